@@ -1,0 +1,1 @@
+"""A ready-made Django project around the app, configured by its environment."""
