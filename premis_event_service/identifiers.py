@@ -1,0 +1,32 @@
+"""The spellings of a UUID, and the numbers under which identifiers are indexed."""
+
+from __future__ import annotations
+
+import hashlib
+import re
+
+_UUID = re.compile(
+    r"(?:urn:uuid:)?(\{)?([0-9a-f]{8}(?:-?[0-9a-f]{4}){3}-?[0-9a-f]{12})(?(1)\})",
+    re.ASCII | re.IGNORECASE,
+)
+
+
+def as_uuid(identifier: str) -> str | None:
+    """The 32 lower-case digits of a UUID in any spelling, or None for anything else."""
+    match = _UUID.fullmatch(identifier)
+    return match[2].replace("-", "").lower() if match else None
+
+
+def canonical(identifier: str) -> str:
+    """One spelling for all that name the same event."""
+    identifier = identifier.strip()
+    return as_uuid(identifier) or identifier
+
+
+def key(text: str) -> int:
+    """A 63-bit number to index a text by. Texts can share one, so compare after the look-up.
+
+    It is the first 8 bytes of the SHA-256 of the text's UTF-8, big-endian, shifted right by one.
+    """
+    digest = hashlib.sha256(text.encode("utf-8", "surrogatepass")).digest()
+    return int.from_bytes(digest[:8], "big") >> 1
