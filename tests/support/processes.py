@@ -32,6 +32,12 @@ class Daemon:
         self.log_path = log_path
         self.process = None
 
+    def __enter__(self):
+        return self.start()
+
+    def __exit__(self, *error):
+        self.kill()
+
     def launch(self, **options):
         """Return the program's Popen, made with these options."""
         raise NotImplementedError

@@ -114,25 +114,19 @@ class Store:
             _execute(connect(self.server_url), f"DROP DATABASE {self.name}{force}")
 
 
-class Server(Daemon):
-    """``premis-event-service serve`` on a free loopback port."""
+class WebServer(Daemon):
+    """A daemon that speaks HTTP, and is ready once it gives any answer."""
 
-    def __init__(self, store, log_path, env=None, arguments=()):
-        super().__init__(log_path)
-        self.store = store
-        self.env = dict(env or {})
-        self.arguments = arguments
-        self.url = f"http://127.0.0.1:{self.port}"
-
-    def launch(self, **options):
-        arguments = ["serve", "--port", self.port, *self.arguments]
-        return self.store.popen(*arguments, env=self.env, **options)
+    @property
+    def url(self):
+        return f"http://127.0.0.1:{self.port}"
 
     def ready(self):
         try:
-            return self.get("/health/").status_code == 200
+            self.get("/health/")
         except requests.ConnectionError:
             return False
+        return True
 
     def request(self, method, path, **options):
         options = {"timeout": 60, "allow_redirects": False, **options}
@@ -143,3 +137,17 @@ class Server(Daemon):
 
     def post(self, path, data, **options):
         return self.request("POST", path, data=data, **options)
+
+
+class Server(WebServer):
+    """``premis-event-service serve`` on a free loopback port."""
+
+    def __init__(self, store, log_path, env=None, arguments=()):
+        super().__init__(log_path)
+        self.store = store
+        self.env = dict(env or {})
+        self.arguments = arguments
+
+    def launch(self, **options):
+        arguments = ["serve", "--port", self.port, *self.arguments]
+        return self.store.popen(*arguments, env=self.env, **options)

@@ -1,0 +1,43 @@
+"""Setting up or migrating the store before a command uses it."""
+
+import sys
+from contextlib import AbstractContextManager
+
+from django.conf import settings
+from django.core.management import CommandError, call_command
+from django.db import connection
+from django.db.migrations.executor import MigrationExecutor
+
+from premis_event_service.standalone import data_folder
+
+
+def lock() -> AbstractContextManager[int]:
+    """Keep a second command from migrating, or from using half-made tables, meanwhile."""
+    return data_folder.locked(settings.PREMIS_DATA_DIR, "migrate.lock")
+
+
+def describe_store() -> str:
+    name = connection.settings_dict["NAME"]
+    return name if connection.vendor == "sqlite" else f"{connection.display_name} database {name}"
+
+
+def prepare_store() -> None:
+    """Migrate the embedded store, or an empty database. Others are their operator's to change.
+
+    A 4.0 database must not be adopted before it has a backup and its time zone is set.
+    """
+    with lock():
+        executor = MigrationExecutor(connection)
+        if not executor.migration_plan(executor.loader.graph.leaf_nodes()):
+            return
+        embedded = describe_store() == str(settings.PREMIS_DATA_DIR / data_folder.STORE_NAME)
+        empty = not connection.introspection.table_names()
+        if not (embedded or empty):
+            raise CommandError(
+                f"The tables in {describe_store()} are not those of this version: "
+                "back the database up, then run 'premis-event-service migrate'."
+            )
+        doing = "Setting up a new" if empty else "Migrating the"
+        print(f"{doing} store in {describe_store()}", file=sys.stderr)
+        # Standard output belongs to the command that was asked for.
+        call_command("migrate", interactive=False, verbosity=0, stdout=sys.stderr)

@@ -1,0 +1,177 @@
+import http.client
+import re
+import signal
+import socket
+import time
+
+import pytest
+import requests
+from django.conf import settings as django_settings
+
+from premis_event_service.standalone import exposure
+from tests.support.posting import new_event, post_event
+
+sqlite_only = pytest.mark.only_on("sqlite")
+IDENTIFIER = "0a1b2c3d4e5f4a6b8c7d9e0f1a2b3c4d"
+
+
+@pytest.fixture(scope="module")
+def server(module_serve):
+    return module_serve()
+
+
+def test_a_posted_event_is_served_and_logged(server):
+    assert post_event(server, IDENTIFIER).status_code == 201
+    assert "Vérifié 🗄" in server.get(f"/APP/event/{IDENTIFIER}/").content.decode()
+    assert re.search(rf"(?m)^\d{{4}}-\S+ INFO premis_event_service.*{IDENTIFIER}", server.log)
+
+
+def test_health_answers_under_any_host_name(server):
+    response = server.get("/health/", headers={"Host": "probe.example"})
+    assert (response.status_code, response.text) == (200, "ok\n")
+    assert server.post("/health/", b"").status_code == 405
+
+
+@sqlite_only
+def test_a_chunked_body_is_read(server):
+    body = new_event()
+    assert server.post("/APP/event/", iter([body[:50], body[50:]])).status_code == 201
+
+
+@sqlite_only
+def test_an_unknown_host_name_is_told_the_setting(server):
+    response = server.get("/event/", headers={"Host": "events.example"})
+    assert response.status_code == 400
+    assert "'events.example': add its name to PREMIS_ALLOWED_HOSTS" in response.text
+    assert "Traceback" not in server.log
+
+
+@sqlite_only
+def test_static_files_need_no_collecting(server):
+    response = server.get("/static/admin/css/base.css")
+    assert (response.status_code, response.headers["Content-Type"][:8]) == (200, "text/css")
+
+
+@sqlite_only
+def test_pages_get_a_strict_policy_and_xml_keeps_its_own(server):
+    policy = server.get("/admin/login/").headers["Content-Security-Policy"]
+    assert policy.startswith("default-src 'self';")
+    assert "unsafe" not in policy
+    xml_policy = server.get("/APP/event/").headers["Content-Security-Policy"]
+    assert xml_policy == "sandbox; default-src 'none'"
+
+
+@sqlite_only
+def test_a_port_in_use_gets_one_sentence(server):
+    (line,) = server.store.run("serve", "--port", server.port, status=1).stderr.splitlines()
+    assert f"Cannot listen on 127.0.0.1 port {server.port} (Address already in use)" in line
+
+
+@sqlite_only
+def test_sigterm_lets_a_request_finish(serve):
+    server = serve()
+    body = new_event()
+    with socket.create_connection(("127.0.0.1", server.port), timeout=60) as client:
+        client.sendall(
+            b"POST /APP/event/ HTTP/1.1\r\nHost: localhost\r\nExpect: 100-continue\r\n"
+            b"Content-Length: %d\r\n\r\n" % len(body)
+        )
+        assert client.recv(1024).startswith(b"HTTP/1.1 100")  # A worker has the request.
+        server.process.send_signal(signal.SIGTERM)
+        time.sleep(1.5)  # Long enough for a server that does not wait to have gone.
+        client.sendall(body)
+        with http.client.HTTPResponse(client) as response:
+            response.begin()
+            assert response.status == 201
+    assert server.process.wait(timeout=60) == 0
+
+
+@sqlite_only
+def test_waitress_takes_a_chunked_body_and_stops_on_sigterm(serve):
+    server = serve(arguments=["--server", "waitress"])
+    assert server.post("/APP/event/", iter([new_event()])).status_code == 201
+    assert server.stop() == 0
+
+
+@pytest.mark.only_on("mysql", "postgresql")
+def test_the_service_outlives_its_database(database_server, make_store, serve):
+    server = serve(make_store(on=database_server), arguments=["--workers=1", "--threads=1"])
+    assert post_event(server).status_code == 201
+    database_server.restart()
+    assert post_event(server).status_code == 201
+
+    database_server.kill()
+    for response in [
+        server.get("/health/"),
+        server.get("/admin/", cookies={"sessionid": "a" * 32}),
+    ]:
+        assert (response.status_code, response.headers["Retry-After"]) == (503, "5")
+    database_server.start()
+    assert server.get("/health/").status_code == 200
+    assert post_event(server).status_code == 201
+
+
+@pytest.mark.parametrize(
+    ("address", "chosen", "access"),
+    [
+        ("127.0.0.1", "", "open"),
+        ("::1", "", "open"),
+        ("localhost", "", "open"),
+        ("0.0.0.0", "", "token"),
+        ("::", "", "token"),
+        ("0", "", "token"),
+        ("events.example", "", "token"),
+        ("0.0.0.0", "open", "open"),
+    ],
+)
+def test_writes_need_a_token_beyond_loopback(settings, monkeypatch, address, chosen, access):
+    settings.PREMIS_WRITE_ACCESS = "open"
+    monkeypatch.setenv("PREMIS_WRITE_ACCESS", chosen)
+    exposure.listen_on(address)
+    assert access == django_settings.PREMIS_WRITE_ACCESS
+
+
+@sqlite_only
+class TestBehindAProxy:
+    PROXY = {"Host": "events.example", "X-Forwarded-Proto": "https"}
+
+    @pytest.fixture(scope="class")
+    @staticmethod
+    def server(module_serve):
+        return module_serve(
+            env={
+                "PREMIS_ALLOWED_HOSTS": "events.example",
+                "PREMIS_HTTPS": "true",
+                "PREMIS_URL_PREFIX": "/premis",
+            }
+        )
+
+    def test_writes_need_a_token(self, server):
+        response = server.post("/premis/APP/event/", new_event(), headers=self.PROXY)
+        assert response.status_code == 401
+
+    def test_links_have_the_public_address(self, server):
+        response = server.get("/premis/APP/", headers=self.PROXY)
+        assert 'href="https://events.example/premis/APP/event/"' in response.text
+
+    def test_plain_http_is_redirected(self, server):
+        response = server.get("/premis/event/", headers={"Host": "events.example"})
+        assert response.headers["Location"] == "https://events.example/premis/event/"
+
+    def test_static_files_are_under_the_prefix(self, server):
+        page = server.get("/premis/admin/login/", headers=self.PROXY)
+        assert '"/premis/static/admin/css/base.css"' in page.text
+        assert server.get("/premis/static/admin/css/base.css", headers=self.PROXY).ok
+
+
+@sqlite_only
+def test_a_reader_who_is_not_staff_can_log_in(server):
+    make_reader = (
+        "from django.contrib.auth.models import User as U; U.objects.create_user(%r, password=%r)"
+    )
+    server.store.run("shell", "--command", make_reader % ("reader", "a long password"))
+    with requests.Session() as browser:
+        address = f"{server.url}/accounts/login/?next=/APP/"
+        form = {"username": "reader", "password": "a long password"}
+        form["csrfmiddlewaretoken"] = browser.get(address).cookies["csrftoken"]
+        assert browser.post(address, form).url == f"{server.url}/APP/"

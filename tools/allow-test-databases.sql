@@ -1,0 +1,2 @@
+-- The tests make databases of their own, beside the service's.
+GRANT ALL ON `test\_%`.* TO 'premis'@'%';
