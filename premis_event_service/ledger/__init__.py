@@ -1,0 +1,32 @@
+"""The ledger: a hash chain of every change, whose latest entry for an event is that event."""
+
+from . import format
+from .appending import Draft, Writer, head, last_change, write, writing
+from .entries import Entry, StoredAgent, StoredEvent
+from .finding import (
+    entries_by_number,
+    find_agent,
+    find_agents,
+    find_event,
+    history,
+    latest_entries,
+)
+
+__all__ = [
+    "Draft",
+    "Entry",
+    "StoredAgent",
+    "StoredEvent",
+    "Writer",
+    "entries_by_number",
+    "find_agent",
+    "find_agents",
+    "find_event",
+    "format",
+    "head",
+    "history",
+    "last_change",
+    "latest_entries",
+    "write",
+    "writing",
+]

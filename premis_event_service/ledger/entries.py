@@ -1,0 +1,141 @@
+"""Ledger entries as they are read: the events and agents that they hold."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from lxml import etree
+
+from .. import premis
+from ..records import AgentRecord, EventRecord, Link, Term
+from ..spellings import Spelling
+from . import format
+
+#: The columns from which an ``Entry`` is built.
+COLUMNS = "number, format, recorded, subject, action, identifier, author, hash, payload"
+
+_VERSION_3 = premis.NAMESPACES[3].encode()
+
+
+class Entry:
+    """One entry. Its payload is unpacked when it is first needed."""
+
+    def __init__(self, row: Sequence[Any]) -> None:
+        self.number: int = row[0]
+        self.format: int = row[1]
+        self.recorded: int = row[2]
+        self.subject: str = row[3]
+        self.action: str = row[4]
+        self.identifier: str = row[5]
+        self.author: str = row[6]
+        self.hash = bytes(row[7])
+        self._stored: bytes | None = row[8]
+
+    @property
+    def has_content(self) -> bool:
+        """False for a removal, and for an entry that a purge has erased."""
+        return self._stored is not None and self.action not in format.ENDINGS
+
+    @cached_property
+    def parts(self) -> list[bytes]:
+        if self._stored is None:
+            return [b"{}", b"", b""]
+        return format.decompress(self._stored, self.format).split(b"\0", 2)
+
+    @cached_property
+    def facts(self) -> dict[str, Any]:
+        """What the service knows besides the PREMIS."""
+        return json.loads(self.parts[0])  # type: ignore[no-any-return]
+
+    @property
+    def original(self) -> bytes:
+        """The element as it was received. Empty if it never came as XML."""
+        return self.parts[2]
+
+    @property
+    def version(self) -> int:
+        """The PREMIS version that is stored: the sender's, or 3 where 2.3 would lose something."""
+        return 3 if _VERSION_3 in self.parts[1][:64] else 2
+
+    def _element(self) -> etree._Element:
+        parser = etree.XMLParser(huge_tree=True, resolve_entities=False)
+        return etree.fromstring(self.parts[1], parser)
+
+
+class StoredEvent(Entry):
+    """A version of an event."""
+
+    @property
+    def ordinal(self) -> int:
+        return self.facts["ordinal"]  # type: ignore[no-any-return]
+
+    @property
+    def added(self) -> int:
+        """The instant at which the event first arrived."""
+        return self.facts["added"]  # type: ignore[no-any-return]
+
+    @property
+    def edited(self) -> int:
+        """The instant of this version. Adoption is no edit."""
+        return self.added if self.action == format.ADOPT else self.recorded
+
+    @property
+    def dated(self) -> bool:
+        return self.facts["instant"] is not None
+
+    @property
+    def instant(self) -> int:
+        """Where the event sorts: the start of its date, or its arrival if it has none."""
+        instant = self.facts["instant"]
+        return self.added if instant is None else int(instant)
+
+    @cached_property
+    def record(self) -> EventRecord:
+        record = premis.read_event(self._element())
+        if sent := self.facts.get("sent"):
+            record = record._replace(sent_identifier=Link(Term(sent[0]), sent[1]))
+        if names := self.facts.get("names"):
+            named = zip(record.agents, names, strict=True)
+            record = record._replace(agents=tuple(link._replace(name=n) for link, n in named))
+        return record
+
+    @cached_property
+    def spelling(self) -> Spelling:
+        return Spelling.of(self.record, self.dated)
+
+    def xml(self, version: int = 2) -> bytes:
+        """The event as valid PREMIS of either version."""
+        if version == self.version:
+            return self.parts[1]
+        return premis.write_event(self.record, version)
+
+
+class StoredAgent(Entry):
+    """A version of an agent."""
+
+    @cached_property
+    def record(self) -> AgentRecord:
+        return premis.read_agent(self._element())
+
+
+def from_row(row: Sequence[Any]) -> Entry:
+    """An entry of the class that its subject calls for."""
+    return _CLASSES.get(row[3], Entry)(row)
+
+
+def event_facts(
+    record: EventRecord, ordinal: int, added: int, instant: int | None
+) -> dict[str, Any]:
+    """The facts from which ``StoredEvent`` gets back what PREMIS has no element for."""
+    facts: dict[str, Any] = {"ordinal": ordinal, "added": added, "instant": instant}
+    if record.sent_identifier:
+        facts["sent"] = [record.sent_identifier.type.value, record.sent_identifier.value]
+    if any(link.name for link in record.agents):
+        facts["names"] = [link.name for link in record.agents]
+    return facts
+
+
+_CLASSES: dict[str, type[Entry]] = {format.EVENT: StoredEvent, format.AGENT: StoredAgent}

@@ -1,0 +1,62 @@
+"""Format 1 of a ledger entry: how its payload is packed, and how its hashes are made.
+
+Stores depend on every byte of this. To change any of it, add a format 2 and go on reading 1.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import zlib
+from typing import Any
+
+from .. import identifiers
+from .dictionary import DICTIONARY_1
+
+FORMAT = 1
+DICTIONARIES = {1: DICTIONARY_1}
+
+#: What the first entry is chained to.
+GENESIS = bytes(32)
+SALT_SIZE = 16
+
+EVENT, AGENT = "event", "agent"
+
+ADD, REPLACE, REMOVE, PURGE = "add", "replace", "remove", "purge"
+#: A row that 4.0 wrote, and one that turned up later with no entry.
+ADOPT, UNRECORDED = "adopt", "unrecorded"
+#: After these actions, the subject is no longer in the store.
+ENDINGS = (REMOVE, PURGE)
+
+_compact_json = json.JSONEncoder(separators=(",", ":")).encode
+
+
+def pack(facts: dict[str, Any], premis: bytes = b"", original: bytes = b"") -> bytes:
+    """A payload: JSON, the PREMIS as understood and the PREMIS as received, with NULs between."""
+    return b"\0".join((_compact_json(facts).encode(), premis, original))
+
+
+def compress(payload: bytes) -> bytes:
+    compressor = zlib.compressobj(zdict=DICTIONARIES[FORMAT])
+    return compressor.compress(payload) + compressor.flush()
+
+
+def decompress(stored: bytes, entry_format: int) -> bytes:
+    return zlib.decompressobj(zdict=DICTIONARIES[entry_format]).decompress(stored)
+
+
+def digest(salt: bytes, payload: bytes) -> bytes:
+    """Without the salt, a guess could confirm what a purge has erased."""
+    return hashlib.sha256(salt + payload).digest()
+
+
+def chain(previous: bytes, payload_digest: bytes, *header: int | str) -> bytes:
+    """An entry's hash, over its number, format, time, subject, action, identifier and author."""
+    fields = "\0".join(map(str, header)).encode()
+    return hashlib.sha256(previous + payload_digest + fields).digest()
+
+
+def lookup(subject: str, identifier: str) -> int:
+    """The number under which an entry is indexed. Every spelling of a UUID has the same one."""
+    name = identifiers.canonical(identifier) if subject == EVENT else identifier.strip()
+    return identifiers.key(f"{subject} {name}")

@@ -1,0 +1,189 @@
+"""The tables that are derived from the ledger."""
+
+from django.db import migrations, models
+
+from ..models import fields
+from ._operations import CreateTable
+
+
+class Migration(migrations.Migration):
+    dependencies = [("premis_event_service", "0008_ledger")]
+
+    operations = [
+        CreateTable(
+            name="Facet",
+            fields=[
+                (
+                    "id",
+                    models.AutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("digest", fields.IdentifierField(max_length=32, unique=True)),
+                ("spelling", models.TextField()),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        CreateTable(
+            name="EventIndex",
+            fields=[
+                ("ordinal", fields.NumberField(primary_key=True, serialize=False)),
+                ("entry", models.BigIntegerField()),
+                ("facet", models.IntegerField()),
+                ("instant", models.BigIntegerField()),
+                ("added", models.BigIntegerField()),
+                ("sent", models.BigIntegerField(null=True)),
+            ],
+            options={
+                "default_permissions": (),
+                "indexes": [
+                    models.Index(fields=["instant", "ordinal"], name="premis_index_instant"),
+                    models.Index(fields=["added", "ordinal"], name="premis_index_added"),
+                    models.Index(
+                        fields=["facet", "instant", "ordinal"], name="premis_index_facet_instant"
+                    ),
+                    models.Index(fields=["facet", "ordinal"], name="premis_index_facet"),
+                    models.Index(fields=["sent"], name="premis_index_sent"),
+                ],
+            },
+        ),
+        CreateTable(
+            name="KnownAgent",
+            fields=[
+                (
+                    "id",
+                    models.AutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("identifier", fields.IdentifierField(max_length=255, unique=True)),
+                ("page_of", models.BigIntegerField(db_index=True, null=True)),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        CreateTable(
+            name="AgentEvent",
+            fields=[
+                ("id", models.BigAutoField(primary_key=True, serialize=False)),
+                ("agent", models.IntegerField()),
+                ("instant", models.BigIntegerField()),
+                ("ordinal", models.BigIntegerField()),
+                ("facet", models.IntegerField()),
+            ],
+            options={
+                "default_permissions": (),
+                "indexes": [
+                    models.Index(
+                        fields=["agent", "instant", "ordinal"], name="premis_agent_instant"
+                    )
+                ],
+            },
+        ),
+        CreateTable(
+            name="KnownObject",
+            fields=[
+                (
+                    "id",
+                    models.AutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("identifier", fields.IdentifierField(max_length=255, unique=True)),
+                ("tail", models.BigIntegerField(db_index=True, null=True)),
+                ("events", models.IntegerField()),
+                (
+                    "standing",
+                    models.SmallIntegerField(
+                        choices=[
+                            (0, "Failed"),
+                            (1, "Unclear"),
+                            (2, "Passed"),
+                            (3, "Never"),
+                            (4, "Retired"),
+                        ]
+                    ),
+                ),
+                ("last_instant", models.BigIntegerField()),
+                ("check_instant", models.BigIntegerField()),
+                ("check_ordinal", models.BigIntegerField()),
+                (
+                    "check_standing",
+                    models.SmallIntegerField(
+                        choices=[
+                            (0, "Failed"),
+                            (1, "Unclear"),
+                            (2, "Passed"),
+                            (3, "Never"),
+                            (4, "Retired"),
+                        ]
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+                "indexes": [
+                    models.Index(
+                        fields=["standing", "check_instant", "id"], name="premis_object_standing"
+                    )
+                ],
+            },
+        ),
+        CreateTable(
+            name="ObjectEvent",
+            fields=[
+                ("id", models.BigAutoField(primary_key=True, serialize=False)),
+                ("object", models.IntegerField()),
+                ("instant", models.BigIntegerField()),
+                ("ordinal", models.BigIntegerField()),
+                ("facet", models.IntegerField()),
+                ("roles", models.SmallIntegerField()),
+            ],
+            options={
+                "default_permissions": (),
+                "indexes": [
+                    models.Index(
+                        fields=["object", "instant", "ordinal"], name="premis_object_instant"
+                    )
+                ],
+            },
+        ),
+        CreateTable(
+            name="EventTally",
+            fields=[
+                ("id", models.BigAutoField(primary_key=True, serialize=False)),
+                ("agent", models.IntegerField()),
+                ("facet", models.IntegerField()),
+                ("month", models.IntegerField()),
+                ("total", models.BigIntegerField()),
+            ],
+            options={
+                "default_permissions": (),
+                "constraints": [
+                    models.UniqueConstraint(
+                        fields=("agent", "facet", "month"), name="premis_event_tally"
+                    )
+                ],
+            },
+        ),
+        CreateTable(
+            name="FixityTally",
+            fields=[
+                ("id", models.BigAutoField(primary_key=True, serialize=False)),
+                ("standing", models.SmallIntegerField()),
+                ("month", models.IntegerField()),
+                ("total", models.BigIntegerField()),
+            ],
+            options={
+                "default_permissions": (),
+                "constraints": [
+                    models.UniqueConstraint(
+                        fields=("standing", "month"), name="premis_fixity_tally"
+                    )
+                ],
+            },
+        ),
+    ]

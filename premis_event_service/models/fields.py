@@ -1,0 +1,40 @@
+"""Columns that behave alike on SQLite, MySQL and PostgreSQL."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from django.db import models
+from django.db.backends.base.base import BaseDatabaseWrapper
+
+if TYPE_CHECKING:
+    _CharField = models.CharField[str, str]
+    _BigIntegerField = models.BigIntegerField[int, int]
+else:
+    _CharField, _BigIntegerField = models.CharField, models.BigIntegerField
+
+
+class IdentifierField(_CharField):
+    """Text that is compared and sorted by code point: ``A``, ``a`` and ``á`` all differ."""
+
+    COLLATIONS = (("mysql", "utf8mb4_bin"), ("postgresql", "C"))
+
+    def db_parameters(self, connection: BaseDatabaseWrapper) -> Any:
+        collation = dict(self.COLLATIONS).get(connection.vendor)
+        return {**super().db_parameters(connection), "collation": collation}
+
+
+class NumberField(_BigIntegerField):
+    """A 64-bit primary key that the app assigns. SQLite needs no extra index for ``integer``."""
+
+    def db_type(self, connection: BaseDatabaseWrapper) -> str | None:
+        return "integer" if connection.vendor == "sqlite" else super().db_type(connection)
+
+
+class ShortBinaryField(models.BinaryField):  # type: ignore[type-arg]
+    """A few bytes, kept in the row. MySQL would otherwise make the column a ``longblob``."""
+
+    def db_type(self, connection: BaseDatabaseWrapper) -> str | None:
+        if connection.vendor == "mysql":
+            return f"varbinary({self.max_length})"
+        return super().db_type(connection)

@@ -1,0 +1,196 @@
+"""Pages of a list, and the query strings that lead from one to the next."""
+
+from __future__ import annotations
+
+import base64
+import json
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Generic, NamedTuple, TypeVar
+
+from django.http import QueryDict
+
+from .errors import Invalid
+from .ledger import StoredEvent
+from .search import Position, Search, events_by_ordinal
+
+_Item = TypeVar("_Item")
+
+_LARGEST = 2**63 - 1
+
+
+class PastTheEnd(Invalid):
+    """``page`` names a page that the list does not have."""
+
+
+class Cursor(NamedTuple):
+    """The event next to a page. With it, a link stays right while events come and go."""
+
+    order: str
+    descending: bool
+    #: The page that the cursor was made for. On any other it is ignored.
+    offset: int
+    #: Whether the page ends before the event, instead of starting after it.
+    backward: bool
+    value: int | str
+    ordinal: int
+
+    def encode(self) -> str:
+        text = json.dumps(self, separators=(",", ":"))
+        return base64.urlsafe_b64encode(text.encode()).decode().rstrip("=")
+
+    @classmethod
+    def decode(cls, text: str) -> Cursor:
+        try:
+            cursor = cls(*json.loads(base64.urlsafe_b64decode(text + "==")))
+        except (ValueError, TypeError, RecursionError):
+            cursor = None
+        if cursor is None or not (
+            _is_number(cursor.ordinal)
+            and (_is_number(cursor.value) or _is_text(cursor.value))
+            and isinstance(cursor.backward, bool)
+        ):
+            raise Invalid("This is not a cursor from one of the service's links.")
+        return cursor
+
+
+class Window(NamedTuple):
+    """The part of a list that a request asks for. ``page`` counts from ``start``."""
+
+    size: int
+    start: int | None = None
+    page: int | None = None
+    cursor: Cursor | None = None
+
+    @property
+    def skipped(self) -> int:
+        return (self.start or 1) - 1
+
+    @property
+    def offset(self) -> int:
+        return self.skipped + ((self.page or 1) - 1) * self.size
+
+    def last_page(self, total: int) -> int:
+        return max(1, -((self.skipped - total) // self.size))
+
+    def check(self, total: int) -> None:
+        if (self.page or 1) > self.last_page(total):
+            raise PastTheEnd(
+                f"page: There is no page {self.page}. The last is {self.last_page(total)}."
+            )
+
+
+@dataclass
+class Page(Generic[_Item]):
+    """Some items of a list, and the list's exact total."""
+
+    items: Sequence[_Item]
+    total: int
+    window: Window
+    has_next: bool
+    #: For the links ``self``, ``previous`` and ``next``, where there is one.
+    cursors: dict[str, Cursor] = field(default_factory=dict)
+
+    @property
+    def number(self) -> int:
+        return self.window.page or 1
+
+    @property
+    def last_number(self) -> int:
+        return max(self.window.last_page(self.total), self.number + self.has_next)
+
+    @property
+    def start_index(self) -> int:
+        return self.window.offset + 1
+
+    def links(self, parameters: QueryDict, *, numbered: bool = False) -> dict[str, str]:
+        """The query strings of ``self``, ``first``, ``last``, ``previous`` and ``next``.
+
+        They go by ``start`` if the request did, unless they must be ``numbered``.
+        """
+        name, step, here, last = "page", 1, self.number, self.last_number
+        if self.window.start and not self.window.page and not numbered:
+            name, step, here = "start", self.window.size, self.window.start
+            last = max(1, here + (self.total - here) // step * step)
+        places = {"self": here, "first": 1, "last": last}
+        if here > 1:
+            places["previous"] = max(1, here - step)
+        if self.has_next:
+            places["next"] = here + step
+        return {
+            relation: query(parameters, name, place, self.cursors.get(relation))
+            for relation, place in places.items()
+        }
+
+
+def query(parameters: QueryDict, name: str, place: int, cursor: Cursor | None = None) -> str:
+    """A request's query string with its filters kept, ending in another ``page`` or ``start``."""
+    changed = parameters.copy()
+    for old in ("cursor", name):
+        changed.pop(old, None)
+    if cursor:
+        changed["cursor"] = cursor.encode()
+    changed[name] = str(place)
+    return changed.urlencode()
+
+
+def page_of(items: Sequence[_Item], total: int, window: Window) -> Page[_Item]:
+    """A page of a list that is short enough to slice, such as a queryset of agents."""
+    window.check(total)
+    end = window.offset + window.size
+    return Page(
+        list(items[window.offset : end]) if window.offset < total else [],
+        total,
+        window,
+        end < total,
+    )
+
+
+def usable_cursor(search: Search, window: Window) -> Cursor | None:
+    cursor = window.cursor
+    if cursor and cursor[:3] == (search.order, search.descending, window.offset):
+        return cursor if isinstance(cursor.value, str) == search.by_text else None
+    return None
+
+
+def total_of(search: Search, window: Window) -> int:
+    """How many events match. Raises ``PastTheEnd``, except in a walk whose list has shrunk."""
+    total = search.count()
+    if not usable_cursor(search, window):
+        window.check(total)
+    return total
+
+
+def page_of_events(search: Search, window: Window) -> Page[StoredEvent]:
+    """A page of a search."""
+    total, cursor = total_of(search, window), usable_cursor(search, window)
+    size, offset = window.size, window.offset
+    after = Position(cursor.value, cursor.ordinal) if cursor else None
+    if cursor and cursor.backward:
+        positions, has_next = search.positions(size, after=after, backward=True)[::-1], True
+    elif cursor or offset <= total // 2:
+        positions = search.positions(size + 1, after=after, offset=0 if cursor else offset)
+        positions, has_next = positions[:size], len(positions) > size
+    else:
+        # Nearer the end, so count from there: the last page costs what the first does.
+        beyond, wanted = max(total - offset - size, 0), min(size, total - offset)
+        positions = search.positions(wanted, offset=beyond, backward=True) if wanted > 0 else []
+        positions, has_next = positions[::-1], beyond > 0
+
+    cursors = {"self": cursor} if cursor else {}
+    if positions:
+        order = (search.order, search.descending)
+        cursors["next"] = Cursor(*order, offset + size, False, *positions[-1])
+        if offset > size:
+            cursors["previous"] = Cursor(*order, offset - size, True, *positions[0])
+    events = events_by_ordinal([position.ordinal for position in positions])
+    return Page(events, total, window, has_next, cursors)
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, int) and not isinstance(value, bool) and abs(value) <= _LARGEST
+
+
+def _is_text(value: object) -> bool:
+    return isinstance(value, str) and not re.search("[\0\ud800-\udfff]", value)

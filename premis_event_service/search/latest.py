@@ -1,0 +1,52 @@
+"""The latest event on an object, for ``event/find/``."""
+
+from __future__ import annotations
+
+from .. import settings
+from ..ledger import StoredEvent
+from ..models import ObjectEvent
+from ..sql import Database, table
+from ..vocabulary import is_uri
+from . import names
+from .query import events_by_ordinal
+
+
+def latest_event(name: str, event_type: str = "") -> StoredEvent | None:
+    """The latest event of a type on an object. Both come from one path, which may hold slashes."""
+    database = Database()
+    readings = _readings(name, event_type)
+    known = names.objects([name for name, _ in readings], database)
+    for name, event_type in readings:
+        if name in known:
+            return _latest(database, known[name], event_type)
+    for name, event_type in readings:
+        if "/" not in name and (number := names.object_ending_in(name, database)):
+            return _latest(database, number, event_type)
+    return None
+
+
+def _readings(name: str, event_type: str) -> list[tuple[str, str]]:
+    """The ways to cut the path into an object and a type, the likeliest first."""
+    if not event_type:
+        return [(name.strip(), ""), (f"{name}/", "")]
+    path = f"{name}/{event_type}"
+    readings = [(path, ""), (f"{path}/", ""), (name.strip(), event_type)]
+    cuts = [index for index, character in enumerate(name[:256]) if character == "/"]
+    return readings + [(path[:cut], path[cut + 1 :]) for cut in cuts if is_uri(path[cut + 1 :])]
+
+
+def _latest(database: Database, number: int, event_type: str) -> StoredEvent | None:
+    matches, meanings = names.matcher(event_type), settings.vocabulary()
+    facets = {n: s for n, s in names.facets(database).items() if matches(s.type.value)}
+    # A check with no date never stands before one that has a date.
+    undated = {n for n, s in facets.items() if not s.dated and meanings.kind(s.type) == "fix"}
+    for wanted in filter(None, (facets.keys() - undated, undated)):
+        rows = database.fetch(
+            f"SELECT ordinal FROM {table(ObjectEvent)} WHERE object = %s "
+            f"AND facet IN ({', '.join(map(str, wanted))}) "
+            "ORDER BY instant DESC, ordinal DESC LIMIT 1",
+            [number],
+        )
+        if rows:
+            return next(iter(events_by_ordinal(rows[0])), None)
+    return None

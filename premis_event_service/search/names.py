@@ -1,0 +1,64 @@
+"""From the words of a search to the numbers of the facets, agents and objects that they mean."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection
+
+from .. import agent_pages, identifiers, ledger, settings, spellings
+from ..models import Facet, KnownAgent, KnownObject
+from ..spellings import Spelling
+from ..sql import Database, table
+from ..vocabulary import is_uri
+
+
+def facets(database: Database | None = None) -> dict[int, Spelling]:
+    """Every facet, by number. There are as many as there are spellings, not as events."""
+    rows = (database or Database()).fetch(f"SELECT id, spelling FROM {table(Facet)}")
+    return {number: spellings.decode(text) for number, text in rows}
+
+
+def matcher(wanted: str) -> Callable[[str], bool]:
+    """A URI, or a value in double quotes, must be the whole value. Anything else, a part of it."""
+    wanted = wanted.strip()
+    if len(wanted) > 1 and wanted[0] == wanted[-1] == '"':
+        return wanted[1:-1].strip().__eq__
+    if is_uri(wanted):
+        return wanted.__eq__
+    part = wanted.casefold()
+    return lambda value: part in value.casefold()
+
+
+def objects(names: Collection[str], database: Database | None = None) -> dict[str, int]:
+    """The numbers of those of these identifiers that events name."""
+    names = [name for name in names if "\0" not in name]
+    rows = (database or Database()).select(KnownObject, "identifier, id", "identifier", names)
+    return {name: number for name, number in rows if name in names}
+
+
+def object_number(name: str, database: Database | None = None) -> int | None:
+    """The object with this whole identifier or, failing that, the site's ARK with this name."""
+    names = [name, f"ark:/{settings.ARK_NAAN}/{name}", f"ark:{settings.ARK_NAAN}/{name}"]
+    found = objects(names, database)
+    return next((found[name] for name in names if name in found), None)
+
+
+def object_ending_in(tail: str, database: Database | None = None) -> int | None:
+    """The only object whose identifier has this as its whole last segment."""
+    rows = (database or Database()).fetch(
+        f"SELECT identifier, id FROM {table(KnownObject)} WHERE tail = %s LIMIT 2",
+        [identifiers.key(tail)],
+    )
+    return rows[0][1] if len(rows) == 1 and rows[0][0].endswith(f"/{tail}") else None
+
+
+def agent_numbers(name: str, database: Database | None = None) -> list[int]:
+    """Each way in which events name this agent: by its identifier, or by its page's URL."""
+    database = database or Database()
+    names = {name}
+    if (page_of := agent_pages.agent_of_page(name)) and not ledger.find_agent(name, database.alias):
+        names.add(page_of)
+    rows = database.select(KnownAgent, "identifier, id", "identifier", names)
+    keys = [identifiers.key(name) for name in names]
+    pages = database.select(KnownAgent, "identifier, id", "page_of", keys)
+    rows += [row for row in pages if agent_pages.agent_of_page(row[0]) in names]
+    return sorted({row[1] for row in rows})

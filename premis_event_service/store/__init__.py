@@ -1,0 +1,16 @@
+"""The one way in. Each write changes the ledger, 4.0's tables and the derived tables together."""
+
+from .agents import add_agent, remove_agent, replace_agent
+from .events import add, identified, remove, replace
+from .orm import watching
+
+__all__ = [
+    "add",
+    "add_agent",
+    "identified",
+    "remove",
+    "remove_agent",
+    "replace",
+    "replace_agent",
+    "watching",
+]

@@ -1,0 +1,155 @@
+"""4.0's rows as they stand in the database, and the versions that account for them."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from ..ledger import StoredAgent, StoredEvent, format
+from ..models import Agent, Event, EventObjectLink, LinkObject
+from ..records import NO_TERM, EventRecord, Link, Term
+from ..sql import Database, chunks
+from . import columns
+from .events import Arrival, Version
+from .times import ColumnClock
+
+_NOTHING = EventRecord(Link(), NO_TERM, "")
+
+
+class EventRow(NamedTuple):
+    """An event's row and its links."""
+
+    ordinal: int
+    #: The values of ``columns.EVENT_TEXTS``, by name.
+    texts: dict[str, str]
+    date_time: datetime
+    added: datetime
+    #: The ``object_type`` and ``object_role`` of each linked object, by identifier.
+    objects: dict[str, tuple[str, str]]
+
+    @property
+    def identifier(self) -> str:
+        return self.texts["event_identifier"]
+
+
+def read_events(database: Database, ordinals: Collection[int]) -> dict[int, EventRow]:
+    """Those of these rows that exist, by ordinal."""
+    fields = ("ordinal", "event_date_time", "event_added", *columns.EVENT_TEXTS)
+    events = Event.objects.using(database.alias).order_by().values_list(*fields)
+    rows = [row for chunk in chunks(ordinals) for row in events.filter(pk__in=chunk)]
+    links = database.select(
+        EventObjectLink, "event_id, linkobject_id", "event_id", [row[3] for row in rows]
+    )
+    described = database.select(
+        LinkObject,
+        "object_identifier, object_type, object_role",
+        "object_identifier",
+        {link[1] for link in links},
+    )
+    kinds = {name: (kind, role or "") for name, kind, role in described}
+    objects: dict[str, dict[str, tuple[str, str]]] = defaultdict(dict)
+    for event, name in links:
+        objects[event][name] = kinds.get(name, ("", ""))
+    return {
+        ordinal: EventRow(
+            ordinal, dict(zip(columns.EVENT_TEXTS, texts, strict=True)), *times, objects[texts[0]]
+        )
+        for ordinal, times, texts in ((row[0], row[1:3], row[3:]) for row in rows)
+    }
+
+
+def read_agents(database: Database, keys: Collection[int]) -> dict[int, dict[str, str]]:
+    """The values of ``columns.AGENT_TEXTS`` in those of these rows that exist, by primary key."""
+    rows = database.select(Agent, ", ".join(["id", *columns.AGENT_TEXTS]), "id", keys)
+    return {row[0]: dict(zip(columns.AGENT_TEXTS, row[1:], strict=True)) for row in rows}
+
+
+def expected_texts(event: StoredEvent) -> dict[str, str]:
+    """What the ledger says that an event's text columns hold."""
+    texts = dict(zip(columns.EVENT_TEXTS, columns.event_texts(event.record), strict=True))
+    return texts | event.facts.get("columns", {})  # type: ignore[no-any-return]
+
+
+def expected_agent_texts(agent: StoredAgent) -> dict[str, str]:
+    """What the ledger says that an agent's columns hold."""
+    texts = dict(zip(columns.AGENT_TEXTS, columns.agent_texts(agent.record), strict=True))
+    return texts | agent.facts.get("columns", {})  # type: ignore[no-any-return]
+
+
+def expected_links(event: StoredEvent) -> set[str]:
+    """What the ledger says that an event's rows in the link table point at."""
+    return set(event.facts.get("links", columns.linked_objects(event.record)))
+
+
+def first_version(action: str, row: EventRow, clock: ColumnClock) -> Version:
+    """The version that a row amounts to when nothing else is known of its event."""
+    record = columns.change_event(_NOTHING, row.texts)._replace(
+        date_time=clock.to_premis(row.date_time),
+        objects=tuple(_link(name, *row.objects[name]) for name in sorted(row.objects)),
+    )
+    added, instant = clock.to_instant(row.added), clock.to_instant(row.date_time)
+    facts = _oddities(record, row.texts, set(row.objects))
+    return Version(action, Arrival(record), row.ordinal, added, instant, facts)
+
+
+def next_version(
+    old: StoredEvent, before: EventRow, after: EventRow, clock: ColumnClock
+) -> Version:
+    """The old version with the change from ``before`` to ``after``.
+
+    Only that change is taken in. Where the row differed from the ledger already, it still does.
+    """
+    changes = {name: text for name, text in after.texts.items() if text != before.texts[name]}
+    record = columns.change_event(old.record, changes)
+    record = record._replace(objects=_relinked(record.objects, before, after))
+    instant, added = old.facts["instant"], old.added
+    if clock.to_instant(after.date_time) != clock.to_instant(before.date_time):
+        record = record._replace(date_time=clock.to_premis(after.date_time))
+        instant = clock.to_instant(after.date_time)
+    if after.added != before.added:
+        added = clock.to_instant(after.added)
+    links = expected_links(old) - (before.objects.keys() - after.objects.keys())
+    links |= after.objects.keys() - before.objects.keys()
+    facts = _oddities(record, expected_texts(old) | changes, links)
+    action = format.REPLACE if after.identifier == before.identifier else format.ADD
+    return Version(action, Arrival(record, old.original), after.ordinal, added, instant, facts)
+
+
+def _link(name: str, kind: str, role: str) -> Link:
+    name, kind, role = map(columns.as_text, (name, kind, role))
+    return Link(Term(kind), name, (Term(role),) if role else ())
+
+
+def _relinked(links: tuple[Link, ...], before: EventRow, after: EventRow) -> tuple[Link, ...]:
+    result = list(links)
+    for name in sorted(before.objects.keys() | after.objects.keys()):
+        if name not in after.objects:
+            result = [link for link in result if link.value != columns.as_text(name)]
+        elif name not in before.objects:
+            result.append(_link(name, *after.objects[name]))
+        elif before.objects[name] != after.objects[name]:
+            was, now = _link(name, *before.objects[name]), _link(name, *after.objects[name])
+            result = [_following(link, was, now) for link in result]
+    return tuple(link for link in result if link != Link())
+
+
+def _following(link: Link, was: Link, now: Link) -> Link:
+    """A link follows its object's type and role, unless it has its own."""
+    if link.value != was.value:
+        return link
+    if link.type == was.type:
+        link = link._replace(type=now.type)
+    return link._replace(roles=now.roles) if link.roles == was.roles else link
+
+
+def _oddities(record: EventRecord, texts: dict[str, str], links: set[str]) -> dict[str, Any]:
+    """Where a row is not what its record would have made it: padding, control characters."""
+    made = zip(columns.EVENT_TEXTS, columns.event_texts(record), strict=True)
+    facts: dict[str, Any] = {}
+    if odd := {name: texts[name] for name, text in made if texts[name] != text}:
+        facts["columns"] = odd
+    if links != columns.linked_objects(record).keys():
+        facts["links"] = sorted(links)
+    return facts

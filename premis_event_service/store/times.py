@@ -1,0 +1,41 @@
+"""4.0's datetime columns. They may hold local time, so they are a copy of the ledger's instants."""
+
+from __future__ import annotations
+
+from datetime import datetime, timedelta, timezone, tzinfo
+
+from django.conf import settings as host
+from django.db.backends.base.base import BaseDatabaseWrapper
+
+from .. import instants, settings
+
+_MINUTE, _WIDEST_OFFSET = timedelta(minutes=1), timedelta(hours=14)
+
+
+class ColumnClock:
+    """Converts between instants and what the ORM reads from, and writes to, a datetime column."""
+
+    def __init__(self, connection: BaseDatabaseWrapper) -> None:
+        self.aware: bool = host.USE_TZ
+        self.zone: tzinfo = connection.timezone or settings.wall_clock_zone()
+
+    def to_column(self, instant: int) -> datetime:
+        moment = instants.to_datetime(instant, self.zone)
+        return moment if self.aware else moment.replace(tzinfo=None)
+
+    def to_instant(self, column: datetime) -> int:
+        return instants.from_datetime(column, self.zone)
+
+    def shows(self, column: datetime, instant: int) -> bool:
+        """Whether a column holds an instant, as well as a wall clock can in a repeated hour."""
+        if self.to_instant(column) == instant:
+            return True
+        return column.replace(tzinfo=None) == self.to_column(instant).replace(tzinfo=None)
+
+    def to_premis(self, column: datetime) -> str:
+        """A column's time with its offset, or in UTC if xs:dateTime has no such offset."""
+        moment = column if column.tzinfo else column.replace(tzinfo=self.zone)
+        offset = moment.utcoffset() or timedelta()
+        if offset % _MINUTE or abs(offset) > _WIDEST_OFFSET:
+            moment = instants.to_datetime(self.to_instant(moment), timezone.utc)
+        return moment.isoformat()

@@ -1,0 +1,101 @@
+"""An event, an agent and a search in the formats that stand beside their pages."""
+
+from __future__ import annotations
+
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+
+from .. import atom, pagination, presentation
+from ..errors import NotFound, quoted
+from ..forms import EventSearchForm
+from ..presentation import Urls
+from ..search.latest import latest_event
+from . import responses
+from .base import READING, allow, api_view
+from .responses import XML_TYPE, json_response, premis_version, xml_response
+
+EVENT_SEARCH_PER_PAGE = 200
+
+
+@api_view
+def search_json(request: HttpRequest) -> HttpResponse:
+    allow(request, *READING)
+    form = EventSearchForm(request.GET)
+    page = pagination.page_of_events(form.search("-ordinal"), form.window(EVENT_SEARCH_PER_PAGE))
+    url, links = Urls(request).to("event-search-json"), page.links(request.GET, numbered=True)
+    feed = {
+        "title": "Premis Event Search",
+        "entry": [presentation.search_json_entry(event) for event in page.items],
+        "link": [{"rel": relation, "href": f"{url}?{query}"} for relation, query in links.items()],
+        "opensearch:Query": request.GET.dict(),
+        "opensearch:itemsPerPage": page.window.size,
+        "opensearch:startIndex": str(page.start_index),
+        "opensearch:totalResults": page.total,
+    }
+    return json_response({"feed": feed})
+
+
+@api_view
+def find_event(
+    request: HttpRequest, linked_identifier: str, event_type: str | None = None
+) -> HttpResponseBase:
+    """The entry of the latest event on an object."""
+    allow(request, *READING)
+    version = premis_version(request)
+    event = latest_event(linked_identifier, event_type or "")
+    if event is None:
+        of_type = f" of the type {quoted(event_type)}" if event_type else ""
+        raise NotFound(f"There is no event{of_type} on the object {quoted(linked_identifier)}.")
+    entry = presentation.event_entry(event, Urls(request), version)
+    # No Last-Modified: after a DELETE, the latest event is an older one.
+    return responses.conditional(
+        request, xml_response(atom.write_entry(entry)), responses.etag(event.hash)
+    )
+
+
+@api_view
+def event_premis(request: HttpRequest, identifier: str) -> HttpResponseBase:
+    allow(request, *READING)
+    event = responses.event_or_refusal(identifier)
+    response = xml_response(atom.DECLARATION + event.xml(premis_version(request)), XML_TYPE)
+    return responses.validated(request, response, event)
+
+
+@api_view
+def event_original(request: HttpRequest, identifier: str) -> HttpResponseBase:
+    allow(request, *READING)
+    event = responses.event_or_refusal(identifier)
+    if not event.original:
+        raise NotFound(
+            f"The event {quoted(identifier)} has no original: it did not reach this store as XML."
+        )
+    response = xml_response(atom.DECLARATION + event.original, XML_TYPE)
+    return responses.validated(request, response, event)
+
+
+@api_view
+def event_json(request: HttpRequest, identifier: str) -> HttpResponseBase:
+    allow(request, *READING)
+    event = responses.event_or_refusal(identifier)
+    return responses.validated(request, json_response(presentation.event_json(event)), event)
+
+
+@api_view
+def agent_xml(request: HttpRequest, identifier: str) -> HttpResponseBase:
+    """``agent/<id>.xml``, and ``agent/<id>.premis.xml``, where the agent goes by its page's URL."""
+    allow(request, *READING)
+    agent = responses.agent_or_refusal(identifier)
+    by_page = request.path.endswith(".premis.xml")
+    page_url = Urls(request).of("agent-detail", agent.identifier) if by_page else ""
+    xml = presentation.agent_xml(agent.record, premis_version(request), page_url)
+    return responses.validated(request, xml_response(atom.DECLARATION + xml, XML_TYPE), agent)
+
+
+@api_view
+def agent_json(request: HttpRequest, identifier: str) -> HttpResponseBase:
+    allow(request, *READING)
+    agent = responses.agent_at(identifier)
+    if agent is None:
+        raise Http404(f"There is no agent with id={quoted(identifier)}.")
+    page_url = Urls(request).of("agent-detail", agent.identifier)
+    response = json_response(presentation.agent_json(agent.record, page_url))
+    return responses.validated(request, response, agent)

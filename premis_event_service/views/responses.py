@@ -1,0 +1,110 @@
+"""XML and JSON responses, and the conditions that a request may set on them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
+from django.utils.cache import get_conditional_response
+from django.utils.http import http_date, parse_etags, parse_http_date_safe
+
+from .. import instants, ledger
+from ..errors import Invalid, NotFound, Stale, quoted
+from ..ledger import Entry, StoredAgent, StoredEvent
+
+ATOM_TYPE = "application/atom+xml"
+XML_TYPE = "application/xml"
+
+#: XML carries senders' extensions, which a browser must not run.
+XML_HEADERS = {
+    "Content-Security-Policy": "sandbox; default-src 'none'",
+    "X-Content-Type-Options": "nosniff",
+}
+
+
+class UnmeasuredResponse(HttpResponse):
+    """The answer to a HEAD whose body was never built, so that its length is unknown."""
+
+    def has_header(self, header: str) -> bool:
+        # CommonMiddleware would otherwise announce a length of 0.
+        return header.lower() == "content-length" or super().has_header(header)
+
+
+def xml_response(content: bytes, content_type: str = ATOM_TYPE, status: int = 200) -> HttpResponse:
+    return HttpResponse(content, content_type, status, headers=XML_HEADERS)
+
+
+def json_response(data: dict[str, Any], status: int = 200) -> HttpResponse:
+    return JsonResponse(data, status=status, headers={"X-Content-Type-Options": "nosniff"})
+
+
+def premis_version(request: HttpRequest, default: int = 2) -> int:
+    """The version that ``premis=`` asks for."""
+    asked = {value.strip() for value in request.GET.getlist("premis")} - {""}
+    versions = {{"2": 2, "2.3": 2, "3": 3, "3.0": 3}.get(value) for value in asked} or {default}
+    if len(versions) > 1 or (version := versions.pop()) is None:
+        raise Invalid(f"premis: {quoted(', '.join(sorted(asked)))} is not one of 2, 3.")
+    return version
+
+
+def event_or_refusal(identifier: str) -> StoredEvent:
+    if event := ledger.find_event(identifier):
+        return event
+    raise NotFound(f"There is no event with id={quoted(identifier)}.")
+
+
+def agent_at(identifier: str) -> StoredAgent | None:
+    """The agent that a URL names. The last slash of a URL may be its identifier's own."""
+    return ledger.find_agent(identifier) or ledger.find_agent(f"{identifier}/")
+
+
+def agent_or_refusal(identifier: str) -> StoredAgent:
+    if agent := agent_at(identifier):
+        return agent
+    raise NotFound(f"There is no agent with id={quoted(identifier)}.")
+
+
+def etag(entry_hash: bytes) -> str:
+    return f'"{entry_hash[:16].hex()}"'
+
+
+def validated(request: HttpRequest, response: HttpResponse, entry: Entry) -> HttpResponseBase:
+    """Mark a response with the version that it shows. A GET that has it already gets 304."""
+    seconds = entry.recorded // instants.SECOND
+    response["Last-Modified"] = http_date(seconds)
+    return conditional(request, response, etag(entry.hash), seconds)
+
+
+def conditional(
+    request: HttpRequest, response: HttpResponse, tag: str, modified: int | None = None
+) -> HttpResponse:
+    response["ETag"] = tag
+    # Without this, a cache may guess from Last-Modified that its copy is still fresh.
+    response["Cache-Control"] = "no-cache"
+    if request.method not in ("GET", "HEAD"):
+        return response
+    answer = get_conditional_response(request, tag, modified, response) or response
+    if answer.status_code == Stale.status:
+        raise Stale(f"The request's condition does not hold. The current ETag is {tag}.")
+    return answer
+
+
+def require_current(request: HttpRequest, entry: Entry) -> None:
+    """Refuse a write whose sender expects another version than this."""
+    tag = etag(entry.hash)
+
+    def matches(header: str) -> bool:
+        # A proxy that compresses a response marks its ETag as weak; it is the same version.
+        return any(t.removeprefix("W/") in (tag, "*") for t in parse_etags(request.headers[header]))
+
+    since = parse_http_date_safe(request.headers.get("If-Unmodified-Since", ""))
+    if "If-Match" in request.headers:
+        failed = "" if matches("If-Match") else "If-Match"
+    else:
+        failed = (
+            "If-Unmodified-Since" if since and entry.recorded // instants.SECOND > since else ""
+        )
+    if "If-None-Match" in request.headers and matches("If-None-Match"):
+        failed = "If-None-Match"
+    if failed:
+        raise Stale(f"{failed} does not hold for the {entry.subject}, whose ETag is now {tag}.")
