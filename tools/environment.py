@@ -25,7 +25,7 @@ DRIVER_GROUPS = {
 }
 
 
-def requirements(packages: dict) -> str:
+def requirements(packages: dict[str, dict]) -> str:
     """Return a group of the lock in pip's format, hashes included."""
     lines = []
     for name, package in packages.items():
@@ -47,7 +47,7 @@ def install(folder: Path, groups: list[str]) -> None:
         if stamp.exists() and stamp.read_text() == digest:
             return
         print(f"Installing into {folder}: {name}", flush=True)
-        pip = [python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+        pip = [str(python), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
         if subprocess.run([*pip, "--no-deps", *arguments]).returncode:
             advice = " It needs a C compiler, pkg-config and libmariadb-dev." * (name == "mysql")
             sys.exit(f"Could not install {name}.{advice}")

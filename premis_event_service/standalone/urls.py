@@ -7,7 +7,7 @@ from django.contrib import admin
 from django.contrib.auth.views import LoginView, LogoutView
 from django.core.exceptions import DisallowedHost
 from django.http import HttpRequest, HttpResponse
-from django.urls import include, path
+from django.urls import URLPattern, URLResolver, include, path
 from django.views import defaults
 from django.views.generic import RedirectView
 
@@ -27,7 +27,7 @@ _login = LoginView.as_view(
         "site_title": admin.site.site_title,
     },
 )
-_routes = [
+_routes: list[URLPattern | URLResolver] = [
     path("", RedirectView.as_view(pattern_name="event-list"), name="front-page"),
     path("", include("premis_event_service.urls")),
     path("admin/", admin.site.urls),
