@@ -88,7 +88,9 @@ class Store:
     def sql(self, *statements):
         """Run SQL behind the service's back, and return the last statement's rows."""
         if self.vendor == "sqlite":
-            return _execute(sqlite3.connect(self.file, 30, isolation_level=None), *statements)
+            return _execute(
+                sqlite3.connect(self.file, timeout=30, isolation_level=None), *statements
+            )
         return _execute(connect(self.env["DATABASE_URL"]), *statements)
 
     def environment(self, env=None):
