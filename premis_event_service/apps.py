@@ -13,10 +13,11 @@ class PremisEventServiceConfig(AppConfig):
     default_auto_field = "django.db.models.AutoField"
 
     def ready(self) -> None:
-        from . import checks, takeover  # noqa: F401
-        from .models import Agent, Event
+        from . import checks  # noqa: F401
+        from .models import Agent, Event, tokens  # noqa: F401
         from .store import orm
+        from .takeover.migrating import after_migrate
 
-        post_migrate.connect(takeover.after_migrate, sender=self)
+        post_migrate.connect(after_migrate, sender=self)
         post_save.connect(orm.record_loaded_row, sender=Event)
         post_save.connect(orm.record_loaded_row, sender=Agent)

@@ -1,23 +1,30 @@
-"""What every view shares: its methods, HEAD, and refusals as a status and a sentence."""
+"""What every view shares: access, its methods, HEAD, the log, and refusals as a sentence."""
 
 from __future__ import annotations
 
+import errno
 import logging
 from collections.abc import Callable
 from functools import wraps
+from itertools import chain, islice
 from typing import Any, TypeVar, cast
 
-from django.db import transaction
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.db import InterfaceError, InternalError, OperationalError, transaction
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
+from django.utils.cache import patch_cache_control
 from django.views.decorators.csrf import csrf_exempt
 
+from .. import auth
 from ..errors import PremisError
+from .refusals import RefusalResponse, Unavailable, to_login
 
 logger = logging.getLogger("premis_event_service")
 
 _View = TypeVar("_View", bound=Callable[..., HttpResponseBase])
 
 READING = ("GET", "HEAD")
+
+_DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class MethodNotAllowed(PremisError):
@@ -44,14 +51,48 @@ def api_view(view: _View) -> _View:
     """For a view that scripts call. It says with ``allow`` which methods it takes."""
 
     @wraps(view)
+    def admitting(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        auth.admit(request)
+        response = view(request, *args, **kwargs)
+        if request.method not in auth.SAFE_METHODS:
+            _log_write(request, response)
+        return response
+
+    return _guarded(cast(_View, admitting))
+
+
+def page_view(view: _View) -> _View:
+    """For a view that people read. It takes GET and HEAD, and sends strangers to log in."""
+
+    @wraps(view)
+    def admitting(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        if request.method not in READING:
+            auth.admit(request)
+            allow(request, *READING)
+        if not auth.can(request, "read"):
+            if auth.secret_of(request) is None and (redirect := to_login(request)):
+                return redirect
+            auth.require(request, "read")
+        return view(request, *args, **kwargs)
+
+    return _guarded(cast(_View, admitting))
+
+
+def _guarded(view: _View) -> _View:
+    @wraps(view)
     def guarded(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         try:
             response = view(request, *args, **kwargs)
+            if isinstance(response, StreamingHttpResponse):
+                _begin_stream(request, response)
         except PremisError as refusal:
-            logger.info("Refused %s %r: %r", request.method, request.path, str(refusal))
-            response = text_response(str(refusal), refusal.status)
-            for name, value in refusal.headers.items():
-                response[name] = value
+            response = _refuse(request, refusal, logging.INFO, str(refusal))
+        except (OperationalError, InterfaceError, InternalError, OSError) as error:
+            if isinstance(error, OSError) and error.errno not in _DISK_FULL:
+                raise
+            response = _refuse(request, Unavailable(), logging.ERROR, str(error))
+        if auth.is_private():
+            patch_cache_control(response, private=True)
         if request.method == "HEAD" and isinstance(response, HttpResponse) and response.content:
             response["Content-Length"] = len(response.content)
             response.content = b""
@@ -61,12 +102,36 @@ def api_view(view: _View) -> _View:
     return cast(_View, csrf_exempt(transaction.non_atomic_requests(guarded)))
 
 
-def page_view(view: _View) -> _View:
-    """For a view that people read. It takes GET and HEAD."""
+def _begin_stream(request: HttpRequest, response: Any) -> None:
+    """Read a heading and the first records now, while a failure can still change the status."""
+    if request.method == "HEAD":
+        response.streaming_content = ()
+    elif not response.is_async:
+        rest = iter(response.streaming_content)
+        response.streaming_content = chain(list(islice(rest, 2)), rest)
 
-    @wraps(view)
-    def reading(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
-        allow(request, *READING)
-        return view(request, *args, **kwargs)
 
-    return api_view(cast(_View, reading))
+def _refuse(request: HttpRequest, refusal: PremisError, level: int, cause: str) -> HttpResponse:
+    # Neither the query nor a header is logged: a secret may have been put there by mistake.
+    logger.log(
+        level,
+        "Refused %s %r from %s: %d %r",
+        request.method,
+        request.path,
+        auth.address_of(request),
+        refusal.status,
+        cause,
+    )
+    return RefusalResponse(request, refusal)
+
+
+def _log_write(request: HttpRequest, response: HttpResponseBase) -> None:
+    if logger.isEnabledFor(logging.INFO):
+        logger.info(
+            "%s %r by %r: %d %s",
+            request.method,
+            request.path,
+            auth.author(request),
+            response.status_code,
+            response.get("Location", response.reason_phrase),
+        )

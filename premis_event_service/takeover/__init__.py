@@ -1,0 +1,1 @@
+"""Taking over a database that 4.0 wrote."""
