@@ -14,12 +14,14 @@ GRACE_SECONDS = 60
 def gunicorn(application: WSGIHandler, listener: socket.socket, workers: int, threads: int) -> None:
     from gunicorn.app.base import BaseApplication
 
+    from premis_event_service.standalone import gunicorn_worker
+
     options = {
         "bind": f"fd://{listener.detach()}",
         "workers": workers,
         "threads": threads,
         # A threaded worker shows signs of life while it serves, so a long request is not killed.
-        "worker_class": "gthread",
+        "worker_class": gunicorn_worker.Worker,
         "timeout": 300,
         "graceful_timeout": GRACE_SECONDS,
         "limit_request_line": 8190,
@@ -36,6 +38,7 @@ def gunicorn(application: WSGIHandler, listener: socket.socket, workers: int, th
         def load(self) -> Any:
             return application
 
+    gunicorn_worker.hold_signals_for_new_workers()
     Server().run()
 
 

@@ -3,6 +3,8 @@ import re
 import signal
 import socket
 import time
+import urllib.error
+import urllib.request
 
 import pytest
 import requests
@@ -36,6 +38,14 @@ def test_health_answers_under_any_host_name(server):
 def test_a_chunked_body_is_read(server):
     body = new_event()
     assert server.post("/APP/event/", iter([body[:50], body[50:]])).status_code == 201
+
+
+@sqlite_only
+def test_a_client_that_is_still_sending_gets_its_refusal(server):
+    with pytest.raises(urllib.error.HTTPError) as refusal:
+        urllib.request.urlopen(f"{server.url}/APP/event/", b"x" * 20 * 2**20)
+    with refusal.value as response:
+        assert response.status == 413
 
 
 @sqlite_only
