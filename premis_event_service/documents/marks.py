@@ -1,0 +1,49 @@
+"""What an export says beyond PREMIS, so that importing it gives back the same events."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+from ..errors import Invalid
+from ..records import MAX_VALUE_LENGTH, EventRecord, Link, Term
+
+#: The identifier of the object that stands for an export, since the schemas want an object.
+EXPORT_OBJECT = Link(Term("URI"), "urn:premis-event-service:export")
+
+#: The target of the processing instruction that may stand before an event.
+TARGET = "premis-event-service"
+
+_CARRIED = ("sent", "names")
+
+
+def instruction(facts: dict[str, Any]) -> bytes:
+    """``<?premis-event-service {"sent": ["local", "7"], "names": ["Scanner"]}?>``, or nothing."""
+    carried = {name: facts[name] for name in _CARRIED if name in facts}
+    if not carried:
+        return b""
+    text = json.dumps(carried).replace(">", "\\u003e")
+    return f"<?{TARGET} {text}?>".encode()
+
+
+def restored(record: EventRecord, text: str) -> EventRecord:
+    """The event with the sent identifier and the agents' names that its instruction gives."""
+    try:
+        facts = json.loads(text)
+        if "sent" in facts:
+            kind, value = (_text(part, MAX_VALUE_LENGTH) for part in facts["sent"])
+            record = record._replace(sent_identifier=Link(Term(kind), value))
+        if "names" in facts:
+            named = zip(record.agents, facts["names"], strict=True)
+            agents = tuple(link._replace(name=_text(name)) for link, name in named)
+            record = record._replace(agents=agents)
+    except (ValueError, TypeError, RecursionError):
+        raise Invalid(f"The <?{TARGET}?> instruction does not fit the event after it.") from None
+    return record
+
+
+def _text(value: object, limit: int | None = None) -> str:
+    if not isinstance(value, str) or "\0" in value or len(value) > (limit or len(value)):
+        raise ValueError(value)
+    value.encode()  # JSON can spell half of a surrogate pair, which no page could show.
+    return value

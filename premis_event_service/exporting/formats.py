@@ -1,0 +1,63 @@
+"""The formats of an export."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from .. import presentation
+from ..ledger import StoredEvent
+from ..search import Search
+from .premis_file import premis_pieces
+from .spreadsheet import csv_chunks
+
+FORMATS = ("premis", "csv", "jsonl")
+
+_CHUNK = 64 * 1024
+_PLAIN_COLUMNS = ("identifier", "date_time", "type", "kind", "result")
+_LAST_COLUMNS = ("identifier_type", "sent_identifier", "added")
+_LIST_COLUMNS = ("outcomes", "objects", "agents", "agent_names", "details", "outcome_notes")
+
+
+def export(
+    search: Search, form: str, version: int = 3, events: Iterable[StoredEvent] | None = None
+) -> Iterator[bytes]:
+    """Every match of a search. ``events`` is its walk, for a caller who wants to watch that."""
+    events = search.walk() if events is None else events
+    if form == "csv":
+        return csv_chunks((*_PLAIN_COLUMNS, *_LIST_COLUMNS, *_LAST_COLUMNS), map(_csv_row, events))
+    if form == "jsonl":
+        return _joined(f"{json.dumps(presentation.event_json(e))}\n".encode() for e in events)
+    whole_store = replace(search, order="ordinal", descending=False) == Search()
+    return _joined(premis_pieces(events, version, all_agents=whole_store))
+
+
+def _csv_row(event: StoredEvent) -> list[object]:
+    """Several values in one cell stand on a line each."""
+    row, record = presentation.event_json(event), event.record
+    lists = (
+        [outcome["outcome"] for outcome in row["outcomes"] if outcome["outcome"]],
+        [link.value for link in record.objects],
+        [link.value for link in record.agents],
+        [link.name for link in record.agents],
+        row["details"],
+        [note for outcome in row["outcomes"] for note in outcome["notes"]],
+    )
+    return [
+        *(row[name] for name in _PLAIN_COLUMNS),
+        *("\n".join(values).rstrip() for values in lists),
+        *(row[name] for name in _LAST_COLUMNS),
+    ]
+
+
+def _joined(pieces: Iterable[bytes]) -> Iterator[bytes]:
+    """Pieces that are worth a write each."""
+    chunk = bytearray()
+    for piece in pieces:
+        chunk += piece
+        if len(chunk) > _CHUNK:
+            yield bytes(chunk)
+            chunk.clear()
+    if chunk:
+        yield bytes(chunk)

@@ -1,0 +1,69 @@
+"""A ``premis`` document from which an import gets back the same events and agents."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from xml.sax.saxutils import unescape
+
+from .. import agent_pages, atom, ledger, premis
+from ..documents import marks
+from ..ledger import StoredAgent, StoredEvent
+from ..models import Agent
+from ..premis.versions import XSI
+from ..sql import chunks
+
+_OPENING = (
+    '<premis:premis xmlns:premis="{namespace}" xmlns:xsi="{xsi}" version="{version}">\n'
+    '<premis:object xsi:type="premis:representation"><premis:objectIdentifier>'
+    "<premis:objectIdentifierType>{object.type.value}</premis:objectIdentifierType>"
+    "<premis:objectIdentifierValue>{object.value}</premis:objectIdentifierValue>"
+    "</premis:objectIdentifier></premis:object>\n"
+)
+# The stored XML is the service's own, and parsing it would take longer than all the rest.
+_AGENT = re.compile(rb"<premis:linkingAgentIdentifierValue>([^<]+)")
+
+
+def premis_pieces(
+    events: Iterable[StoredEvent], version: int, *, all_agents: bool
+) -> Iterator[bytes]:
+    """The events, then every stored agent or just those that the events name."""
+    opening = _OPENING.format(
+        namespace=premis.NAMESPACES[version],
+        xsi=XSI,
+        version={2: "2.3", 3: "3.0"}[version],
+        object=marks.EXPORT_OBJECT,
+    )
+    yield atom.DECLARATION + opening.encode()
+    named: set[bytes] = set()
+    for event in events:
+        xml = event.xml(version)
+        if not all_agents:
+            named.update(_AGENT.findall(xml))
+        yield marks.instruction(event.facts) + xml + b"\n"
+    names = {unescape(name.decode(), {"&#13;": "\r"}) for name in named}
+    for agent in _all_agents() if all_agents else _agents_named(names):
+        yield premis.write_agent(agent.record, version) + b"\n"
+    yield b"</premis:premis>\n"
+
+
+def _all_agents() -> Iterator[StoredAgent]:
+    agents, last = Agent.objects.order_by("pk").values_list("pk", "agent_identifier"), 0
+    while rows := list(agents.filter(pk__gt=last)[:500]):
+        found = ledger.find_agents(name for _, name in rows)
+        yield from (found[name] for _, name in rows if name in found)
+        last = rows[-1][0]
+
+
+def _agents_named(names: set[str]) -> Iterator[StoredAgent]:
+    """By identifier, by the URL of their page, or by a further identifier of theirs."""
+    names = names | {page for name in names if (page := agent_pages.agent_of_page(name))}
+    missing = set(names)
+    for chunk in chunks(sorted(names)):
+        found = ledger.find_agents(chunk)
+        missing -= found.keys()
+        yield from found.values()
+    for agent in _all_agents() if missing else ():
+        further = (link.value for link in agent.record.identifiers[1:])
+        if agent.identifier not in names and not missing.isdisjoint(further):
+            yield agent

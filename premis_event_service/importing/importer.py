@@ -1,0 +1,178 @@
+"""Storing a document's agents and events, a few hundred to a transaction."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from typing import TypeVar, cast
+
+from .. import identifiers, ledger, settings, store
+from ..documents import Document, Found, content
+from ..documents.scanning import ScannedAgent
+from ..errors import Invalid, PremisError
+from ..ledger import StoredAgent, Writer, format
+from ..sql import Database
+from . import plans
+from .rehearsal import Rehearsal
+from .report import Report
+
+_Item = TypeVar("_Item", Found, ScannedAgent)
+
+# A transaction holds the ledger's lock, and other writers wait for as long as it lasts.
+_BATCH_ITEMS = 500
+_BATCH_BYTES = 2 * 1024 * 1024
+
+
+class Importer:
+    """Stores documents and sums up in ``report``. Use it in a ``with`` statement."""
+
+    def __init__(self, by: str, *, may_change: bool = True, dry_run: bool = False) -> None:
+        self.by, self.may_change = by, may_change
+        self.report = Report()
+        self._rehearsal = Rehearsal() if dry_run else None
+        self._file: str | None = None
+        self._renamed: set[tuple[str, str]] = set()
+
+    def __enter__(self) -> Importer:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.report.close()
+        if self._rehearsal:
+            self._rehearsal.close()
+
+    def store(
+        self,
+        document: Document,
+        file: str | None = None,
+        progress: Callable[[int], object] | None = None,
+    ) -> None:
+        """``progress`` is told how many more events have been dealt with."""
+        self._file, self._renamed = file, set()
+        for refusal in document.refusals():
+            self.report.refuse(file, refusal)
+        for agents in self._batches(document.agents()):
+            self._store(self._store_agents, agents)
+        for events in self._batches(document.events()):
+            self._store(self._store_events, [_identified(found) for found in events])
+            if progress:
+                progress(len(events))
+
+    def _batches(self, items: Iterable[_Item | Invalid]) -> Iterator[list[_Item]]:
+        batch: list[_Item] = []
+        size = 0
+        for item in items:
+            if isinstance(item, Invalid):
+                self.report.refuse(self._file, item)
+                continue
+            batch.append(item)
+            size += len(item.original) + 250 * len(getattr(item.record, "objects", ()))
+            if len(batch) == _BATCH_ITEMS or size > _BATCH_BYTES:
+                yield batch
+                batch, size = [], 0
+        if batch:
+            yield batch
+
+    def _store(self, attempt: Callable[[Sequence[_Item]], None], batch: Sequence[_Item]) -> None:
+        """If the store refuses a batch, halve it until the refusal has its one cause."""
+        try:
+            attempt(batch)
+        except PremisError as refusal:
+            if refusal.status >= 500:
+                raise
+            if len(batch) == 1:
+                self.report.refuse(self._file, Invalid(refusal.reason, line=batch[0].line))
+            else:
+                self._store(attempt, batch[: len(batch) // 2])
+                self._store(attempt, batch[len(batch) // 2 :])
+
+    def _store_events(self, batch: Sequence[Found]) -> None:
+        # Planned before the lock is taken, so that a repeated import never takes it.
+        ledger_size, _ = ledger.head()
+        plan = plans.plan(batch, may_change=self.may_change)
+        if self._rehearsal:
+            store.events.check_fit(Database(), [arrival.record for arrival in plan.new.values()])
+            self.report.relinked += self._rehearsal.amend(plan, batch)
+        elif plan.new or plan.relinked:
+            plan = ledger.write(partial(self._write_events, batch, plan, ledger_size), self.by)
+        report = self.report
+        report.created += len(plan.new)
+        report.existing += len(plan.identifiers) - len(plan.new)
+        report.relinked += len(plan.relinked)
+        for record, _ in plan.new.values():
+            report.unlinked += not any(link.value for link in record.objects)
+        for identifier in plan.identifiers:
+            report.identifiers.append(identifier, 50)
+        for refusal in plan.refusals:
+            report.refuse(self._file, refusal)
+
+    def _write_events(
+        self, batch: Sequence[Found], plan: plans.Plan, planned_at: int, writer: Writer
+    ) -> plans.Plan:
+        if writer.size != planned_at:
+            plan = plans.plan(batch, may_change=self.may_change)
+        if plan.relinked:
+            # MyISAM cannot roll back, so every refusal must come before the first write.
+            store.events.check_fit(writer, [new.record for _, new in plan.relinked.values()])
+        if plan.new:
+            store.events.add_all(writer, [*plan.new.values()])
+        if plan.relinked:
+            store.events.replace_all(writer, [*plan.relinked.values()])
+        return plan
+
+    def _store_agents(self, batch: Sequence[ScannedAgent]) -> None:
+        new, names = self._new_agents(batch)
+        if self._rehearsal:
+            store.agents.check_fit(Database(), [agent.record for agent in new])
+            self._rehearsal.add_agents(agent.record for agent in new)
+        elif new:
+            new, names = ledger.write(partial(self._write_agents, batch), self.by)
+        self.report.agents_created += len(new)
+        for record, _, line in batch:
+            agent, stored = (record.identifier, record.name), names.get(record.identifier)
+            known = stored is None or stored in (name.value for name in record.names)
+            if record.name and not known and agent not in self._renamed:
+                self._renamed.add(agent)
+                self.report.rename(
+                    self._file, line, identifier=agent[0], name=agent[1], stored_name=stored or ""
+                )
+
+    def _write_agents(
+        self, batch: Sequence[ScannedAgent], writer: Writer
+    ) -> tuple[list[ScannedAgent], dict[str, str]]:
+        new, names = self._new_agents(batch)
+        if new:
+            store.agents.add_agents(writer, [(agent.record, agent.original) for agent in new])
+        return new, names
+
+    def _new_agents(
+        self, batch: Sequence[ScannedAgent]
+    ) -> tuple[list[ScannedAgent], dict[str, str]]:
+        """The agents to create, and the name that each identifier will then have."""
+        wanted = {agent.record.identifier for agent in batch}
+        entries = cast("list[StoredAgent]", ledger.latest_entries(format.AGENT, wanted))
+        names = {entry.identifier: entry.record.name for entry in entries if entry.has_content}
+        if self._rehearsal:
+            names |= self._rehearsal.agent_names(wanted)
+        # An agent that was deleted stays deleted, but its identifier is free for another.
+        gone = [entry.identifier for entry in entries if not entry.has_content]
+        earlier = cast("list[StoredAgent]", ledger.history(format.AGENT, gone))
+        deleted = {(entry.identifier, entry.record.name) for entry in earlier if entry.has_content}
+        new = []
+        for agent in batch:
+            identifier, name = agent.record.identifier, agent.record.name
+            if identifier not in names and (identifier, name) not in deleted:
+                names[identifier] = name
+                new.append(agent)
+        return new, names
+
+
+def _identified(found: Found) -> Found:
+    """The event under the identifier that it gets each time that it is imported."""
+    record = found.record
+    sent = record.identifier.value
+    if (found.verbatim and sent) or (
+        identifiers.as_uuid(sent) and not settings.PREMIS_ASSIGN_IDENTIFIERS
+    ):
+        return found
+    return found._replace(record=store.identified(record, content.derived_uuid(record)))

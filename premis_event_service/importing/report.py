@@ -1,0 +1,90 @@
+"""What an import did."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from ..documents.spool import Spool
+from ..errors import PremisError
+
+Row = dict[str, Any]
+
+
+class Report:
+    """Counts and lists, summed over any number of documents. Close it when it has been read."""
+
+    def __init__(self) -> None:
+        self.created = self.existing = self.unlinked = self.agents_created = self.skipped = 0
+        #: Existing events that were linked to a further object.
+        self.relinked = 0
+        self.identifiers: Spool[str] = Spool()
+        self.refused: Spool[Row] = Spool()
+        self.renamed_agents: Spool[Row] = Spool()
+
+    def refuse(self, file: str | None, refusal: PremisError) -> None:
+        self.refused.append(_row(file, line=refusal.line, reason=refusal.reason))
+
+    def rename(self, file: str | None, line: int | None, **agent: str) -> None:
+        """An agent's ``identifier`` has arrived with a ``name`` that is not its ``stored_name``."""
+        self.renamed_agents.append(_row(file, line=line, **agent))
+
+    def close(self) -> None:
+        for spool in (self.identifiers, self.refused, self.renamed_agents):
+            spool.close()
+
+    def json(self) -> Iterator[str]:
+        """One JSON object, in pieces: its lists are as long as the import."""
+        names = ["created", "existing", "unlinked", "agents_created"]
+        names += [name for name in ("relinked", "skipped") if getattr(self, name)]
+        yield json.dumps({name: getattr(self, name) for name in names}).removesuffix("}")
+        yield from _json_list("identifiers", self.identifiers)
+        yield from _json_list("refused", self.refused)
+        if self.renamed_agents:
+            yield from _json_list("renamed_agents", self.renamed_agents)
+        yield "}\n"
+
+    def problems(self) -> Iterator[str]:
+        """A line for each refusal and each renamed agent, as ``file:line: reason``."""
+        for row in self.renamed_agents:
+            yield _line(
+                row,
+                f"The agent {row['identifier']!r} is {row['name']!r} here, but "
+                f"{row['stored_name']!r} in the store. Its events keep the name given here.",
+            )
+        for row in self.refused:
+            yield _line(row, row["reason"])
+
+    def summary(self) -> str:
+        counts = {
+            "Events created": self.created,
+            "  with no object": self.unlinked,
+            "Events already stored": self.existing,
+            "  linked to a further object": self.relinked,
+            "Agents created": self.agents_created,
+            "Files skipped (no PREMIS)": self.skipped,
+            "Refused": len(self.refused),
+        }
+        return "".join(
+            f"{label + ':':<30}{count:>10,}\n"
+            for label, count in counts.items()
+            if count or label.startswith(("Events", "Agents", "Refused"))
+        )
+
+
+def _row(file: str | None, **row: Any) -> Row:
+    return row if file is None else {"file": file, **row}
+
+
+def _json_list(name: str, items: Iterable[object]) -> Iterator[str]:
+    yield f', "{name}": ['
+    for index, item in enumerate(items):
+        yield (", " if index else "") + json.dumps(item)
+    yield "]"
+
+
+def _line(row: Row, text: str) -> str:
+    """A file's name may hold anything, a terminal's control codes too."""
+    place = ":".join(str(part) for part in (row.get("file"), row["line"]) if part)
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in f"{place}: {text}")

@@ -1,0 +1,68 @@
+"""Many events at once: a batch coming in, and a search going out as a file."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
+
+from .. import auth
+from ..documents import Document, Options
+from ..errors import Invalid
+from ..exporting import CSV_TYPE, export
+from ..forms import EventSearchForm
+from ..importing import Importer
+from .base import READING, allow, api_view
+from .bodies import body_chunks
+from .responses import XML_HEADERS, XML_TYPE, premis_version
+
+
+@api_view
+def batch(request: HttpRequest) -> HttpResponse:
+    """Store the events and agents of any XML document."""
+    allow(request, "POST")
+    options = Options(_parameter(request, "object"), _parameter(request, "prefix"))
+    with (
+        Document(body_chunks(request, "PREMIS_MAX_BATCH_BYTES"), options) as document,
+        Importer(auth.author(request), may_change=auth.can(request, "change")) as importer,
+    ):
+        importer.store(document)
+        return HttpResponse(
+            "".join(importer.report.json()),
+            "application/json",
+            422 if importer.report.refused else 200,
+            headers={"X-Content-Type-Options": "nosniff"},
+        )
+
+
+@api_view
+def search_csv(request: HttpRequest) -> HttpResponseBase:
+    allow(request, *READING)
+    search = EventSearchForm(request.GET).search("-ordinal")
+    return download(request, export(search, "csv"), CSV_TYPE, "events.csv")
+
+
+@api_view
+def search_premis(request: HttpRequest) -> HttpResponseBase:
+    allow(request, *READING)
+    search = EventSearchForm(request.GET).search("-ordinal")
+    chunks = export(search, "premis", premis_version(request))
+    return download(request, chunks, XML_TYPE, "events.premis.xml")
+
+
+def download(
+    request: HttpRequest, chunks: Iterable[bytes], content_type: str, filename: str
+) -> StreamingHttpResponse:
+    """A file to save, made while it is sent. A HEAD does not make it."""
+    return StreamingHttpResponse(
+        () if request.method == "HEAD" else chunks,
+        content_type,
+        headers={**XML_HEADERS, "Content-Disposition": f'attachment; filename="{filename}"'},
+    )
+
+
+def _parameter(request: HttpRequest, name: str) -> str:
+    values = set(request.GET.getlist(name)) - {""}
+    if len(values) > 1:
+        raise Invalid(f"{name}: It is given more than once, with different values.")
+    return values.pop() if values else ""
