@@ -6,20 +6,29 @@ PORT = 8000
 PYTEST_ARGS ?= --numprocesses=auto --dist=loadfile
 BIN = $(abspath $(VENV))/bin
 
-.PHONY: help run test lint docs environment dev-environment lock
+.PHONY: help run test test-cluster benchmark lint docs lock
+.PHONY: environment dev-environment full-environment
 
 help:
-	@echo "make run     start the service on http://$(HOST):$(PORT)/ (HOST=, PORT=)"
-	@echo "make test    run the tests (PYTEST_ARGS=; DATABASE_URL picks the database)"
-	@echo "make lint    run ruff and mypy, and look for missing migrations"
-	@echo "make docs    build the manual in docs/build/html"
-	@echo "make lock    write Pipfile.lock again (needs pipenv, on Python 3.10)"
+	@echo "make run           start the service on http://$(HOST):$(PORT)/ (HOST=, PORT=)"
+	@echo "make test          run the tests (PYTEST_ARGS=; DATABASE_URL picks the database)"
+	@echo "make test-cluster  run the test on a three-node Galera cluster"
+	@echo "make benchmark     run the benchmarks (BENCHMARK_ARGS=)"
+	@echo "make lint          run ruff and mypy, and look for missing migrations"
+	@echo "make docs          build the manual in docs/build/html"
+	@echo "make lock          write Pipfile.lock again (needs pipenv, on Python 3.10)"
 
 run: environment
 	@exec "$(BIN)/premis-event-service" serve --host $(HOST) --port $(PORT)
 
 test: dev-environment
 	"$(BIN)/python" -m pytest $(PYTEST_ARGS)
+
+test-cluster: full-environment
+	"$(BIN)/python" -m pytest tests/cluster
+
+benchmark: full-environment
+	"$(BIN)/python" -m benchmarks $(BENCHMARK_ARGS)
 
 lint: dev-environment
 	"$(BIN)/ruff" check .
@@ -35,6 +44,9 @@ environment:
 
 dev-environment:
 	@$(PYTHON) tools/environment.py "$(VENV)" develop
+
+full-environment:
+	@$(PYTHON) tools/environment.py "$(VENV)" develop mysql postgres
 
 # On the oldest Python that we support, so that the versions chosen suit all of them.
 lock:
