@@ -20,9 +20,9 @@ OPENSEARCH = "http://a9.com/-/spec/opensearch/1.1/"
 DECLARATION = b'<?xml version="1.0"?>\n'
 AUTHOR = "PREMIS Event Service"
 
-_atom = ElementMaker(namespace=ATOM, nsmap={None: ATOM, "app": APP, "opensearch": OPENSEARCH})  # type: ignore[dict-item]
+_atom = ElementMaker(namespace=ATOM, nsmap={None: ATOM, "app": APP, "opensearch": OPENSEARCH})
 _opensearch = ElementMaker(namespace=OPENSEARCH)
-_app = ElementMaker(namespace=APP, nsmap={None: APP, "atom": ATOM})  # type: ignore[dict-item]
+_app = ElementMaker(namespace=APP, nsmap={None: APP, "atom": ATOM})
 
 
 class Entry(NamedTuple):

@@ -59,7 +59,7 @@ class Database:
     def fetch(self, statement: str, parameters: Row = ()) -> Sequence[Row]:
         with self.connection.cursor() as cursor:
             cursor.execute(statement, parameters)
-            return cursor.fetchall()  # type: ignore[no-any-return]
+            return cursor.fetchall()
 
     def select(
         self, model: type[models.Model], columns: str, where: str, values: Collection[Any]

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from datetime import datetime
 from typing import Any
 
 from django import forms
+from django.conf import settings as host
 from django.contrib import admin
+from django.contrib.admin.widgets import AdminSplitDateTime
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.http import HttpRequest
+from django.utils import timezone
 
-from .. import identifiers, ledger, settings, vocabulary
+from .. import identifiers, instants, ledger, settings, vocabulary
 from ..forms import spellings_in_use
 from ..models import Event, EventObjectLink, LinkObject
 from ..records import MAX_VALUE_LENGTH
@@ -20,7 +24,20 @@ from ..store import columns
 from .recorded import RecordedAdmin, RecordedForm
 
 
+class WallClockField(forms.SplitDateTimeField):
+    """Django's own field refuses a time in the hour that repeats, even one that is not edited."""
+
+    def compress(self, data_list: Any) -> datetime | None:
+        if not (host.USE_TZ and data_list and None not in data_list):
+            return super().compress(data_list)
+        zone = timezone.get_current_timezone()
+        return instants.to_datetime(
+            instants.from_datetime(datetime.combine(*data_list), zone), zone
+        )
+
+
 class EventForm(RecordedForm):
+    event_date_time = WallClockField(widget=AdminSplitDateTime, label="Date and time")
     event_identifier = forms.CharField(
         required=False, max_length=64, help_text="A UUID. Leave it empty to get a new one."
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable
 from typing import Any
 
@@ -15,11 +16,14 @@ from ..errors import Invalid
 from ..sql import Database
 from ..store import fitting
 
+logger = logging.getLogger("premis_event_service")
 
-class RecordedForm(forms.ModelForm):  # type: ignore[type-arg]
+
+class RecordedForm(forms.ModelForm):
     """Leaves a field that was not edited exactly as it was, and refuses what cannot be stored."""
 
     def clean(self) -> dict[str, Any]:
+        super().clean()
         for name, value in list(self.cleaned_data.items()):
             if self.instance.pk and not self._was_edited(name, value):
                 self.cleaned_data[name] = getattr(self.instance, name, value)
@@ -41,7 +45,7 @@ class RecordedForm(forms.ModelForm):  # type: ignore[type-arg]
         return value.replace("\r\n", "\n").strip() != shown.strip()
 
 
-class RecordedAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
+class RecordedAdmin(admin.ModelAdmin):
     """Credits each change to the user who made it, as one ledger entry."""
 
     form = RecordedForm
@@ -75,7 +79,11 @@ class RecordedAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
         by = f"user {request.user.get_username()}"
         try:
             with store.watching(router.db_for_write(self.model), by):
-                return view(request, *args, **kwargs)
+                response = view(request, *args, **kwargs)
         except Invalid as refusal:
+            logger.info("Refused POST %r by %r: %r", request.path, by, str(refusal))
             self.message_user(request, f"Nothing was saved. {refusal}", messages.ERROR)
             return HttpResponseRedirect(request.get_full_path())
+        if response.status_code == HttpResponseRedirect.status_code:
+            logger.info("POST %r by %r", request.path, by)
+        return response

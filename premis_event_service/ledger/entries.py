@@ -48,7 +48,7 @@ class Entry:
     @cached_property
     def facts(self) -> dict[str, Any]:
         """What the service knows besides the PREMIS."""
-        return json.loads(self.parts[0])  # type: ignore[no-any-return]
+        return json.loads(self.parts[0])
 
     @property
     def original(self) -> bytes:
@@ -70,12 +70,12 @@ class StoredEvent(Entry):
 
     @property
     def ordinal(self) -> int:
-        return self.facts["ordinal"]  # type: ignore[no-any-return]
+        return self.facts["ordinal"]
 
     @property
     def added(self) -> int:
         """The instant at which the event first arrived."""
-        return self.facts["added"]  # type: ignore[no-any-return]
+        return self.facts["added"]
 
     @property
     def edited(self) -> int:

@@ -42,4 +42,4 @@ class Agent(RecordedModel):
         """Hosts' templates and tests read the items of ``agents`` as dicts."""
         if field not in ("id", "agent_identifier", "agent_name", "agent_type", "agent_note"):
             raise KeyError(field)
-        return getattr(self, field)  # type: ignore[no-any-return]
+        return getattr(self, field)

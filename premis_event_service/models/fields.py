@@ -31,7 +31,7 @@ class NumberField(_BigIntegerField):
         return "integer" if connection.vendor == "sqlite" else super().db_type(connection)
 
 
-class ShortBinaryField(models.BinaryField):  # type: ignore[type-arg]
+class ShortBinaryField(models.BinaryField):
     """A few bytes, kept in the row. MySQL would otherwise make the column a ``longblob``."""
 
     def db_type(self, connection: BaseDatabaseWrapper) -> str | None:

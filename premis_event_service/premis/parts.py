@@ -97,7 +97,8 @@ class PartReader:
             namespace, local = split_name(attribute)
             if attribute == "simpleLink":
                 namespace, local = XLINK, "href"
-            if namespace == XLINK and local not in xlink and is_valid_xlink(local, text):
+            # An identifier with nothing in it is not served, so it cannot carry an attribute.
+            if value and namespace == XLINK and local not in xlink and is_valid_xlink(local, text):
                 xlink[local] = text
             else:
                 self.keep_attribute(element, attribute, text)

@@ -49,7 +49,11 @@ class _Reader(PartReader):
         path, text = element.get("from", ""), element.text or ""
         if (match := _KEPT_XLINK.fullmatch(path)) and is_valid_xlink(match[3], text):
             links, index = self.links.get(match[1], []), int(match[2]) - 1
-            if index < len(links) and match[3] not in dict(links[index].xlink):
+            if (
+                index < len(links)
+                and links[index].value
+                and match[3] not in dict(links[index].xlink)
+            ):
                 xlink = tuple(sorted([*links[index].xlink, (match[3], text)]))
                 links[index] = links[index]._replace(xlink=xlink)
                 return

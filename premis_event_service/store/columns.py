@@ -17,7 +17,7 @@ from ..records import (
     Term,
 )
 
-_Part = TypeVar("_Part", Detail, Outcome, Link, Term, str)
+_Part = TypeVar("_Part")
 
 #: An event's columns, apart from its ordinal and its two times.
 EVENT_TEXTS = (

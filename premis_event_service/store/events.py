@@ -155,9 +155,13 @@ def enter(
 ) -> list[StoredEvent]:
     """Enter versions in the ledger and the derived tables."""
     zone = str(ColumnClock(writer.connection).zone)
+    # With this, verify can name the event whose entry has gone from the chain.
+    follows = {old.ordinal: old.number for old in replacing}
     drafts = []
     for action, (record, original), ordinal, added, instant, more in versions:
         facts = event_facts(record, ordinal, added, instant) | (more or {})
+        if ordinal in follows:
+            facts["follows"] = follows[ordinal]
         if zone != "UTC":
             facts["zone"] = zone
         identifier = facts.get("columns", {}).get("event_identifier", record.identifier.value)
@@ -171,9 +175,8 @@ def enter(
 
 
 def enter_removals(writer: Writer, events: Sequence[StoredEvent]) -> None:
-    writer.append(
-        [Draft(format.EVENT, format.REMOVE, e.identifier, {"ordinal": e.ordinal}) for e in events]
-    )
+    facts = [(e.identifier, {"ordinal": e.ordinal, "follows": e.number}) for e in events]
+    writer.append([Draft(format.EVENT, format.REMOVE, *ending) for ending in facts])
     derived.update(writer, removed=events)
 
 

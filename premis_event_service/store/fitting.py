@@ -90,7 +90,7 @@ def _layout(database: Database) -> _Layout:
     remembered = getattr(database.connection, "premis_layout", None)
     database.connection.ensure_connection()
     if remembered and remembered[0] is database.connection.connection:
-        return remembered[1]  # type: ignore[no-any-return]
+        return remembered[1]
     return _reread(database)
 
 

@@ -52,12 +52,11 @@ def read_events(database: Database, ordinals: Collection[int]) -> dict[int, Even
     objects: dict[str, dict[str, tuple[str, str]]] = defaultdict(dict)
     for event, name in links:
         objects[event][name] = kinds.get(name, ("", ""))
-    return {
-        ordinal: EventRow(
-            ordinal, dict(zip(columns.EVENT_TEXTS, texts, strict=True)), *times, objects[texts[0]]
-        )
-        for ordinal, times, texts in ((row[0], row[1:3], row[3:]) for row in rows)
-    }
+    found = {}
+    for ordinal, date_time, added, *texts in rows:
+        named = dict(zip(columns.EVENT_TEXTS, texts, strict=True))
+        found[ordinal] = EventRow(ordinal, named, date_time, added, objects[texts[0]])
+    return found
 
 
 def read_agents(database: Database, keys: Collection[int]) -> dict[int, dict[str, str]]:
@@ -69,13 +68,13 @@ def read_agents(database: Database, keys: Collection[int]) -> dict[int, dict[str
 def expected_texts(event: StoredEvent) -> dict[str, str]:
     """What the ledger says that an event's text columns hold."""
     texts = dict(zip(columns.EVENT_TEXTS, columns.event_texts(event.record), strict=True))
-    return texts | event.facts.get("columns", {})  # type: ignore[no-any-return]
+    return texts | event.facts.get("columns", {})
 
 
 def expected_agent_texts(agent: StoredAgent) -> dict[str, str]:
     """What the ledger says that an agent's columns hold."""
     texts = dict(zip(columns.AGENT_TEXTS, columns.agent_texts(agent.record), strict=True))
-    return texts | agent.facts.get("columns", {})  # type: ignore[no-any-return]
+    return texts | agent.facts.get("columns", {})
 
 
 def expected_links(event: StoredEvent) -> set[str]:
