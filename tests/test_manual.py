@@ -1,0 +1,67 @@
+"""The examples in the README and the manual, run as they are printed."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import textwrap
+
+import pytest
+
+from premis_event_service.settings import DEFAULTS
+from tests.support.stores import CHECKOUT
+
+DOCS = CHECKOUT / "docs" / "source"
+IDENTIFIER = "5f0c2a1e7b7d4c0e9a43d1f6b2c8e790"
+
+pytestmark = pytest.mark.only_on("sqlite")
+
+
+def blocks(path, language):
+    pattern = rf"^\.\. code-block:: {language}\n\n((?:(?:   .*)?\n)+)"
+    return [textwrap.dedent(found) for found in re.findall(pattern, path.read_text("utf-8"), re.M)]
+
+
+def run(command, server, folder=DOCS / "examples"):
+    environment = {**os.environ, "BASE": server.url}
+    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def test_the_readme_posts_an_event_that_shows_on_the_site(serve):
+    server = serve()
+    (command,) = re.findall(r"\$ (curl .*)", (CHECKOUT / "README.rst").read_text("utf-8"))
+    run(["sh", "-c", command.replace("http://127.0.0.1:8000", server.url)], server, CHECKOUT)
+    assert IDENTIFIER in server.get("/event/").text
+
+
+def test_the_api_pages_examples_work(serve):
+    server = serve()
+    script = "".join(blocks(DOCS / "api.rst", "bash"))
+    printed = run(["sh", "-ec", script], server)
+    assert (printed.count("12 files"), printed.count("13 files")) == (4, 2)
+    assert '"name": "Nightly fixity checker"' in printed
+
+    (program,) = blocks(DOCS / "api.rst", "python")
+    printed = run([sys.executable, "-c", program], server)
+    assert printed == f"201 {server.url}/APP/event/{IDENTIFIER}/\nfixity check\n"
+
+    event, search = map(json.loads, blocks(DOCS / "api.rst", "json"))
+    assert server.get(f"/event/{IDENTIFIER}.json").json() | {"added": event["added"]} == event
+    served = server.get("/event/search.json").json()["feed"]
+    assert served | {"link": search["feed"]["link"]} == search["feed"]
+
+
+@pytest.mark.django_db
+def test_the_hosts_example_works():
+    (program,) = blocks(DOCS / "hosting.rst", "python")
+    names = {}
+    exec(program, names)
+    assert list(names["found"]) == [names["event"]]
+
+
+def test_every_setting_is_in_the_manual():
+    page = (DOCS / "configuration.rst").read_text("utf-8")
+    assert [name for name in DEFAULTS if f"``{name}``" not in page] == []
