@@ -104,6 +104,7 @@ LOGGING = {
     "loggers": {
         "premis_event_service": {"level": _log_level},
         "django": {"handlers": [], "level": "WARNING"},
+        "django.server": {"level": "INFO"},
         # The service logs these refusals itself, with their reason and no traceback.
         "django.request": {"level": "ERROR"},
         "django.security.DisallowedHost": {"level": "CRITICAL"},
