@@ -67,26 +67,44 @@ KINDS = {
 RESULTS = ("failure", "warning", "unknown", "success")
 
 _OTHER_KIND_SPELLINGS = {
+    "acc": "accessioning",
+    "com": "compress",
+    "cre": "create, created",
     "dea": "deaccessioning, deaccessioned",
+    "dec": "decompress",
     "del": "delete, deleted",
-    "fil": "name cleanup, file name change, rename",
+    "der": "decrypt",
+    "dig": "signature validation, signature verification, digital signature verification",
+    "dis": "disseminate",
+    "enc": "encrypt",
+    "exp": "export",
+    "fil": "name cleanup, rename",
     "fix": "fixity, fixity checking, fixity verification, fixity validation, checksum check, "
     "checksum verification, checksum validation, integrity check",
     "for": "file format identification",
-    "ing": "ingest",
-    "mes": "checksum calculation, checksum generation, fixity generation, fixity calculation",
-    "nor": "normalisation",
-    "val": "format validation",
-    "vir": "virus scan, antivirus check, antivirus scan, malware scan",
+    "ine": "ingest end",
+    "ing": "ingest, ingested",
+    "ins": "ingest start",
+    "ipc": "sip creation, aip creation, dip creation",
+    "mes": "checksum calculation, checksum generation, fixity generation, fixity calculation, "
+    "digest calculation, message digest generation",
+    "mig": "migrate, format migration",
+    "nor": "normalisation, normalize, normalise",
+    "rep": "replicate",
+    "unp": "unpack",
+    "val": "validate, format validation, file format validation",
+    "vir": "virus checking, virus scan, antivirus check, antivirus scan, malware scan",
 }
 _RESULT_SPELLINGS = {
     "success": "suc, success, successful, succeeded, pass, passed, ok, okay, positive, valid, "
     "verified, complete, completed, completed successfully, true",
-    "failure": "fai, fail, failed, failure, error, negative, unsuccessful, invalid, ko, nok, "
-    "mismatch, false",
+    "failure": "fai, fail, failed, failure, error, fatal, negative, unsuccessful, invalid, ko, "
+    "nok, mismatch, false, no success, not ok, not okay, not successful, not passed, not valid",
     "warning": "war, warn, warning, warnings, partial, partial pass, partial success, "
     "pass with warnings, passed with warnings, success with warnings, completed with warnings",
 }
+# The Library of Congress serves each term's page and data under the term's URI with a suffix.
+_PAGE_SUFFIX = re.compile(r"\.(?:html|json|rdf|nt)$")
 _URI = re.compile(r"[a-z][a-z0-9+.-]*:\S+", re.ASCII | re.IGNORECASE)
 _WORD_BREAK = re.compile(r"(?<=[a-z0-9])(?=[A-Z])|[\s_]+")
 
@@ -100,13 +118,32 @@ def _last_part(value: str) -> str:
     value = value.strip()
     if not is_uri(value):
         return value
-    return unquote(re.split(r"[/#]" if "/" in value else r"[:#]", value.rstrip("/#"))[-1])
+    part = re.split(r"[/#]" if "/" in value else r"[:#]", value.rstrip("/#"))[-1]
+    return unquote(_PAGE_SUFFIX.sub("", part))
 
 
 @lru_cache(maxsize=4096)
 def _bare(value: str) -> str:
     """A spelling without its URI, letter case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", _last_part(value)).casefold()
+
+
+@lru_cache(maxsize=4096)
+def _own(value: str) -> str:
+    """A site's spelling. A URI stays whole, or its last part would speak for other URIs too.
+
+    So do signs and numbers: without its punctuation, -1 would be 1.
+    """
+    value = value.strip()
+    whole = is_uri(value) or not any(character.isalpha() for character in value)
+    return f" {value.casefold()}" if whole else _bare(value)
+
+
+def _meaning(meanings: Mapping[str, str], value: str) -> str | None:
+    if not value:
+        return None
+    own = _own(value)
+    return meanings[own] if own in meanings else meanings.get(_bare(value))
 
 
 def _by_spelling(*tables: Mapping[str, str]) -> dict[str, str]:
@@ -120,7 +157,6 @@ def _by_spelling(*tables: Mapping[str, str]) -> dict[str, str]:
 
 _KIND_OF = _by_spelling(_OTHER_KIND_SPELLINGS, KINDS, {code: code for code in KINDS})
 _RESULT_OF = _by_spelling(_RESULT_SPELLINGS)
-_RESULT_OF |= {f"not{bare}": "failure" for bare in ("ok", "okay", "successful", "passed", "valid")}
 
 
 class Vocabulary:
@@ -133,21 +169,19 @@ class Vocabulary:
         self, kinds: Mapping[str, str] | None = None, results: Mapping[str, str] | None = None
     ) -> None:
         self._kinds = _KIND_OF | {
-            _bare(spelling): _KIND_OF.get(_bare(kind), "")
+            _own(spelling): _KIND_OF.get(_bare(kind), "")
             for spelling, kind in (kinds or {}).items()
         }
         self._results = _RESULT_OF | {
-            _bare(spelling): result
+            _own(spelling): result
             for spelling, result in (results or {}).items()
             if result in RESULTS
         }
 
     def kind(self, event_type: Term) -> str | None:
         """The code of the kind that an event type names, if it names one."""
-        for spelling in (event_type.value_uri, event_type.value):
-            if spelling and (kind := self._kinds.get(_bare(spelling))):
-                return kind
-        return None
+        spellings = (event_type.value_uri, event_type.value)
+        return next(filter(None, (_meaning(self._kinds, value) for value in spellings)), None)
 
     def result(self, outcomes: Iterable[Term]) -> str:
         """The worst result among an event's outcomes. Empty ones do not count."""
@@ -155,9 +189,8 @@ class Vocabulary:
         return min(results, key=RESULTS.index, default="unknown")
 
     def _result(self, outcome: Term) -> str:
-        spellings = (_bare(value) for value in (outcome.value, outcome.value_uri) if value)
-        known = [self._results[bare] for bare in spellings if bare in self._results]
-        return min(known, key=RESULTS.index, default="unknown")
+        known = (_meaning(self._results, value) for value in (outcome.value, outcome.value_uri))
+        return min(filter(None, known), key=RESULTS.index, default="unknown")
 
 
 @lru_cache(maxsize=1024)

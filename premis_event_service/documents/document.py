@@ -103,10 +103,9 @@ class Document:
 
     def _found(self, event: ScannedEvent) -> Found | Invalid:
         record, original, line, place, instruction = event
-        exported = place.part in self._scan.exports
-        verbatim = exported or self._options.verbatim
+        verbatim = place.part in self._scan.exports or self._options.verbatim
         try:
-            if exported and instruction:
+            if verbatim and instruction:
                 record = marks.restored(record, instruction)
             agents, objects = record.agents, self._qualified(record.objects)
             if not verbatim:

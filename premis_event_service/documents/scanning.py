@@ -178,7 +178,7 @@ class Scan:
 
 
 def _identifier(element: Element, name: str) -> Link:
-    """An identifier of any length: one that is too long matters only if an event is linked to it."""
+    """Of any length: one that is too long matters only if an event is linked to it."""
     texts: dict[str, str] = {}
     for child in element.iterchildren(etree.Element):
         text = str(child.xpath("string()")) if len(child) else child.text or ""

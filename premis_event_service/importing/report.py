@@ -87,4 +87,5 @@ def _json_list(name: str, items: Iterable[object]) -> Iterator[str]:
 def _line(row: Row, text: str) -> str:
     """A file's name may hold anything, a terminal's control codes too."""
     place = ":".join(str(part) for part in (row.get("file"), row["line"]) if part)
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in f"{place}: {text}")
+    line = f"{place}: {text}" if place else text
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in line)

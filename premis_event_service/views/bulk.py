@@ -53,7 +53,7 @@ def search_premis(request: HttpRequest) -> HttpResponseBase:
 def download(
     request: HttpRequest, chunks: Iterable[bytes], content_type: str, filename: str
 ) -> StreamingHttpResponse:
-    """A file to save, made while it is sent. A HEAD does not make it."""
+    """A file to save, made while it is sent. A HEAD does not start to make it."""
     return StreamingHttpResponse(
         () if request.method == "HEAD" else chunks,
         content_type,

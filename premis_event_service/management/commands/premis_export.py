@@ -1,0 +1,106 @@
+import gzip
+import os
+import tempfile
+from collections.abc import Iterable
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any
+
+from django.core.management import BaseCommand, CommandError, CommandParser
+from tqdm import tqdm
+
+from premis_event_service.errors import Invalid
+from premis_event_service.exporting import FORMATS, export
+from premis_event_service.forms import EventSearchForm
+
+_FILTERS = {
+    "type": "a part of the type; a URI, or a value in double quotes, is the whole of it",
+    "outcome": "likewise, for the outcome",
+    "kind": "a Library of Congress event type, such as fix",
+    "result": "success, failure, warning or unknown",
+    "object": "an object's identifier",
+    "agent": "an agent's identifier",
+    "identifier": "the event's identifier, or the one that its sender gave it",
+    "start_date": "a whole or partial date, such as 2017-05",
+    "end_date": "likewise; all of the period is included",
+    "added_since": "a date, on the time of arrival",
+    "orderby": "as in a search (default: ordinal, the order of arrival)",
+}
+_FORMAT_OF_SUFFIX = {".csv": "csv", ".jsonl": "jsonl", ".ndjson": "jsonl"}
+
+
+class Command(BaseCommand):
+    help = "Write the store, or a search of it, as PREMIS, CSV or JSON Lines."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument(
+            "-o",
+            "--output",
+            default="-",
+            metavar="FILE",
+            help="where to write (default: standard output); a name in .gz is compressed",
+        )
+        parser.add_argument(
+            "--format", choices=FORMATS, help="default: by FILE's name, or else premis"
+        )
+        parser.add_argument(
+            "--premis",
+            type=int,
+            choices=(2, 3),
+            default=3,
+            help="the PREMIS version (default: 3, which loses nothing)",
+        )
+        filters = parser.add_argument_group("search")
+        for name, meaning in _FILTERS.items():
+            filters.add_argument(f"--{name.replace('_', '-')}", metavar="TEXT", help=meaning)
+
+    def handle(self, *, output: Path | str, **options: Any) -> None:
+        parameters = {name: options[name] for name in _FILTERS}
+        parameters["link_object_id"] = parameters.pop("object")
+        try:
+            search = EventSearchForm(parameters).search("ordinal")
+        except Invalid as refusal:
+            raise CommandError(str(refusal)) from None
+        suffix = Path(str(output).lower().removesuffix(".gz")).suffix
+        form = options["format"] or _FORMAT_OF_SUFFIX.get(suffix, "premis")
+        unseen = not options["verbosity"] or (output == "-" and self.stdout.isatty())
+        with tqdm(search.walk(), unit=" events", disable=unseen or None, leave=False) as events:
+            if not events.disable:
+                events.reset(search.count())
+            chunks = export(search, form, options["premis"], events)
+            try:
+                self._print(chunks) if output == "-" else _save(chunks, Path(output))
+            except BrokenPipeError:
+                raise
+            except OSError as error:
+                raise CommandError(f"Cannot write {output}: {error.strerror}.") from None
+
+    def _print(self, chunks: Iterable[bytes]) -> None:
+        """As bytes where possible: the terminal's encoding and line ends are not the file's."""
+        binary = getattr(self.stdout, "buffer", None)
+        for chunk in chunks:
+            if binary:
+                binary.write(chunk)
+            else:
+                self.stdout.write(chunk.decode(), ending="")
+        self.stdout.flush()
+
+
+def _save(chunks: Iterable[bytes], path: Path) -> None:
+    """A file appears whole or not at all, so a failure leaves the last export as it was."""
+    if path.exists() and not path.is_file():  # A pipe or a device cannot be replaced.
+        _write(chunks, path)
+        return
+    target = path.resolve()
+    with tempfile.TemporaryDirectory(prefix=".export.", dir=target.parent) as folder:
+        _write(chunks, Path(folder, path.name))
+        os.replace(Path(folder, path.name), target)
+
+
+def _write(chunks: Iterable[bytes], path: Path) -> None:
+    packed = path.suffix.lower() == ".gz"
+    with (
+        path.open("wb") as file,
+        gzip.GzipFile(fileobj=file, compresslevel=6) if packed else nullcontext(file) as out,
+    ):
+        out.writelines(chunks)

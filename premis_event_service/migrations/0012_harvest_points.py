@@ -1,0 +1,19 @@
+from django.db import migrations, models
+
+from ._operations import CreateTable
+
+
+class Migration(migrations.Migration):
+    dependencies = [("premis_event_service", "0010_tokens_and_census")]
+
+    operations = [
+        CreateTable(
+            name="HarvestPoint",
+            fields=[
+                ("feed", models.BigIntegerField(primary_key=True, serialize=False)),
+                ("page_url", models.TextField()),
+                ("first_event", models.TextField()),
+            ],
+            options={"default_permissions": ()},
+        ),
+    ]
