@@ -10,6 +10,7 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from lxml import etree
 
 from .. import atom, auth, ledger, pagination, premis, presentation, store, xmlinput
+from ..documents import marks
 from ..errors import Exists
 from ..forms import EventSearchForm, PagingForm
 from ..ledger import StoredAgent, StoredEvent
@@ -155,7 +156,14 @@ def _event_feed(request: HttpRequest) -> HttpResponse:
         pagination.total_of(search, window)
         return feed.without_body
     page = pagination.page_of_events(search, window)
-    return feed.of(page, (presentation.event_entry(e, feed.urls, version) for e in page.items))
+    entries = [presentation.event_entry(event, feed.urls, version) for event in page.items]
+    if request.GET.get("sent") == "1":
+        # For a harvest: the sent identifier and the agents' names, which PREMIS has no place for.
+        entries = [
+            entry._replace(content=marks.instruction(event.facts) + entry.content)
+            for entry, event in zip(entries, page.items, strict=True)
+        ]
+    return feed.of(page, entries)
 
 
 def _agent_feed(request: HttpRequest) -> HttpResponse:
