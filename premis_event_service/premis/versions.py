@@ -12,6 +12,7 @@ VERSION_OF_NAMESPACE = {
     NAMESPACES[2]: 2,
     NAMESPACES[3]: 3,
     "http://www.loc.gov/standards/premis/v1": 2,
+    "http://www.loc.gov/standards/premis": 2,
 }
 
 ATOM = "http://www.w3.org/2005/Atom"

@@ -62,6 +62,14 @@ def test_padding_comments_order_and_missing_namespaces_do_not_matter():
     assert (record.date_time, record.details, record.kept) == ("2011-01-27T16:39:49", (), ())
 
 
+@pytest.mark.parametrize("ending", ["", "/v1"])
+def test_premis_1_is_read_as_2(ending):
+    namespace = f"http://www.loc.gov/standards/premis{ending}".encode()
+    element = xmlinput.parse(event_xml().replace(NS["p2"].encode(), namespace))
+    assert premis.is_premis(element, "event")
+    assert premis.read_event(element) == read(event_xml())
+
+
 def test_version_2_joins_details_and_moves_their_extensions(shared):
     details = (
         "<eventDetailInformation><eventDetail>one</eventDetail></eventDetailInformation>"
