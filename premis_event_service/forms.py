@@ -4,23 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from datetime import datetime
+from functools import cache
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
 
-from . import dates, settings, vocabulary
+from . import dates, settings, vocabulary, widgets
 from .errors import Invalid, quoted
-from .models import EventTally
 from .pagination import Cursor, Window
 from .records import Term
-from .search import ORDERS, Search, names
-from .spellings import Spelling
+from .search import ORDERS, Search
+from .widgets import spellings_in_use as spellings_in_use
 
 MAX_COUNT = 1000
 _LARGEST = 2**53
-
-Choices = list[tuple[str, str]]
 
 
 class ParameterForm(forms.Form):
@@ -55,13 +53,15 @@ class ParameterForm(forms.Form):
     def valid(self) -> dict[str, Any]:
         """The cleaned values. Raises ``Invalid``, naming each parameter that is wrong."""
         if not self.is_valid():
-            raise Invalid(
-                "\n".join(
-                    f"{self.sent_as.get(field, field)}: {' '.join(map(str, errors))}"
-                    for field, errors in self.errors.items()
-                )
-            )
+            raise Invalid("\n".join(self.problems()))
         return self.cleaned_data
+
+    def problems(self) -> list[str]:
+        """A sentence for each parameter that is wrong."""
+        return [
+            f"{self.sent_as.get(field, field)}: {' '.join(map(str, errors))}"
+            for field, errors in self.errors.items()
+        ]
 
 
 class PagingForm(ParameterForm):
@@ -87,61 +87,14 @@ class PagingForm(ParameterForm):
 class PeriodField(forms.CharField):
     """A whole or partial date. It cleans to the first and the last instant that it covers."""
 
+    widget = widgets.PeriodInput
+
     def clean(self, value: Any) -> tuple[int, int] | None:
         text = super().clean(value)
         try:
             return dates.read_period(text, settings.site_zone()) if text else None
         except Invalid as refusal:
             raise ValidationError(refusal.reason) from None
-
-
-class _LazySelect(forms.Select):
-    """Asks for its choices only when it is drawn, and always offers the value that was sent."""
-
-    def __init__(self, offer: Any) -> None:
-        super().__init__()
-        self.offer = offer
-
-    def get_context(self, name: str, value: Any, attrs: Any) -> dict[str, Any]:
-        choices = self.offer()
-        if value and value not in dict(choices):
-            choices.append((value, value))
-        self.choices = choices
-        return super().get_context(name, value, attrs)
-
-
-def spellings_in_use() -> list[Spelling]:
-    tallies = EventTally.objects.filter(agent=EventTally.ANY_AGENT)
-    in_use = set(tallies.values_list("facet", flat=True).distinct())
-    return [spelling for number, spelling in names.facets().items() if number in in_use]
-
-
-def type_choices() -> Choices:
-    if settings.is_set("EVENT_TYPE_CHOICES"):
-        return list(settings.EVENT_TYPE_CHOICES)
-    return _offered(spelling.type.value for spelling in spellings_in_use())
-
-
-def outcome_choices() -> Choices:
-    if settings.is_set("EVENT_OUTCOME_CHOICES"):
-        return list(settings.EVENT_OUTCOME_CHOICES)
-    return _offered(term.value for spelling in spellings_in_use() for term in spelling.outcomes)
-
-
-def _offered(values: Iterable[str]) -> Choices:
-    """Stored values as choices that match just themselves. Two with one label show their values."""
-    by_label: dict[str, list[str]] = {}
-    for value in sorted(set(values) - {""}):
-        by_label.setdefault(vocabulary.label(value), []).append(value)
-    choices = [
-        (
-            value if vocabulary.is_uri(value) else f'"{value}"',
-            label if len(alike) == 1 else f"{label} ({value})",
-        )
-        for label, alike in sorted(by_label.items())
-        for value in alike
-    ]
-    return [("", "Any"), *choices]
 
 
 class EventSearchForm(PagingForm):
@@ -153,10 +106,16 @@ class EventSearchForm(PagingForm):
         "link_object_id": "linked_object_id",
         "sort_by": "orderby",
     }
+    FILTERS = (
+        *("kind", "result", "start_date", "end_date", "added_since"),
+        *("linked_object_id", "agent", "identifier", "event_type", "event_outcome"),
+    )
 
-    event_type = forms.CharField(required=False, label="Type", widget=_LazySelect(type_choices))
+    event_type = forms.CharField(
+        required=False, label="Type as stored", widget=widgets.LazySelect(widgets.types)
+    )
     event_outcome = forms.CharField(
-        required=False, label="Outcome", widget=_LazySelect(outcome_choices)
+        required=False, label="Outcome as stored", widget=widgets.LazySelect(widgets.outcomes)
     )
     start_date = PeriodField(required=False, label="From")
     end_date = PeriodField(required=False, label="To")
@@ -164,13 +123,29 @@ class EventSearchForm(PagingForm):
     agent = forms.CharField(required=False)
     identifier = forms.CharField(required=False, label="Event")
     added_since = PeriodField(required=False)
-    kind = forms.CharField(required=False)
-    result = forms.CharField(required=False)
+    kind = forms.CharField(required=False, widget=widgets.LazySelect(widgets.kinds))
+    result = forms.CharField(required=False, widget=widgets.LazySelect(widgets.results))
     min_ordinal = forms.IntegerField(
         required=False, min_value=0, max_value=_LARGEST, widget=forms.HiddenInput
     )
     orderby = forms.CharField(required=False, widget=forms.HiddenInput)
     orderdir = forms.CharField(required=False, widget=forms.HiddenInput)
+
+    def filters(self) -> list[forms.BoundField]:
+        """The fields that a page draws. Its menus share one look at the store."""
+        in_use = cache(widgets.spellings_in_use)
+        for field in self.fields.values():
+            if isinstance(field.widget, widgets.LazySelect):
+                field.widget.in_use = in_use
+        return [self[name] for name in self.FILTERS]
+
+    def is_filtered(self) -> bool:
+        return any(name in self.data for name in (*self.FILTERS, "min_ordinal"))
+
+    def carried(self) -> list[tuple[str, str]]:
+        """The good parameters that a page has no field for, and keeps when its form is sent."""
+        names = ("count", "orderby", "orderdir", "min_ordinal")
+        return [(n, self.data[n]) for n in names if n in self.data and n not in self.errors]
 
     def clean_kind(self) -> str:
         text = self.cleaned_data["kind"]

@@ -2,5 +2,15 @@
 
 from .agents import AgentAdmin
 from .events import EventAdmin, LinkObjectAdmin
+from .ledger import LedgerEntryAdmin
+from .site import SiteDetailsAdmin
+from .tokens import TokenAdmin
 
-__all__ = ["AgentAdmin", "EventAdmin", "LinkObjectAdmin"]
+__all__ = [
+    "AgentAdmin",
+    "EventAdmin",
+    "LedgerEntryAdmin",
+    "LinkObjectAdmin",
+    "SiteDetailsAdmin",
+    "TokenAdmin",
+]

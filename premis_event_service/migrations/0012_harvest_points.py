@@ -4,7 +4,7 @@ from ._operations import CreateTable
 
 
 class Migration(migrations.Migration):
-    dependencies = [("premis_event_service", "0010_tokens_and_census")]
+    dependencies = [("premis_event_service", "0011_site_details")]
 
     operations = [
         CreateTable(

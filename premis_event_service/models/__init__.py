@@ -12,7 +12,10 @@ from .derived import (
     ObjectEvent,
 )
 from .events import Event, EventManager, EventObjectLink, LinkObject
+from .harvests import HarvestPoint
 from .ledger import LedgerDictionary, LedgerEntry, LedgerHead
+from .site import SiteDetails
+from .tokens import Token
 
 __all__ = [
     "AGENT_TYPE_CHOICES",
@@ -25,6 +28,7 @@ __all__ = [
     "EventTally",
     "Facet",
     "FixityTally",
+    "HarvestPoint",
     "KnownAgent",
     "KnownObject",
     "LedgerDictionary",
@@ -32,4 +36,6 @@ __all__ = [
     "LedgerHead",
     "LinkObject",
     "ObjectEvent",
+    "SiteDetails",
+    "Token",
 ]

@@ -1,0 +1,169 @@
+"""An invented history to look around in: ingests, years of checks, a few failures, migrations."""
+
+from __future__ import annotations
+
+import random
+import uuid
+from collections.abc import Iterator
+from itertools import count, islice
+from typing import NamedTuple
+
+from . import instants, ledger
+from .errors import Invalid
+from .ledger import Writer
+from .models import Event, LedgerEntry, SiteDetails
+from .progress import Progress, unseen
+from .records import AgentRecord, Detail, EventRecord, Link, Outcome, Term
+from .sql import chunks
+from .store import agents, events
+
+#: Whom the ledger credits, and so how a demo store is told from a real one.
+AUTHOR = "demo"
+
+_SEED = 1999
+_YEARS = 5
+#: 99999 is the number that ARKs keep for examples.
+_ARK = "ark:/99999/demo-"
+_COLLECTIONS = ("map", "letter", "photo", "thesis", "gazette")
+
+_AGENTS = {
+    "demo-ingest": ("Example ingest pipeline", "Software"),
+    "demo-checker": ("Example fixity checker", "Software"),
+    "demo-converter": ("Example image converter", "Software"),
+    "demo-unit": ("Example preservation unit", "Organization"),
+}
+#: Each type's agent and detail.
+_TYPES = {
+    "ingestion": ("demo-ingest", "Accepted an invented package into the repository."),
+    "virus check": ("demo-ingest", "Scanned every file in the package."),
+    "validation": ("demo-ingest", "Validated the files against their formats."),
+    "replication": ("demo-ingest", "Copied the package to the second site."),
+    "fixity check": ("demo-checker", "Compared SHA-256 digests with the manifest."),
+    "recovery": ("demo-unit", "Restored the damaged file from the second site."),
+    "migration": ("demo-converter", "Converted TIFF to JPEG 2000."),
+    "deaccession": ("demo-unit", "Withdrawn as a duplicate."),
+}
+_WARNINGS = {
+    "fixity check": "The storage node timed out after 11 of 12 files.",
+    "validation": "A TIFF tag is out of sequence.",
+}
+
+
+class Step(NamedTuple):
+    """An event that is planned."""
+
+    instant: int
+    type: str
+    object: str
+    outcome: str = "success"
+    #: The object that a migration makes.
+    makes: str = ""
+
+
+def is_in_the_store() -> bool:
+    """Whether the store holds a demo's events. Raises ``Invalid`` if it has held any others."""
+    entries = LedgerEntry.objects.filter(subject=ledger.format.EVENT)
+    recorded = entries.exists()
+    if entries.exclude(author=AUTHOR).exists() or (not recorded and Event.objects.exists()):
+        raise Invalid(
+            "This store holds real events, and its ledger would keep invented ones for good. "
+            "Run the demo on an empty store."
+        )
+    return recorded
+
+
+def fill(total: int, progress: Progress = unseen) -> None:
+    """Store this many events, which end yesterday. The same day gives the same events."""
+    chance = random.Random(_SEED)
+    today = instants.now() // instants.DAY * instants.DAY
+    lives = (step for number in count(1) for step in _life(number, today, chance))
+    plan = sorted(islice(lives, total))
+    ledger.write(_introduce, AUTHOR)
+    with progress("Inventing events", total) as advance:
+        for steps in chunks(plan, 1000):
+            _store([events.Arrival(_record(step, chance)) for step in steps])
+            advance(len(steps))
+
+
+def _store(arrivals: list[events.Arrival]) -> None:
+    ledger.write(lambda writer: events.add_all(writer, arrivals), AUTHOR)
+
+
+def _introduce(writer: Writer) -> None:
+    stored = ledger.find_agents(_AGENTS, writer.alias)
+    note = ("Invented for the demonstration.",)
+    records = [
+        AgentRecord((Link(Term("local"), identifier),), (Term(name),), Term(kind), notes=note)
+        for identifier, (name, kind) in _AGENTS.items()
+        if identifier not in stored
+    ]
+    agents.add_agents(writer, [(record, b"") for record in records])
+    SiteDetails.objects.get_or_create(
+        pk=SiteDetails.KEY,
+        defaults={
+            "title": "Example Archive",
+            "description": "A demonstration of the PREMIS Event Service. "
+            "Every object, agent and event here is invented.",
+            "contact_name": "Example preservation unit",
+            "contact_email": "preservation@example.org",
+        },
+    )
+
+
+def _life(number: int, today: int, chance: random.Random) -> Iterator[Step]:
+    """One object's events. Its number picks its fate, so that a small demo has every status."""
+
+    def days(least: float, most: float) -> int:
+        return round(chance.uniform(least, most) * 86_400) * instants.SECOND
+
+    name = f"{_ARK}{_COLLECTIONS[number % len(_COLLECTIONS)]}{number:04}"
+    fate = number % 50
+    at = today - (days(5, 60) if fate in (6, 31) else days(500 if fate < 9 else 30, _YEARS * 365))
+    yield Step(at, "ingestion", name)
+    yield Step(at + days(0.01, 0.02), "virus check", name)
+    yield Step(at + days(0.02, 0.04), "validation", name, "warning" if fate == 9 else "success")
+    yield Step(at + days(1, 3), "replication", name)
+    if fate in (6, 31):
+        return
+    end = today - (days(370, 380) if fate in (3, 7, 28) else days(10, 10))
+    checks = [at + days(4, 18)]
+    while (following := checks[-1] + days(100, 170)) < end:
+        checks.append(following)
+    for check in checks[:-1]:
+        damaged = chance.random() < 0.012
+        yield Step(check, "fixity check", name, "failure" if damaged else "success")
+        if damaged:
+            yield Step(check + days(1, 3), "recovery", name)
+            yield Step(check + days(3, 4), "fixity check", name)
+    yield Step(checks[-1], "fixity check", name, {2: "failure", 5: "warning"}.get(fate, "success"))
+    if fate == 7:
+        yield Step(checks[-1] + days(1, 9), "deaccession", name)
+    if fate % 10 == 1:
+        copy, made = f"{name}-jp2", checks[len(checks) // 2] + days(1, 5)
+        yield Step(made, "migration", name, makes=copy)
+        for check in (made + days(1, 2), *(c + days(0, 1) for c in checks if c > made)):
+            yield Step(check, "fixity check", copy)
+
+
+def _record(step: Step, chance: random.Random) -> EventRecord:
+    agent, detail = _TYPES[step.type]
+    note = _WARNINGS[step.type] if step.outcome == "warning" else ""
+    if step.outcome == "failure":
+        expected, found = (f"{chance.getrandbits(256):064x}" for _ in range(2))
+        note = f"data/page-003.tif has changed.\nexpected {expected}\nfound    {found}"
+    objects: tuple[Link, ...] = (Link(Term("ARK"), step.object),)
+    if step.makes:
+        objects = (
+            Link(Term("ARK"), step.object, (Term("source"),)),
+            Link(Term("ARK"), step.makes, (Term("outcome"),)),
+        )
+    role = "executing program" if _AGENTS[agent][1] == "Software" else "implementer"
+    return EventRecord(
+        Link(Term("UUID"), uuid.UUID(int=chance.getrandbits(128), version=4).hex),
+        Term(step.type),
+        instants.to_datetime(step.instant).strftime("%Y-%m-%dT%H:%M:%SZ"),
+        (Detail(detail),),
+        (Outcome(Term(step.outcome), (Detail(note),) if note else ()),),
+        (Link(Term("local"), agent, (Term(role),)),),
+        objects,
+    )

@@ -1,0 +1,172 @@
+"""The fixity report: how each known object stands, worst first."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from django.db.models import Q, QuerySet, Sum
+
+from . import instants, settings
+from .models import Event, EventIndex, FixityTally, KnownObject
+from .records import Term
+from .search import names
+from .spellings import Spelling
+from .sql import Database
+from .vocabulary import RESULTS
+
+_Standing = KnownObject.Standing
+
+#: Each status, worst first, with the standing of its objects.
+STATUSES = {
+    "failed": _Standing.FAILED,
+    "unclear": _Standing.UNCLEAR,
+    "overdue": _Standing.PASSED,
+    "never": _Standing.NEVER,
+    "ok": _Standing.PASSED,
+    "retired": _Standing.RETIRED,
+}
+COLUMNS = ("object", "status", "last_check", "outcome", "event")
+MAX_AGE_DAYS = 1_000_000
+
+_STATUS_OF = {int(standing): status for status, standing in STATUSES.items()}
+_FIELDS = ("identifier", "id", "check_instant", "check_ordinal", "check_standing")
+
+
+class Place(NamedTuple):
+    """An object's place in the report."""
+
+    status: str
+    instant: int
+    number: int
+
+
+class Row(NamedTuple):
+    """An object and its latest check. With no check, the last three are None."""
+
+    object: str
+    status: str
+    place: Place
+    last_check: int | None = None
+    outcome: Term | None = None
+    event: str | None = None
+
+    def as_json(self) -> dict[str, str | None]:
+        checked = self.last_check
+        when = None if checked is None else instants.to_datetime(checked).isoformat()
+        outcome = self.outcome and (self.outcome.value or self.outcome.value_uri)
+        values = (self.object, self.status, when, outcome, self.event)
+        return dict(zip(COLUMNS, values, strict=True))
+
+
+@dataclass(frozen=True)
+class Report:
+    """The report as of one instant, so that nothing turns overdue between a count and its rows."""
+
+    max_age_days: int = field(default_factory=lambda: settings.PREMIS_FIXITY_MAX_AGE_DAYS)
+    now: int = field(default_factory=instants.now)
+
+    @cached_property
+    def counts(self) -> dict[str, int]:
+        """How many objects have each status."""
+        month = instants.month_of(self._cutoff)
+        tallies = FixityTally.objects.values_list("standing").annotate(
+            every=Sum("total"), old=Sum("total", filter=Q(month__lt=month))
+        )
+        counts = dict.fromkeys(STATUSES, 0)
+        for standing, every, old in tallies:
+            counts[_STATUS_OF[standing]] = int(every)
+            if standing == _Standing.PASSED:
+                # The tallies go by whole months, so the month of the cutoff is counted.
+                edge = self._objects("overdue").filter(
+                    check_instant__gte=instants.month_start(month)
+                )
+                counts["overdue"] = int(old or 0) + edge.count()
+                counts["ok"] -= counts["overdue"]
+        return counts
+
+    @property
+    def needs_attention(self) -> bool:
+        return bool(self.counts["failed"] or self.counts["overdue"])
+
+    def total(self, status: str = "") -> int:
+        return self.counts[status] if status else sum(self.counts.values())
+
+    def status_of(self, known: KnownObject) -> str:
+        if known.standing == _Standing.PASSED and known.check_instant < self._cutoff:
+            return "overdue"
+        return _STATUS_OF[known.standing]
+
+    def row_of(self, known: KnownObject) -> Row:
+        return _with_checks([(self.status_of(known), *(getattr(known, f) for f in _FIELDS))])[0]
+
+    def rows(self, limit: int, status: str = "", after: Place | None = None) -> list[Row]:
+        """The next rows: worst status first, then oldest check first."""
+        order = list(STATUSES)
+        found: list[tuple[Any, ...]] = []
+        for name in order[order.index(after.status) if after else 0 :]:
+            if status and name != status:
+                continue
+            parts = [self._objects(name)]
+            if after and name == after.status:
+                # Two ranges of the index: every unchecked object has the same instant.
+                parts = [
+                    parts[0].filter(check_instant=after.instant, id__gt=after.number),
+                    parts[0].filter(check_instant__gt=after.instant),
+                ]
+            for part in parts:
+                if wanted := limit - len(found):
+                    ordered = part.order_by("check_instant", "id").values_list(*_FIELDS)
+                    found += [(name, *row) for row in ordered[:wanted]]
+        return _with_checks(found)
+
+    def walk(self, status: str = "", after: Place | None = None, size: int = 500) -> Iterator[Row]:
+        """Every row, read a few at a time."""
+        while rows := self.rows(size, status, after):
+            yield from rows
+            after = rows[-1].place
+
+    def as_json(self, rows: list[Row], next_url: str | None = None) -> dict[str, Any]:
+        return {
+            "max_age_days": self.max_age_days,
+            "counts": self.counts,
+            "objects": [row.as_json() for row in rows],
+            "next": next_url,
+        }
+
+    @property
+    def _cutoff(self) -> int:
+        return self.now - self.max_age_days * instants.DAY
+
+    def _objects(self, status: str) -> QuerySet[KnownObject]:
+        objects = KnownObject.objects.filter(standing=STATUSES[status])
+        if status == "overdue":
+            return objects.filter(check_instant__lt=self._cutoff)
+        return objects.filter(check_instant__gte=self._cutoff) if status == "ok" else objects
+
+
+def _with_checks(objects: list[tuple[Any, ...]]) -> list[Row]:
+    """Rows from a status and the values of ``_FIELDS``."""
+    database = Database()
+    ordinals = {row[4] for row in objects if row[5] != _Standing.NEVER}
+    events = database.select(Event, "ordinal, event_identifier", "ordinal", ordinals)
+    indexed = database.select(EventIndex, "ordinal, facet", "ordinal", ordinals)
+    spellings = names.facets(database) if indexed else {}
+    worst = {facet: _worst_outcome(spellings[facet]) for facet in {row[1] for row in indexed}}
+    identifiers = {row[0]: row[1] for row in events}
+    outcomes = {row[0]: worst[row[1]] for row in indexed}
+    rows = []
+    for status, name, number, instant, ordinal, standing in objects:
+        check = (instant, outcomes.get(ordinal), identifiers.get(ordinal))
+        place = Place(status, instant, number)
+        rows.append(Row(name, status, place, *(() if standing == _Standing.NEVER else check)))
+    return rows
+
+
+def _worst_outcome(spelling: Spelling) -> Term:
+    meanings = settings.vocabulary()
+    return min(
+        spelling.outcomes, key=lambda term: RESULTS.index(meanings.result([term])), default=Term()
+    )

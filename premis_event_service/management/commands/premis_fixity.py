@@ -1,0 +1,117 @@
+import json
+from typing import Any
+
+from django.conf import settings as host
+from django.core.exceptions import ValidationError
+from django.core.mail import EmailMessage
+from django.core.management import BaseCommand, CommandError, CommandParser
+from django.core.validators import validate_email
+
+from premis_event_service import fixity, instants, settings
+from premis_event_service.errors import Invalid
+from premis_event_service.models import SiteDetails
+from premis_event_service.pages.forms import FixityForm
+from premis_event_service.progress import counted
+
+#: Exit status 1 means that objects need attention, so a report that could not be made has another.
+_TROUBLE = 2
+_ROWS = 200
+
+
+class Command(BaseCommand):
+    help = "Print the fixity report. Exits with 1 if any object is failed or overdue."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument(
+            "--max-age-days",
+            metavar="N",
+            help="a check older than this is overdue (default: PREMIS_FIXITY_MAX_AGE_DAYS, 365)",
+        )
+        parser.add_argument("--status", choices=list(fixity.STATUSES), help="list only these")
+        parser.add_argument(
+            "--count", type=int, metavar="N", help=f"list N objects (default: {_ROWS}; JSON: all)"
+        )
+        parser.add_argument("--json", action="store_true", help="print JSON")
+        parser.add_argument(
+            "--email",
+            nargs="*",
+            action="extend",
+            metavar="ADDRESS",
+            help="mail the report if any object is failed or overdue "
+            "(default: to ADMINS, or else to the site's contact)",
+        )
+
+    def handle(self, *, count: int | None, email: list[str] | str | None, **options: Any) -> None:
+        days = options["max_age_days"]
+        try:
+            report = FixityForm({"max_age_days": days}).report()
+        except Invalid as refusal:
+            raise CommandError(refusal.reason, returncode=_TROUBLE) from None
+        if count is not None and not 0 <= count < 2**31:
+            raise CommandError("--count must be a number of rows.", returncode=_TROUBLE)
+        # A missing address must come to light on a good day, not on the day of a failure.
+        recipients = [] if email is None else _recipients(email)
+        status = options["status"] or ""
+        text = _as_text(report, status, _ROWS if count is None else count)
+        if options["json"]:
+            rows = list(report.walk(status)) if count is None else report.rows(count, status)
+            self.stdout.write(json.dumps(report.as_json(rows)))
+        elif options["verbosity"]:
+            self.stdout.write(text)
+        if report.needs_attention:
+            summary = "{failed:,} failed, {overdue:,} overdue".format(**report.counts)
+            if recipients:
+                _send(summary, text, recipients)
+            raise CommandError(f"Objects need attention: {summary}.")
+
+
+def _as_text(report: fixity.Report, status: str, limit: int) -> str:
+    lines = [
+        f"Fixity of {counted(report.total(), 'object')}. "
+        f"A check is overdue after {counted(report.max_age_days, 'day')}.",
+        "",
+        *(f"{name:<8} {total:>9,}" for name, total in report.counts.items()),
+    ]
+    rows, zone = report.rows(limit, status), settings.site_zone()
+    if rows:
+        lines += ["", f"{'STATUS':<8} {'LATEST CHECK':<22} OBJECT"]
+    for row in rows:
+        when = "-"
+        if row.last_check is not None:
+            when = f"{instants.to_datetime(row.last_check, zone):%Y-%m-%d %H:%M %Z}"
+        # An identifier must not be able to start a line of its own, or steer a terminal.
+        name = row.object if row.object.isprintable() else repr(row.object)
+        lines.append(f"{row.status:<8} {when:<22} {name}")
+    if rows and (more := report.total(status) - len(rows)) > 0:
+        lines.append(f"and {more:,} more")
+    return "\n".join(lines)
+
+
+def _recipients(given: list[str] | str) -> list[str]:
+    lists = [given] if isinstance(given, str) else given
+    addresses = [part.strip() for text in lists for part in text.split(",") if part.strip()]
+    for address in addresses:
+        try:
+            validate_email(address)
+        except ValidationError:
+            reason = f"--email: {address!r} is not an email address."
+            raise CommandError(reason, returncode=_TROUBLE) from None
+    admins: list[Any] = list(host.ADMINS)
+    addresses = addresses or [admin if isinstance(admin, str) else admin[1] for admin in admins]
+    if not addresses and (contact := SiteDetails.load().contact_email):
+        addresses = [contact]
+    if not addresses:
+        raise CommandError(
+            "--email has nobody to write to. Give an address, or set the contact in the admin.",
+            returncode=_TROUBLE,
+        )
+    return addresses
+
+
+def _send(summary: str, text: str, recipients: list[str]) -> None:
+    title = " ".join(SiteDetails.load().title.split())
+    try:
+        EmailMessage(f"{title}: fixity report, {summary}", text, to=recipients).send()
+    except (OSError, ValueError) as error:
+        reason = f"Objects need attention ({summary}), but the mail was not sent: {error}"
+        raise CommandError(reason, returncode=_TROUBLE) from None

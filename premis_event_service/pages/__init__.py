@@ -1,0 +1,1 @@
+"""What the HTML pages work out before a template shows it."""

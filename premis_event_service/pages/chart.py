@@ -1,0 +1,139 @@
+"""Events by month and result: the figures, and where their bars stand."""
+
+from __future__ import annotations
+
+import calendar
+from typing import NamedTuple
+
+from django.db.models import Q, Sum
+
+from .. import settings
+from ..models import EventTally
+from ..search import names
+from ..vocabulary import RESULTS
+from .links import Paths
+from .words import RESULT_LABELS
+
+MONTHS_SHOWN = 24
+
+# In pixels from the top. Widths are percentages, so that text keeps its size on a phone.
+_TOP, _BASELINE = 24, 184
+#: One failure among thousands of successes must still be seen.
+_THINNEST = 4
+_FEWEST_SLOTS, _MOST_LABELS = 12, 8
+
+
+class Bar(NamedTuple):
+    """The events of one month that have one result."""
+
+    result: str
+    label: str
+    total: int
+    link: str
+    y: int
+    height: int
+
+
+class Month(NamedTuple):
+    name: str
+    year: str
+    total: int
+    link: str
+    #: One for each of ``RESULTS``, even if it is empty.
+    bars: list[Bar]
+    x: str
+    middle: str
+    labelled: bool
+    #: Where the mark of a failure stands, or 0 if there was none.
+    failure_y: int
+
+
+class Chart(NamedTuple):
+    """The months that have events, up to ``until``. ``gaps`` stand where others are skipped."""
+
+    months: list[Month]
+    gaps: list[str]
+    width: str
+    peak: int
+    #: The ``until`` of the charts before and after this one, where there are any.
+    earlier: str
+    later: str
+
+
+def chart(until: int | None = None) -> Chart:
+    totals = _totals()
+    every = sorted(totals)
+    end = max(sum(until is None or month <= until for month in every), 1)
+    shown = every[max(end - MONTHS_SHOWN, 0) : end]
+    slots: list[int | None] = []
+    for month in shown:
+        slots += [None, month] if slots and slots[-1] != month - 1 else [month]
+    step = 100 / max(len(slots), _FEWEST_SLOTS)
+    spacing = -(-max(len(slots), _FEWEST_SLOTS) // _MOST_LABELS)
+    peak = max((sum(totals[month]) for month in shown), default=0)
+    paths, months, gaps, last_label = Paths(), [], [], -spacing
+    for index, slot in enumerate(slots):
+        middle = f"{(index + 0.5) * step:.2f}%"
+        if slot is None:
+            gaps.append(middle)
+            continue
+        last_label = index if index - last_label >= spacing else last_label
+        link = paths.search(**_period(slot))
+        bars = _bars(totals[slot], peak, link)
+        months.append(
+            Month(
+                calendar.month_abbr[slot % 12 + 1],
+                f"{slot // 12:04}",
+                sum(totals[slot]),
+                link,
+                bars,
+                f"{(index + 0.14) * step:.2f}%",
+                middle,
+                index == last_label,
+                bars[0].y - 5 if bars[0].total else 0,
+            )
+        )
+    return Chart(
+        months,
+        gaps,
+        f"{0.72 * step:.2f}%",
+        peak,
+        _name(every[end - MONTHS_SHOWN - 1]) if end > MONTHS_SHOWN else "",
+        _name(every[: end + MONTHS_SHOWN][-1]) if end < len(every) else "",
+    )
+
+
+def _totals() -> dict[int, list[int]]:
+    """Each month's dated events, in the order of ``RESULTS``."""
+    meanings = settings.vocabulary()
+    facets: dict[str, list[int]] = {}
+    for number, spelling in names.facets().items():
+        if spelling.dated:
+            facets.setdefault(meanings.result(spelling.outcomes), []).append(number)
+    if not facets:
+        return {}
+    sums = {result: Sum("total", filter=Q(facet__in=facets[result])) for result in facets}
+    rows = EventTally.objects.filter(agent=EventTally.ANY_AGENT).values("month").annotate(**sums)
+    totals = {row["month"]: [int(row.get(result) or 0) for result in RESULTS] for row in rows}
+    return {month: figures for month, figures in totals.items() if any(figures)}
+
+
+def _bars(totals: list[int], peak: int, link: str) -> list[Bar]:
+    bars, y = [], _BASELINE
+    room = _BASELINE - _TOP - _THINNEST * (len(RESULTS) - 1)
+    for result, total in reversed(list(zip(RESULTS, totals, strict=True))):
+        height = max(round(room * total / peak), _THINNEST) if total else 0
+        y -= height
+        bars.append(Bar(result, RESULT_LABELS[result], total, f"{link}&result={result}", y, height))
+    return bars[::-1]
+
+
+def _name(month: int) -> str:
+    return f"{month // 12:04}-{month % 12 + 1:02}"
+
+
+def _period(month: int) -> dict[str, str]:
+    """The filters for a month of the tallies, which are kept in UTC whatever the site's zone."""
+    zone = "" if str(settings.site_zone()) == "UTC" else "Z"
+    days = calendar.monthrange(month // 12, month % 12 + 1)[1]
+    return {"start_date": f"{_name(month)}-01{zone}", "end_date": f"{_name(month)}-{days}{zone}"}

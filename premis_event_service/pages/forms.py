@@ -1,0 +1,98 @@
+"""The parameters of the pages that are not a search of events."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+from django import forms
+from django.core.exceptions import ValidationError
+
+from .. import fixity, instants, settings
+from ..errors import quoted
+from ..forms import MAX_COUNT, PagingForm, ParameterForm
+
+_CURSOR = re.compile(
+    rf"({'|'.join(fixity.STATUSES)})_(-?\d{{1,18}})_(\d{{1,18}})_(\d{{1,18}})_(\d{{1,18}})",
+    re.ASCII,
+)
+
+
+class LookupForm(ParameterForm):
+    """The one search box."""
+
+    q = forms.CharField(required=False)
+
+
+class ObjectForm(PagingForm):
+    """A page of one object's history, or of the objects whose identifiers start with ``q``."""
+
+    id = forms.CharField(required=False)
+    q = forms.CharField(required=False)
+    after = forms.CharField(required=False)
+
+
+class OverviewForm(ParameterForm):
+    until = forms.DateField(
+        required=False,
+        input_formats=["%Y-%m"],
+        error_messages={"invalid": "Write a month as in 2017-05."},
+    )
+
+    def last_month(self) -> int | None:
+        until = self.valid()["until"]
+        return until.year * 12 + until.month - 1 if until else None
+
+
+class FixityCursor(NamedTuple):
+    """The row before a page, how many rows that makes, and the instant of the report."""
+
+    place: fixity.Place
+    passed: int
+    now: int
+
+    def encode(self) -> str:
+        return "_".join(map(str, (*self.place, self.passed, self.now)))
+
+
+class FixityForm(ParameterForm):
+    status = forms.CharField(required=False)
+    max_age_days = forms.IntegerField(required=False, min_value=0, max_value=fixity.MAX_AGE_DAYS)
+    count = forms.IntegerField(required=False, min_value=1, max_value=MAX_COUNT)
+    cursor = forms.CharField(required=False)
+
+    def clean_status(self) -> str:
+        status: str = self.cleaned_data["status"].lower()
+        if status and status not in fixity.STATUSES:
+            raise ValidationError(f"{quoted(status)} is not one of {', '.join(fixity.STATUSES)}.")
+        return status
+
+    def clean_cursor(self) -> FixityCursor | None:
+        if not self.cleaned_data["cursor"]:
+            return None
+        match = _CURSOR.fullmatch(self.cleaned_data["cursor"])
+        if match is None:
+            raise ValidationError("This is not a cursor from one of the report's links.")
+        instant, number, passed, now = map(int, match.groups()[1:])
+        return FixityCursor(fixity.Place(match[1], instant, number), passed, now)
+
+    def report(self) -> fixity.Report:
+        """The report that the parameters describe. Raises ``Invalid`` if any is wrong."""
+        values = self.valid()
+        days, cursor = values["max_age_days"], values["cursor"]
+        return fixity.Report(
+            settings.PREMIS_FIXITY_MAX_AGE_DAYS if days is None else days,
+            cursor.now if cursor else instants.now(),
+        )
+
+    def page(
+        self, report: fixity.Report, default_size: int
+    ) -> tuple[list[fixity.Row], FixityCursor | None]:
+        """The rows that are asked for, and the cursor of the next page if there is one."""
+        values = self.valid()
+        size, cursor = values["count"] or default_size, values["cursor"]
+        rows = report.rows(size + 1, values["status"], cursor and cursor.place)
+        if len(rows) <= size:
+            return rows, None
+        passed = size + (cursor.passed if cursor else 0)
+        return rows[:size], FixityCursor(rows[size - 1].place, passed, report.now)

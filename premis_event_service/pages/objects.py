@@ -1,0 +1,124 @@
+"""Finding objects, and what their histories say."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from .. import settings
+from ..ledger import StoredEvent
+from ..models import KnownObject, ObjectEvent
+from ..search import events_by_ordinal, names
+from ..store.derived import objects_of
+from .agents import Credit, Credits
+from .links import Paths
+from .words import Words
+
+#: Relatives are looked for in this many of an object's events, and this many are listed.
+LINEAGE_LIMIT = 50
+
+# Some tools make an object the "source" of each check on it, but a check derives nothing.
+_CHECKS = {"dig", "fix", "for", "mes", "val", "vir"}
+_LAST_CHARACTER = "\U0010ffff"
+
+
+class Relative(NamedTuple):
+    """Another object, and the type of the event that relates the two."""
+
+    identifier: str
+    path: str
+    by: str
+
+
+class Lineage(NamedTuple):
+    sources: list[Relative]
+    outcomes: list[Relative]
+    complete: bool
+
+
+class Moment(NamedTuple):
+    """An event in an object's timeline."""
+
+    path: str
+    date: str
+    type: str
+    stored_type: str
+    result: str
+    outcomes: str
+    agents: list[Credit]
+    #: Its details and notes.
+    texts: list[str]
+    #: The roles of this object in the event.
+    roles: list[str]
+    other_objects: int
+
+
+def find(identifier: str) -> KnownObject | None:
+    """The object that ``link_object_id`` would mean."""
+    number = names.object_number(identifier)
+    return None if number is None else KnownObject.objects.filter(pk=number).first()
+
+
+def starting_with(start: str, limit: int, after: str = "") -> list[KnownObject]:
+    """Objects by the start of their identifier or, failing that, of their ARK's name."""
+    for prefix in (start, f"ark:/{settings.ARK_NAAN}/{start}", f"ark:{settings.ARK_NAAN}/{start}"):
+        # A range, because LIKE ignores case on SQLite and then uses no index.
+        objects = KnownObject.objects.filter(identifier__lt=prefix + _LAST_CHARACTER)
+        if after > prefix:
+            objects = objects.filter(identifier__gt=after)
+        else:
+            objects = objects.filter(identifier__gte=prefix).exclude(identifier=after)
+        if found := list(objects.order_by("identifier")[:limit]):
+            return found
+        if not start:
+            break
+    return []
+
+
+def lineage(known: KnownObject) -> Lineage:
+    """The objects that this one was derived from, and those that it gave rise to."""
+    meanings, words, paths = settings.vocabulary(), Words(), Paths()
+    checks = [n for n, s in names.facets().items() if meanings.kind(s.type) in _CHECKS]
+    links = ObjectEvent.objects.filter(object=known.pk, roles__gt=0).exclude(facet__in=checks)
+    ordinals = list(
+        links.order_by("instant").values_list("ordinal", flat=True)[: LINEAGE_LIMIT + 1]
+    )
+    sources: dict[str, Relative] = {}
+    outcomes: dict[str, Relative] = {}
+    for event in events_by_ordinal(ordinals[:LINEAGE_LIMIT]):
+        roles, by = objects_of(event.record), words.type(event.record.type)
+        own = roles.pop(known.identifier, 0)
+        for name, role in roles.items():
+            if own & ObjectEvent.OUTCOME and role & ObjectEvent.SOURCE:
+                sources.setdefault(name, Relative(name, paths.object(name), by))
+            if own & ObjectEvent.SOURCE and role & ObjectEvent.OUTCOME:
+                outcomes.setdefault(name, Relative(name, paths.object(name), by))
+    complete = max(len(ordinals), len(sources), len(outcomes)) <= LINEAGE_LIMIT
+    return Lineage(
+        [*sources.values()][:LINEAGE_LIMIT], [*outcomes.values()][:LINEAGE_LIMIT], complete
+    )
+
+
+def timeline(identifier: str, events: Sequence[StoredEvent]) -> list[Moment]:
+    meanings, words, paths = settings.vocabulary(), Words(), Paths()
+    credits = Credits(events, paths)
+    moments = []
+    for event in events:
+        record, outcomes = event.record, event.spelling.outcomes
+        notes = [note for outcome in record.outcomes for note in outcome.notes]
+        own = [link for link in record.objects if link.value == identifier]
+        moments.append(
+            Moment(
+                paths.event(event.identifier),
+                words.date(record.date_time, event.instant if event.dated else None),
+                words.type(record.type),
+                record.type.value,
+                meanings.result(outcomes),
+                words.outcomes(outcomes),
+                credits.of(event),
+                [detail.text for detail in (*record.details, *notes) if detail.text],
+                [role.value or role.value_uri for link in own for role in link.roles],
+                len({link.value for link in record.objects} - {identifier, ""}),
+            )
+        )
+    return moments

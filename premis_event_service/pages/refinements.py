@@ -1,0 +1,84 @@
+"""The ways to narrow and reorder a search: counts by kind and result, and sortable columns."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import replace
+from typing import NamedTuple
+
+from .. import settings, vocabulary
+from ..search import Search, names
+from .links import Query
+from .words import RESULT_LABELS
+
+#: Each column's heading and order.
+COLUMNS = (
+    ("Date", "event_date_time"),
+    ("Type", "event_type"),
+    ("Outcome", "event_outcome"),
+    ("Object", ""),
+    ("Event", "event_identifier"),
+)
+
+
+class Count(NamedTuple):
+    """A kind or result, and how many events choosing it gives. A chosen one's link removes it."""
+
+    value: str
+    label: str
+    total: int
+    link: str
+    chosen: bool
+
+
+class Heading(NamedTuple):
+    label: str
+    link: str
+    #: ``ascending`` or ``descending`` if the list is in this column's order.
+    direction: str
+
+
+def counts(search: Search, query: Query) -> tuple[list[Count], list[Count]]:
+    """The counts by kind and by result. Each leaves its own filter out, to offer the others."""
+    meanings = settings.vocabulary()
+    kinds: Counter[str] = Counter()
+    results: Counter[str] = Counter()
+    for kind in {meanings.kind(spelling.type) for spelling in names.facets().values()}:
+        if kind:
+            kinds[kind] = replace(search, kind=kind).count()
+    for result in vocabulary.RESULTS:
+        results[result] = replace(search, result=result).count()
+
+    def offer(name: str, chosen: str, totals: Counter[str], labels: dict[str, str]) -> list[Count]:
+        return [
+            Count(
+                value,
+                label,
+                totals[value],
+                query.changed(**{name: None if value == chosen else value}),
+                value == chosen,
+            )
+            for value, label in labels.items()
+            if totals[value] or value == chosen
+        ]
+
+    codes = sorted({*kinds, search.kind} - {""}, key=lambda code: (-kinds[code], code))
+    kind_labels = {code: vocabulary.KINDS[code].capitalize() for code in codes}
+    return (
+        offer("kind", search.kind, kinds, kind_labels),
+        offer("result", search.result, results, RESULT_LABELS),
+    )
+
+
+def headings(search: Search | None = None, query: Query | None = None) -> list[Heading]:
+    """The columns of a table of events. Those of a search sort it, or reverse its order."""
+    if search is None or query is None:
+        return [Heading(label, "", "") for label, _ in COLUMNS]
+    found = []
+    for label, order in COLUMNS:
+        in_force = order == search.order
+        descending = not search.descending if in_force else order == "event_date_time"
+        link = order and query.changed(orderby=("-" if descending else "") + order, orderdir=None)
+        direction = "descending" if search.descending else "ascending"
+        found.append(Heading(label, link, direction if in_force else ""))
+    return found

@@ -1,0 +1,79 @@
+"""The fixity report as a page, JSON and CSV."""
+
+from __future__ import annotations
+
+from itertools import islice
+
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+
+from .. import fixity
+from ..exporting import CSV_TYPE, csv_chunks
+from ..pages import tables, words
+from ..pages.forms import FixityForm
+from ..pages.links import Query
+from ..presentation import Urls
+from .base import READING, allow, api_view, page_view
+from .bulk import download
+from .rendering import render
+from .responses import json_response
+
+ROWS_PER_PAGE = 100
+ROWS_PER_JSON_PAGE = 200
+
+
+@page_view
+def report_page(request: HttpRequest) -> HttpResponse:
+    form = FixityForm(request.GET)
+    query = Query(form)
+    if not form.is_valid():
+        context = {"problems": form.problems(), "max_age_days": query.sent.get("max_age_days")}
+        return render(request, "fixity.html", context, 400)
+    report, chosen, cursor = form.report(), form.cleaned_data["status"], form.cleaned_data["cursor"]
+    rows, following = form.page(report, ROWS_PER_PAGE)
+    passed = cursor.passed if cursor else 0
+    return render(
+        request,
+        "fixity.html",
+        {
+            "max_age_days": report.max_age_days,
+            "statuses": [
+                (words.STATUSES[status], total, query.changed(status=status), status == chosen)
+                for status, total in report.counts.items()
+            ],
+            "chosen": chosen,
+            "status": words.STATUSES.get(chosen),
+            "every_status": query.changed(status=None),
+            "rows": tables.fixity_rows(rows),
+            "total": report.total(chosen),
+            "first_row": passed + 1,
+            "last_row": passed + len(rows),
+            "first": query.changed() if cursor else "",
+            "next": query.changed(cursor=following.encode()) if following else "",
+            "download": query.changed(count=None),
+        },
+    )
+
+
+@api_view
+def report_json(request: HttpRequest) -> HttpResponse:
+    allow(request, *READING)
+    form = FixityForm(request.GET)
+    report = form.report()
+    rows, following = form.page(report, ROWS_PER_JSON_PAGE)
+    next_url = following and (
+        Urls(request).to("fixity-report-json") + Query(form).changed(cursor=following.encode())
+    )
+    return json_response(report.as_json(rows, next_url))
+
+
+@api_view
+def report_csv(request: HttpRequest) -> HttpResponseBase:
+    """Every row, unless ``count`` asks for fewer."""
+    allow(request, *READING)
+    form = FixityForm(request.GET)
+    report, values = form.report(), form.valid()
+    rows = report.walk(values["status"], values["cursor"] and values["cursor"].place)
+    cells = (
+        [cell or "" for cell in row.as_json().values()] for row in islice(rows, values["count"])
+    )
+    return download(request, csv_chunks(fixity.COLUMNS, cells), CSV_TYPE, "fixity.csv")

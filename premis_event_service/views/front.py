@@ -1,0 +1,68 @@
+"""The front page."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from django.apps import apps
+from django.http import HttpRequest, HttpResponse
+
+from .. import fixity, settings
+from ..ledger import StoredEvent
+from ..models import Agent, SiteDetails
+from ..pages import chart, refinements, tables, words
+from ..pages.forms import OverviewForm
+from ..presentation import Urls
+from ..search import Search
+from .base import page_view
+from .rendering import refused, render
+
+RECENT_FAILURES = 5
+
+_BEFORE_ALL_DATES = -(2**62)
+
+
+@page_view
+def overview(request: HttpRequest) -> HttpResponse:
+    form = OverviewForm(request.GET)
+    if not form.is_valid():
+        return refused(request, form)
+    newest_first = Search(order="event_date_time", descending=True)
+    failures, report = replace(newest_first, result="failure"), fixity.Report()
+    last = _last_dated(newest_first)
+    context = {
+        "premis_site": SiteDetails.load(),
+        "num_events": newest_first.count(),
+        "num_objects": report.total(),
+        "num_agents": Agent.objects.count(),
+        "num_failures": failures.count(),
+        "last_event": last,
+        "last_date": last and words.Words().date(last.record.date_time, last.instant),
+        "chart": chart.chart(form.last_month()),
+        "results": words.RESULT_LABELS,
+        "rows": tables.event_rows(failures.first(RECENT_FAILURES)),
+        "headings": refinements.headings(),
+        "max_age_days": report.max_age_days,
+        "statuses": [
+            (words.STATUSES[status], total, f"?status={status}", False)
+            for status, total in report.counts.items()
+        ],
+        "collection_url": Urls(request).to("app-event"),
+        "needs_token": "token" in (settings.PREMIS_WRITE_ACCESS, settings.PREMIS_READ_ACCESS),
+        "command": _command(),
+    }
+    return render(request, "overview.html", context)
+
+
+def _command() -> str:
+    """What stands before the name of one of the app's commands."""
+    standalone = apps.is_installed("premis_event_service.standalone")
+    return "premis-event-service " if standalone else "python manage.py premis_"
+
+
+def _last_dated(newest_first: Search) -> StoredEvent | None:
+    # An undated event sorts by its arrival. Any date filter leaves such events out.
+    for search in (newest_first, replace(newest_first, start=_BEFORE_ALL_DATES)):
+        if (events := search.first(1)) and events[0].dated:
+            return events[0]
+    return None

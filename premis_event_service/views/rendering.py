@@ -1,0 +1,47 @@
+"""What the HTML views share."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from django import shortcuts
+from django.http import HttpRequest, HttpResponse
+
+from .. import settings
+from ..forms import ParameterForm
+
+#: The entry of the menu under which each template stands.
+_SECTIONS = {
+    "overview.html": "overview",
+    "recent_event_list.html": "events",
+    "event.html": "events",
+    "search.html": "search",
+    "object.html": "objects",
+    "object_search.html": "objects",
+    "fixity.html": "fixity",
+    "agent.html": "agents",
+}
+
+
+def render(
+    request: HttpRequest, template: str, context: dict[str, Any], status: int = 200
+) -> HttpResponse:
+    context = {
+        "maintenance_message": settings.MAINTENANCE_MSG,
+        "premis_section": _SECTIONS.get(template),
+        **context,
+    }
+    return shortcuts.render(request, f"premis_event_service/{template}", context, status=status)
+
+
+def not_found(request: HttpRequest, message: str = "", **context: Any) -> HttpResponse:
+    return render(request, "404.html", {"message": message, **context}, 404)
+
+
+def refused(request: HttpRequest, form: ParameterForm) -> HttpResponse:
+    """The answer to a bad parameter, on a page that has no field for it."""
+    return render(request, "400.html", {"problems": form.problems(), "path": request.path}, 400)
+
+
+def past_the_end(request: HttpRequest, first_page: str) -> HttpResponse:
+    return not_found(request, "This list does not have that many pages.", first_page=first_page)
