@@ -104,7 +104,7 @@ def address_of(request: HttpRequest) -> str:
     return str(request.META.get("REMOTE_ADDR") or "an unknown address")
 
 
-def user_of(request: HttpRequest) -> Any:
+def user_of(request: HttpRequest | None) -> Any:
     """The user who is logged in, if there is one. A host need not have Django's auth app."""
     user = getattr(request, "user", None)
     return user if user is not None and user.is_authenticated and user.is_active else None

@@ -1,4 +1,4 @@
-"""System checks: settings that would otherwise fail only when a request uses them."""
+"""System checks: settings and tables that would otherwise fail, or do harm, unnoticed."""
 
 from __future__ import annotations
 
@@ -6,10 +6,15 @@ from collections.abc import Mapping
 from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
+from django.conf import settings as host
 from django.core import checks
+from django.db import DatabaseError, connections, router
 
 from . import settings
+from .models import Event
 from .records import Term
+from .sql import Database
+from .takeover import conversion
 from .vocabulary import RESULTS, Vocabulary
 
 
@@ -55,3 +60,81 @@ def check_spellings(**kwargs: Any) -> list[checks.CheckMessage]:
                 )
             )
     return problems
+
+
+@checks.register(checks.Tags.security)
+def check_access(**kwargs: Any) -> list[checks.CheckMessage]:
+    problems: list[checks.CheckMessage] = [
+        checks.Error(
+            f"{name} is {getattr(settings, name)!r}.",
+            hint="Use 'open' or 'token'.",
+            id="premis_event_service.E003",
+        )
+        for name in ("PREMIS_READ_ACCESS", "PREMIS_WRITE_ACCESS")
+        if getattr(settings, name) not in ("open", "token")
+    ]
+    # The standalone service closes its writes by itself, once other machines can reach it.
+    standalone = "premis_event_service.standalone" in host.INSTALLED_APPS
+    on_loopback = standalone and set(host.ALLOWED_HOSTS) <= {"localhost", "127.0.0.1", "[::1]"}
+    if settings.PREMIS_WRITE_ACCESS == "open" and not on_loopback:
+        problems.append(
+            checks.Warning(
+                "Anyone who can reach this site can add, replace and remove PREMIS events.",
+                hint="Set PREMIS_WRITE_ACCESS = 'token', and give each script a token from the "
+                "command premis_token. If something else guards APP/, silence this check.",
+                id="premis_event_service.W001",
+            )
+        )
+    return problems
+
+
+@checks.register()
+def check_limits(**kwargs: Any) -> list[checks.CheckMessage]:
+    return [
+        checks.Error(
+            f"{name} is {value!r}.",
+            hint="Use a whole number of bytes above 0.",
+            id="premis_event_service.E004",
+        )
+        for name in ("PREMIS_MAX_ENTRY_BYTES", "PREMIS_MAX_BATCH_BYTES")
+        if type(value := getattr(settings, name)) is not int or value < 1
+    ]
+
+
+@checks.register()
+def check_column_zone(**kwargs: Any) -> list[checks.CheckMessage]:
+    """An error, so that ``migrate`` stops: times that are adopted in the wrong zone stay wrong."""
+    connection, zone = connections[router.db_for_write(Event)], settings.PREMIS_DATABASE_TIME_ZONE
+    if not zone or not host.USE_TZ or connection.vendor == "postgresql":
+        return []
+    if (connection.settings_dict["TIME_ZONE"] or "UTC") == zone:
+        return []
+    return [
+        checks.Error(
+            f"PREMIS_DATABASE_TIME_ZONE is {zone!r}, but Django reads the times in the database "
+            f"{connection.alias!r} as {connection.settings_dict['TIME_ZONE'] or 'UTC'}.",
+            hint=f"Set DATABASES[{connection.alias!r}]['TIME_ZONE'] = {zone!r}.",
+            id="premis_event_service.E005",
+        )
+    ]
+
+
+@checks.register(checks.Tags.database)
+def check_tables(databases: Any = None, **kwargs: Any) -> list[checks.CheckMessage]:
+    database = Database()
+    try:
+        names = conversion.unconverted(database) if database.alias in (databases or ()) else []
+    except DatabaseError:
+        return []  # The command that wants the database says so.
+    if not names:
+        return []
+    return [
+        checks.Warning(
+            f"These tables are not InnoDB with utf8mb4 and case-sensitive identifiers: "
+            f"{', '.join(names)}. Some text will be refused, and on MyISAM a crash can leave "
+            "half a write.",
+            hint="After migrate, run the command premis_adopt --convert (standalone: "
+            "adopt --convert).",
+            id="premis_event_service.W002",
+        )
+    ]

@@ -1,3 +1,6 @@
-from django.urls import URLPattern
+"""The ledger's checkpoint."""
 
-urlpatterns: list[URLPattern] = []
+from ..views import ledger
+from .routes import route
+
+urlpatterns = route("APP/ledger/", ledger.checkpoint, "app-ledger")

@@ -1,0 +1,171 @@
+"""Walking the ledger from its first entry, trusting nothing that a hash does not cover."""
+
+from __future__ import annotations
+
+import json
+import zlib
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+from ..ledger import Entry, format
+from ..ledger.entries import from_row
+from ..models import LedgerDictionary, LedgerEntry, LedgerHead
+from ..progress import Progress, unseen
+from ..sql import Row, table
+from .checkpoints import Checkpoint
+from .findings import Findings, named
+from .snapshot import Inspector, history
+
+#: A batch ends at this many entries, or bytes of payload.
+_BATCH, _BATCH_BYTES = 900, 8 * 2**20
+
+
+class Chain:
+    """One walk. ``current()`` checks every entry, and yields those that are still in force."""
+
+    def __init__(
+        self, database: Inspector, findings: Findings, checkpoints: Iterable[Checkpoint] = ()
+    ) -> None:
+        self.database, self.findings = database, findings
+        self.size, self.hash = 0, format.GENESIS
+        #: The subjects and identifiers of entries that do not match their hashes.
+        self.damaged: set[tuple[str, str]] = set()
+        self._recomputed = self.hash
+        self._gaps: list[range] = []
+        self._erased: dict[int, Entry] = {}
+        self._checkpoints: dict[int, set[bytes]] = defaultdict(set)
+        for size, digest in checkpoints:
+            self._checkpoints[size].add(digest)
+
+    @property
+    def is_sound(self) -> bool:
+        """Whether every entry so far was there, and as it was written."""
+        return not (self.damaged or self._gaps)
+
+    def current(self, progress: Progress = unseen, stage: str = "") -> Iterator[list[Entry]]:
+        """In batches: the latest version of each event and agent that has not been removed."""
+        self._compare_checkpoints()
+        batch, weight = [], 0
+        [(last,)] = self.database.fetch(f"SELECT MAX(number) FROM {table(LedgerEntry)}")
+        with progress(stage, last or 0) as advance:
+            for page in self._pages():
+                for row in page:
+                    entry = self._checked(row)
+                    if entry and entry.has_content and not row[12] and type(entry) is not Entry:
+                        batch.append(entry)
+                        weight += len(entry.parts[1]) + len(entry.parts[2])
+                    if len(batch) == _BATCH or weight > _BATCH_BYTES:
+                        yield batch
+                        batch, weight = [], 0
+                self.findings.entries += len(page)
+                advance(len(page))
+        if batch:
+            yield batch
+        self._check_end()
+
+    def _pages(self) -> Iterator[list[Row]]:
+        entries = table(LedgerEntry)
+        statement = (
+            f"SELECT {self.database.entry_columns()}, "
+            f"(SELECT 1 FROM {entries} later WHERE later.lookup = e.lookup "
+            "AND later.number > e.number AND later.subject = e.subject "
+            "AND later.identifier = e.identifier LIMIT 1) "
+            f"FROM {entries} e WHERE number > %s ORDER BY number LIMIT {_BATCH}"
+        )
+        after = -(2**63)
+        while page := self.database.fetch(statement, [after]):
+            yield page
+            after = page[-1][0]
+
+    def _checked(self, row: Row) -> Entry | None:
+        entry, digest = from_row(row[:9]), bytes(row[10])
+        follows = entry.number == self.size + 1
+        if entry.number > self.size + 1:
+            self._note_gap(range(self.size + 1, entry.number))
+        computed = format.chain(self.hash, digest, *row[:7])
+        if computed != entry.hash and self._recomputed != self.hash:
+            # If only the last entry's hash was edited, this one is not to blame.
+            computed = format.chain(self._recomputed, digest, *row[:7])
+        # After a gap, the hash that this entry was chained to is gone.
+        sound = computed == entry.hash or (not follows and entry.number > self.size)
+        sound &= row[11] == format.lookup(str(entry.subject), str(entry.identifier))
+        self.size, self.hash = max(entry.number, 0), entry.hash
+        self._recomputed = computed if follows else entry.hash
+        if entry.number in self._checkpoints:
+            self._compare_checkpoints()
+        if row[8] is None and row[9] is None:
+            self._erased[entry.number] = entry
+        else:
+            sound &= _unpack(entry, row[8], row[9], digest)
+        if not sound:
+            self.damaged.add((entry.subject, entry.identifier))
+            self._tell(entry, f"its ledger entry {entry.number} was altered")
+            return None
+        if entry.action != format.ADD:
+            self._note_action(entry)
+        return entry
+
+    def _note_action(self, entry: Entry) -> None:
+        if entry.action == format.UNRECORDED:
+            self.findings.unrecorded += 1
+        elif entry.action == format.PURGE:
+            for number in entry.facts.get("erased", ()):
+                self._erased.pop(number, None)
+        elif self._gaps and entry.action in (format.REPLACE, format.REMOVE):
+            first = history(self.database, entry.subject, entry.identifier)[0]
+            follows = entry.facts.get("follows", 0)
+            if first.number == entry.number or any(follows in gap for gap in self._gaps):
+                self._tell(entry, f"the ledger entry of its version before {entry.number} is gone")
+
+    def _note_gap(self, gap: range) -> None:
+        self._gaps.append(gap)
+        span = f"entry {gap[0]} was" if len(gap) == 1 else f"entries {gap[0]} to {gap[-1]} were"
+        self.findings.add(f"Ledger {span} removed.")
+
+    def _compare_checkpoints(self) -> None:
+        if self._checkpoints.pop(self.size, set()) - {self.hash}:
+            self.findings.add(
+                f"The ledger does not begin with the {self.size:,} entries that the checkpoint "
+                "saw: it was rewritten, or the checkpoint is of another store."
+            )
+
+    def _check_end(self) -> None:
+        for entry in self._erased.values():
+            self.damaged.add((entry.subject, entry.identifier))
+            self._tell(entry, f"its ledger entry {entry.number} was erased, but not by a purge")
+        for size in sorted(self._checkpoints):
+            self.findings.add(
+                f"The checkpoint saw {size:,} entries, but the ledger has no entry {size}: "
+                "it was cut short, or restored from an older backup."
+            )
+        fetch, raw = self.database.fetch, self.database.raw
+        heads = fetch(f"SELECT size, {raw('hash', 'BLOB')} FROM {table(LedgerHead)} WHERE id = 1")
+        size, digest = heads[0] if heads else (0, format.GENESIS)
+        if size != self.size or bytes(digest) not in (self.hash, self._recomputed):
+            self.findings.add(
+                f"The ledger's head, which counts {size!r} entries, does not match its last "
+                f"entry, {self.size}."
+            )
+        stored = fetch(f"SELECT format, {raw('content', 'BLOB')} FROM {table(LedgerDictionary)}")
+        for number, content in stored:
+            if format.DICTIONARIES.get(number) != bytes(content):
+                self.findings.add(f"The stored copy of the dictionary {number} was altered.")
+
+    def _tell(self, entry: Entry, what: str) -> None:
+        self.findings.add(f"{named(entry.subject, entry.identifier)}: {what}.")
+
+
+def _unpack(entry: Entry, stored: bytes | None, salt: bytes | None, digest: bytes) -> bool:
+    """Give an entry its payload, if that is the one that was hashed, with nothing after it."""
+    if stored is None or salt is None or entry.format not in format.DICTIONARIES:
+        return False
+    reader = zlib.decompressobj(zdict=format.DICTIONARIES[entry.format])
+    try:
+        payload = reader.decompress(stored)
+        if not reader.eof or reader.unused_data or format.digest(bytes(salt), payload) != digest:
+            return False
+        entry.parts = payload.split(b"\0", 2)
+        entry.facts = json.loads(entry.parts[0].decode())
+    except (zlib.error, ValueError):
+        return False
+    return len(entry.parts) == 3 and isinstance(entry.facts, dict)

@@ -1,0 +1,34 @@
+"""What a check has found."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+_KEPT = 1000
+
+
+class Findings:
+    """Problems are told as they are found: there may be one for each of millions of events."""
+
+    def __init__(self, tell: Callable[[str], object] | None = None) -> None:
+        self._tell = tell
+        #: The first problems, each a sentence, and the number of all.
+        self.problems: list[str] = []
+        self.count = 0
+        #: How much was checked.
+        self.entries = self.events = self.agents = 0
+        #: Entries that ``adopt --unrecorded`` made, or the like. They are no problem, but a mark.
+        self.unrecorded = 0
+
+    def add(self, sentence: str) -> None:
+        self.count += 1
+        if len(self.problems) < _KEPT:
+            self.problems.append(sentence)
+        if self._tell:
+            self._tell(sentence)
+
+
+def named(subject: object, identifier: object) -> str:
+    """``Event '…'``, safe to print whatever was written into the table."""
+    kind = subject if subject in ("event", "agent") else "record"
+    return f"{str(kind).capitalize()} {identifier!r}"

@@ -1,0 +1,39 @@
+"""What the commands that look after the ledger share."""
+
+from __future__ import annotations
+
+import getpass
+from typing import Any
+
+from django.core.management import BaseCommand, CommandError
+
+from premis_event_service import progress
+from premis_event_service.errors import PremisError
+
+
+class LedgerCommand(BaseCommand):
+    """Ends with a refusal's sentence and exit status 1, not with a traceback."""
+
+    verbosity = 1
+
+    def execute(self, *args: Any, **options: Any) -> Any:
+        self.verbosity = options.get("verbosity", 1)
+        try:
+            return super().execute(*args, **options)
+        except PremisError as refusal:
+            raise CommandError(str(refusal)) from None
+
+    @property
+    def progress(self) -> progress.Progress:
+        return progress.bar if self.verbosity else progress.unseen
+
+    def say(self, line: str) -> None:
+        if self.verbosity:
+            self.stdout.write(line)
+
+    def author(self, command: str) -> str:
+        """Whom the ledger credits: the command, and the account that ran it."""
+        try:
+            return f"{command} by {getpass.getuser()}"
+        except (KeyError, OSError):  # A container may run under a number that has no name.
+            return command

@@ -1,0 +1,25 @@
+from typing import Any
+
+from django.core.management import CommandParser
+
+from premis_event_service.audit.reindexing import reindex
+from premis_event_service.progress import counted
+
+from ._base import LedgerCommand
+
+
+class Command(LedgerCommand):
+    help = "Rebuild the search index and the totals from the ledger. Writes wait meanwhile."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument(
+            "--force", action="store_true", help="if the ledger is damaged, index what is sound"
+        )
+
+    def handle(self, *, force: bool, **options: Any) -> None:
+        found = reindex(progress=self.progress, force=force)
+        self.say(f"Reindexed {counted(found.events, 'event')}.")
+        if found.count:
+            self.stderr.write(
+                f"The ledger has {counted(found.count, 'problem')}, which `verify` lists."
+            )

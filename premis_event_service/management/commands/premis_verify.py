@@ -1,0 +1,62 @@
+import sys
+from pathlib import Path
+from typing import Any
+
+from django.core.management import CommandError, CommandParser
+from tqdm import tqdm
+
+from premis_event_service.audit import checkpoints
+from premis_event_service.audit.verifying import verify
+from premis_event_service.errors import Invalid
+from premis_event_service.progress import counted
+
+from ._base import LedgerCommand
+
+
+class Command(LedgerCommand):
+    help = (
+        "Check the ledger's chain, and every event against it. "
+        "It names each event that was altered, removed or slipped in, and then exits 1."
+    )
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument(
+            "--checkpoint",
+            action="append",
+            metavar="FILE",
+            help="also check that the ledger begins with what the checkpoints in FILE saw "
+            "(- for standard input)",
+        )
+
+    def handle(self, *, checkpoint: list[str] | str | Path | None, **options: Any) -> None:
+        files = checkpoint if isinstance(checkpoint, list) else [checkpoint] * bool(checkpoint)
+        expected = [point for file in files for point in _read(str(file))]
+        found = verify(expected, progress=self.progress, tell=self._tell)
+        checked = (
+            f"{counted(found.entries, 'ledger entry', 'ledger entries')}, "
+            f"{counted(found.events, 'event')} and {counted(found.agents, 'agent')}"
+        )
+        if found.count:
+            raise CommandError(f"Found {counted(found.count, 'problem')} in {checked}.")
+        self.say(f"Verified {checked}.")
+        if expected:
+            size = max(point.size for point in expected)
+            self.say(f"The ledger begins with the {size:,} that the checkpoint saw.")
+        if found.unrecorded:
+            self.say(
+                f"Marked as unrecorded: {counted(found.unrecorded, 'row')} that reached the "
+                "database without passing through the service."
+            )
+
+    def _tell(self, problem: str) -> None:
+        with tqdm.external_write_mode():
+            self.stdout.write(problem)
+
+
+def _read(file: str) -> list[checkpoints.Checkpoint]:
+    try:
+        return checkpoints.read(sys.stdin.buffer.read() if file == "-" else Path(file).read_bytes())
+    except OSError as error:
+        raise CommandError(f"Cannot read the checkpoint {file}: {error.strerror}.") from None
+    except Invalid as refusal:
+        raise CommandError(f"{file}: {refusal}") from None

@@ -1,0 +1,59 @@
+"""``{% event_versions identifier %}``: what the ledger has on an event, for its page."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from django import template
+from lxml import etree
+
+from .. import auth, instants, settings
+from ..audit.versions import versions_of
+from ..ledger import Entry, format
+
+register = template.Library()
+
+#: The latest entries are shown. The admin has them all.
+_SHOWN = 50
+_ACTIONS = {
+    format.ADD: "Added",
+    format.REPLACE: "Replaced",
+    format.REMOVE: "Removed",
+    format.PURGE: "Purged",
+    format.ADOPT: "Adopted from 4.0",
+    format.UNRECORDED: "Found in the database, unrecorded",
+}
+
+
+@register.inclusion_tag("premis_event_service/_versions.html", takes_context=True)
+def event_versions(context: Any, identifier: str) -> dict[str, Any]:
+    """Staff see each version, even of a removed event. Anyone sees the mark of a stray row."""
+    user = auth.user_of(getattr(context, "request", None) or context.get("request"))
+    is_staff = getattr(user, "is_staff", False)
+    entries = versions_of(identifier, renamed=is_staff)
+    in_store = bool(entries) and entries[-1].has_content
+    shown = entries[::-1][:_SHOWN] if is_staff else []
+    return {
+        "unrecorded": in_store and any(entry.action == format.UNRECORDED for entry in entries),
+        "versions": [_described(entry, in_store and entry is entries[-1]) for entry in shown],
+        "older": len(entries) - len(shown),
+    }
+
+
+def _described(entry: Entry, is_current: bool) -> dict[str, Any]:
+    moment = instants.to_datetime(entry.recorded, settings.site_zone())
+    return {
+        "number": entry.number,
+        "action": _ACTIONS.get(entry.action, entry.action),
+        "instant": moment.isoformat(timespec="seconds"),
+        "time": f"{moment:%Y-%m-%d %H:%M:%S %Z}",
+        "author": entry.author,
+        "is_current": is_current,
+        "erased": not entry.has_content and entry.action not in format.ENDINGS,
+        "xml": _indented(entry.parts[1]) if entry.has_content else "",
+    }
+
+
+def _indented(xml: bytes) -> str:
+    element = etree.fromstring(xml, etree.XMLParser(huge_tree=True, resolve_entities=False))
+    return etree.tostring(element, encoding="unicode", pretty_print=True)

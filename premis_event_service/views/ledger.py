@@ -1,0 +1,16 @@
+"""The ledger's checkpoint."""
+
+from __future__ import annotations
+
+from django.http import HttpRequest, HttpResponse
+
+from ..audit import checkpoints
+from .base import READING, allow, api_view
+from .responses import conditional, etag, json_response
+
+
+@api_view
+def checkpoint(request: HttpRequest) -> HttpResponse:
+    allow(request, *READING)
+    current = checkpoints.current()
+    return conditional(request, json_response(current.to_json()), etag(current.hash))
