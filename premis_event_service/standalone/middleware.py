@@ -11,7 +11,6 @@ logger = logging.getLogger(__name__)
 
 Handler = Callable[[HttpRequest], HttpResponse]
 
-PLAIN_TEXT = "text/plain; charset=utf-8"
 POLICY = (
     "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; "
     "form-action 'self'; frame-ancestors 'none'"
@@ -65,4 +64,4 @@ def _unavailable(error: Exception) -> HttpResponse:
 
 def _plain(sentence: str, status: int, headers: dict[str, str]) -> HttpResponse:
     headers = {"Cache-Control": "no-store", **headers}
-    return HttpResponse(f"{sentence}\n", PLAIN_TEXT, status, headers=headers)
+    return HttpResponse(f"{sentence}\n", "text/plain; charset=utf-8", status, headers=headers)

@@ -7,11 +7,12 @@ from django.contrib import admin
 from django.contrib.auth.views import LoginView, LogoutView
 from django.core.exceptions import DisallowedHost
 from django.http import HttpRequest, HttpResponse
-from django.urls import URLPattern, URLResolver, include, path
+from django.urls import Resolver404, URLPattern, URLResolver, include, path
 from django.views import defaults
-from django.views.generic import RedirectView
 
-from premis_event_service.standalone.middleware import PLAIN_TEXT
+from premis_event_service import views
+from premis_event_service.views import rendering
+from premis_event_service.views.base import READING, page_view, text_response
 
 logger = logging.getLogger(__name__)
 
@@ -28,7 +29,7 @@ _login = LoginView.as_view(
     },
 )
 _routes: list[URLPattern | URLResolver] = [
-    path("", RedirectView.as_view(pattern_name="event-list"), name="front-page"),
+    path("", views.overview, name="front-page"),
     path("", include("premis_event_service.urls")),
     path("admin/", admin.site.urls),
     path("accounts/login/", _login, name="login"),
@@ -43,4 +44,13 @@ def handler400(request: HttpRequest, exception: Exception) -> HttpResponse:
     host = request.META.get("HTTP_HOST", "")
     sentence = f"This service does not answer to {host!r}: add its name to PREMIS_ALLOWED_HOSTS."
     logger.warning("%s", sentence)
-    return HttpResponse(f"{sentence}\n", PLAIN_TEXT, 400)
+    return text_response(sentence, 400)
+
+
+def handler404(request: HttpRequest, exception: Exception) -> HttpResponse:
+    # A view's Http404 has a sentence; the resolver's has the patterns that it tried.
+    message = "" if isinstance(exception, Resolver404) else str(exception)
+    in_api = request.path_info.startswith(f"/{settings.PREMIS_URL_PREFIX}APP/")
+    if in_api or request.method not in READING:
+        return text_response(message or "There is nothing at this address.", 404)
+    return page_view(rendering.not_found)(request, message)

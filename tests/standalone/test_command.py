@@ -33,6 +33,13 @@ def test_a_commands_help_makes_no_store(unmade):
 
 
 @sqlite_only
+def test_log_needs_no_store_and_no_settings(unmade):
+    shown = unmade.run("log", "--help", env={"DATABASE_URL": "nonsense"}).stdout
+    assert "--url" in shown
+    assert list(unmade.folder.iterdir()) == []
+
+
+@sqlite_only
 def test_a_misspelt_command_gets_a_suggestion(unmade):
     done = unmade.run("bakup", status=2)
     assert done.stderr == "There is no command 'bakup'. Did you mean 'backup'?\n"

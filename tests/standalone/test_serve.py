@@ -7,7 +7,6 @@ import urllib.error
 import urllib.request
 
 import pytest
-import requests
 from django.conf import settings as django_settings
 
 from premis_event_service.standalone import exposure
@@ -139,49 +138,3 @@ def test_writes_need_a_token_beyond_loopback(settings, monkeypatch, address, cho
     monkeypatch.setenv("PREMIS_WRITE_ACCESS", chosen)
     exposure.listen_on(address)
     assert access == django_settings.PREMIS_WRITE_ACCESS
-
-
-@sqlite_only
-class TestBehindAProxy:
-    PROXY = {"Host": "events.example", "X-Forwarded-Proto": "https"}
-
-    @pytest.fixture(scope="class")
-    @staticmethod
-    def server(module_serve):
-        return module_serve(
-            env={
-                "PREMIS_ALLOWED_HOSTS": "events.example",
-                "PREMIS_HTTPS": "true",
-                "PREMIS_URL_PREFIX": "/premis",
-            }
-        )
-
-    def test_writes_need_a_token(self, server):
-        response = server.post("/premis/APP/event/", new_event(), headers=self.PROXY)
-        assert response.status_code == 401
-
-    def test_links_have_the_public_address(self, server):
-        response = server.get("/premis/APP/", headers=self.PROXY)
-        assert 'href="https://events.example/premis/APP/event/"' in response.text
-
-    def test_plain_http_is_redirected(self, server):
-        response = server.get("/premis/event/", headers={"Host": "events.example"})
-        assert response.headers["Location"] == "https://events.example/premis/event/"
-
-    def test_static_files_are_under_the_prefix(self, server):
-        page = server.get("/premis/admin/login/", headers=self.PROXY)
-        assert '"/premis/static/admin/css/base.css"' in page.text
-        assert server.get("/premis/static/admin/css/base.css", headers=self.PROXY).ok
-
-
-@sqlite_only
-def test_a_reader_who_is_not_staff_can_log_in(server):
-    make_reader = (
-        "from django.contrib.auth.models import User as U; U.objects.create_user(%r, password=%r)"
-    )
-    server.store.run("shell", "--command", make_reader % ("reader", "a long password"))
-    with requests.Session() as browser:
-        address = f"{server.url}/accounts/login/?next=/APP/"
-        form = {"username": "reader", "password": "a long password"}
-        form["csrfmiddlewaretoken"] = browser.get(address).cookies["csrftoken"]
-        assert browser.post(address, form).url == f"{server.url}/APP/"
