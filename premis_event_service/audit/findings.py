@@ -19,6 +19,8 @@ class Findings:
         self.entries = self.events = self.agents = 0
         #: Entries that ``adopt --unrecorded`` made, or the like. They are no problem, but a mark.
         self.unrecorded = 0
+        #: Rows that ``reindex --rows`` wrote again.
+        self.restored = 0
 
     def add(self, sentence: str) -> None:
         self.count += 1

@@ -14,13 +14,17 @@ from ..store import derived
 from .chain import Chain
 from .derived import sound_agents, sound_facets
 from .findings import Findings, named
+from .restoring import restore
 from .snapshot import Inspector
 
 
-def reindex(using: str | None = None, progress: Progress = unseen, force: bool = False) -> Findings:
+def reindex(
+    using: str | None = None, progress: Progress = unseen, force: bool = False, rows: bool = False
+) -> Findings:
     """Rebuild in one transaction: readers see the old tables until it ends, and writers wait.
 
-    A damaged ledger is refused. With ``force``, its damaged entries are left out.
+    A damaged ledger is refused. With ``force``, its damaged entries are left out. With ``rows``,
+    4.0's rows are made to match the ledger too. A row that has no entry is never touched.
     """
 
     def work(writer: Writer) -> Findings:
@@ -38,6 +42,7 @@ def reindex(using: str | None = None, progress: Progress = unseen, force: bool =
                 break
             derived.update(writer, added=sorted(events, key=lambda event: event.ordinal))
             findings.events += len(events)
+            findings.restored += restore(writer, batch) if rows else 0
         if findings.count and not force:
             raise Invalid(
                 f"The ledger is damaged, so nothing was rebuilt. {findings.problems[0]} "

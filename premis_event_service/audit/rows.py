@@ -102,14 +102,14 @@ class Rows:
                 return False
         if not isinstance(column, datetime):
             return False
-        if self._holds(column, instant, _zone(event.facts.get("zone"))):
+        if self._holds(column, instant, zone_of(event)):
             return True
         if self.database.vendor == "postgresql":
             # It keeps instants. With USE_TZ off, they are read in today's TIME_ZONE.
             return self._holds(column, instant, _zone(self.database.connection.timezone_name))
         # A change through the ORM leaves the other columns as an earlier version wrote them.
         return event.action == format.REPLACE and any(
-            self._holds(column, instant, _zone(_zone_name(earlier)))
+            self._holds(column, instant, zone_of(earlier))
             for earlier in history(self.database, format.EVENT, event.identifier)
         )
 
@@ -130,11 +130,12 @@ def _zone(name: str | None) -> tzinfo:
     return ZoneInfo(name or "UTC")
 
 
-def _zone_name(entry: ledger.Entry) -> str | None:
+def zone_of(entry: ledger.Entry) -> tzinfo:
+    """The zone that the columns were in when an entry was written."""
     try:
-        return entry.facts.get("zone")
+        return _zone(entry.facts.get("zone"))
     except (zlib.error, ValueError, KeyError, TypeError):
-        return None  # The walk has named this entry.
+        return _zone(None)  # The walk has named this entry.
 
 
 def _altered(expected: dict[str, str], found: Row) -> list[str]:

@@ -13,12 +13,19 @@ class Command(LedgerCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument(
+            "--rows",
+            action="store_true",
+            help="also write again the events' and agents' rows that were altered or removed",
+        )
+        parser.add_argument(
             "--force", action="store_true", help="if the ledger is damaged, index what is sound"
         )
 
-    def handle(self, *, force: bool, **options: Any) -> None:
-        found = reindex(progress=self.progress, force=force)
+    def handle(self, *, force: bool, rows: bool, **options: Any) -> None:
+        found = reindex(progress=self.progress, force=force, rows=rows)
         self.say(f"Reindexed {counted(found.events, 'event')}.")
+        if rows:
+            self.say(f"Restored {counted(found.restored, 'row')} from the ledger.")
         if found.count:
             self.stderr.write(
                 f"The ledger has {counted(found.count, 'problem')}, which `verify` lists."
