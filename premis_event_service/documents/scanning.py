@@ -110,7 +110,7 @@ class Scan:
 
     def _start(self, element: Element) -> bool:
         """Note an element, and say whether it must be kept whole until its end."""
-        role = _role(element.tag)
+        role = _role(str(element.tag))
         place = self._open[-1].place if self._open else Place()
         self._count += 1
         if role in _OF_AN_OBJECT and not (self._open and self._open[-1].role == "object"):

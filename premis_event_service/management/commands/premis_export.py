@@ -101,6 +101,6 @@ def _write(chunks: Iterable[bytes], path: Path) -> None:
     packed = path.suffix.lower() == ".gz"
     with (
         path.open("wb") as file,
-        gzip.GzipFile(fileobj=file, compresslevel=6) if packed else nullcontext(file) as out,
+        gzip.open(file, "wb", compresslevel=6) if packed else nullcontext(file) as out,
     ):
         out.writelines(chunks)

@@ -1,0 +1,69 @@
+"""The examples of the pages on importing and on the client, run as they are written."""
+
+import os
+import re
+import subprocess
+import sys
+import textwrap
+from pathlib import Path
+
+import pytest
+
+from premis_event_service import settings as app_settings
+from premis_event_service.client import Client
+from premis_event_service.records import Term
+from tests.support.posting import post_event
+from tests.support.stores import CHECKOUT
+
+pytestmark = pytest.mark.only_on("sqlite")
+
+LOCAL = "http://127.0.0.1:8000"
+
+
+def blocks(page, language):
+    text = (CHECKOUT / "docs" / "source" / f"{page}.rst").read_text()
+    found = re.findall(rf"code-block:: {language}\n((?:\n|   .*\n)+)", text)
+    return [textwrap.dedent(block).strip() for block in found]
+
+
+def run_console(page, store, folder, urls):
+    """Each command must succeed, and print what the page shows, if it shows anything."""
+    env = store.environment({"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"})
+    for block in blocks(page, "console"):
+        for shown, real in urls.items():
+            block = block.replace(shown, real)
+        for example in block.replace("\\\n", " ").split("$ ")[1:]:
+            command, _, expected = example.partition("\n")
+            command = command.replace("premis-event-service", "python -m premis_event_service", 1)
+            output = subprocess.check_output(command, shell=True, cwd=folder, env=env, text=True)
+            assert not expected.strip() or output.split() == expected.split()
+
+
+def test_the_commands_for_importing_work(shared, serve, tmp_path):
+    here, there = serve(), serve()
+    post_event(there)
+    (tmp_path / "packages").symlink_to(shared / "corpus")
+    urls = {LOCAL: here.url, "https://events.example.org": there.url}
+    run_console("importing", here.store, tmp_path, urls)
+    assert "fixity check" in (tmp_path / "checks.csv").read_text()
+    assert len(list(Client(here.url).search())) == 136
+
+
+def test_the_spellings_and_the_derivation_hold(settings):
+    names = {}
+    for block in blocks("importing", "python"):
+        exec(block, names)
+    settings.PREMIS_KIND_SPELLINGS = names["PREMIS_KIND_SPELLINGS"]
+    settings.PREMIS_RESULT_SPELLINGS = names["PREMIS_RESULT_SPELLINGS"]
+    assert app_settings.vocabulary().kind(Term("Prüfsummenvergleich")) == "fix"
+    assert app_settings.vocabulary().result([Term("0")]) == "success"
+
+
+def test_the_clients_examples_work(serve, tmp_path, capsys):
+    server, names = serve(), {}
+    for block in blocks("client", "python"):
+        exec(block.replace(LOCAL, server.url), names)
+    assert capsys.readouterr().out.startswith("400 ")
+    run_console("client", server.store, tmp_path, {LOCAL: server.url})
+    types = [event.type.value for event in Client(server.url).search(orderby="ordinal")]
+    assert types == ["fixity check", "migration", "fixity check", "fixity check", "virus check"]

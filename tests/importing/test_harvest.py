@@ -1,0 +1,119 @@
+"""``harvest``, from a second instance and from a feed that behaves as 4.0's does."""
+
+from urllib.parse import parse_qs, urlsplit
+
+import pytest
+
+from premis_event_service.client import transport
+from premis_event_service.models import Agent
+from tests.support.bulk import counts, event, premis_root, records, run_json
+from tests.support.documents import NS, agent_xml, in_entry, uuid_of
+from tests.support.scripted import scripted
+
+pytestmark = pytest.mark.django_db
+
+
+@pytest.fixture
+def pauses(monkeypatch):
+    taken = []
+    monkeypatch.setattr(transport.time, "sleep", taken.append)
+    return taken
+
+
+def test_a_second_instance_is_copied_and_then_followed(serve, settings):
+    settings.PREMIS_ASSIGN_IDENTIFIERS = True
+    source = serve()
+    events = [event(uuid_of(n), date=str(2030 - n), objects=["a"]) for n in range(1, 7)]
+    local = event("7", agents=["1"], date="2020-01-01/2020-02-03", version=3)
+    sent = source.post("/APP/batch/", premis_root(*events, local, agent_xml("1", "Ann"))).json()
+    url = f"{source.url}/APP/event/?count=3"
+
+    result = run_json("harvest", url)
+    assert (*counts(result), result["identifiers"]) == (7, 0, sent["identifiers"])
+    last = records()[-1]
+    assert (last.date_time, last.objects) == ("2020-01-01/2020-02-03", ())
+    assert (last.sent_identifier.value, last.agents[0].name) == ("7", "Ann")
+    assert Agent.objects.get().agent_name == "Ann"
+
+    for number in (1, 2, 3, 4):
+        source.request("DELETE", f"/APP/event/{uuid_of(number)}/")
+    source.post("/APP/event/", event(uuid_of(8), date="1999"))
+    assert counts(run_json("harvest", url)) == (1, 1)
+    assert counts(run_json("harvest", url, "--restart")) == (0, 4)
+    assert counts(run_json("harvest", f"{source.url}/?end_date=2000")) == (0, 1)
+
+
+class OldFeed:
+    """Two events a page, by ``page`` alone, with relative links."""
+
+    def __init__(self, numbers):
+        self.numbers, self.faults, self.next = list(numbers), {}, "?page={}"
+
+    def __call__(self, request):
+        url = urlsplit(request.path)
+        if url.path != "/coda/APP/event/":
+            return 404, b"", {}
+        page = int(parse_qs(url.query).get("page", [1])[0])
+        if self.faults.get(page):
+            return self.faults[page].pop(0)
+        numbers = self.numbers[page * 2 - 2 : page * 2]
+        if page > 1 and not numbers:
+            return 400, b"", {}
+        body = b"".join(in_entry(event(f"old-{number}").encode()) for number in numbers)
+        if page * 2 < len(self.numbers):
+            body += f'<link rel="next" href="{self.next.format(page + 1)}"/>'.encode()
+        return 200, b'<feed xmlns="%b">%b</feed>' % (NS["a"].encode(), body), {}
+
+
+@pytest.fixture
+def old():
+    feed = OldFeed(range(5))
+    with scripted(feed) as server:
+        feed.server, feed.url = server, f"{server.url}/coda"
+        yield feed
+
+
+def test_an_old_feed_is_followed_by_its_links_in_its_own_order(old):
+    assert run_json("harvest", old.url)["identifiers"] == [f"old-{n}" for n in range(5)]
+    assert not any("orderby" in path for path in old.server.paths)
+
+
+def test_passing_faults_are_retried_with_growing_pauses(old, pauses):
+    cut_short = (200, b"<feed", {"Content-Length": 99})
+    old.faults[2] = [None, (502, b"", {}), cut_short, (429, b"", {"Retry-After": 30})]
+    assert counts(run_json("harvest", old.url)) == (5, 0)
+    assert pauses[0] < pauses[1] < pauses[2] < pauses[3] == 30
+
+
+def test_a_harvest_that_gave_up_goes_on_from_its_last_page(old, pauses):
+    old.faults[3] = [(503, b"Down.", {"Content-Type": "text/plain"})] * 3
+    result = run_json("harvest", old.url, "--retries", 2, fails=True)
+    assert result["created"] == 4
+    assert result["refused"][0]["reason"].endswith("?page=3 answered 503: Down.")
+    assert counts(run_json("harvest", f"{old.url}/APP/event")) == (1, 2)
+
+
+@pytest.mark.parametrize("now", [[2, 3, 4, 5, 6], [5, 6]])
+def test_nothing_is_missed_when_an_old_feed_shifts(old, now):
+    run_json("harvest", old.url)
+    old.numbers = now
+    assert run_json("harvest", old.url)["created"] == 2
+
+
+@pytest.mark.parametrize("by", ["link", "redirect"])
+def test_a_harvest_stays_on_its_host(old, by):
+    with scripted(OldFeed(range(5))) as other:
+        if by == "link":
+            old.next = other.url + "/coda/APP/event/?page={}"
+        else:
+            old.faults[2] = [(302, b"", {"Location": f"{other.url}/coda/APP/event/"})]
+        result = run_json("harvest", old.url, "--token", "secret", fails=True)
+    assert (result["created"], other.paths) == (2, [])
+    assert "another host" in result["refused"][0]["reason"]
+
+
+def test_a_feed_that_loops_or_is_none_ends_with_the_cause(old):
+    old.next = "?page=2"
+    assert "circle" in run_json("harvest", old.url, fails=True)["refused"][0]["reason"]
+    old.faults[2] = [(200, b"<html/>", {})]
+    assert "not an Atom feed" in run_json("harvest", old.url, fails=True)["refused"][0]["reason"]
