@@ -13,7 +13,7 @@ from django.http import QueryDict
 
 from .errors import Invalid
 from .ledger import StoredEvent
-from .search import Position, Search, events_by_ordinal
+from .search import Matches, Position, Search, events_by_ordinal
 
 _Item = TypeVar("_Item")
 
@@ -156,26 +156,30 @@ def usable_cursor(search: Search, window: Window) -> Cursor | None:
 
 def total_of(search: Search, window: Window) -> int:
     """How many events match. Raises ``PastTheEnd``, except in a walk whose list has shrunk."""
-    total = search.count()
-    if not usable_cursor(search, window):
-        window.check(total)
-    return total
+    return _checked_total(search.matches(), window)
+
+
+def _checked_total(matches: Matches, window: Window) -> int:
+    if not usable_cursor(matches.search, window):
+        window.check(matches.total)
+    return matches.total
 
 
 def page_of_events(search: Search, window: Window) -> Page[StoredEvent]:
     """A page of a search."""
-    total, cursor = total_of(search, window), usable_cursor(search, window)
+    matches = search.matches()
+    total, cursor = _checked_total(matches, window), usable_cursor(search, window)
     size, offset = window.size, window.offset
     after = Position(cursor.value, cursor.ordinal) if cursor else None
     if cursor and cursor.backward:
-        positions, has_next = search.positions(size, after=after, backward=True)[::-1], True
+        positions, has_next = matches.positions(size, after=after, backward=True)[::-1], True
     elif cursor or offset <= total // 2:
-        positions = search.positions(size + 1, after=after, offset=0 if cursor else offset)
+        positions = matches.positions(size + 1, after=after, offset=0 if cursor else offset)
         positions, has_next = positions[:size], len(positions) > size
     else:
         # Nearer the end, so count from there: the last page costs what the first does.
         beyond, wanted = max(total - offset - size, 0), min(size, total - offset)
-        positions = search.positions(wanted, offset=beyond, backward=True) if wanted > 0 else []
+        positions = matches.positions(wanted, offset=beyond, backward=True) if wanted > 0 else []
         positions, has_next = positions[::-1], beyond > 0
 
     cursors = {"self": cursor} if cursor else {}

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import json
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
+from django.utils.functional import cached_property  # The standard one locks, before 3.12.
 from lxml import etree
 
 from .. import premis
@@ -17,6 +17,7 @@ from . import format
 #: The columns from which an ``Entry`` is built.
 COLUMNS = "number, format, recorded, subject, action, identifier, author, hash, payload"
 
+_decode_json = json.JSONDecoder().raw_decode
 _VERSION_3 = premis.NAMESPACES[3].encode()
 
 
@@ -48,7 +49,7 @@ class Entry:
     @cached_property
     def facts(self) -> dict[str, Any]:
         """What the service knows besides the PREMIS."""
-        return json.loads(self.parts[0])
+        return _decode_json(self.parts[0].decode())[0]
 
     @property
     def original(self) -> bytes:
@@ -94,7 +95,8 @@ class StoredEvent(Entry):
 
     @cached_property
     def record(self) -> EventRecord:
-        record = premis.read_event(self._element())
+        record = premis.read_stored(self.parts[1], self.version)
+        record = record or premis.read_event(self._element())
         if sent := self.facts.get("sent"):
             record = record._replace(sent_identifier=Link(Term(sent[0]), sent[1]))
         if names := self.facts.get("names"):
@@ -108,9 +110,12 @@ class StoredEvent(Entry):
 
     def xml(self, version: int = 2) -> bytes:
         """The event as valid PREMIS of either version."""
-        if version == self.version:
-            return self.parts[1]
-        return premis.write_event(self.record, version)
+        xml, stored = self.parts[1], self.version
+        if version == stored:
+            return xml
+        return premis.convert_stored(xml, stored, version) or premis.write_event(
+            self.record, version
+        )
 
 
 class StoredAgent(Entry):

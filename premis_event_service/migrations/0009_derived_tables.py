@@ -33,6 +33,7 @@ class Migration(migrations.Migration):
                 ("entry", models.BigIntegerField()),
                 ("facet", models.IntegerField()),
                 ("instant", models.BigIntegerField()),
+                ("month", models.IntegerField()),
                 ("added", models.BigIntegerField()),
                 ("sent", models.BigIntegerField(null=True)),
             ],
@@ -40,11 +41,12 @@ class Migration(migrations.Migration):
                 "default_permissions": (),
                 "indexes": [
                     models.Index(fields=["instant", "ordinal"], name="premis_index_instant"),
-                    models.Index(fields=["added", "ordinal"], name="premis_index_added"),
+                    models.Index(fields=["added", "ordinal", "facet"], name="premis_index_added"),
                     models.Index(
                         fields=["facet", "instant", "ordinal"], name="premis_index_facet_instant"
                     ),
                     models.Index(fields=["facet", "ordinal"], name="premis_index_facet"),
+                    models.Index(fields=["month", "ordinal", "facet"], name="premis_index_month"),
                     models.Index(fields=["sent"], name="premis_index_sent"),
                 ],
             },
@@ -71,6 +73,7 @@ class Migration(migrations.Migration):
                 ("id", models.BigAutoField(primary_key=True, serialize=False)),
                 ("agent", models.IntegerField()),
                 ("instant", models.BigIntegerField()),
+                ("month", models.IntegerField()),
                 ("ordinal", models.BigIntegerField()),
                 ("facet", models.IntegerField()),
             ],
@@ -78,8 +81,13 @@ class Migration(migrations.Migration):
                 "default_permissions": (),
                 "indexes": [
                     models.Index(
-                        fields=["agent", "instant", "ordinal"], name="premis_agent_instant"
-                    )
+                        fields=["agent", "facet", "instant", "ordinal"],
+                        name="premis_agent_facet_instant",
+                    ),
+                    models.Index(fields=["agent", "facet", "ordinal"], name="premis_agent_facet"),
+                    models.Index(
+                        fields=["agent", "month", "ordinal", "facet"], name="premis_agent_month"
+                    ),
                 ],
             },
         ),
@@ -146,7 +154,8 @@ class Migration(migrations.Migration):
                 "default_permissions": (),
                 "indexes": [
                     models.Index(
-                        fields=["object", "instant", "ordinal"], name="premis_object_instant"
+                        fields=["object", "instant", "ordinal", "facet"],
+                        name="premis_object_instant",
                     )
                 ],
             },
@@ -166,6 +175,49 @@ class Migration(migrations.Migration):
                     models.UniqueConstraint(
                         fields=("agent", "facet", "month"), name="premis_event_tally"
                     )
+                ],
+            },
+        ),
+        CreateTable(
+            name="FacetTally",
+            fields=[
+                ("id", models.BigAutoField(primary_key=True, serialize=False)),
+                ("agent", models.IntegerField()),
+                ("facet", models.IntegerField()),
+                ("total", models.BigIntegerField()),
+            ],
+            options={
+                "default_permissions": (),
+                "constraints": [
+                    models.UniqueConstraint(fields=("agent", "facet"), name="premis_facet_tally")
+                ],
+            },
+        ),
+        CreateTable(
+            name="Block",
+            fields=[
+                ("number", fields.NumberField(primary_key=True, serialize=False)),
+                ("first_instant", models.BigIntegerField()),
+                ("last_instant", models.BigIntegerField()),
+                ("first_added", models.BigIntegerField()),
+                ("last_added", models.BigIntegerField()),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        CreateTable(
+            name="BlockTally",
+            fields=[
+                ("id", models.BigAutoField(primary_key=True, serialize=False)),
+                ("block", models.BigIntegerField(db_index=True)),
+                ("facet", models.IntegerField()),
+                ("total", models.IntegerField()),
+            ],
+            options={
+                "default_permissions": (),
+                "indexes": [
+                    models.Index(fields=["facet", "block", "total"], name="premis_block_tally")
                 ],
             },
         ),

@@ -31,6 +31,8 @@ class EventIndex(Derived):
     entry = models.BigIntegerField()
     facet = models.IntegerField()
     instant = models.BigIntegerField()
+    #: ``instants.month_of`` the instant. It lets a period be listed in order of arrival.
+    month = models.IntegerField()
     added = models.BigIntegerField()
     #: ``identifiers.key`` of the identifier that the sender gave, if it was replaced.
     sent = models.BigIntegerField(null=True)
@@ -38,9 +40,10 @@ class EventIndex(Derived):
     class Meta(Derived.Meta):
         indexes = (
             models.Index(fields=["instant", "ordinal"], name="premis_index_instant"),
-            models.Index(fields=["added", "ordinal"], name="premis_index_added"),
+            models.Index(fields=["added", "ordinal", "facet"], name="premis_index_added"),
             models.Index(fields=["facet", "instant", "ordinal"], name="premis_index_facet_instant"),
             models.Index(fields=["facet", "ordinal"], name="premis_index_facet"),
+            models.Index(fields=["month", "ordinal", "facet"], name="premis_index_month"),
             models.Index(fields=["sent"], name="premis_index_sent"),
         )
 
@@ -56,15 +59,23 @@ class KnownAgent(Derived):
 class AgentEvent(Derived):
     """An event names an agent."""
 
+    #: The ``agent`` of one more row for an event that may name one agent in two ways.
+    TWICE = -1
+
     id = models.BigAutoField(primary_key=True)
     agent = models.IntegerField()
     instant = models.BigIntegerField()
+    month = models.IntegerField()
     ordinal = models.BigIntegerField()
     facet = models.IntegerField()
 
     class Meta(Derived.Meta):
         indexes = (
-            models.Index(fields=["agent", "instant", "ordinal"], name="premis_agent_instant"),
+            models.Index(
+                fields=["agent", "facet", "instant", "ordinal"], name="premis_agent_facet_instant"
+            ),
+            models.Index(fields=["agent", "facet", "ordinal"], name="premis_agent_facet"),
+            models.Index(fields=["agent", "month", "ordinal", "facet"], name="premis_agent_month"),
         )
 
 
@@ -112,7 +123,9 @@ class ObjectEvent(Derived):
 
     class Meta(Derived.Meta):
         indexes = (
-            models.Index(fields=["object", "instant", "ordinal"], name="premis_object_instant"),
+            models.Index(
+                fields=["object", "instant", "ordinal", "facet"], name="premis_object_instant"
+            ),
         )
 
 
@@ -132,6 +145,47 @@ class EventTally(Derived):
         constraints = (
             models.UniqueConstraint(fields=["agent", "facet", "month"], name="premis_event_tally"),
         )
+
+
+class FacetTally(Derived):
+    """``EventTally`` summed over all months, for the searches that name no period."""
+
+    id = models.BigAutoField(primary_key=True)
+    agent = models.IntegerField()
+    facet = models.IntegerField()
+    total = models.BigIntegerField()
+
+    class Meta(Derived.Meta):
+        constraints = (
+            models.UniqueConstraint(fields=["agent", "facet"], name="premis_facet_tally"),
+        )
+
+
+class Block(Derived):
+    """The times that the events of ``SIZE`` consecutive ordinals span.
+
+    The newest block has no row until an event arrives beyond it, so a write seldom touches one.
+    """
+
+    SIZE = 4096
+
+    number = NumberField(primary_key=True)
+    first_instant = models.BigIntegerField()
+    last_instant = models.BigIntegerField()
+    first_added = models.BigIntegerField()
+    last_added = models.BigIntegerField()
+
+
+class BlockTally(Derived):
+    """How many events of a facet a block has."""
+
+    id = models.BigAutoField(primary_key=True)
+    block = models.BigIntegerField(db_index=True)
+    facet = models.IntegerField()
+    total = models.IntegerField()
+
+    class Meta(Derived.Meta):
+        indexes = (models.Index(fields=["facet", "block", "total"], name="premis_block_tally"),)
 
 
 class FixityTally(Derived):

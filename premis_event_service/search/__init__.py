@@ -1,5 +1,7 @@
 """The one way out: every list of events, in every format, is a ``Search``."""
 
-from .query import ORDERS, Position, Search, events_by_ordinal
+from .matches import Matches
+from .query import ORDERS, Search, events_by_ordinal
+from .walks import Position
 
-__all__ = ["ORDERS", "Position", "Search", "events_by_ordinal"]
+__all__ = ["ORDERS", "Matches", "Position", "Search", "events_by_ordinal"]

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from functools import lru_cache
+from urllib.parse import unquote
 
 from .. import agent_pages, identifiers, instants, settings, spellings, vocabulary
 from ..ledger import StoredEvent
@@ -12,6 +14,7 @@ from ..models import (
     EventIndex,
     EventTally,
     Facet,
+    FacetTally,
     FixityTally,
     KnownAgent,
     KnownObject,
@@ -19,7 +22,7 @@ from ..models import (
 )
 from ..records import EventRecord
 from ..sql import Database, table
-from . import standings
+from . import blocks, standings
 from .standings import Summary
 
 _ROLE_BITS = {
@@ -40,33 +43,54 @@ def update(
     The caller holds the ledger's head.
     """
     events = [*removed, *added]
+    if not events:
+        return
+    named = [[*agents_of(event.record)] for event in events]
     facets = _facet_numbers(database, {event.spelling for event in events})
-    agents = _agent_numbers(
-        database, {name for event in events for name in agents_of(event.record)}
-    )
+    agents = _agent_numbers(database, {name for names in named for name in names})
+    newest = database.fetch(blocks.NEWEST)[0][0]
     tallies: Counter[tuple[int, int, int]] = Counter()
     gone, index_rows, agent_rows = [], [], []
-    for change, versions in ((-1, removed), (1, added)):
-        for event in versions:
-            instant, ordinal, facet = event.instant, event.ordinal, facets[event.spelling]
-            numbers = [agents[name] for name in agents_of(event.record)]
-            month = instants.month_of(instant)
-            for agent in (EventTally.ANY_AGENT, *numbers):
-                tallies[agent, facet, month] += change
-            if change < 0:
-                gone += [(agent, instant, ordinal) for agent in numbers]
-            else:
-                sent = sent_key(event.record)
-                index_rows.append((ordinal, event.number, facet, instant, event.added, sent))
-                agent_rows += [(agent, instant, ordinal, facet) for agent in numbers]
-    database.delete(EventIndex, "ordinal", [event.ordinal for event in removed])
+    for position, (event, names) in enumerate(zip(events, named, strict=True)):
+        instant, ordinal, facet = event.instant, event.ordinal, facets[event.spelling]
+        numbers, month = [agents[name] for name in names], instants.month_of(instant)
+        change = -1 if position < len(removed) else 1
+        for agent in (EventTally.ANY_AGENT, *numbers):
+            tallies[agent, facet, month] += change
+        if may_name_an_agent_twice(names):
+            numbers.append(AgentEvent.TWICE)
+        if change < 0:
+            gone += [(agent, facet, ordinal) for agent in numbers]
+        else:
+            sent = sent_key(event.record)
+            index_rows.append((ordinal, event.number, facet, instant, month, event.added, sent))
+            agent_rows += [(agent, instant, month, ordinal, facet) for agent in numbers]
+    all_time: Counter[tuple[int, int]] = Counter()
+    for (agent, facet, _), change in tallies.items():
+        all_time[agent, facet] += change
+    ordinals = [event.ordinal for event in removed]
+    database.delete(EventIndex, "ordinal", ordinals)
     database.execute_many(
-        f"DELETE FROM {table(AgentEvent)} WHERE agent = %s AND instant = %s AND ordinal = %s", gone
+        f"DELETE FROM {table(AgentEvent)} WHERE agent = %s AND facet = %s AND ordinal = %s", gone
     )
-    database.insert(EventIndex, "ordinal, entry, facet, instant, added, sent", index_rows)
-    database.insert(AgentEvent, "agent, instant, ordinal, facet", agent_rows)
+    database.insert(EventIndex, "ordinal, entry, facet, instant, month, added, sent", index_rows)
+    database.insert(AgentEvent, "agent, instant, month, ordinal, facet", agent_rows)
     database.add_to_totals(EventTally, "agent, facet, month", tallies)
+    database.add_to_totals(FacetTally, "agent, facet", all_time)
+    blocks.update(database, newest, ordinals, [row[0] for row in index_rows])
     _update_objects(database, removed, added, facets)
+
+
+def may_name_an_agent_twice(names: Collection[str]) -> bool:
+    """An agent's identifier and the URLs of its page all end in the same segment."""
+    return len(names) > 1 and len(set(map(_last_segment, names))) < len(names)
+
+
+@lru_cache(maxsize=1024)
+def _last_segment(name: str) -> str:
+    while (plain := unquote(name)) != name:
+        name = plain
+    return name.rstrip("/").rpartition("/")[2]
 
 
 def agents_of(record: EventRecord) -> Iterable[str]:

@@ -49,6 +49,15 @@ def check_xml(data, schemas):
             schemas[version].assertValid(served)
             if version in (3, premis.lossless_version(record)):
                 assert read(served)._replace(version=record.version) == record
+            if name == "event":
+                check_short_cuts(write(record, version), version)
+
+
+def check_short_cuts(xml, version):
+    """A short cut through stored XML declines, or gives what the long way does."""
+    record, other = premis.read_event(etree.fromstring(xml)), 5 - version
+    assert premis.read_stored(xml, version) in (None, record)
+    assert premis.convert_stored(xml, version, other) in (None, premis.write_event(record, other))
 
 
 CHECKS = {"date": check_date, "xml": check_xml}

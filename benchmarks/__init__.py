@@ -1,0 +1,1 @@
+"""How fast the service is, as ratios to two baselines. Run ``python -m benchmarks``."""

@@ -1,0 +1,1 @@
+"""The standalone project, with the two baseline views in front of it."""

@@ -1,0 +1,61 @@
+"""What the blocks tell of a scope: where its events can be, and where all events are its own."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ..models import Block, EventIndex
+from ..sql import Database, table
+from .scope import Scope
+
+#: The first and the last of some consecutive ordinals.
+Run = tuple[int, int]
+
+# More runs than this would cost more to plan than the rows between them cost to read.
+_MOST_RUNS = 40
+
+
+class Survey(NamedTuple):
+    """Ordinals, sorted by whether their events are within a scope's ranges."""
+
+    #: Whole blocks, all of whose events are.
+    inside: list[Run]
+    #: Each event here must be looked at. No event anywhere else is within the ranges.
+    doubtful: list[Run]
+    #: The scope, with its ranges drawn in to where its events can be.
+    scope: Scope
+
+
+def survey(database: Database, scope: Scope) -> Survey:
+    # The newest block has no row, so it is measured on the spot.
+    rows = database.fetch(
+        f"SELECT number * {Block.SIZE}, number * {Block.SIZE} + {Block.SIZE - 1}, first_instant, "
+        f"last_instant, first_added, last_added, 1 FROM {table(Block)} UNION ALL "
+        "SELECT MIN(ordinal), MAX(ordinal), MIN(instant), MAX(instant), MIN(added), MAX(added), 0 "
+        f"FROM {table(EventIndex)} WHERE ordinal >= "
+        f"(SELECT COALESCE(MAX(number) + 1, {-(2**40)}) * {Block.SIZE} FROM {table(Block)})"
+    )
+    columns = ("ordinal", "instant", "added")
+    found = sorted(tuple(row) for row in rows if row[0] is not None)
+    partly = set()
+    for place, column in zip((0, 2, 4), columns, strict=True):
+        least, most = scope.range_of(column)
+        if least is not None:
+            found = [row for row in found if row[place + 1] >= least]
+            partly |= {row[0] for row in found if row[place] < least}
+        if most is not None:
+            found = [row for row in found if row[place] <= most]
+            partly |= {row[0] for row in found if row[place + 1] > most}
+    if not found:
+        return Survey([], [], scope._replace(facets=()))
+    inside: list[Run] = []
+    doubtful: list[Run] = []
+    for first, last, *_, tallied in found:
+        runs = inside if tallied and first not in partly else doubtful
+        runs.append((runs.pop()[0] if runs and runs[-1][1] + 1 == first else first, last))
+    if len(inside) + len(doubtful) > _MOST_RUNS:
+        inside, doubtful = [], [(found[0][0], found[-1][1])]
+    ends = list(zip(*found, strict=True))
+    for place, column in zip((0, 2, 4), columns, strict=True):
+        scope = scope.within(column, min(ends[place]), max(ends[place + 1]))
+    return Survey(inside, doubtful, scope)

@@ -1,0 +1,144 @@
+"""What a search matches at one moment: its words looked up, and its exact total."""
+
+from __future__ import annotations
+
+from collections import Counter
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from .. import identifiers, ledger, spellings
+from ..models import EventIndex, EventTally, Facet, FacetTally
+from ..spellings import Spelling
+from ..sql import Database, table
+from . import blocks, names, orders, totals
+from .scope import Numbers, Scope, among
+from .walks import Position
+
+if TYPE_CHECKING:
+    from .query import Search
+
+_NEWEST = f"SELECT MAX(ordinal) FROM {table(EventIndex)}"
+
+
+class Matches:
+    """Each thing is read when it is first needed, and then once."""
+
+    def __init__(self, search: Search, using: str | None = None) -> None:
+        self.search = search
+        self.database = Database(using)
+        #: An event with a new spelling may arrive after the look-ups. A poller must not be led
+        #: past it, so its walk stops at the ordinal that was the highest before them.
+        self.horizon = self.newest if search.order == "ordinal" and not search.descending else None
+
+    def positions(
+        self, limit: int, *, after: Position | None = None, offset: int = 0, backward: bool = False
+    ) -> list[Position]:
+        """Where the next matches stand. ``backward`` goes against the search's order."""
+        descending = self.search.descending != backward
+        return orders.positions(self, self.search.order, descending, after, offset, limit)
+
+    @cached_property
+    def newest(self) -> int:
+        """The highest ordinal."""
+        return self.database.fetch(_NEWEST)[0][0] or 0
+
+    @cached_property
+    def scope(self) -> Scope:
+        """The filters as numbers. ``facets`` is None if all that are in use match."""
+        search = self.search
+        scope = Scope(
+            agents=self._agents,
+            ordinals=self._identified() if search.identifier else None,
+            start=search.start,
+            end=search.end,
+            added_since=search.added_since,
+            max_ordinal=search.max_ordinal,
+        )
+        if search.object:
+            number = names.object_number(search.object, self.database)
+            scope = scope._replace(ordinals=()) if number is None else scope._replace(object=number)
+        if search.picks_facets:
+            wanted = search.facet_filter()
+            found = tuple(number for number, (it, _) in self.facets.items() if wanted(it))
+            if len(found) < len(self.facets) or not found:
+                scope = scope._replace(facets=found)
+        return scope
+
+    @cached_property
+    def listed(self) -> Scope:
+        """The scope with its facets spelt out, as the indexes that begin with one need them."""
+        scope = self.scope
+        return scope._replace(facets=tuple(self.facets)) if scope.facets is None else scope
+
+    @cached_property
+    def facets(self) -> dict[int, tuple[Spelling, int]]:
+        """The facets of the search's agent, or else all in use, each with its number of events."""
+        agents = among("agent", [EventTally.ANY_AGENT] if self._agents is None else self._agents)
+        rows = self.database.fetch(
+            f"SELECT facet, spelling, total FROM {table(FacetTally)} "
+            f"JOIN {table(Facet)} f ON f.id = facet WHERE {agents}"
+        )
+        found: dict[int, tuple[Spelling, int]] = {}
+        for number, text, total in rows:
+            found[number] = (spellings.decode(text), total + found.get(number, (None, 0))[1])
+        return found
+
+    @cached_property
+    def survey(self) -> blocks.Survey:
+        return blocks.survey(self.database, self.scope)
+
+    @cached_property
+    def total(self) -> int:
+        """How many events match."""
+        return sum(self.totals.values())
+
+    @cached_property
+    def totals(self) -> Counter[int]:
+        """How many events of each facet match."""
+        if self.scope.is_small and not self.scope.is_empty:
+            return totals.counted(self.database, self.scope)
+        if self.listed.is_empty:
+            return Counter()
+        found = self._arrived() if self.scope.by_arrival else self._whenever_arrived
+        return found - totals.repeats(self.database, self.listed)
+
+    @cached_property
+    def narrowest(self) -> str:
+        """The index by which all of the matches are read with the fewest other rows."""
+        if self.scope.in_period and self.scope.by_arrival:
+            least, most = self.survey.scope.range_of("ordinal")
+            if (most or 0) - (least or 0) < sum(self._whenever_arrived.values()):
+                return "facet"
+        return "facet_instant" if self.scope.in_period else "facet"
+
+    @cached_property
+    def _whenever_arrived(self) -> Counter[int]:
+        scope = self.listed._replace(added_since=None, max_ordinal=None)
+        if scope.in_period:
+            return totals.in_period(self.database, scope)
+        return Counter({number: self.facets[number][1] for number in scope.facets or ()})
+
+    def _arrived(self) -> Counter[int]:
+        scope = self.listed
+        untallied = scope.in_period or scope.agents is not None
+        if untallied and scope.added_since is None and scope.max_ordinal is not None:
+            # As a rule min_ordinal holds a list still, and leaves out only a few late arrivals.
+            later = self.newest - scope.max_ordinal
+            if later <= min(scope.max_ordinal, sum(self._whenever_arrived.values())):
+                return totals.in_period(self.database, scope)
+        if self.narrowest == "facet_instant":
+            return totals.counted(self.database, scope, "facet_instant")
+        return totals.in_blocks(self.database, scope, self.survey)
+
+    @cached_property
+    def _agents(self) -> Numbers | None:
+        name = self.search.agent
+        return tuple(names.agent_numbers(name, self.database)) if name else None
+
+    def _identified(self) -> Numbers:
+        name = self.search.identifier
+        latest = ledger.latest_entries(ledger.format.EVENT, [name], self.database.alias)
+        own = [entry.facts["ordinal"] for entry in latest if entry.has_content]
+        sent = identifiers.key(identifiers.canonical(name))
+        rows = self.database.select(EventIndex, "ordinal", "sent", [sent])
+        return (*own, *(row[0] for row in rows))

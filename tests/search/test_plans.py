@@ -1,0 +1,135 @@
+"""Whichever way a search is read, it agrees with a plain list of the same events."""
+
+import random
+
+import pytest
+from django.db.models import Count, Max, Min
+
+from premis_event_service import instants, ledger
+from premis_event_service.models import Block, BlockTally, Event, EventIndex
+from premis_event_service.records import EventRecord, Link, Outcome, Term
+from premis_event_service.search import ORDERS, Search, blocks, orders
+from premis_event_service.store import events as store
+
+pytestmark = pytest.mark.django_db
+
+BEGINNING = instants.month_start(2020 * 12)
+PAGE = "http://testserver/agent/y/"
+
+
+def record(generator, number):
+    # Roughly in order of date, with ties and late arrivals.
+    day = generator.randint(0, number) if generator.random() < 0.2 else number // 3 * 3
+    date = instants.to_datetime(BEGINNING + day * instants.DAY).isoformat()
+    outcomes = generator.choices([["pass"], ["fail"], [], [f"fmt/{number}"]], [8, 2, 1, 2])[0]
+    agents = generator.sample(["x", "y", PAGE], generator.choice([0, 1, 1, 1, 2, 3]))
+    return EventRecord(
+        Link(Term("UUID"), f"{generator.getrandbits(128):032x}"),
+        Term(generator.choices(["check", "Check", "ingestion"], [6, 1, 2])[0]),
+        "OPEN" if generator.random() < 0.05 else date,
+        outcomes=tuple(Outcome(Term(outcome)) for outcome in outcomes),
+        agents=tuple(Link(Term("local"), name) for name in agents),
+        objects=(Link(Term("local"), generator.choice("abc")),),
+    )
+
+
+@pytest.fixture
+def events(monkeypatch):
+    monkeypatch.setattr(Block, "SIZE", 8)
+    generator, stored = random.Random(3), []
+    while len(stored) < 240:
+        numbers = range(len(stored), len(stored) + generator.randint(1, 20))
+        with ledger.writing("test") as writer:
+            stored += store.add_all(writer, [store.Arrival(record(generator, n)) for n in numbers])
+    # Whole blocks go, at the end and in the middle, and one early event is given a late arrival.
+    gone = [*stored[-20:], *stored[50:70], *generator.sample(stored[100:200], 10)]
+    with ledger.writing("test") as writer:
+        store.remove_all(writer, gone)
+    Event.objects.filter(pk=stored[5].ordinal).update(
+        event_added=Event.objects.get(pk=stored[210].ordinal).event_added
+    )
+    return [ledger.find_event(event.identifier) for event in stored if event not in gone]
+
+
+def values(links):
+    return {link.value for link in links}
+
+
+def random_search(generator, events):
+    first, last = sorted(generator.choice(events).instant for _ in range(2))
+    since, ordinal = generator.choice(events).added, generator.choice(events).ordinal
+    possible = [
+        ("start", first, lambda e: e.dated and e.instant >= first),
+        ("end", last, lambda e: e.dated and e.instant <= last),
+        ("type", "check", lambda e: e.record.type.value != "ingestion"),
+        ("outcome", "f", lambda e: VALUES["event_outcome"](e).startswith("f")),
+        ("agent", "x", lambda e: "x" in values(e.record.agents)),
+        ("agent", "y", lambda e: bool({"y", PAGE} & values(e.record.agents))),
+        ("object", "a", lambda e: "a" in values(e.record.objects)),
+        ("added_since", since, lambda e: e.added >= since),
+        ("max_ordinal", ordinal, lambda e: e.ordinal <= ordinal),
+    ]
+    chosen = {it[0]: it for it in generator.sample(possible, generator.randint(0, 3))}.values()
+    order, descending = generator.choice(list(ORDERS)), generator.random() < 0.5
+    filters = {name: value for name, value, _ in chosen}
+    found = [event for event in events if all(test(event) for _, _, test in chosen)]
+    expected = sorted(((VALUES[order](e), e.ordinal) for e in found), reverse=descending)
+    return Search(**filters, order=order, descending=descending), expected
+
+
+VALUES = {
+    "event_date_time": lambda e: e.instant,
+    "event_added": lambda e: e.added,
+    "ordinal": lambda e: e.ordinal,
+    "event_identifier": lambda e: e.identifier,
+    "event_type": lambda e: e.record.type.value,
+    "event_outcome": lambda e: "".join(outcome.term.value for outcome in e.record.outcomes),
+}
+
+
+@pytest.mark.parametrize("most", [2, 40], ids=["few arms", "many arms"])
+def test_every_plan_gives_what_a_plain_list_does(events, monkeypatch, most):
+    # So that a small store takes the plans that are meant for a large one.
+    monkeypatch.setattr(orders, "_ARM", 0)
+    monkeypatch.setattr(orders, "_FEW_MONTHS", 3)
+    monkeypatch.setattr(orders, "_MOST_ARMS", most)
+    monkeypatch.setattr(blocks, "_MOST_RUNS", most)
+    generator = random.Random(most)
+    for _ in range(350):
+        search, expected = random_search(generator, events)
+        size, at = generator.choice([1, 3, 30]), generator.randrange(len(expected) + 1)
+        matches = search.matches()
+        assert matches.total == len(expected), search
+        assert search.narrow(Event.objects.all()).count() == len(expected), search
+        assert matches.positions(size) == expected[:size], search
+        assert matches.positions(size, backward=True) == expected[::-1][:size], search
+        for cursor in matches.positions(1, offset=at):
+            assert cursor == expected[at], search
+            assert matches.positions(size, after=cursor) == expected[at + 1 :][:size], search
+            later = matches.positions(size, after=cursor, offset=2)
+            assert later == expected[at + 3 :][:size], search
+            earlier = matches.positions(size, after=cursor, backward=True)
+            assert earlier == expected[:at][::-1][:size], search
+
+
+def test_every_block_but_the_newest_is_summed_up(events):
+    numbers = sorted({event.ordinal // 8 for event in events})[:-1]
+    spans, tallies = [], []
+    for number in numbers:
+        rows = EventIndex.objects.filter(ordinal__range=(number * 8, number * 8 + 7))
+        ends = rows.aggregate(Min("instant"), Max("instant"), Min("added"), Max("added"))
+        spans.append((number, *ends.values()))
+        tallies += [(number, *row) for row in rows.values_list("facet").annotate(Count("pk"))]
+    assert sorted(Block.objects.values_list()) == spans
+    assert sorted(BlockTally.objects.values_list("block", "facet", "total")) == sorted(tallies)
+
+
+def test_a_poller_is_not_led_past_an_event_whose_spelling_is_new():
+    def add(event_type):
+        return store.add(EventRecord(Link(), Term(event_type), "2020"), by="test").ordinal
+
+    first, _ = add("check"), [add("ingestion") for _ in range(40)]
+    matches = Search(type="check").matches()
+    assert matches.total == 1
+    add("another check"), add("check")
+    assert [position.ordinal for position in matches.positions(10)] == [first]
