@@ -12,10 +12,10 @@ from ..progress import Progress, unseen
 from ..sql import table
 from ..store import derived
 from .chain import Chain
-from .derived import sound_agents, sound_facets
 from .findings import Findings, named
 from .restoring import restore
 from .snapshot import Inspector
+from .tables import sound_agents, sound_facets
 
 
 def reindex(
