@@ -14,10 +14,11 @@ class PremisEventServiceConfig(AppConfig):
 
     def ready(self) -> None:
         from . import checks  # noqa: F401
-        from .models import Agent, Event, tokens  # noqa: F401
-        from .store import orm
+        from .models import Agent, Event, EventObjectLink, tokens  # noqa: F401
+        from .store import loading
         from .takeover.migrating import after_migrate
 
         post_migrate.connect(after_migrate, sender=self)
-        post_save.connect(orm.record_loaded_row, sender=Event)
-        post_save.connect(orm.record_loaded_row, sender=Agent)
+        post_save.connect(loading.record_event, sender=Event)
+        post_save.connect(loading.record_link, sender=EventObjectLink)
+        post_save.connect(loading.record_agent, sender=Agent)

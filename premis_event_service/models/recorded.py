@@ -8,6 +8,10 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from django.db import models, router
 
+# dumpdata writes models in the order of their import. The ledger must be loaded before the rows
+# that it accounts for, or loaddata would record each of them again.
+from . import derived, ledger  # noqa: F401
+
 if TYPE_CHECKING:
     from ..store.orm import Watch
 

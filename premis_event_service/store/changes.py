@@ -11,7 +11,7 @@ from django.db import IntegrityError
 from .. import identifiers, ledger
 from ..errors import Invalid
 from ..ledger import Draft, StoredEvent, Writer, format
-from ..models import Agent, Event, EventIndex, EventObjectLink
+from ..models import EventIndex, EventObjectLink
 from ..sql import Database, table
 from . import agents, columns, events, rows
 from .rows import EventRow
@@ -25,7 +25,7 @@ def record_events(
     after = _rows_after(writer, before)
     clock = ColumnClock(writer.connection)
     changed = [ordinal for ordinal, row in before.items() if row != after.get(ordinal)]
-    olds = _stored(writer, changed)
+    olds = stored_at(writer, changed)
     # A row that was there with no entry is marked so for good before its change is recorded.
     strays = [row for key in changed if key not in olds and (row := before[key])]
     marked = events.enter(writer, [rows.first_version(format.UNRECORDED, r, clock) for r in strays])
@@ -81,26 +81,6 @@ def record_agents(writer: Writer, before: Mapping[int, dict[str, str] | None]) -
     writer.append(endings + drafts)
 
 
-def recorded_event(database: Database, instance: Event) -> EventRow | None:
-    """The row that the ledger has at an instance's ordinal, with the links that are there now."""
-    old = _stored(database, [instance.pk]).get(instance.pk)
-    if old is None:
-        return None
-    clock = ColumnClock(database.connection)
-    row = rows.read_events(database, [instance.pk])[instance.pk]
-    return row._replace(
-        texts=rows.expected_texts(old),
-        date_time=clock.to_column(old.instant),
-        added=clock.to_column(old.added),
-    )
-
-
-def recorded_agent(database: Database, instance: Agent) -> dict[str, str] | None:
-    """The row that the ledger has under an instance's identifier."""
-    old = ledger.find_agent(instance.agent_identifier, database.alias)
-    return rows.expected_agent_texts(old) if old else None
-
-
 def _rows_after(writer: Writer, before: Mapping[int, EventRow | None]) -> dict[int, EventRow]:
     """Links point at an event's identifier, so they must follow when that changes."""
     after = rows.read_events(writer, before)
@@ -117,7 +97,8 @@ def _rows_after(writer: Writer, before: Mapping[int, EventRow | None]) -> dict[i
     return rows.read_events(writer, before)
 
 
-def _stored(database: Database, ordinals: list[int]) -> dict[int, StoredEvent]:
+def stored_at(database: Database, ordinals: list[int]) -> dict[int, StoredEvent]:
+    """The current versions of those of these ordinals that the ledger knows."""
     numbers = database.select(EventIndex, "ordinal, entry", "ordinal", ordinals)
     entries = ledger.entries_by_number([row[1] for row in numbers], database.alias)
     return {ordinal: cast(StoredEvent, entries[number]) for ordinal, number in numbers}

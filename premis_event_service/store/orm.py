@@ -126,16 +126,6 @@ def watching(using: str | None = None, by: str = "orm") -> Iterator[Watch]:
         changes.record_agents(writer, watch.agents)
 
 
-def record_loaded_row(instance: Event | Agent, raw: bool, using: str, **kwargs: Any) -> None:
-    """``loaddata`` goes round ``save()``, so its rows are recorded once they are there."""
-    if raw:
-        with watching(using, by="loaddata") as watch:
-            if isinstance(instance, Event):
-                watch.events[instance.pk] = changes.recorded_event(watch.database, instance)
-            else:
-                watch.agents[instance.pk] = changes.recorded_agent(watch.database, instance)
-
-
 _IDENTIFIERS: dict[type[models.Model], str] = {Event: "event_identifier", Agent: "agent_identifier"}
 
 
