@@ -73,7 +73,7 @@ def is_in_the_store() -> bool:
 
 
 def fill(total: int, progress: Progress = unseen) -> None:
-    """Store this many events, which end yesterday. The same day gives the same events."""
+    """Store this many events, all of them past. The same day gives the same events."""
     chance = random.Random(_SEED)
     today = instants.now() // instants.DAY * instants.DAY
     lives = (step for number in count(1) for step in _life(number, today, chance))
@@ -125,7 +125,7 @@ def _life(number: int, today: int, chance: random.Random) -> Iterator[Step]:
     yield Step(at + days(1, 3), "replication", name)
     if fate in (6, 31):
         return
-    end = today - (days(370, 380) if fate in (3, 7, 28) else days(10, 10))
+    end = today - (days(370, 380) if fate in (3, 7, 28) else 10 * instants.DAY)
     checks = [at + days(4, 18)]
     while (following := checks[-1] + days(100, 170)) < end:
         checks.append(following)

@@ -107,7 +107,7 @@ class Report:
         order = list(STATUSES)
         found: list[tuple[Any, ...]] = []
         for name in order[order.index(after.status) if after else 0 :]:
-            if status and name != status:
+            if status not in ("", name) or not self.counts[name]:
                 continue
             parts = [self._objects(name)]
             if after and name == after.status:

@@ -112,10 +112,10 @@ class EventSearchForm(PagingForm):
     )
 
     event_type = forms.CharField(
-        required=False, label="Type as stored", widget=widgets.LazySelect(widgets.types)
+        required=False, label="Stored type", widget=widgets.LazySelect(widgets.types)
     )
     event_outcome = forms.CharField(
-        required=False, label="Outcome as stored", widget=widgets.LazySelect(widgets.outcomes)
+        required=False, label="Stored outcome", widget=widgets.LazySelect(widgets.outcomes)
     )
     start_date = PeriodField(required=False, label="From")
     end_date = PeriodField(required=False, label="To")

@@ -12,8 +12,7 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
 from . import settings, vocabulary
-from .models import EventTally
-from .search import names
+from .search import Search
 from .spellings import Spelling
 
 Choices = list[tuple[str, str]]
@@ -55,9 +54,7 @@ class LazySelect(forms.Select):
 
 
 def spellings_in_use() -> list[Spelling]:
-    tallies = EventTally.objects.filter(agent=EventTally.ANY_AGENT)
-    in_use = set(tallies.values_list("facet", flat=True).distinct())
-    return [spelling for number, spelling in names.facets().items() if number in in_use]
+    return [spelling for spelling, _ in Search().matches().facets.values()]
 
 
 def types(in_use: InUse) -> Choices:

@@ -33,6 +33,10 @@ class SiteDetails(models.Model):
         return next(iter(cls.objects.all()), None) or cls()
 
     @property
+    def is_saved(self) -> bool:
+        return not self._state.adding
+
+    @property
     def has_contact(self) -> bool:
         return any(
             (self.contact_name, self.contact_email, self.contact_phone, self.contact_address)

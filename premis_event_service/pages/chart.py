@@ -17,7 +17,7 @@ from .words import RESULT_LABELS
 MONTHS_SHOWN = 24
 
 # In pixels from the top. Widths are percentages, so that text keeps its size on a phone.
-_TOP, _BASELINE = 24, 184
+_TOP, _BASELINE = 42, 184
 #: One failure among thousands of successes must still be seen.
 _THINNEST = 4
 _FEWEST_SLOTS, _MOST_LABELS = 12, 8
@@ -58,6 +58,8 @@ class Chart(NamedTuple):
     #: The ``until`` of the charts before and after this one, where there are any.
     earlier: str
     later: str
+    #: Where a bar of ``peak`` events ends.
+    peak_y: int = _TOP
 
 
 def chart(until: int | None = None) -> Chart:
@@ -120,7 +122,7 @@ def _totals() -> dict[int, list[int]]:
 
 def _bars(totals: list[int], peak: int, link: str) -> list[Bar]:
     bars, y = [], _BASELINE
-    room = _BASELINE - _TOP - _THINNEST * (len(RESULTS) - 1)
+    room = _BASELINE - _TOP
     for result, total in reversed(list(zip(RESULTS, totals, strict=True))):
         height = max(round(room * total / peak), _THINNEST) if total else 0
         y -= height

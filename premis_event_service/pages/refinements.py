@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from .. import settings, vocabulary
-from ..search import Search, names
+from ..search import Search
 from .links import Query
 from .words import RESULT_LABELS
 
@@ -43,11 +43,16 @@ def counts(search: Search, query: Query) -> tuple[list[Count], list[Count]]:
     meanings = settings.vocabulary()
     kinds: Counter[str] = Counter()
     results: Counter[str] = Counter()
-    for kind in {meanings.kind(spelling.type) for spelling in names.facets().values()}:
-        if kind:
-            kinds[kind] = replace(search, kind=kind).count()
-    for result in vocabulary.RESULTS:
-        results[result] = replace(search, result=result).count()
+    matches = replace(search, kind="", result="").matches()
+    for facet, total in matches.totals.items():
+        if facet not in matches.facets:  # It came into use between the two look-ups.
+            continue
+        spelling = matches.facets[facet][0]
+        kind, result = meanings.kind(spelling.type), meanings.result(spelling.outcomes)
+        if kind and search.result in ("", result):
+            kinds[kind] += total
+        if search.kind in ("", kind):
+            results[result] += total
 
     def offer(name: str, chosen: str, totals: Counter[str], labels: dict[str, str]) -> list[Count]:
         return [

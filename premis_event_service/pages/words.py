@@ -17,6 +17,8 @@ RESULT_LABELS = {
     "unknown": "Unknown",
     "success": "Success",
 }
+#: A code or a label of the Library of Congress reads the same however it was written.
+_KIND_NAMES = vocabulary.KINDS | {name: name for name in vocabulary.KINDS.values()}
 
 
 class Status(NamedTuple):
@@ -48,7 +50,7 @@ class Words:
 
     def type(self, term: Term) -> str:
         value = term.value or term.value_uri
-        spelt_out = vocabulary.KINDS.get(value, value)
+        spelt_out = _KIND_NAMES.get(value.lower(), value)
         return self._types.get(value) or vocabulary.label(spelt_out) or "Event with no type"
 
     def outcomes(self, terms: Iterable[Term]) -> SafeString:

@@ -1,0 +1,92 @@
+"""Every page is accessible and fits the screen, on its own and inside a host's base."""
+
+from pathlib import Path
+from urllib.parse import quote
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+
+from tests.support.documents import uuid_of
+from tests.support.pages import UNBROKEN
+
+WCAG_21_AA = {
+    "runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"],
+    "resultTypes": ["violations"],
+}
+PAGES = [
+    "/",
+    "/event/?count=4&page=2",
+    "/event/search/?result=failure",
+    "/event/search/?start_date=soon",
+    f"/event/{uuid_of(1)}/",
+    "/event/fixity/?count=8",
+    "/event/lookup/?q=1",
+    "/object/?q=r",
+    "/object/?id=page.jp2",
+    f"/object/?id={quote(UNBROKEN)}",
+    "/agent/?count=4",
+    f"/agent/{quote(UNBROKEN)}/",
+    "/nowhere/",
+]
+#: Each computed style of the host's own elements.
+HOSTS_STYLES = """[...document.querySelectorAll('html, body, #host, #host *, h1')]
+    .map(e => getComputedStyle(e))
+    .map(s => [s.color, s.backgroundColor, s.font, s.margin, s.padding, s.border, s.display])"""
+
+
+@pytest.fixture(scope="module")
+def host(site, module_serve):
+    if not all(
+        Path("/usr/share/javascript", name).is_dir() for name in ("bootstrap", "bootstrap5")
+    ):
+        pytest.skip("Debian's libjs-bootstrap and libjs-bootstrap5 are not installed")
+    return module_serve(site.store, {"DJANGO_SETTINGS_MODULE": "tests.browser.host.settings"})
+
+
+def faults(page, addresses, within=None):
+    found = []
+    for address in addresses:
+        page.goto(address)
+        page.evaluate("document.querySelectorAll('details').forEach(d => d.open = true)")
+        if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
+            found.append((address, "is wider than the screen"))
+        for violation in Axe().run(page, within, WCAG_21_AA).response["violations"]:
+            found.append((address, violation["id"], violation["nodes"][0]["html"]))
+    return found
+
+
+def screen(width):
+    return {"width": width, "height": 800}
+
+
+@pytest.mark.parametrize(("width", "scheme"), [(1280, "light"), (375, "dark")])
+def test_standalone_pages_meet_wcag(site, visit, width, scheme):
+    page = visit(site, viewport=screen(width), color_scheme=scheme)
+    assert faults(page, PAGES) == []
+    paper = page.evaluate("getComputedStyle(document.body).backgroundColor")
+    assert paper == {"light": "rgb(247, 246, 242)", "dark": "rgb(20, 25, 27)"}[scheme]
+
+
+def test_the_pages_of_an_empty_store_and_of_staff_meet_wcag(site, serve, visit, log_in):
+    empty = serve(env={"PREMIS_WRITE_ACCESS": "token"})
+    assert faults(visit(empty, viewport=screen(375)), ["/", "/event/", "/agent/?page=x"]) == []
+    page = visit(site, viewport=screen(375))
+    page.goto("/accounts/login/")
+    log_in(page)
+    assert faults(page, [f"/event/{uuid_of(1)}/"]) == []
+    assert page.get_by_role("heading", name="Versions").is_visible()
+
+
+@pytest.mark.parametrize(
+    ("bootstrap", "width", "pages"),
+    [("bootstrap", 375, PAGES), ("bootstrap5", 1280, PAGES[:5]), ("", 1280, PAGES[:2])],
+    ids=["bootstrap3", "bootstrap5", "plain"],
+)
+def test_pages_in_a_host_meet_wcag_and_leave_its_styles_alone(host, visit, bootstrap, width, pages):
+    page = visit(host, viewport=screen(width), color_scheme="dark")
+    page.context.add_cookies([{"name": "bootstrap", "value": bootstrap, "url": host.url}])
+    assert faults(page, pages, within=".pes") == []
+    with_ours = page.evaluate(HOSTS_STYLES)
+    assert with_ours[1][2].startswith('14px / 20px "Helvetica') == (bootstrap == "bootstrap")
+    page.evaluate("document.querySelector('link[href*=\"pages.css\"]').remove()")
+    assert page.evaluate(HOSTS_STYLES) == with_ours
