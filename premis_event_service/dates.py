@@ -45,6 +45,10 @@ _EDTF_OF_VERSION_2 = re.compile(
     rf"|{_TO_THE_SECOND}/{_TO_THE_SECOND}",
     re.ASCII,
 )
+_USUAL = re.compile(
+    r"\d{4}-\d\d-\d\dT(?:[01]\d|2[0-3]):\d\d:\d\d(?:\.\d{6})?(?:Z|[+-](?:0\d|1[0-3]):[0-5]\d)?",
+    re.ASCII,
+)
 _LONGEST = 100
 
 
@@ -71,6 +75,11 @@ class _Point(NamedTuple):
 def read_event_date(sent: str) -> EventDate:
     """Understand an event's date, or refuse it with the reason."""
     sent = sent.strip()
+    if _USUAL.fullmatch(sent):
+        try:
+            return EventDate(sent, sent, datetime.fromisoformat(sent.replace("Z", "+00:00")))
+        except ValueError:
+            pass  # The long way says what is wrong.
     if not sent:
         raise Invalid("eventDateTime is missing or empty. Send OPEN if the date is not known.")
     if _DAY_OR_MONTH_FIRST.fullmatch(sent):

@@ -9,10 +9,13 @@ _UUID = re.compile(
     r"(?:urn:uuid:)?(\{)?([0-9a-f]{8}(?:-?[0-9a-f]{4}){3}-?[0-9a-f]{12})(?(1)\})",
     re.ASCII | re.IGNORECASE,
 )
+_CANONICAL = re.compile("[0-9a-f]{32}").fullmatch
 
 
 def as_uuid(identifier: str) -> str | None:
     """The 32 lower-case digits of a UUID in any spelling, or None for anything else."""
+    if _CANONICAL(identifier):
+        return identifier
     match = _UUID.fullmatch(identifier)
     return match[2].replace("-", "").lower() if match else None
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from datetime import datetime, timedelta, timezone, tzinfo
+from functools import lru_cache
 
 SECOND = 1_000_000
 DAY = 86_400 * SECOND
@@ -38,7 +39,12 @@ def to_datetime(instant: int, zone: tzinfo = timezone.utc) -> datetime:
 
 def month_of(instant: int) -> int:
     """The UTC month of an instant, counted as ``year * 12 + month - 1``."""
-    moment = to_datetime(instant)
+    return _month_of_day(instant // DAY)
+
+
+@lru_cache(maxsize=16384)
+def _month_of_day(day: int) -> int:
+    moment = to_datetime(day * DAY)
     return moment.year * 12 + moment.month - 1
 
 

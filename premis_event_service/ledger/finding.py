@@ -32,8 +32,13 @@ def latest_entries(subject: str, names: Iterable[str], using: str | None = None)
     """
     wanted = {_name(subject, name) for name in names}
     database, entries = Database(using), table(LedgerEntry)
+    keys = {format.lookup(subject, name) for name in wanted}
+    if len(keys) == 1:  # Most events have one entry, which a simpler statement finds.
+        rows = database.fetch(f"SELECT {COLUMNS} FROM {entries} WHERE lookup = %s LIMIT 2", [*keys])
+        if len(rows) < 2:
+            return _of(subject, wanted, map(from_row, rows))
     found: list[Entry] = []
-    for lookups in chunks({format.lookup(subject, name) for name in wanted}):
+    for lookups in chunks(keys):
         rows = database.fetch(
             f"SELECT {COLUMNS} FROM (SELECT MAX(number) AS latest FROM {entries} "
             f"WHERE lookup IN ({marks(len(lookups))}) GROUP BY lookup, identifier) AS versions "

@@ -28,6 +28,8 @@ ADOPT, UNRECORDED = "adopt", "unrecorded"
 #: After these actions, the subject is no longer in the store.
 ENDINGS = (REMOVE, PURGE)
 
+# Copying this is quicker than setting a compressor up. Any reader takes a smaller window.
+_PRIMED = zlib.compressobj(wbits=14, memLevel=6, zdict=DICTIONARIES[FORMAT])
 _compact_json = json.JSONEncoder(separators=(",", ":")).encode
 
 
@@ -37,7 +39,7 @@ def pack(facts: dict[str, Any], premis: bytes = b"", original: bytes = b"") -> b
 
 
 def compress(payload: bytes) -> bytes:
-    compressor = zlib.compressobj(zdict=DICTIONARIES[FORMAT])
+    compressor = _PRIMED.copy()
     return compressor.compress(payload) + compressor.flush()
 
 

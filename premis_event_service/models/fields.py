@@ -19,6 +19,12 @@ class IdentifierField(_CharField):
 
     COLLATIONS = (("mysql", "utf8mb4_bin"), ("postgresql", "C"))
 
+    def db_type(self, connection: BaseDatabaseWrapper) -> str | None:
+        # Spelt "varchar", each index would get a twin for LIKE, which the C collation can spare.
+        if connection.vendor == "postgresql":
+            return f"character varying({self.max_length})"
+        return super().db_type(connection)
+
     def db_parameters(self, connection: BaseDatabaseWrapper) -> Any:
         collation = dict(self.COLLATIONS).get(connection.vendor)
         return {**super().db_parameters(connection), "collation": collation}

@@ -20,6 +20,8 @@ _READ_AS_PREMIS = {*VERSION_OF_NAMESPACE, "", ATOM}
 # These describe the sender's document, not the event, and would be wrong in any other.
 _OF_THE_DOCUMENT = re.compile(rf"xmlID|Link\w+XmlID|\{{{XSI}\}}\w*[sS]chemaLocation")
 _AUTHORITY = {"authority": "authority", "authorityURI": "authority_uri", "valueURI": "value_uri"}
+# An import sets its records aside, which is far quicker when they share their terms.
+_plain_term = lru_cache(maxsize=1024)(Term)
 
 
 @lru_cache(maxsize=1024)
@@ -67,7 +69,7 @@ class PartReader:
             self._limited(element, text)
         attributes = element.items()
         if not attributes:
-            return Term(text)
+            return _plain_term(text) if limited else Term(text)
         fields = {}
         for name, value in attributes:
             if name == "authority" or (name in _AUTHORITY and is_any_uri(value.strip())):

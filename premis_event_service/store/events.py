@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import uuid
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from itertools import groupby, repeat
+from operator import itemgetter
 from typing import Any, NamedTuple, cast
 
 from .. import dates, identifiers, instants, ledger, premis, settings
 from ..errors import Exists, Invalid, NotFound, quoted
 from ..ledger import Draft, StoredEvent, Writer, format
 from ..ledger.entries import event_facts
-from ..models import Event, EventObjectLink, LinkObject
-from ..records import NO_TERM, EventRecord, Link, Term
-from ..sql import Database
+from ..models import Event, EventObjectLink, LedgerEntry, LinkObject
+from ..records import MAX_VALUE_LENGTH, NO_TERM, EventRecord, Link, Term
+from ..sql import Database, Lookup
 from . import columns, derived, fitting
+from .queueing import Queues
 from .times import ColumnClock
 
 #: Called under the lock with the version that is about to go. It raises to stop the write.
@@ -42,15 +45,46 @@ def identified(record: EventRecord, new_uuid: str | None = None) -> EventRecord:
 
 def add(record: EventRecord, original: bytes = b"", *, by: str) -> StoredEvent:
     """Store a new event. Raises ``Exists`` if its UUID is taken."""
-    arrival = Arrival(identified(record), original)
-    identifier = arrival.record.identifier.value
+    sent = (Arrival(identified(record), original), by)
+    connection = Database().connection
+    if not connection.get_autocommit():  # The event belongs in the caller's own transaction.
+        return _add_sent([sent])[0]
+    # A host with several tenants points one alias at another database, or schema, in each thread.
+    store = (
+        connection.alias,
+        connection.settings_dict["NAME"],
+        getattr(connection, "schema_name", ""),
+    )
+    return _queues.do(store, sent)
 
-    def work(writer: Writer) -> StoredEvent:
-        if stored := ledger.find_event(identifier, writer.alias):
-            raise Exists("event", stored.identifier)
-        return add_all(writer, [arrival])[0]
 
-    return ledger.write(work, by)
+def _add_sent(sent: Sequence[tuple[Arrival, str]]) -> list[StoredEvent]:
+    """Store events in one transaction, each under the name of its sender."""
+    names = [arrival.record.identifier.value for arrival, _ in sent]
+    keys = {format.lookup(format.EVENT, name) for name in names}
+    if len(keys) < len(names):
+        raise Exists("event", names[0])
+
+    def work(writer: Writer) -> list[StoredEvent]:
+        check_fit(writer, [arrival.record for arrival, _ in sent])
+        entries, rows = writer.select_all(
+            Lookup(LedgerEntry, "number", "lookup", keys), _rows(names)
+        )
+        for name in names if entries else ():
+            if stored := ledger.find_event(name, writer.alias):
+                raise Exists("event", stored.identifier)
+        if rows:
+            raise Exists("event", rows[0][0])
+        events = []
+        for by, group in groupby(sent, itemgetter(1)):
+            writer.by = by[:MAX_VALUE_LENGTH]
+            events += _add_new(writer, [arrival for arrival, _ in group])
+        return events
+
+    return ledger.write(work, "")
+
+
+_queues = Queues(_add_sent)
 
 
 def replace(
@@ -93,23 +127,30 @@ def check_fit(database: Database, records: Sequence[EventRecord]) -> None:
 
 def add_all(writer: Writer, arrivals: Sequence[Arrival]) -> list[StoredEvent]:
     """Store events whose identifiers the caller has found to be new, in a few statements."""
+    check_fit(writer, [arrival.record for arrival in arrivals])
+    if taken := writer.select(*_rows([arrival.record.identifier.value for arrival in arrivals])):
+        raise Exists("event", taken[0][0])
+    return _add_new(writer, arrivals)
+
+
+def _rows(names: Sequence[str]) -> Lookup:
+    """An identifier may be taken by a row that the ledger has not been told of."""
+    return Lookup(Event, "event_identifier", "event_identifier", names)
+
+
+def _add_new(writer: Writer, arrivals: Sequence[Arrival]) -> list[StoredEvent]:
     records = [arrival.record for arrival in arrivals]
-    check_fit(writer, records)
-    names = [record.identifier.value for record in records]
-    if taken := writer.select(Event, "event_identifier", "event_identifier", names):
-        raise Exists("event", taken[0][0])  # A row that the ledger has not been told of.
     moments, clock = [instant_of(record) for record in records], ColumnClock(writer.connection)
-    rows = [
-        _row(writer, clock, record, instant, writer.now)
-        for record, instant in zip(records, moments, strict=True)
-    ]
-    ordinals = writer.insert_numbered(Event, _COLUMNS, rows)
-    _link(writer, records)
+    ordinals = writer.insert_numbered(
+        Event, _COLUMNS, _event_rows(clock, zip(records, moments, repeat(writer.now)))
+    )
     versions = [
-        Version(format.ADD, arrival, ordinals[name], writer.now, instant)
-        for arrival, name, instant in zip(arrivals, names, moments, strict=True)
+        Version(format.ADD, arrival, ordinals[arrival.record.identifier.value], writer.now, instant)
+        for arrival, instant in zip(arrivals, moments, strict=True)
     ]
-    return enter(writer, versions)
+    with writer.together():
+        _link(writer, records)
+        return enter(writer, versions)
 
 
 def replace_all(
@@ -124,7 +165,7 @@ def replace_all(
         same_date = arrival.record.date_time == old.record.date_time
         instant = old.facts["instant"] if same_date else instant_of(arrival.record)
         versions.append(Version(format.REPLACE, arrival, old.ordinal, old.added, instant))
-        rows.append((*_row(writer, clock, arrival.record, instant, old.added), old.ordinal))
+        rows.append((*_event_rows(clock, [(arrival.record, instant, old.added)])[0], old.ordinal))
     olds = [old for old, _ in changes]
     writer.delete(EventObjectLink, "event_id", [old.identifier for old in olds])
     writer.update(Event, _COLUMNS, rows)
@@ -215,12 +256,15 @@ def _succeeding(old: EventRecord, new: EventRecord) -> EventRecord:
     return new._replace(identifier=identifier, agents=agents, sent_identifier=old.sent_identifier)
 
 
-def _row(
-    writer: Writer, clock: ColumnClock, record: EventRecord, instant: int | None, added: int
-) -> tuple[Any, ...]:
-    adapt = writer.connection.ops.adapt_datetimefield_value
-    times = (added if instant is None else instant, added)
-    return (*columns.event_texts(record), *(adapt(clock.to_column(time)) for time in times))
+def _event_rows(
+    clock: ColumnClock, events: Iterable[tuple[EventRecord, int | None, int]]
+) -> list[tuple[Any, ...]]:
+    """The values of ``_COLUMNS`` for each record, with its instant and its time of arrival."""
+    column = clock.to_parameter
+    return [
+        (*columns.event_texts(record), column(added if instant is None else instant), column(added))
+        for record, instant, added in events
+    ]
 
 
 def _link(writer: Writer, records: Sequence[EventRecord]) -> None:
@@ -231,4 +275,6 @@ def _link(writer: Writer, records: Sequence[EventRecord]) -> None:
             types.setdefault(name, link.type.value)
             links.append((record.identifier.value, name))
     writer.insert_missing(LinkObject, "object_identifier, object_type", [*types.items()])
-    writer.insert_missing(EventObjectLink, "event_id, linkobject_id", links)
+    # With no foreign keys, as in MyISAM, a link can outlive its event.
+    insert = writer.insert_missing if writer.vendor == "mysql" else writer.insert
+    insert(EventObjectLink, "event_id, linkobject_id", links)

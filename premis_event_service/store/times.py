@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from datetime import datetime, timedelta, timezone, tzinfo
+from typing import Any
 
 from django.conf import settings as host
 from django.db.backends.base.base import BaseDatabaseWrapper
@@ -16,12 +17,20 @@ class ColumnClock:
     """Converts between instants and what the ORM reads from, and writes to, a datetime column."""
 
     def __init__(self, connection: BaseDatabaseWrapper) -> None:
+        self._adapt = connection.ops.adapt_datetimefield_value
+        self._parameters: dict[int, Any] = {}
         self.aware: bool = host.USE_TZ
         self.zone: tzinfo = connection.timezone or settings.wall_clock_zone()
 
     def to_column(self, instant: int) -> datetime:
         moment = instants.to_datetime(instant, self.zone)
         return moment if self.aware else moment.replace(tzinfo=None)
+
+    def to_parameter(self, instant: int) -> Any:
+        """For SQL of our own. The events of a batch share their time of arrival."""
+        if instant not in self._parameters:
+            self._parameters[instant] = self._adapt(self.to_column(instant))
+        return self._parameters[instant]
 
     def to_instant(self, column: datetime) -> int:
         return instants.from_datetime(column, self.zone)

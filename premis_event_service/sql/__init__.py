@@ -1,0 +1,10 @@
+"""The few statements that writes and look-ups are made of.
+
+They go round the ORM, which spends longer building a small query than the database does running
+it. Names come from models and from this package; every value but a whole number is a parameter.
+"""
+
+from .connection import Query, Row
+from .tables import CHUNK, Database, Lookup, chunks, marks, table
+
+__all__ = ["CHUNK", "Database", "Lookup", "Query", "Row", "chunks", "marks", "table"]
