@@ -51,7 +51,10 @@ class DerivedTables:
         self.database, self.findings = database, findings
         self._facets, bad_facets = tables.sound_facets(database)
         self._agents, bad_agents = tables.sound_agents(database)
-        self._wrong = {Facet: bool(bad_facets), KnownAgent: bool(bad_agents)}
+        self._wrong: dict[type[models.Model], bool] = {
+            Facet: bool(bad_facets),
+            KnownAgent: bool(bad_agents),
+        }
         #: By table: what the ledger calls for, less what has been found.
         self._sums: Counter[type[models.Model]] = Counter()
         #: By block: its span of times, and the sum for its tallies.
@@ -66,12 +69,8 @@ class DerivedTables:
         tallies: Counter[tuple[int | None, int | None, int]] = Counter()
         blocks = defaultdict(list)
         for event in events:
-            record, ordinal, instant, added = (
-                event.record,
-                event.ordinal,
-                event.instant,
-                event.added,
-            )
+            record, ordinal = event.record, event.ordinal
+            instant, added = event.instant, event.added
             facet, month = self._facets.get(event.spelling), instants.month_of(instant)
             sent = derived.sent_key(record)
             if index.get(ordinal) != (ordinal, event.number, facet, instant, month, added, sent):

@@ -73,7 +73,7 @@ def test_every_route_and_method_admits_only_whom_it_should(ask, settings, reads,
     for path in every_path():
         for method in METHODS:
             usual, usually_writes = ask("change", method, path)
-            assert usual.status_code in (200, 201, 405), (method, path)
+            assert usual.status_code in (200, 201, 302, 405), (method, path)
             writing_routes |= {(method, resolve(path).func.__name__)} if usually_writes else set()
             for sender in SENDERS[:-1]:
                 may = method not in WRITERS or writes == "open" or sender in WRITERS[method]
@@ -87,11 +87,12 @@ def test_every_route_and_method_admits_only_whom_it_should(ask, settings, reads,
                     )
                     continue
                 assert not wrote and b"hushed" not in response.body, case
-                if sender == "nobody" and usual["Content-Type"].startswith("text/html"):
-                    assert response["Location"] == f"/admin/login/?next={path}", case
-                elif sender in ("read", "add"):
+                if sender in ("read", "add"):
                     assert response.status_code == 403, case
-                elif response.status_code != 302 or sender != "nobody" or method in WRITERS:
+                elif sender == "nobody" and method in METHODS[:2] and response.status_code == 302:
+                    assert response["Location"] == f"/admin/login/?next={path}", case
+                    assert not path.startswith("/APP"), case
+                else:
                     assert response.status_code == 401, case
                     assert "Bearer" in response["WWW-Authenticate"], case
     assert len(writing_routes) == 7

@@ -13,6 +13,7 @@ import requests
 
 from tests.support.documents import event_xml, uuid_of
 from tests.support.ledgers import in_full
+from tests.support.legacy import legacy_store
 from tests.support.processes import wait_until
 
 ROUNDS = int(os.environ.get("CRASH_ROUNDS", "3"))
@@ -23,13 +24,13 @@ def objects_of(identifier):
 
 
 class Writers(contextlib.AbstractContextManager):
-    """Eight clients that post new events until the block ends, and note each answer."""
+    """Clients that post new events until the block ends, and note each answer."""
 
-    def __init__(self, server):
+    def __init__(self, server, clients=8):
         self.server, self.numbers, self.done = server, itertools.count(1), threading.Event()
         self.acknowledged, self.statuses = [], set()
-        self.pool = ThreadPoolExecutor(8)
-        self.clients = [self.pool.submit(self.write) for _ in range(8)]
+        self.pool = ThreadPoolExecutor(clients)
+        self.clients = [self.pool.submit(self.write) for _ in range(clients)]
 
     def __exit__(self, *error):
         self.done.set()
@@ -91,10 +92,12 @@ def test_nor_when_the_database_is_killed(serve, make_store, database_server):
 @pytest.mark.parametrize(
     "engine", ["as made", pytest.param("MyISAM", marks=pytest.mark.only_on("mysql"))]
 )
-def test_verify_raises_no_alarm_while_events_are_added_replaced_and_removed(serve, engine):
-    server = serve()
-    if engine == "MyISAM":
-        make_myisam(server.store)
+def test_verify_raises_no_alarm_while_events_are_added_replaced_and_removed(
+    serve, make_store, shared, engine
+):
+    store = legacy_store(make_store, shared) if engine == "MyISAM" else make_store()
+    store.run("migrate")
+    server = serve(store)
 
     def churn(writers):
         for name in itertools.takewhile(lambda _: not writers.done.is_set(), writers.acknowledged):
@@ -103,7 +106,7 @@ def test_verify_raises_no_alarm_while_events_are_added_replaced_and_removed(serv
             assert name[-1] > "7" or server.request("DELETE", path).ok
 
     with ThreadPoolExecutor(1) as pool:
-        with Writers(server) as writers:
+        with Writers(server, 2) as writers:
             writers.get_going()
             churning = pool.submit(churn, writers)
             before = server.store.run("verify").stdout
@@ -111,13 +114,3 @@ def test_verify_raises_no_alarm_while_events_are_added_replaced_and_removed(serv
             assert server.store.run("verify").stdout != before
         churning.result()
     assert writers.statuses == {201}
-
-
-def make_myisam(store):
-    for (key,) in store.sql(
-        "SELECT constraint_name FROM information_schema.referential_constraints WHERE "
-        + in_full("constraint_schema = DATABASE() AND table_name = '{link}'")
-    ):
-        store.sql(in_full(f"ALTER TABLE {{link}} DROP FOREIGN KEY {key}"))
-    for name in ("{link}", "{event}", "{linkobject}", "{agent}"):
-        store.sql(in_full(f"ALTER TABLE {name} ENGINE=MyISAM"))

@@ -79,7 +79,7 @@ def test_a_removed_event_can_be_purged_and_a_purged_one_sent_again(client, db):
 
 
 def test_a_purge_reaches_versions_under_an_earlier_identifier(client, db):
-    post(client, private_event("hushed"))
+    post(client, event_xml(type="hushed"))
     Event.objects.update(event_identifier=uuid_of(7))
     run("purge", uuid_of(7), "--no-vacuum")
     assert places_of("hushed") == set()

@@ -220,7 +220,8 @@ def test_a_value_of_the_wrong_type_is_named_like_any_other(statement):
 
 
 def test_every_column_and_row_of_every_derived_table_is_compared(client):
-    sql(copy_row(PLAIN, STRAY, 900_000))  # A far ordinal, so that earlier blocks are summed up.
+    # A far ordinal, so that the earlier block is summed up.
+    sql(copy_row(PLAIN, STRAY, "ordinal + 10000"))
     run("adopt", "--unrecorded")
     post(client, event_xml("TEMP", agents=["http://testserver/agent/checker/"], objects=["a/b"]))
     for model in Derived.__subclasses__():

@@ -1,8 +1,7 @@
-"""The two databases that 4.0 wrote, taken over by the real command and served by the real server."""
+"""The two databases that 4.0 wrote, taken over and served by the real command."""
 
 import contextlib
 import json
-import sqlite3
 import subprocess
 from datetime import datetime
 
@@ -11,45 +10,10 @@ from lxml import etree
 
 from tests.support.documents import agent_xml, event_xml, schema, texts, titles, uuid_of
 from tests.support.ledgers import copy_row, in_full
+from tests.support.legacy import TABLES, legacy_store
 from tests.support.processes import wait_until
 
-CHICAGO = {"PREMIS_DATABASE_TIME_ZONE": "America/Chicago"}
 FIRST = "6513270e269e4d37b2a74de452e6b438"
-TABLES = ("agent", "event", "linkobject", "event_linking_objects")
-
-
-def legacy_store(make_store, shared):
-    store = make_store(migrated=False)
-    store.env |= CHICAGO
-    if store.vendor == "mysql":
-        store.sql(*(shared / "legacy/legacy-mariadb.sql").read_text().split(";\n")[:-1])
-        return store
-    with contextlib.closing(
-        sqlite3.connect(store.file if store.vendor == "sqlite" else "")
-    ) as dump:
-        dump.executescript((shared / "legacy/legacy-sqlite.sql").read_text())
-        if store.vendor == "postgresql":
-            copy_to_postgresql(dump, store)
-    return store
-
-
-def copy_to_postgresql(dump, store):
-    """There is no dump from PostgreSQL, so SQLite's rows go into 4.0's schema there."""
-    from psycopg.sql import quote
-
-    store.run("migrate", "premis_event_service", "0006")
-    statements = ["SET TIME ZONE 'America/Chicago'"]
-    for table in (in_full(f"{{{name}}}") for name in TABLES):
-        rows = dump.execute(f"SELECT * FROM {table}")
-        names = [column[0] for column in rows.description]
-        for row in rows:
-            # PostgreSQL reads the repeated hour as its second pass.
-            row = [f"{v}-05" if v == "2021-11-07 01:30:00" else v for v in row]
-            values = ", ".join(map(quote, row))
-            statements.append(f"INSERT INTO {table} ({', '.join(names)}) VALUES ({values})")
-        for key in {"id", "ordinal"} & {*names}:
-            statements.append(f"SELECT setval(pg_get_serial_sequence('{table}', '{key}'), 100)")
-    store.sql(*statements)
 
 
 @pytest.fixture(scope="module")
@@ -160,8 +124,9 @@ def test_old_tables_refuse_what_they_would_cut_until_they_are_converted(
         store.sql(
             in_full("ALTER TABLE {event} MODIFY event_added datetime NOT NULL"),
             in_full(
-                "ALTER TABLE {link} ADD FOREIGN KEY (event_id) REFERENCES {event} (event_identifier)"
-                ", ADD FOREIGN KEY (linkobject_id) REFERENCES {linkobject} (object_identifier)"
+                "ALTER TABLE {link} "
+                "ADD FOREIGN KEY (event_id) REFERENCES {event} (event_identifier), "
+                "ADD FOREIGN KEY (linkobject_id) REFERENCES {linkobject} (object_identifier)"
             ),
         )
     assert "premis_event_service.W002" in store.run("migrate").stderr
