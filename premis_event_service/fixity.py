@@ -7,14 +7,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from django.db.models import Q, QuerySet, Sum
-
 from . import instants, settings
 from .models import Event, EventIndex, FixityTally, KnownObject
 from .records import Term
 from .search import names
 from .spellings import Spelling
-from .sql import Database
+from .sql import Database, table
 from .vocabulary import RESULTS
 
 _Standing = KnownObject.Standing
@@ -71,19 +69,22 @@ class Report:
     @cached_property
     def counts(self) -> dict[str, int]:
         """How many objects have each status."""
-        month = instants.month_of(self._cutoff)
-        tallies = FixityTally.objects.values_list("standing").annotate(
-            every=Sum("total"), old=Sum("total", filter=Q(month__lt=month))
+        month, database = instants.month_of(self._cutoff), Database()
+        tallies = database.fetch(
+            "SELECT standing, SUM(total), SUM(CASE WHEN month < %s THEN total ELSE 0 END) "
+            f"FROM {table(FixityTally)} GROUP BY standing",
+            [month],
         )
         counts = dict.fromkeys(STATUSES, 0)
         for standing, every, old in tallies:
             counts[_STATUS_OF[standing]] = int(every)
             if standing == _Standing.PASSED:
                 # The tallies go by whole months, so the month of the cutoff is counted.
-                edge = self._objects("overdue").filter(
-                    check_instant__gte=instants.month_start(month)
+                [(edge,)] = database.fetch(
+                    f"SELECT COUNT(*) {self._objects('overdue')} AND check_instant >= %s",
+                    [instants.month_start(month)],
                 )
-                counts["overdue"] = int(old or 0) + edge.count()
+                counts["overdue"] = int(old) + edge
                 counts["ok"] -= counts["overdue"]
         return counts
 
@@ -104,22 +105,26 @@ class Report:
 
     def rows(self, limit: int, status: str = "", after: Place | None = None) -> list[Row]:
         """The next rows: worst status first, then oldest check first."""
-        order = list(STATUSES)
+        order, database = list(STATUSES), Database()
         found: list[tuple[Any, ...]] = []
         for name in order[order.index(after.status) if after else 0 :]:
             if status not in ("", name) or not self.counts[name]:
                 continue
-            parts = [self._objects(name)]
+            ranges: list[tuple[str, list[int]]] = [("", [])]
             if after and name == after.status:
-                # Two ranges of the index: every unchecked object has the same instant.
-                parts = [
-                    parts[0].filter(check_instant=after.instant, id__gt=after.number),
-                    parts[0].filter(check_instant__gt=after.instant),
+                # Two ranges of the index, because every unchecked object has the same instant.
+                ranges = [
+                    ("AND check_instant = %s AND id > %s", [after.instant, after.number]),
+                    ("AND check_instant > %s", [after.instant]),
                 ]
-            for part in parts:
+            for condition, values in ranges:
                 if wanted := limit - len(found):
-                    ordered = part.order_by("check_instant", "id").values_list(*_FIELDS)
-                    found += [(name, *row) for row in ordered[:wanted]]
+                    rows = database.fetch(
+                        f"SELECT {', '.join(_FIELDS)} {self._objects(name)} {condition} "
+                        "ORDER BY check_instant, id LIMIT %s",
+                        [*values, wanted],
+                    )
+                    found += [(name, *row) for row in rows]
         return _with_checks(found)
 
     def walk(self, status: str = "", after: Place | None = None, size: int = 500) -> Iterator[Row]:
@@ -140,11 +145,11 @@ class Report:
     def _cutoff(self) -> int:
         return self.now - self.max_age_days * instants.DAY
 
-    def _objects(self, status: str) -> QuerySet[KnownObject]:
-        objects = KnownObject.objects.filter(standing=STATUSES[status])
-        if status == "overdue":
-            return objects.filter(check_instant__lt=self._cutoff)
-        return objects.filter(check_instant__gte=self._cutoff) if status == "ok" else objects
+    def _objects(self, status: str) -> str:
+        """The FROM and WHERE of the objects that have a status."""
+        objects = f"FROM {table(KnownObject)} WHERE standing = {STATUSES[status]:d}"
+        age = {"overdue": "<", "ok": ">="}.get(status)
+        return f"{objects} AND check_instant {age} {self._cutoff:d}" if age else objects
 
 
 def _with_checks(objects: list[tuple[Any, ...]]) -> list[Row]:

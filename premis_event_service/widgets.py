@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from datetime import date
+from html import escape
 from typing import Any
 
 from django import forms
-from django.forms.utils import flatatt
-from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
 from . import settings, vocabulary
@@ -21,14 +20,22 @@ InUse = Callable[[], list[Spelling]]
 _ANY = ("", "Any")
 
 
-class PeriodInput(forms.TextInput):
+class TextInput(forms.TextInput):
+    """Drawn without a template, like the menus: a page has ten fields and little time."""
+
+    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
+        own = {"type": self.type_for(value), "name": name, "value": value or None}
+        return SafeString(f"<input{_attributes(own | self.build_attrs(self.attrs, attrs))}>")
+
+    def type_for(self, value: Any) -> str:
+        return "text"
+
+
+class PeriodInput(TextInput):
     """A date picker, unless it holds a year, a month or a time, which a picker would drop."""
 
-    def get_context(self, name: str, value: Any, attrs: Any) -> dict[str, Any]:
-        context = super().get_context(name, value, attrs)
-        if not value or _is_a_day(value):
-            context["widget"]["type"] = "date"
-        return context
+    def type_for(self, value: Any) -> str:
+        return "date" if not value or _is_a_day(str(value)) else "text"
 
 
 class LazySelect(forms.Select):
@@ -40,17 +47,24 @@ class LazySelect(forms.Select):
         self.in_use: InUse = spellings_in_use
 
     def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
-        # Django's own renders two templates for each option.
         choices = self.offer(self.in_use)
         if value and value not in dict(choices):
             choices.append((value, value))
-        options = format_html_join(
-            "",
-            '<option value="{}"{}>{}</option>',
-            ((key, " selected" if key == (value or "") else "", label) for key, label in choices),
+        options = "".join(
+            f"<option{_attributes({'value': key, 'selected': key == (value or '')})}>"
+            f"{escape(str(label))}</option>"
+            for key, label in choices
         )
-        attributes = flatatt(self.build_attrs(self.attrs, attrs))
-        return format_html('<select name="{}"{}>{}</select>', name, attributes, options)
+        own = _attributes({"name": name} | self.build_attrs(self.attrs, attrs))
+        return SafeString(f"<select{own}>{options}</select>")
+
+
+def _attributes(values: dict[str, Any]) -> str:
+    return "".join(
+        f" {name}" if value is True else f' {name}="{escape(str(value))}"'
+        for name, value in values.items()
+        if value is not None and value is not False
+    )
 
 
 def spellings_in_use() -> list[Spelling]:

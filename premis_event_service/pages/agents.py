@@ -6,8 +6,12 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from .. import agent_pages, identifiers, ledger, vocabulary
+from ..errors import Invalid
 from ..ledger import StoredAgent, StoredEvent
+from ..models import Agent
 from ..records import Link
+from ..sql import Database
+from ..store import fitting
 from ..store.columns import AGENT_IDENTIFIER_TYPE
 from .links import Paths
 
@@ -22,16 +26,22 @@ class Credit(NamedTuple):
 
 
 class Credits:
-    """The stored agents that some events name, found in one query."""
+    """The stored agents that some events name, found together."""
 
     def __init__(self, events: Iterable[StoredEvent], paths: Paths) -> None:
-        values = {link.value for event in events for link in event.record.agents if link.value}
+        links = {link for event in events for link in event.record.agents if link.value}
+        values = {link.value for link in links}
         self._pages = {value: agent_pages.agent_of_page(value) or "" for value in values}
         self._stored = ledger.find_agents(values | set(filter(None, self._pages.values())))
         self._paths = paths
+        if names := {link.name for link in links if link.name and not self._found(link)}:
+            self._stored = _by_further_identifier(names) | self._stored
+
+    def _found(self, link: Link) -> StoredAgent | None:
+        return self._stored.get(link.value) or self._stored.get(self._pages.get(link.value, ""))
 
     def agent_of(self, link: Link) -> StoredAgent | None:
-        agent = self._stored.get(link.value) or self._stored.get(self._pages.get(link.value, ""))
+        agent = self._found(link)
         return None if agent is None or _may_be_another(link, agent) else agent
 
     def of(self, event: StoredEvent) -> list[Credit]:
@@ -52,6 +62,18 @@ def credited_to(agent: StoredAgent, events: Iterable[StoredEvent]) -> list[Store
         return named and not _may_be_another(link, agent)
 
     return [event for event in events if any(map(means_it, event.record.agents))]
+
+
+def _by_further_identifier(names: set[str]) -> dict[str, StoredAgent]:
+    """The agents with these names, by each of their identifiers: only the first has an index."""
+    database = Database()
+    try:
+        fitting.check_texts(database, list(names))
+    except Invalid:  # MySQL fails on a comparison with a character that the column cannot hold.
+        return {}
+    rows = database.select(Agent, "agent_identifier", "agent_name", names)
+    agents = ledger.find_agents(row[0] for row in rows).values()
+    return {link.value: agent for agent in agents for link in agent.record.identifiers}
 
 
 def _may_be_another(link: Link, agent: StoredAgent) -> bool:

@@ -5,14 +5,12 @@ from __future__ import annotations
 import calendar
 from typing import NamedTuple
 
-from django.db.models import Q, Sum
-
 from .. import settings
 from ..models import EventTally
 from ..search import names
+from ..sql import Database, table
 from ..vocabulary import RESULTS
 from .links import Paths
-from .words import RESULT_LABELS
 
 MONTHS_SHOWN = 24
 
@@ -27,7 +25,6 @@ class Bar(NamedTuple):
     """The events of one month that have one result."""
 
     result: str
-    label: str
     total: int
     link: str
     y: int
@@ -107,16 +104,20 @@ def chart(until: int | None = None) -> Chart:
 
 def _totals() -> dict[int, list[int]]:
     """Each month's dated events, in the order of ``RESULTS``."""
-    meanings = settings.vocabulary()
-    facets: dict[str, list[int]] = {}
-    for number, spelling in names.facets().items():
+    meanings, database = settings.vocabulary(), Database()
+    facets: dict[str, list[str]] = {result: [] for result in RESULTS}
+    for number, spelling in names.facets(database).items():
         if spelling.dated:
-            facets.setdefault(meanings.result(spelling.outcomes), []).append(number)
-    if not facets:
-        return {}
-    sums = {result: Sum("total", filter=Q(facet__in=facets[result])) for result in facets}
-    rows = EventTally.objects.filter(agent=EventTally.ANY_AGENT).values("month").annotate(**sums)
-    totals = {row["month"]: [int(row.get(result) or 0) for result in RESULTS] for row in rows}
+            facets[meanings.result(spelling.outcomes)].append(str(number))
+    sums = [
+        f"SUM(CASE WHEN facet IN ({', '.join(numbers)}) THEN total ELSE 0 END)" if numbers else "0"
+        for numbers in facets.values()
+    ]
+    rows = database.fetch(
+        f"SELECT month, {', '.join(sums)} FROM {table(EventTally)} WHERE agent = %s GROUP BY month",
+        [EventTally.ANY_AGENT],
+    )
+    totals = {month: [int(figure) for figure in figures] for month, *figures in rows}
     return {month: figures for month, figures in totals.items() if any(figures)}
 
 
@@ -126,7 +127,7 @@ def _bars(totals: list[int], peak: int, link: str) -> list[Bar]:
     for result, total in reversed(list(zip(RESULTS, totals, strict=True))):
         height = max(round(room * total / peak), _THINNEST) if total else 0
         y -= height
-        bars.append(Bar(result, RESULT_LABELS[result], total, f"{link}&result={result}", y, height))
+        bars.append(Bar(result, total, f"{link}&result={result}", y, height))
     return bars[::-1]
 
 

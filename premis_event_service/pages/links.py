@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from functools import cached_property
 from typing import Any, NamedTuple
 from urllib.parse import quote, urlencode
@@ -13,19 +14,25 @@ from ..forms import ParameterForm
 from ..pagination import Page
 
 _PLACE = ("page", "start", "cursor")
+_SAFE_IN_A_PATH = RFC3986_SUBDELIMS + "/:@"
+_needs_no_quoting = re.compile(r"[A-Za-z0-9_./:-]*").fullmatch
+
+
+def _quoted(identifier: str, safe: str) -> str:
+    return identifier if _needs_no_quoting(identifier) else quote(identifier, safe=safe)
 
 
 class Paths:
     """The paths of events, agents and objects. Each route is reversed once for a whole page."""
 
     def event(self, identifier: str) -> str:
-        return f"{self._events}{quote(identifier, safe=RFC3986_SUBDELIMS + '/:@')}/"
+        return f"{self._events}{_quoted(identifier, _SAFE_IN_A_PATH)}/"
 
     def agent(self, identifier: str) -> str:
-        return f"{self._agents}{quote(identifier, safe=RFC3986_SUBDELIMS + '/:@')}/"
+        return f"{self._agents}{_quoted(identifier, _SAFE_IN_A_PATH)}/"
 
     def object(self, identifier: str) -> str:
-        return f"{self._objects}?id={quote(identifier, safe='/:')}"
+        return f"{self._objects}?id={_quoted(identifier, '/:')}"
 
     def objects_starting(self, start: str) -> str:
         return f"{self._objects}?q={quote(start, safe='/:')}"

@@ -15,6 +15,7 @@ from django.utils.safestring import SafeString, mark_safe
 from .. import fixity
 from ..ledger import StoredEvent
 from ..records import Term
+from .glance import glances
 from .links import Paths
 from .words import Words, status_mark
 
@@ -33,13 +34,12 @@ def event_rows(events: Sequence[StoredEvent]) -> SafeString:
         )
 
     rows = []
-    for event in events:
-        record, spelling = event.record, event.spelling
-        names = list(dict.fromkeys(link.value for link in record.objects if link.value))
+    for event, (spelling, date_time, linked) in zip(events, glances(events), strict=True):
+        names = list(dict.fromkeys(linked))
         objects = [_link(paths.object(name), name) for name in names[:OBJECTS_IN_A_ROW]]
         if len(names) > OBJECTS_IN_A_ROW:
             objects.append(f"and {len(names) - OBJECTS_IN_A_ROW:,} more")
-        date = words.date(record.date_time, event.instant if event.dated else None)
+        date = words.date(date_time, event.instant if event.dated else None)
         rows.append(
             f'<tr><td class="pes-when">{date}</td>{meaning(spelling.type, spelling.outcomes)}'
             f'<td class="pes-objects" data-label="Object">{"<br>".join(objects)}</td>'
@@ -61,7 +61,7 @@ def fixity_rows(rows: Iterable[fixity.Row]) -> SafeString:
             result = outcome((row.outcome or Term(),))
         lines.append(
             f'<tr><td class="pes-objects">{_link(paths.object(row.object), row.object)}</td>'
-            f'<td>{status(row.status)}</td><td class="pes-when">{check}</td>'
+            f'<td class="pes-status">{status(row.status)}</td><td class="pes-when">{check}</td>'
             f'<td data-label="Outcome">{result}</td></tr>\n'
         )
     return mark_safe("".join(lines))

@@ -64,6 +64,8 @@ class Words:
     def _outcome(self, result: str, term: Term) -> SafeString:
         value = term.value or term.value_uri
         label = self._outcomes.get(value) or vocabulary.label(value)
+        if result != "unknown" and label.isupper() and len(label) > len("NOK"):
+            label = label.capitalize()
         # "Negative" or "false" may be good news to a reader who does not know the tool.
         if result in ("failure", "warning") and result[:4] not in label.lower():
             label = f"{RESULT_LABELS[result]} ({label})"
@@ -73,10 +75,9 @@ class Words:
 
     def time(self, instant: int) -> SafeString:
         moment = instants.to_datetime(instant, self._zone)
-        text = moment.isoformat(timespec="seconds")
-        return mark_safe(
-            f'<time datetime="{text}">{text[:10]} {text[11:19]} {moment.tzname()}</time>'
-        )
+        text = moment.isoformat("T", "seconds")
+        shown = f"{text[:10]} {text[11:19]} {moment.tzname()}"
+        return SafeString(f'<time datetime="{text}">{shown}</time>')
 
     def date(self, sent: str, instant: int | None) -> SafeString:
         """An event's date. One that was sent without a time of day is not given one."""

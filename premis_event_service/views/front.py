@@ -10,10 +10,10 @@ from django.http import HttpRequest, HttpResponse
 from .. import fixity, settings
 from ..ledger import StoredEvent
 from ..models import Agent, SiteDetails
-from ..pages import chart, refinements, tables, words
+from ..pages import chart, chart_markup, refinements, tables, words
 from ..pages.forms import OverviewForm
 from ..presentation import Urls
-from ..search import Search
+from ..search import Search, events_by_ordinal
 from .base import page_view
 from .rendering import refused, render
 
@@ -28,19 +28,22 @@ def overview(request: HttpRequest) -> HttpResponse:
     if not form.is_valid():
         return refused(request, form)
     newest_first = Search(order="event_date_time", descending=True)
-    failures, report = replace(newest_first, result="failure"), fixity.Report()
-    last = _last_dated(newest_first)
+    failures, report = replace(newest_first, result="failure").matches(), fixity.Report()
+    last, months = _last_dated(newest_first), chart.chart(form.last_month())
+    recent = failures.positions(RECENT_FAILURES)
     context = {
         "premis_site": SiteDetails.load(),
         "num_events": newest_first.count(),
         "num_objects": report.total(),
         "num_agents": Agent.objects.count(),
-        "num_failures": failures.count(),
+        "num_failures": failures.total,
         "last_event": last,
         "last_date": last and words.Words().date(last.record.date_time, last.instant),
-        "chart": chart.chart(form.last_month()),
+        "chart": months,
+        "chart_columns": chart_markup.columns(months),
+        "chart_rows": chart_markup.rows(months),
         "results": words.RESULT_LABELS,
-        "rows": tables.event_rows(failures.first(RECENT_FAILURES)),
+        "rows": tables.event_rows(events_by_ordinal([found.ordinal for found in recent])),
         "headings": refinements.headings(),
         "max_age_days": report.max_age_days,
         "statuses": [

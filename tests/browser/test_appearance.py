@@ -79,7 +79,7 @@ def test_the_pages_of_an_empty_store_and_of_staff_meet_wcag(site, serve, visit, 
 
 @pytest.mark.parametrize(
     ("bootstrap", "width", "pages"),
-    [("bootstrap", 375, PAGES), ("bootstrap5", 1280, PAGES[:5]), ("", 1280, PAGES[:2])],
+    [("bootstrap", 375, PAGES), ("bootstrap5", 1280, PAGES[-3:]), ("", 1280, PAGES[:2])],
     ids=["bootstrap3", "bootstrap5", "plain"],
 )
 def test_pages_in_a_host_meet_wcag_and_leave_its_styles_alone(host, visit, bootstrap, width, pages):

@@ -5,7 +5,7 @@ from django.http import Http404
 
 from premis_event_service import views
 from tests.support.bulk import post_batch, premis_root
-from tests.support.documents import UUID, agent_xml, event_xml, post, put, uuid_of
+from tests.support.documents import UUID, agent_xml, event_xml, link, post, put, uuid_of
 from tests.support.pages import Page, add
 
 pytestmark = pytest.mark.django_db
@@ -96,3 +96,9 @@ def test_an_event_is_never_credited_to_another_files_agent(client):
         assert "Scanner" not in page.text
         assert page.tree.xpath("//a[@href='/agent/1/']") == []
     assert Page(client, "/agent/1/").events == [1]
+
+
+def test_an_event_finds_its_agent_by_a_further_identifier(client):
+    agent = agent_xml("OR-1", "Film lab", link("agentIdentifier", "urn:example:lab"))
+    post_batch(client, premis_root(event_xml(agents=["urn:example:lab"]), agent))
+    assert Page(client, f"/event/{UUID}/").href("Film lab") == "/agent/OR-1/"
