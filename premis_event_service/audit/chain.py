@@ -6,8 +6,10 @@ import json
 import zlib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 
-from ..ledger import Entry, format
+from ..errors import PremisError
+from ..ledger import Entry, StoredAgent, StoredEvent, format
 from ..ledger.entries import from_row
 from ..models import LedgerDictionary, LedgerEntry, LedgerHead
 from ..progress import Progress, unseen
@@ -51,7 +53,8 @@ class Chain:
             for page in self._pages():
                 for row in page:
                     entry = self._checked(row)
-                    if entry and entry.has_content and not row[12] and type(entry) is not Entry:
+                    superseded = row[12]
+                    if entry and not superseded and self._is_version(entry):
                         batch.append(entry)
                         weight += len(entry.parts[1]) + len(entry.parts[2])
                     if len(batch) == _BATCH or weight > _BATCH_BYTES:
@@ -104,6 +107,20 @@ class Chain:
         if entry.action != format.ADD:
             self._note_action(entry)
         return entry
+
+    def _is_version(self, entry: Entry) -> bool:
+        """Hashes that were made afresh can cover something that the service never wrote."""
+        if not (entry.has_content and isinstance(entry, StoredEvent | StoredAgent)):
+            return False
+        with suppress(PremisError, SyntaxError, ValueError, LookupError, TypeError):
+            if entry.record and (
+                isinstance(entry, StoredAgent)
+                or type(entry.ordinal) is type(entry.added) is type(entry.instant) is int
+            ):
+                return True
+        self.damaged.add((entry.subject, entry.identifier))
+        self._tell(entry, f"its ledger entry {entry.number} cannot be read")
+        return False
 
     def _note_action(self, entry: Entry) -> None:
         if entry.action == format.UNRECORDED:

@@ -10,6 +10,7 @@ from .. import ledger
 from ..errors import Invalid
 
 _SHAPE = '{"size": 135, "hash": "<64 hex digits>"}'
+_SIZE = re.compile("[0-9]{1,19}")
 _HASH = re.compile("[0-9a-fA-F]{64}")
 _SPACE = re.compile(r"[\s\ufeff]*")
 
@@ -35,12 +36,12 @@ def read(content: bytes) -> list[Checkpoint]:
         line = text.count("\n", 0, position) + 1
         try:
             value, position = json.JSONDecoder().raw_decode(text, position)
-            size, digits = value["size"], value["hash"]
-            if type(size) is not int or size < 0 or not _HASH.fullmatch(digits):
+            size, digits = str(value["size"]).removesuffix(".0"), value["hash"]
+            if not _SIZE.fullmatch(size) or not _HASH.fullmatch(digits):
                 raise ValueError
         except (ValueError, KeyError, TypeError, RecursionError):
             raise Invalid(f"This is not a checkpoint, such as {_SHAPE}.", line=line) from None
-        found.append(Checkpoint(size, bytes.fromhex(digits)))
+        found.append(Checkpoint(int(size), bytes.fromhex(digits)))
     if not found:
         raise Invalid(f"The file is empty. A checkpoint looks like {_SHAPE}.")
     return found

@@ -9,7 +9,7 @@ from django.core.management import CommandError
 from django.db import connections, router
 from django.db.migrations.executor import MigrationExecutor
 
-from .. import ledger, progress
+from .. import ledger, progress, settings
 from ..errors import PremisError
 from ..models import LedgerHead
 from ..sql import Database, table
@@ -39,8 +39,17 @@ def adopt_and_report(by: str, using: str | None, verbosity: int) -> list[str]:
         raise CommandError(str(refusal)) from None
     if adopted is None:
         return []
-    zone = ColumnClock(Database(using).connection).zone
+    database = Database(using)
+    clock = ColumnClock(database.connection)
+    zone = clock.zone
+    # With USE_TZ on, UTC is what Django assumes when nobody has said otherwise.
+    assumed = clock.aware and str(zone) == "UTC" and not settings.PREMIS_DATABASE_TIME_ZONE
     lines = [f"Adopted {adopted} from 4.0, reading their times as {zone}."] if verbosity else []
+    if assumed and database.vendor != "postgresql":
+        lines.append(
+            "If 4.0 ran with USE_TZ off and another TIME_ZONE, those times are now wrong: restore "
+            "the backup, name that zone in PREMIS_DATABASE_TIME_ZONE, and migrate again."
+        )
     if adopted.passed_over:
         lines.append(
             f"{progress.counted(adopted.passed_over, 'row')} of 4.0's had been changed or removed "

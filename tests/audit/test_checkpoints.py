@@ -61,8 +61,9 @@ def test_only_a_checkpoint_reveals_a_rebuilt_chain(client, kept):
         lambda text: text.replace("\n", "\r\n").encode("utf-16"),
         lambda text: json.dumps({"taken": "Monday", **json.loads(text)}, indent=2).encode(),
         lambda text: f"\n{text.strip()}{text}\n{text}".encode(),
+        lambda text: text.replace('"size": 8', '"size": "8.0"').encode(),
     ],
-    ids=["byte-order mark", "PowerShell", "indented", "appended"],
+    ids=["byte-order mark", "PowerShell", "indented", "appended", "size as text"],
 )
 def test_a_checkpoint_is_read_however_it_was_saved(kept, save):
     kept.write_bytes(save(kept.read_text()))

@@ -4,6 +4,7 @@ import zlib
 import pytest
 from django.db import connection
 
+from premis_event_service import ledger
 from premis_event_service.audit.verifying import verify
 from premis_event_service.models import Agent, Event
 from premis_event_service.models.derived import Derived
@@ -193,6 +194,17 @@ def test_a_removed_entry_is_named_with_its_event(client, number, event):
             manuals_checkpoints()
     else:
         assert checkpoint not in manuals_checkpoints()
+
+
+@pytest.mark.parametrize(
+    ("facts", "xml"),
+    [({}, event_xml()), ({"ordinal": "7", "added": 0, "instant": 0}, event_xml()), ({}, b"<a")],
+    ids=["no facts", "wrong facts", "no PREMIS"],
+)
+def test_a_well_chained_entry_that_holds_no_event_is_named(facts, xml):
+    with ledger.writing("forger") as writer:
+        writer.append([ledger.Draft("event", "add", STRAY, facts, xml)])
+    assert verify().problems == [f"Event '{STRAY}': its ledger entry 9 cannot be read."]
 
 
 def test_a_damaged_ledger_is_reindexed_only_by_force(client):

@@ -1,12 +1,13 @@
 """Rows as odd as 4.0 let them be."""
 
 import pytest
-from django.db import connection, transaction
+from django.db import transaction
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from premis_event_service import ledger
 from premis_event_service.audit.verifying import verify
+from premis_event_service.models import Event
 from premis_event_service.store.columns import EVENT_TEXTS
 from premis_event_service.takeover import adoption, census
 from premis_event_service.takeover.migrating import after_migrate
@@ -67,8 +68,6 @@ def test_two_spellings_of_a_uuid_stay_two_events(client):
 
 
 def test_a_row_that_was_written_to_before_its_turn_is_not_called_adopted():
-    from premis_event_service.models import Event
-
     old_event(1, uuid_of(1))
     old_event(2, uuid_of(2))
     census.take("default")
@@ -84,6 +83,15 @@ def test_a_row_with_no_date_stops_adoption_until_it_is_corrected():
     assert f"The event '{UUID}' has no valid event_date_time" in run("adopt", status=1)
     sql("UPDATE {event} SET event_date_time = event_added")
     assert "Adopted 1 event" in run("adopt")
+
+
+@pytest.mark.only_on("sqlite", "mysql")
+@pytest.mark.parametrize("use_tz", [True, False])
+def test_adoption_warns_when_it_had_to_assume_utc(settings, use_tz):
+    settings.USE_TZ = use_tz
+    old_event(1, UUID)
+    census.take("default")
+    assert ("name that zone in PREMIS_DATABASE_TIME_ZONE" in run("adopt")) == use_tz
 
 
 ODD = st.text(" \t\r\n\x01\x0b\x85\xa0\ufffe&<]>'\"%/aé🗄", max_size=4)
@@ -107,7 +115,7 @@ def test_padding_and_control_characters_are_adopted_served_and_verified(
             *agent,
         )
         assert take_over() == (1, 1, 0)
-        assert verify().problems == [], connection.vendor
+        assert verify().problems == []
         for feed in ("/APP/event/", "/APP/agent/"):
             assert len(titles(client.get(feed))) == 1
         transaction.set_rollback(True)
