@@ -97,9 +97,10 @@ _OTHER_KIND_SPELLINGS = {
 }
 _RESULT_SPELLINGS = {
     "success": "suc, success, successful, succeeded, pass, passed, ok, okay, positive, valid, "
-    "verified, complete, completed, completed successfully, true",
+    "verified, complete, completed, completed successfully, true, well-formed and valid",
     "failure": "fai, fail, failed, failure, error, fatal, negative, unsuccessful, invalid, ko, "
-    "nok, mismatch, false, no success, not ok, not okay, not successful, not passed, not valid",
+    "nok, mismatch, false, no success, not ok, not okay, not successful, not passed, not valid, "
+    "not well-formed, well-formed but not valid",
     "warning": "war, warn, warning, warnings, partial, partial pass, partial success, "
     "pass with warnings, passed with warnings, success with warnings, completed with warnings",
 }

@@ -42,6 +42,8 @@ def test_kinds(term, kind):
     [
         ("success", ["Pass", "OK", "Positive", f"{UNT}/eventOutcomes/#success", "suc"]),
         ("failure", ["unsuccessful", "not ok", "NOT_OK", "Fail", f"{LOC}/eventOutcome/fai"]),
+        ("success", ["Well-Formed and valid"]),
+        ("failure", ["Well-Formed, but not valid", "Not well-formed"]),
         ("warning", ["WARNING", "partial_success", "passedWithWarnings"]),
         ("unknown", ["", "0", "successor", "not checked", "bypass"]),
     ],

@@ -51,7 +51,9 @@ def digest(record: EventRecord) -> bytes:
 def derived_uuid(record: EventRecord) -> str:
     """The 32 digits of the version 5 UUID of an event that has none of its own."""
     sent = [record.identifier.type.value, identifiers.canonical(record.identifier.value)]
-    objects = sorted({link.value for link in record.objects if link.value})
+    # A UUID that the site replaces still names one event, whichever objects it comes with.
+    links = () if identifiers.as_uuid(sent[1]) else record.objects
+    objects = sorted({link.value for link in links if link.value})
     return uuid.uuid5(NAMESPACE, _as_json([content(record), sent, objects])).hex
 
 

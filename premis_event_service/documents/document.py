@@ -102,7 +102,7 @@ class Document:
             yield found
 
     def _found(self, event: ScannedEvent) -> Found | Invalid:
-        record, original, line, place, instruction = event
+        record, original, line, _, place, instruction = event
         verbatim = place.part in self._scan.exports or self._options.verbatim
         try:
             if verbatim and instruction:
@@ -126,7 +126,7 @@ class Document:
 
     def _inferred(self, event: ScannedEvent) -> tuple[Link, ...]:
         structure, identifier = self._scan.structure, event.record.identifier
-        if objects := structure.objects_of(identifier, event.place):
+        if objects := structure.objects_of(event.number, identifier, event.place):
             return self._qualified(objects)
         if given := self._options.object.strip():
             return (links.bare_link(given),)

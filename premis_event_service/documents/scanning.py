@@ -31,6 +31,7 @@ class ScannedEvent(NamedTuple):
     record: EventRecord
     original: bytes
     line: int | None
+    number: int
     place: Place
     instruction: str
 
@@ -136,7 +137,7 @@ class Scan:
         element, role, number, place = self._open.pop()
         try:
             if role == "event":
-                self._event(element, place)
+                self._event(element, number, place)
             elif role == "agent":
                 self._agent(element, place)
             elif role in _OF_AN_OBJECT:
@@ -146,11 +147,11 @@ class Scan:
         except Invalid as refusal:
             self.refusals.append((refusal.line or element.sourceline, refusal.reason))
 
-    def _event(self, element: Element, place: Place) -> None:
+    def _event(self, element: Element, number: int, place: Place) -> None:
         instruction, self._instruction = self._instruction, ""
         record, original = premis.read_event(element), premis.as_received(element)
-        self.structure.add_event(record.identifier, place)
-        event = ScannedEvent(record, original, element.sourceline, place, instruction)
+        self.structure.add_event(number, record.identifier, place)
+        event = ScannedEvent(record, original, element.sourceline, number, place, instruction)
         self.events.append(event, len(original))
 
     def _agent(self, element: Element, place: Place) -> None:

@@ -15,7 +15,7 @@ _TABLES = """
     CREATE TABLE placed (section, object, PRIMARY KEY (section, object)) WITHOUT ROWID;
     CREATE TABLE named (reference, section);
     CREATE TABLE pointers (event, type, scope, object);
-    CREATE TABLE events (event, type, scope);
+    CREATE TABLE events (number, event, type, scope);
     CREATE TABLE agents (value, type, part, scope, name);
 """
 _INDEXES = (
@@ -26,6 +26,7 @@ _INDEXES = (
     "CREATE INDEX pointers_1 ON pointers (event, scope)",
     "CREATE INDEX events_1 ON events (event, type)",
     "CREATE INDEX events_2 ON events (event, scope)",
+    "CREATE INDEX events_3 ON events (event, number)",
     "CREATE INDEX agents_1 ON agents (value, name)",
     "CREATE INDEX agents_2 ON agents (value, type, part, scope)",
 )
@@ -37,7 +38,7 @@ _REACHED = _OBJECTS.format(
 # A pointer of another type is a slip, unless it fits another event exactly.
 _POINTING = _OBJECTS.format(
     "SELECT object FROM pointers AS p WHERE event = ? {} AND (type = ? OR NOT EXISTS "
-    "(SELECT 1 FROM events WHERE event = p.event AND type = p.type))"
+    "(SELECT 1 FROM events WHERE event = p.event AND type = p.type)) LIMIT {}"
 )
 
 
@@ -77,10 +78,9 @@ class Structure:
         """An ``ADMID`` or ``MDID``."""
         self.tables.executemany("INSERT INTO named VALUES (?, ?)", ((number, s) for s in sections))
 
-    def add_event(self, identifier: Link, place: Place) -> None:
-        self.tables.execute(
-            "INSERT INTO events VALUES (?, ?, ?)", (*_event_key(identifier), place.scope)
-        )
+    def add_event(self, number: int, identifier: Link, place: Place) -> None:
+        row = (number, *_event_key(identifier), place.scope)
+        self.tables.execute("INSERT INTO events VALUES (?, ?, ?, ?)", row)
 
     def add_agent(self, agent: AgentRecord, place: Place) -> None:
         for link in agent.identifiers if agent.name else ():
@@ -94,9 +94,9 @@ class Structure:
     def close(self) -> None:
         self.tables.close()
 
-    def objects_of(self, event: Link, place: Place) -> tuple[Link, ...]:
+    def objects_of(self, number: int, event: Link, place: Place) -> tuple[Link, ...]:
         """The objects that point at an event or, failing that, that METS names together with it."""
-        rows = self._pointing_at(event, place) or sorted(
+        rows = self._pointing_at(number, event, place) or sorted(
             {row for section in place.sections for row in self._reached(section)}
         )
         links: dict[str, Link] = {}
@@ -124,15 +124,18 @@ class Structure:
                 return str(rows[0][0])
         return ""
 
-    def _pointing_at(self, event: Link, place: Place) -> list[Any]:
+    def _pointing_at(self, number: int, event: Link, place: Place) -> list[Any]:
         if not (self._has_pointers and event.value):
             return []
         key, kind = _event_key(event)
+        if identifiers.as_uuid(key):
+            # Copies of a UUID are one event, and its first copy brings all of its objects.
+            first, _ = self._range("number", "events", "event = ?", key)
+            return self._rows(_POINTING.format("", -1 if number == first else 1), key, kind)
         first, last = self._range("scope", "events", "event = ?", key)
-        rows = []
-        if first != last and not identifiers.as_uuid(key):
-            rows = self._rows(_POINTING.format("AND scope = ?"), key, place.scope, kind)
-        return rows or self._rows(_POINTING.format(""), key, kind)
+        near = _POINTING.format("AND scope = ?", -1)
+        rows = self._rows(near, key, place.scope, kind) if first != last else []
+        return rows or self._rows(_POINTING.format("", -1), key, kind)
 
     def _reached_from(self, section: str) -> list[Any]:
         return self._rows(_REACHED, section)

@@ -11,7 +11,7 @@ from ..client import feeds
 from ..client.feeds import FeedPage
 from ..client.transport import ServiceError, Transport
 from ..documents import Document, Options
-from ..models.harvests import HarvestPoint
+from ..models import HarvestPoint
 from .importer import Importer
 
 _ARRIVAL_ORDER = {"orderby": "ordinal", "premis": "3", "sent": "1"}
@@ -44,7 +44,13 @@ class Harvest:
 
     def _first_page(self) -> FeedPage:
         """4.0 ignores ``count``, and to sort its feed it would load every event at once."""
-        probe = feeds.read_page(self.transport, self._feed_url(count="1"))
+        try:
+            probe = feeds.read_page(self.transport, self._feed_url(count="1"))
+        except ServiceError as error:
+            if error.status != 404 or "/APP/" in self.transport.url:
+                raise
+            # It is no service's base URL, but it may be a feed under another path.
+            return feeds.read_page(self.transport, self.transport.url)
         heeded = probe.root.findtext(f"{{{OPENSEARCH}}}itemsPerPage") == "1"
         return feeds.read_page(self.transport, self._feed_url(**(_ARRIVAL_ORDER if heeded else {})))
 

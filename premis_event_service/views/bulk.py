@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import errno
+import sqlite3
 from collections.abc import Iterable
 
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
@@ -22,6 +24,13 @@ def batch(request: HttpRequest) -> HttpResponse:
     """Store the events and agents of any XML document."""
     allow(request, "POST")
     options = Options(_parameter(request, "object"), _parameter(request, "prefix"))
+    try:
+        return _store(request, options)
+    except sqlite3.OperationalError as error:  # Of a large document's temporary tables.
+        raise OSError(errno.ENOSPC, str(error)) from error
+
+
+def _store(request: HttpRequest, options: Options) -> HttpResponse:
     with (
         Document(body_chunks(request, "PREMIS_MAX_BATCH_BYTES"), options) as document,
         Importer(auth.author(request), may_change=auth.can(request, "change")) as importer,

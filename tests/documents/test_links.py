@@ -128,3 +128,8 @@ def test_an_inferred_identifier_that_is_too_long_refuses_its_event(xml, prefix):
     (refusal,) = found(xml, prefix=prefix)
     assert refusal.line == 3
     assert "has 256 characters. The limit is 255." in refusal.reason
+
+
+def test_copies_of_a_uuid_do_not_each_repeat_every_object_that_points_at_it():
+    parts = [premis_object(name, events=[UUID]) + event(UUID) for name in "abc"]
+    assert linked(premis_root(*parts)) == [["a", "b", "c"], ["a"], ["a"]]

@@ -131,3 +131,9 @@ def test_memory_does_not_grow_with_events_or_embedded_files():
     events, megabytes = map(int, output.split())
     assert events == 3000
     assert megabytes < 30, "of a document of 125 MB"
+
+
+def test_a_doctypes_file_is_never_read(tmp_path):
+    (tmp_path / "a.dtd").write_text("<!not a DTD")
+    body = f'<!DOCTYPE mets SYSTEM "{(tmp_path / "a.dtd").as_uri()}">{CLEAN}'.encode()
+    assert objects_of(only_record(body, 10**6)) == ["carte-é"]

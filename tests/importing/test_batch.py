@@ -4,6 +4,7 @@ import io
 
 import pytest
 from django.core.management import call_command
+from django.urls import reverse
 
 from premis_event_service import ledger
 from premis_event_service.models import Agent, Event, LedgerEntry
@@ -89,7 +90,8 @@ def test_two_events_that_share_a_local_number_both_survive(client):
 
 def test_a_repeat_is_known_where_every_uuid_is_replaced(client, settings):
     settings.PREMIS_ASSIGN_IDENTIFIERS = True
-    first, again = post_batch(client, event(UUID)), post_batch(client, event(UUID.upper()))
+    first = post_batch(client, event(UUID))
+    again = post_batch(client, event(UUID.upper()), "?object=a")
     assert first["identifiers"] == again["identifiers"] != [UUID]
     assert counts(again) == (0, 1)
 
@@ -169,3 +171,22 @@ def test_queries_do_not_grow_with_the_events(client, django_assert_max_num_queri
     document = premis_root(*(event(str(n), objects=[f"o{n}"], agents=["1"]) for n in range(400)))
     with django_assert_max_num_queries(60):
         assert post_batch(client, document)["created"] == 400
+
+
+@pytest.mark.parametrize("name", ["http://tools.example/a?v=1", "Canon DR-X10C", "1"])
+def test_an_imported_agent_is_found_by_its_identifier_and_by_its_page(client, name):
+    page = "http://testserver" + reverse("agent-detail", args=[name])
+    events = event(uuid_of(1), agents=[name]), event(uuid_of(2), agents=[page])
+    post_batch(client, premis_root(*events, agent_xml(name, "The Scanner")))
+    for wanted in (name, page):
+        assert total(client.get("/APP/event/", {"agent": wanted})) == 2
+    for number in (1, 2):
+        assert "The Scanner" in client.get(f"/event/{uuid_of(number)}/").content.decode()
+
+
+def test_an_events_page_names_the_agent_of_its_own_document(client):
+    for number, name in enumerate(["Annika", "Boris"]):
+        post_batch(client, premis_root(event(uuid_of(number), agents=["1"]), agent_xml("1", name)))
+    page = client.get(f"/event/{uuid_of(1)}/").content.decode()
+    assert "Boris" in page
+    assert "Annika" not in page

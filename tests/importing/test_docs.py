@@ -5,13 +5,14 @@ import re
 import subprocess
 import sys
 import textwrap
+import uuid
 from pathlib import Path
 
 import pytest
 
-from premis_event_service import settings as app_settings
 from premis_event_service.client import Client
-from premis_event_service.records import Term
+from premis_event_service.documents import Document, content
+from tests.support.documents import event_xml
 from tests.support.posting import post_event
 from tests.support.stores import CHECKOUT
 
@@ -49,14 +50,12 @@ def test_the_commands_for_importing_work(shared, serve, tmp_path):
     assert len(list(Client(here.url).search())) == 136
 
 
-def test_the_spellings_and_the_derivation_hold(settings):
-    names = {}
-    for block in blocks("importing", "python"):
-        exec(block, names)
-    settings.PREMIS_KIND_SPELLINGS = names["PREMIS_KIND_SPELLINGS"]
-    settings.PREMIS_RESULT_SPELLINGS = names["PREMIS_RESULT_SPELLINGS"]
-    assert app_settings.vocabulary().kind(Term("Prüfsummenvergleich")) == "fix"
-    assert app_settings.vocabulary().result([Term("0")]) == "success"
+def test_the_documented_derivation_is_the_real_one():
+    (block,), names = blocks("importing", "python"), {}
+    exec(block, names)
+    with Document([event_xml("7", objects=["b", "a"])]) as document:
+        (found,) = document.events()
+    assert content.derived_uuid(found.record) == uuid.uuid5(names["namespace"], names["name"]).hex
 
 
 def test_the_clients_examples_work(serve, tmp_path, capsys):

@@ -51,7 +51,7 @@ class OldFeed:
 
     def __call__(self, request):
         url = urlsplit(request.path)
-        if url.path != "/coda/APP/event/":
+        if url.path not in ("/coda/APP/event/", "/mirror.atom"):
             return 404, b"", {}
         page = int(parse_qs(url.query).get("page", [1])[0])
         if self.faults.get(page):
@@ -117,3 +117,7 @@ def test_a_feed_that_loops_or_is_none_ends_with_the_cause(old):
     assert "circle" in run_json("harvest", old.url, fails=True)["refused"][0]["reason"]
     old.faults[2] = [(200, b"<html/>", {})]
     assert "not an Atom feed" in run_json("harvest", old.url, fails=True)["refused"][0]["reason"]
+
+
+def test_a_feed_may_stand_under_another_path(old):
+    assert counts(run_json("harvest", f"{old.server.url}/mirror.atom")) == (5, 0)
