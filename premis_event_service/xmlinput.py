@@ -7,6 +7,7 @@ import itertools
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from typing import Any
 from xml.parsers import expat
 
 from lxml import etree
@@ -37,9 +38,17 @@ _NOT_CHARACTER_SETS = {"idna", "punycode", "unicode-escape", "raw-unicode-escape
 _HEAD_SIZE = 4096
 
 
+class NothingExternal(etree.Resolver):
+    """With ``collect_ids=False``, libxml2 would open the file that a DOCTYPE names."""
+
+    def resolve(self, url: Any, public_id: Any, context: Any) -> Any:
+        return self.resolve_string("", context)
+
+
 def parse(body: bytes) -> etree._Element:
     """The root of a whole document. Nothing is fetched and no entity is expanded."""
     parser = etree.XMLParser(resolve_entities=False, no_network=True, collect_ids=False)
+    parser.resolvers.add(NothingExternal())
     try:
         root = etree.fromstring(b"".join(clean_chunks([body])), parser)
     except etree.XMLSyntaxError as error:

@@ -55,7 +55,7 @@ def test_a_document_reads_the_same_however_it_was_saved(body):
         (b'<!DOCTYPE a [<!ENTITY x "y">]><a/>', "declares the entity 'x'"),
         ('<!DOCTYPE a [<!ENTITY x "y">]><a b="&x;"/>'.encode("utf-16"), "declares the entity"),
         (b'<!DOCTYPE a [<!ENTITY % x SYSTEM "absent">%x;]><a/>', "declares the entity"),
-        (b'<!DOCTYPE a [%p; <!ENTITY x "y">]><a b="&x;"/>', "[Ee]ntit"),
+        (b'<!DOCTYPE a [%p; <!ENTITY x "y">]><a b="&x;"/>', "[Ee]ntit|%p"),
         (b'<!DOCTYPE a SYSTEM "absent.dtd"><a b="&nbsp;"/>', "nbsp"),
         (b"<a>" * 257 + b"</a>" * 257, "limit of 256 levels"),
         (b"<a>" * 100_000, "limit of 256 levels"),
