@@ -11,13 +11,6 @@ from .. import xmlinput
 from ..errors import Invalid
 
 
-class _NothingExternal(etree.Resolver):
-    """With ``collect_ids=False``, libxml2 would open the file that a DOCTYPE names."""
-
-    def resolve(self, url: Any, public_id: Any, context: Any) -> Any:
-        return self.resolve_string("", context)
-
-
 def parse_steps(chunks: Iterable[bytes]) -> Iterator[Iterable[tuple[str, Any]]]:
     """For each piece of a document, lxml's ``start``, ``end`` and ``pi`` events."""
     parser = etree.XMLPullParser(
@@ -27,7 +20,7 @@ def parse_steps(chunks: Iterable[bytes]) -> Iterator[Iterable[tuple[str, Any]]]:
         collect_ids=False,
         huge_tree=True,
     )
-    parser.resolvers.add(_NothingExternal())
+    parser.resolvers.add(xmlinput.NothingExternal())
     try:
         for chunk in xmlinput.clean_chunks(chunks):
             if chunk:
