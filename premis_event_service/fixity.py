@@ -41,6 +41,17 @@ class Place(NamedTuple):
     number: int
 
 
+class Cursor(NamedTuple):
+    """The row before a page, how many rows that makes, and the instant of the report."""
+
+    place: Place
+    passed: int
+    now: int
+
+    def encode(self) -> str:
+        return "_".join(map(str, (*self.place, self.passed, self.now)))
+
+
 class Row(NamedTuple):
     """An object and its latest check. With no check, the last three are None."""
 
@@ -147,7 +158,7 @@ class Report:
 
     def _objects(self, status: str) -> str:
         """The FROM and WHERE of the objects that have a status."""
-        objects = f"FROM {table(KnownObject)} WHERE standing = {STATUSES[status]:d}"
+        objects = f"FROM {table(KnownObject)} WHERE standing = {STATUSES[status].value}"
         age = {"overdue": "<", "ok": ">="}.get(status)
         return f"{objects} AND check_instant {age} {self._cutoff:d}" if age else objects
 

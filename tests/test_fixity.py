@@ -7,6 +7,7 @@ import random
 import socket
 from datetime import datetime, timedelta, timezone
 
+import django
 import pytest
 from django.core.management import CommandError, call_command
 from lxml import etree
@@ -26,6 +27,21 @@ HISTORY = [
     ("mended", "ok"),
     ("withdrawn", "retired"),
 ]
+
+
+def send_mail_by(settings, backend, **options):
+    backend = f"django.core.mail.backends.{backend}.EmailBackend"
+    if django.VERSION >= (6, 1):
+        settings.MAILERS = {"default": {"BACKEND": backend, "OPTIONS": options}}
+    else:
+        for name, value in {"backend": backend, **options}.items():
+            setattr(settings, f"EMAIL_{name.upper()}", value)
+
+
+@pytest.fixture
+def outbox(settings, mailoutbox):
+    send_mail_by(settings, "locmem")
+    return mailoutbox
 
 
 def ago(days):
@@ -152,14 +168,14 @@ def test_a_bad_parameter_is_named(client, route, query):
     assert f"{query.partition('=')[0]}: " in response.content.decode()
 
 
-def test_the_command_exits_1_and_mails_only_when_something_is_failed_or_overdue(client, mailoutbox):
+def test_the_command_exits_1_and_mails_only_when_something_is_failed_or_overdue(client, outbox):
     add(client, 1, date=ago(10), objects=["fine"])
     add(client, 2, date="2020-05-13T09:14:55Z", outcomes=["warning"], objects=["two\nlines"])
     status, printed = run("--email", "keeper@example.org")
-    assert (status, mailoutbox) == (0, [])
+    assert (status, outbox) == (0, [])
     assert "unclear  2020-05-13 09:14 UTC   'two\\nlines'\n" in printed
     status, printed = run("--max-age-days", "5", "--email", "a@example.org,b@example.org")
-    (mail,) = mailoutbox
+    (mail,) = outbox
     assert (status, mail.to) == (1, ["a@example.org", "b@example.org"])
     assert mail.subject == "PREMIS Event Service: fixity report, 0 failed, 1 overdue"
     assert printed.startswith(mail.body) and mail.body.endswith(" fine")
@@ -173,22 +189,22 @@ def test_the_command_prints_json_of_one_status(client):
     assert run("--count", "1")[1].endswith(" a\nand 2 more\n")
 
 
-def test_mail_goes_to_the_admins_or_else_the_contact(client, settings, mailoutbox):
+def test_mail_goes_to_the_admins_or_else_the_contact(client, settings, outbox):
     assert run("--email")[0] == run("--email", "nobody")[0] == 2
     add(client, 1, outcomes=["fail"], objects=["map"])
     SiteDetails.objects.create(contact_email="contact@example.org")
     run("--email")
-    settings.ADMINS = [("Admin", "admin@example.org")]
+    named = ("Admin", "admin@example.org")
+    settings.ADMINS = [named[1] if django.VERSION >= (6, 0) else named]
     run("--email")
-    assert [mail.to for mail in mailoutbox] == [["contact@example.org"], ["admin@example.org"]]
+    assert [mail.to for mail in outbox] == [["contact@example.org"], ["admin@example.org"]]
 
 
 def test_mail_that_cannot_be_sent_is_exit_status_2(client, settings):
     add(client, 1, outcomes=["fail"], objects=["map"])
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
-        settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
-        settings.EMAIL_HOST, settings.EMAIL_PORT = deaf.getsockname()
+        send_mail_by(settings, "smtp", host="127.0.0.1", port=deaf.getsockname()[1])
         status, printed = run("--email", "keeper@example.org")
     assert status == 2
     assert "the mail was not sent" in printed

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from typing import NamedTuple
 
 from django import forms
 from django.core.exceptions import ValidationError
@@ -44,17 +43,6 @@ class OverviewForm(ParameterForm):
         return until.year * 12 + until.month - 1 if until else None
 
 
-class FixityCursor(NamedTuple):
-    """The row before a page, how many rows that makes, and the instant of the report."""
-
-    place: fixity.Place
-    passed: int
-    now: int
-
-    def encode(self) -> str:
-        return "_".join(map(str, (*self.place, self.passed, self.now)))
-
-
 class FixityForm(ParameterForm):
     status = forms.CharField(required=False)
     max_age_days = forms.IntegerField(required=False, min_value=0, max_value=fixity.MAX_AGE_DAYS)
@@ -67,14 +55,14 @@ class FixityForm(ParameterForm):
             raise ValidationError(f"{quoted(status)} is not one of {', '.join(fixity.STATUSES)}.")
         return status
 
-    def clean_cursor(self) -> FixityCursor | None:
+    def clean_cursor(self) -> fixity.Cursor | None:
         if not self.cleaned_data["cursor"]:
             return None
         match = _CURSOR.fullmatch(self.cleaned_data["cursor"])
         if match is None:
             raise ValidationError("This is not a cursor from one of the report's links.")
         instant, number, passed, now = map(int, match.groups()[1:])
-        return FixityCursor(fixity.Place(match[1], instant, number), passed, now)
+        return fixity.Cursor(fixity.Place(match[1], instant, number), passed, now)
 
     def report(self) -> fixity.Report:
         """The report that the parameters describe. Raises ``Invalid`` if any is wrong."""
@@ -87,7 +75,7 @@ class FixityForm(ParameterForm):
 
     def page(
         self, report: fixity.Report, default_size: int
-    ) -> tuple[list[fixity.Row], FixityCursor | None]:
+    ) -> tuple[list[fixity.Row], fixity.Cursor | None]:
         """The rows that are asked for, and the cursor of the next page if there is one."""
         values = self.valid()
         size, cursor = values["count"] or default_size, values["cursor"]
@@ -95,4 +83,4 @@ class FixityForm(ParameterForm):
         if len(rows) <= size:
             return rows, None
         passed = size + (cursor.passed if cursor else 0)
-        return rows[:size], FixityCursor(rows[size - 1].place, passed, report.now)
+        return rows[:size], fixity.Cursor(rows[size - 1].place, passed, report.now)

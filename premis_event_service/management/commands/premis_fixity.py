@@ -2,7 +2,7 @@ import json
 from typing import Any
 
 from django.conf import settings as host
-from django.core.exceptions import ValidationError
+from django.core.exceptions import ImproperlyConfigured, ValidationError
 from django.core.mail import EmailMessage
 from django.core.management import BaseCommand, CommandError, CommandParser
 from django.core.validators import validate_email
@@ -112,6 +112,6 @@ def _send(summary: str, text: str, recipients: list[str]) -> None:
     title = " ".join(SiteDetails.load().title.split())
     try:
         EmailMessage(f"{title}: fixity report, {summary}", text, to=recipients).send()
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, ImproperlyConfigured) as error:
         reason = f"Objects need attention ({summary}), but the mail was not sent: {error}"
         raise CommandError(reason, returncode=_TROUBLE) from None
