@@ -103,6 +103,6 @@ def _part(entry: LedgerEntry, position: int) -> str:
     except (zlib.error, ValueError, LookupError, TypeError):
         return "Unreadable: run the command verify."
     # A text area wraps and scrolls with no style of ours, which a strict policy would refuse.
-    area = '<textarea readonly class="vLargeTextField" rows="{}" aria-label="{}">{}</textarea>'
+    area = '<textarea readonly cols="55" rows="{}" aria-label="{}">{}</textarea>'
     label = ("Facts", "PREMIS as understood", "PREMIS as received")[position]
     return format_html(area, 14 if position else 3, label, shown) if shown else "None."

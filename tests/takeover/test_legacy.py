@@ -94,6 +94,33 @@ def test_no_later_run_adopts_a_row_that_was_slipped_into_a_gap(server):
     store.sql(in_full("DELETE FROM {event} WHERE ordinal = 11"))
 
 
+HOST_SETTINGS = """
+import os, dj_database_url
+DATABASES = {"default": dj_database_url.parse(os.environ["HOST_DATABASE"])}
+INSTALLED_APPS = ["premis_event_service"]
+SECRET_KEY, ROOT_URLCONF = "test", "premis_event_service.urls"
+TIME_ZONE, USE_TZ = "America/Chicago", False
+"""
+
+
+def test_a_host_with_4_0s_settings_needs_only_migrate(make_store, shared):
+    store = legacy_store(make_store, shared)
+    (store.folder / "host.py").write_text(HOST_SETTINGS)
+    url = store.env.get("DATABASE_URL", f"sqlite:///{store.file}")
+
+    def manage(*arguments):
+        host = ["--settings", "host", "--pythonpath", store.folder]
+        return store.run(*arguments, *host, env={"HOST_DATABASE": url}).stdout
+
+    assert "reading their times as America/Chicago" in manage("migrate")
+    exported = manage("export", "--format", "jsonl").splitlines()
+    dates = {event["identifier"]: event["date_time"] for event in map(json.loads, exported)}
+    assert (len(dates), dates[FIRST]) == (40, "2022-08-30T04:45:28-05:00")
+    assert "40 events and 3 agents" in manage("verify")
+    store.run("migrate")  # The standalone service, with USE_TZ on, adds its own tables.
+    assert "40 events and 3 agents" in store.run("verify").stdout
+
+
 def test_an_interrupted_adoption_is_resumed_and_takes_nothing_new(make_store, shared):
     store = legacy_store(make_store, shared)
     store.sql(*(copy_row(FIRST, uuid_of(ordinal), ordinal) for ordinal in range(100, 6100, 2)))
