@@ -99,16 +99,24 @@ def content_of(root: etree._Element, name: str) -> etree._Element:
 
 def _entry(entry: Entry, namespaces: str = "") -> bytes:
     """The content is spliced in as it is stored: parsing it again would double a feed's time."""
-    updated = _time(entry.updated)
+    title, permalink, edit, alternate, instant, content = entry
+    if not _is_plain(title + permalink + edit + alternate):
+        title, permalink = escape(title), escape(permalink)
+        edit, alternate = escape_attribute(edit), escape_attribute(alternate)
+    updated = _time(instant)
     opening = (
-        f"<entry{namespaces}><title>{escape(entry.title)}</title><id>{escape(entry.permalink)}</id>"
+        f"<entry{namespaces}><title>{title}</title><id>{permalink}</id>"
         f"<updated>{updated}</updated><app:edited>{updated}</app:edited>"
         f"<author><name>{AUTHOR}</name></author>"
-        f'<link rel="edit" href="{escape_attribute(entry.edit)}"/>'
-        f'<link rel="alternate" type="text/html" href="{escape_attribute(entry.alternate)}"/>'
+        f'<link rel="edit" href="{edit}"/>'
+        f'<link rel="alternate" type="text/html" href="{alternate}"/>'
         '<content type="application/xml">'
     )
-    return opening.encode() + entry.content + b"</content></entry>"
+    return b"".join((opening.encode(), content, b"</content></entry>"))
+
+
+def _is_plain(text: str) -> bool:
+    return text.isprintable() and not ("&" in text or "<" in text or ">" in text or '"' in text)
 
 
 def _time(instant: int) -> str:

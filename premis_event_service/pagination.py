@@ -173,14 +173,11 @@ def page_of_events(search: Search, window: Window) -> Page[StoredEvent]:
     after = Position(cursor.value, cursor.ordinal) if cursor else None
     if cursor and cursor.backward:
         positions, has_next = matches.positions(size, after=after, backward=True)[::-1], True
-    elif cursor or offset <= total // 2:
-        positions = matches.positions(size + 1, after=after, offset=0 if cursor else offset)
+    elif cursor:
+        positions = matches.positions(size + 1, after=after)
         positions, has_next = positions[:size], len(positions) > size
     else:
-        # Nearer the end, so count from there: the last page costs what the first does.
-        beyond, wanted = max(total - offset - size, 0), min(size, total - offset)
-        positions = matches.positions(wanted, offset=beyond, backward=True) if wanted > 0 else []
-        positions, has_next = positions[::-1], beyond > 0
+        positions, has_next = matches.page(offset, size)
 
     cursors = {"self": cursor} if cursor else {}
     if positions:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from datetime import tzinfo
 from typing import Any
 from urllib.parse import quote
 
@@ -32,22 +33,21 @@ class Urls:
             before, _, after = url.rpartition("IDENTIFIER")
             self._ends[name] = (before, after)
         before, after = self._ends[name]
-        return before + quote(identifier, safe=RFC3986_SUBDELIMS + "/~:@") + after
+        if not (identifier.isalnum() and identifier.isascii()):
+            identifier = quote(identifier, safe=RFC3986_SUBDELIMS + "/~:@")
+        return before + identifier + after
 
     def to(self, name: str, query: str = "") -> str:
         return self._request.build_absolute_uri(reverse(name)) + (query and f"?{query}")
 
 
 def event_entry(event: StoredEvent, urls: Urls, version: int) -> atom.Entry:
-    permalink = urls.of("app-event-detail", event.identifier)
-    return atom.Entry(
-        title=columns.as_text(event.identifier),
-        permalink=permalink,
-        edit=permalink + ("?premis=3" if event.version == 3 else ""),
-        alternate=urls.of("event-detail", event.identifier),
-        updated=event.edited,
-        content=event.xml(version),
-    )
+    identifier = event.identifier
+    permalink = urls.of("app-event-detail", identifier)
+    title = identifier if identifier.isalnum() else columns.as_text(identifier)
+    edit = f"{permalink}?premis=3" if event.version == 3 else permalink
+    alternate = urls.of("event-detail", identifier)
+    return atom.Entry(title, permalink, edit, alternate, event.edited, event.xml(version))
 
 
 def agent_entry(agent: StoredAgent, urls: Urls, version: int) -> atom.Entry:
@@ -104,15 +104,15 @@ def event_json(event: StoredEvent) -> dict[str, Any]:
     }
 
 
-def search_json_entry(event: StoredEvent) -> dict[str, str]:
+def search_json_entry(event: StoredEvent, zone: tzinfo | None = None) -> dict[str, str]:
     """An item of ``search.json``, as 4.0 wrote it."""
-    texts = rows.expected_texts(event)
+    record, odd = event.record, event.facts.get("columns", {})
     return {
         "identifier": event.identifier,
-        "event_type": texts["event_type"],
-        "outcome": texts["event_outcome"],
-        "date": _wall_clock(event),
-        "linked_objects": ", ".join(sorted(columns.linked_objects(event.record))),
+        "event_type": odd.get("event_type", record.type.value),
+        "outcome": odd.get("event_outcome", columns.main_outcome(record).term.value),
+        "date": _wall_clock(event, zone or settings.wall_clock_zone()),
+        "linked_objects": ", ".join(sorted(columns.linked_objects(record))),
     }
 
 
@@ -139,10 +139,13 @@ def _link_json(link: Link) -> dict[str, Any]:
     return {"type": link.type.value, "value": link.value, "roles": roles}
 
 
-def _wall_clock(event: StoredEvent) -> str:
-    zone = settings.wall_clock_zone()
+def _wall_clock(event: StoredEvent, zone: tzinfo) -> str:
+    shown = instants.to_datetime(event.instant, zone).isoformat(" ")
+    shown = shown[: 26 if shown[19] == "." else 19]
+    if event.record.date_time[11:19] == shown[11:19] and shown[:4] not in ("0001", "9999"):
+        return shown
     sent = dates.read_event_date(event.record.date_time).start
     # A time in the hour that the clocks skip stays as it was written, as in 4.0.
     if sent and instants.from_datetime(sent.replace(tzinfo=zone)) == event.instant:
         return str(sent.replace(tzinfo=None))
-    return str(instants.to_datetime(event.instant, zone).replace(tzinfo=None))
+    return shown

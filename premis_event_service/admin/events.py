@@ -21,6 +21,7 @@ from ..models import Event, EventObjectLink, LinkObject
 from ..records import MAX_VALUE_LENGTH
 from ..search import Search
 from ..store import columns
+from .paging import SearchPaginator, search_of
 from .recorded import RecordedAdmin, RecordedForm
 
 
@@ -133,6 +134,15 @@ class EventAdmin(RecordedAdmin):
     def linked_objects(self, event: Event) -> str:
         """What a user who may only view events sees in place of the form's field."""
         return event.link_objects_string()
+
+    def get_paginator(
+        self, request: HttpRequest, queryset: Any, per_page: int, *args: Any, **kwargs: Any
+    ) -> Any:
+        # A host's subclass may show some users only some events.
+        search = None if self.get_queryset(request).query.where else search_of(request, queryset)
+        if search is None:
+            return super().get_paginator(request, queryset, per_page, *args, **kwargs)
+        return SearchPaginator(search, self.get_queryset(request), per_page)
 
     def get_readonly_fields(self, request: HttpRequest, obj: Event | None = None) -> list[str]:
         return ["event_identifier"] if obj else []

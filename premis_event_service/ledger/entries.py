@@ -56,7 +56,7 @@ class Entry:
         """The element as it was received. Empty if it never came as XML."""
         return self.parts[2]
 
-    @property
+    @cached_property
     def version(self) -> int:
         """The PREMIS version that is stored: the sender's, or 3 where 2.3 would lose something."""
         return 3 if _VERSION_3 in self.parts[1][:64] else 2

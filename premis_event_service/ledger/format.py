@@ -28,8 +28,12 @@ ADOPT, UNRECORDED = "adopt", "unrecorded"
 #: After these actions, the subject is no longer in the store.
 ENDINGS = (REMOVE, PURGE)
 
-# Copying this is quicker than setting a compressor up. Any reader takes a smaller window.
-_PRIMED = zlib.compressobj(wbits=14, memLevel=6, zdict=DICTIONARIES[FORMAT])
+# A small payload with zlib's fixed codes is 6% larger, and unpacks a third sooner. These settings
+# are no part of the format: any reader of zlib takes them.
+_SMALL = 6000
+_FOR_SMALL = zlib.compressobj(
+    wbits=14, memLevel=6, strategy=zlib.Z_FIXED, zdict=DICTIONARIES[FORMAT]
+)
 _compact_json = json.JSONEncoder(separators=(",", ":")).encode
 
 
@@ -39,7 +43,10 @@ def pack(facts: dict[str, Any], premis: bytes = b"", original: bytes = b"") -> b
 
 
 def compress(payload: bytes) -> bytes:
-    compressor = _PRIMED.copy()
+    if len(payload) < _SMALL:
+        compressor = _FOR_SMALL.copy()
+    else:
+        compressor = zlib.compressobj(zdict=DICTIONARIES[FORMAT])
     return compressor.compress(payload) + compressor.flush()
 
 

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from .. import settings
-from ..ledger import StoredEvent
-from ..models import ObjectEvent
+from ..ledger import StoredEvent, entries
+from ..models import EventIndex, LedgerEntry, ObjectEvent
 from ..sql import Database, table
 from ..vocabulary import is_uri
 from . import names
-from .query import events_by_ordinal
+from .scope import among
 
 
 def latest_event(name: str, event_type: str = "") -> StoredEvent | None:
@@ -42,11 +42,12 @@ def _latest(database: Database, number: int, event_type: str) -> StoredEvent | N
     undated = {n for n, s in facets.items() if not s.dated and meanings.kind(s.type) == "fix"}
     for wanted in filter(None, (facets.keys() - undated, undated)):
         rows = database.fetch(
-            f"SELECT ordinal FROM {table(ObjectEvent)} WHERE object = %s "
-            f"AND facet IN ({', '.join(map(str, wanted))}) "
-            "ORDER BY instant DESC, ordinal DESC LIMIT 1",
+            f"SELECT {entries.COLUMNS} FROM {table(LedgerEntry)} WHERE number = "
+            f"(SELECT entry FROM {table(EventIndex)} WHERE ordinal = "
+            f"(SELECT ordinal FROM {table(ObjectEvent)} WHERE object = %s "
+            f"AND {among('facet', [*wanted])} ORDER BY instant DESC, ordinal DESC LIMIT 1))",
             [number],
         )
         if rows:
-            return next(iter(events_by_ordinal(rows[0])), None)
+            return StoredEvent(rows[0])
     return None

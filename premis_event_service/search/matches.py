@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -26,8 +27,10 @@ class Matches:
     def __init__(self, search: Search, using: str | None = None) -> None:
         self.search = search
         self.database = Database(using)
+        #: The highest ordinal, before anything else was read.
+        self.newest = self._newest_now()
         #: An event with a new spelling may arrive after the look-ups. A poller must not be led
-        #: past it, so its walk stops at the ordinal that was the highest before them.
+        #: past it, so its walk stops here.
         self.horizon = self.newest if search.order == "ordinal" and not search.descending else None
 
     def positions(
@@ -37,9 +40,27 @@ class Matches:
         descending = self.search.descending != backward
         return orders.positions(self, self.search.order, descending, after, offset, limit)
 
-    @cached_property
-    def newest(self) -> int:
-        """The highest ordinal."""
+    def page(self, offset: int, size: int) -> tuple[list[Position], bool]:
+        """Where the matches at an offset stand, and whether more follow."""
+        if offset <= self.total // 2:
+            found = self.positions(size + 1, offset=offset)
+            return found[:size], len(found) > size
+        # Nearer the end, so count from there: the last page costs what the first does.
+        found = self._from_the_end(offset, size)
+        if self._newest_now() == self.newest:
+            return found
+        # The end has moved since it was counted. Leave the newcomers out of both.
+        most = self.search.max_ordinal
+        search = replace(
+            self.search, max_ordinal=self.newest if most is None else min(most, self.newest)
+        )
+        return Matches(search, self.database.alias)._from_the_end(offset, size)
+
+    def _from_the_end(self, offset: int, size: int) -> tuple[list[Position], bool]:
+        beyond, wanted = max(self.total - offset - size, 0), min(size, self.total - offset)
+        return self.positions(wanted, offset=beyond, backward=True)[::-1], beyond > 0
+
+    def _newest_now(self) -> int:
         return self.database.fetch(_NEWEST)[0][0] or 0
 
     @cached_property
@@ -100,7 +121,7 @@ class Matches:
         if self.listed.is_empty:
             return Counter()
         found = self._arrived() if self.scope.by_arrival else self._whenever_arrived
-        return found - totals.repeats(self.database, self.listed)
+        return found - totals.repeats(self.database, self.listed, self._agent_names.values())
 
     @cached_property
     def narrowest(self) -> str:
@@ -132,8 +153,11 @@ class Matches:
 
     @cached_property
     def _agents(self) -> Numbers | None:
-        name = self.search.agent
-        return tuple(names.agent_numbers(name, self.database)) if name else None
+        return tuple(sorted(self._agent_names)) if self.search.agent else None
+
+    @cached_property
+    def _agent_names(self) -> dict[int, str]:
+        return names.agents(self.search.agent, self.database) if self.search.agent else {}
 
     def _identified(self) -> Numbers:
         name = self.search.identifier

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection
 from .. import agent_pages, identifiers, ledger, settings, spellings
 from ..models import Facet, KnownAgent, KnownObject
 from ..spellings import Spelling
-from ..sql import Database, table
+from ..sql import Database, Lookup, table
 from ..vocabulary import is_uri
 
 
@@ -51,14 +51,22 @@ def object_ending_in(tail: str, database: Database | None = None) -> int | None:
     return rows[0][1] if len(rows) == 1 and rows[0][0].endswith(f"/{tail}") else None
 
 
-def agent_numbers(name: str, database: Database | None = None) -> list[int]:
-    """Each way in which events name this agent: by its identifier, or by its page's URL."""
+def agents(name: str, database: Database | None = None) -> dict[int, str]:
+    """Each way in which events name this agent, by number.
+
+    That is its identifier, its page's URL, and any UUID or URI that the stored agent also has.
+    """
     database = database or Database()
-    names = {name}
-    if (page_of := agent_pages.agent_of_page(name)) and not ledger.find_agent(name, database.alias):
+    names, page_of = {name}, agent_pages.agent_of_page(name)
+    stored = ledger.find_agent(name, database.alias)
+    if page_of and not stored:
         names.add(page_of)
-    rows = database.select(KnownAgent, "identifier, id", "identifier", names)
-    keys = [identifiers.key(name) for name in names]
-    pages = database.select(KnownAgent, "identifier, id", "page_of", keys)
-    rows += [row for row in pages if agent_pages.agent_of_page(row[0]) in names]
-    return sorted({row[1] for row in rows})
+        stored = ledger.find_agent(page_of, database.alias)
+    further = [link.value for link in stored.record.identifiers[1:]] if stored else []
+    unique = {value for value in further if is_uri(value) or identifiers.as_uuid(value)}
+    rows, pages = database.select_all(
+        Lookup(KnownAgent, "id, identifier", "identifier", names | unique),
+        Lookup(KnownAgent, "id, identifier", "page_of", [*map(identifiers.key, names)]),
+    )
+    rows += [row for row in pages if agent_pages.agent_of_page(row[1]) in names]
+    return {row[0]: row[1] for row in rows}

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Collection
 
 from .. import instants
 from ..models import AgentEvent, Block, BlockTally, EventTally
 from ..sql import Database, table
+from ..store.derived import last_segment
 from .blocks import Survey
 from .scope import Rows, Scope, among
 
@@ -63,17 +65,22 @@ def in_blocks(database: Database, scope: Scope, blocks: Survey) -> Counter[int]:
     return _sum(database, parts)
 
 
-def repeats(database: Database, scope: Scope) -> Counter[int]:
-    """How much too high the other totals are, where an event names an agent in several ways."""
-    if len(scope.agents or ()) < 2:
+def repeats(database: Database, scope: Scope, names: Collection[str]) -> Counter[int]:
+    """How much too high the other totals are, where an event has several of an agent's names."""
+    if len(names) < 2:
         return Counter()
+    if len(set(map(last_segment, names))) > 1:
+        # Nothing marks the events that have two names as unlike as these.
+        rows = Rows(database, scope, "facet").sql()
+        extra = "COUNT(*) - COUNT(DISTINCT e.ordinal)"
+        return _sum(database, [f"SELECT e.facet, {extra} {rows} GROUP BY e.facet"])
     marked = Rows(database, scope._replace(agents=(AgentEvent.TWICE,)), "facet")
-    rows = database.fetch(
+    found = database.fetch(
         f"SELECT e.facet, (SELECT COUNT(*) FROM {table(AgentEvent)} o "
         f"WHERE {among('o.agent', scope.agents or ())} "
         f"AND o.facet = e.facet AND o.ordinal = e.ordinal) {marked.sql()}"
     )
-    return Counter(facet for facet, ways in rows for _ in range(ways - 1))
+    return Counter(facet for facet, ways in found for _ in range(ways - 1))
 
 
 def _count(rows: Rows, sign: str = "") -> str:

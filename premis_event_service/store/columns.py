@@ -47,7 +47,7 @@ def as_text(value: Any) -> str:
 
 def event_texts(record: EventRecord) -> tuple[str, ...]:
     """The values of ``EVENT_TEXTS``."""
-    outcome = _first(record.outcomes[_main_outcome(record) :], _NO_OUTCOME)
+    outcome = main_outcome(record)
     agent = _first(record.agents, _NO_LINK)
     return (
         record.identifier.value,
@@ -60,6 +60,11 @@ def event_texts(record: EventRecord) -> tuple[str, ...]:
         agent.value,
         _first(agent.roles, NO_TERM).value,
     )
+
+
+def main_outcome(record: EventRecord) -> Outcome:
+    """The outcome that an event's row shows."""
+    return record.outcomes[_main_outcome(record)] if record.outcomes else _NO_OUTCOME
 
 
 def agent_texts(record: AgentRecord) -> tuple[str, ...]:

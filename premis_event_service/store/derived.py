@@ -101,11 +101,11 @@ def update(
 
 def may_name_an_agent_twice(names: Collection[str]) -> bool:
     """An agent's identifier and the URLs of its page all end in the same segment."""
-    return len(names) > 1 and len(set(map(_last_segment, names))) < len(names)
+    return len(names) > 1 and len(set(map(last_segment, names))) < len(names)
 
 
 @lru_cache(maxsize=1024)
-def _last_segment(name: str) -> str:
+def last_segment(name: str) -> str:
     while (plain := unquote(name)) != name:
         name = plain
     return name.rstrip("/").rpartition("/")[2]

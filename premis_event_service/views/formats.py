@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 
-from .. import atom, pagination, presentation
+from .. import atom, pagination, presentation, settings
 from ..errors import NotFound, quoted
 from ..forms import EventSearchForm
 from ..presentation import Urls
@@ -22,9 +22,10 @@ def search_json(request: HttpRequest) -> HttpResponse:
     form = EventSearchForm(request.GET)
     page = pagination.page_of_events(form.search("-ordinal"), form.window(EVENT_SEARCH_PER_PAGE))
     url, links = Urls(request).to("event-search-json"), page.links(request.GET, numbered=True)
+    zone = settings.wall_clock_zone()
     feed = {
         "title": "Premis Event Search",
-        "entry": [presentation.search_json_entry(event) for event in page.items],
+        "entry": [presentation.search_json_entry(event, zone) for event in page.items],
         "link": [{"rel": relation, "href": f"{url}?{query}"} for relation, query in links.items()],
         "opensearch:Query": request.GET.dict(),
         "opensearch:itemsPerPage": page.window.size,

@@ -7,8 +7,9 @@ from django.db.models import Count, Max, Min
 
 from premis_event_service import instants, ledger
 from premis_event_service.models import Block, BlockTally, Event, EventIndex
-from premis_event_service.records import EventRecord, Link, Outcome, Term
+from premis_event_service.records import AgentRecord, EventRecord, Link, Outcome, Term
 from premis_event_service.search import ORDERS, Search, blocks, orders
+from premis_event_service.store import add_agent
 from premis_event_service.store import events as store
 
 pytestmark = pytest.mark.django_db
@@ -124,12 +125,33 @@ def test_every_block_but_the_newest_is_summed_up(events):
     assert sorted(BlockTally.objects.values_list("block", "facet", "total")) == sorted(tallies)
 
 
-def test_a_poller_is_not_led_past_an_event_whose_spelling_is_new():
-    def add(event_type):
-        return store.add(EventRecord(Link(), Term(event_type), "2020"), by="test").ordinal
+def add(event_type, *agents):
+    links = tuple(Link(Term("local"), name) for name in agents)
+    return store.add(EventRecord(Link(), Term(event_type), "2020", agents=links), by="test").ordinal
 
+
+def test_a_poller_is_not_led_past_an_event_whose_spelling_is_new():
     first, _ = add("check"), [add("ingestion") for _ in range(40)]
     matches = Search(type="check").matches()
     assert matches.total == 1
     add("another check"), add("check")
     assert [position.ordinal for position in matches.positions(10)] == [first]
+
+
+@pytest.mark.parametrize("order", ["ordinal", "event_date_time"])
+@pytest.mark.parametrize("before_the_count", [True, False])
+def test_a_page_near_the_end_stays_put_when_events_arrive_meanwhile(order, before_the_count):
+    ordinals = [add("check") for _ in range(6)]
+    matches = Search(order=order).matches()
+    if not before_the_count:
+        assert matches.total == 6
+    add("check")
+    assert [position.ordinal for position in matches.page(4, 2)[0]] == ordinals[4:]
+
+
+def test_an_agent_is_found_by_its_further_identifiers_and_counted_once():
+    names = ["scanner", "urn:example:7", "7"]
+    add_agent(AgentRecord(tuple(Link(Term("local"), name) for name in names)), by="test")
+    ordinals = [add("check", *agents) for agents in (names[:1], names[1:2], names, names[2:])]
+    matches = Search(agent="scanner").matches()
+    assert (matches.total, [it.ordinal for it in matches.positions(9)]) == (3, ordinals[:3])
