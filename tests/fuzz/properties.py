@@ -1,4 +1,4 @@
-"""What must hold for any input. ``run.py`` fuzzes these, and ``test_findings.py`` replays them."""
+"""What must hold for any input. ``run.py`` fuzzes these; ``test_samples.py`` keeps them working."""
 
 from datetime import timezone
 from zoneinfo import ZoneInfo
