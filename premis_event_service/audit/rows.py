@@ -104,13 +104,17 @@ class Rows:
             return False
         if self._holds(column, instant, zone_of(event)):
             return True
-        if self.database.vendor == "postgresql":
-            # It keeps instants. With USE_TZ off, they are read in today's TIME_ZONE.
-            return self._holds(column, instant, _zone(self.database.connection.timezone_name))
-        # A change through the ORM leaves the other columns as an earlier version wrote them.
-        return event.action == format.REPLACE and any(
-            self._holds(column, instant, zone_of(earlier))
-            for earlier in history(self.database, format.EVENT, event.identifier)
+        zones = [zone_of(event)]
+        if event.action == format.REPLACE:
+            # A change through the ORM leaves the other columns as an earlier version wrote them.
+            zones += map(zone_of, history(self.database, format.EVENT, event.identifier))
+        if self.database.vendor != "postgresql":
+            return any(self._holds(column, instant, zone) for zone in zones)
+        # It keeps instants, and shows them in today's zone, whichever they were written in.
+        today = _zone(self.database.connection.timezone_name)
+        kept = instants.from_datetime(column, today)
+        return self._holds(column, instant, today) or any(
+            self._holds(instants.to_datetime(kept, zone), instant, zone) for zone in zones
         )
 
     def _holds(self, column: datetime, instant: int, zone: tzinfo) -> bool:

@@ -121,6 +121,15 @@ def test_a_host_with_4_0s_settings_needs_only_migrate(make_store, shared):
     assert "40 events and 3 agents" in store.run("verify").stdout
 
 
+def test_a_database_from_before_ordinals_is_sent_to_4_0_first(make_store, shared):
+    store = legacy_store(make_store, shared)
+    store.sql(
+        in_full("ALTER TABLE {event} RENAME COLUMN ordinal TO number"),
+        "DELETE FROM django_migrations WHERE name NOT LIKE '0001%'",
+    )
+    assert "Upgrade to django-premis-event-service 4.0" in store.run("migrate", status=1).stderr
+
+
 def test_an_interrupted_adoption_is_resumed_and_takes_nothing_new(make_store, shared):
     store = legacy_store(make_store, shared)
     store.sql(*(copy_row(FIRST, uuid_of(ordinal), ordinal) for ordinal in range(100, 6100, 2)))

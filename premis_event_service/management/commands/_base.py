@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import getpass
 from typing import Any
 
@@ -18,10 +19,15 @@ class LedgerCommand(BaseCommand):
 
     def execute(self, *args: Any, **options: Any) -> Any:
         self.verbosity = options.get("verbosity", 1)
+        # A batch is many small objects with no cycles. Searching them often for some is slow.
+        usual = gc.get_threshold()
+        gc.set_threshold(100_000)
         try:
             return super().execute(*args, **options)
         except PremisError as refusal:
             raise CommandError(str(refusal)) from None
+        finally:
+            gc.set_threshold(*usual)
 
     @property
     def progress(self) -> progress.Progress:
