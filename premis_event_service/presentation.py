@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from datetime import tzinfo
+from functools import lru_cache
 from typing import Any
 from urllib.parse import quote
 
 from django.http import HttpRequest
-from django.urls import reverse
+from django.urls import get_resolver, get_script_prefix, get_urlconf, reverse
+from django.utils.functional import cached_property
 from django.utils.http import RFC3986_SUBDELIMS
+from django.utils.translation import get_language
 
 from . import atom, dates, instants, ledger, premis, settings
 from .ledger import StoredAgent, StoredEvent
@@ -29,7 +32,7 @@ class Urls:
 
     def of(self, name: str, identifier: str) -> str:
         if name not in self._ends:
-            url = self._request.build_absolute_uri(reverse(name, args=["IDENTIFIER"]))
+            url = self._absolute(name, "IDENTIFIER")
             before, _, after = url.rpartition("IDENTIFIER")
             self._ends[name] = (before, after)
         before, after = self._ends[name]
@@ -38,7 +41,24 @@ class Urls:
         return before + identifier + after
 
     def to(self, name: str, query: str = "") -> str:
-        return self._request.build_absolute_uri(reverse(name)) + (query and f"?{query}")
+        return self._absolute(name) + (query and f"?{query}")
+
+    def _absolute(self, name: str, *args: str) -> str:
+        return self._origin + _reversed(name, args, self._routing)
+
+    @cached_property
+    def _origin(self) -> str:
+        return self._request.build_absolute_uri("/")[:-1]
+
+    @cached_property
+    def _routing(self) -> Hashable:
+        return get_resolver(get_urlconf()), get_script_prefix(), get_language()
+
+
+@lru_cache(maxsize=256)
+def _reversed(name: str, args: tuple[str, ...], routing: Hashable) -> str:
+    """``routing`` is all else that ``reverse`` goes by. It would be a fifth of an entry's time."""
+    return reverse(name, args=args)
 
 
 def event_entry(event: StoredEvent, urls: Urls, version: int) -> atom.Entry:

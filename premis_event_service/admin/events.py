@@ -9,11 +9,14 @@ from typing import Any
 from django import forms
 from django.conf import settings as host
 from django.contrib import admin
+from django.contrib.admin.helpers import ACTION_CHECKBOX_NAME
 from django.contrib.admin.widgets import AdminSplitDateTime
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
+from django.utils.html import format_html
+from django.utils.safestring import SafeString, mark_safe
 
 from .. import identifiers, instants, ledger, settings, vocabulary
 from ..forms import spellings_in_use
@@ -105,6 +108,7 @@ class EventAdmin(RecordedAdmin):
         "or words from a type, an outcome, a detail or a note."
     )
     show_full_result_count = False
+    list_per_page = 25  # Django takes longer over a row than the store does over a page of them.
     fieldsets = (
         (
             None,
@@ -122,6 +126,17 @@ class EventAdmin(RecordedAdmin):
         ("Outcome", {"fields": ("event_outcome", "event_outcome_detail")}),
         ("Agent", {"fields": columns.EVENT_TEXTS[-3:]}),
     )
+
+    @admin.display(description=mark_safe('<input type="checkbox" id="action-toggle">'))
+    def action_checkbox(self, event: Event) -> SafeString:
+        """Django's own renders a template for each row."""
+        return format_html(
+            '<input type="checkbox" name="{}" value="{}" class="action-select" '
+            'aria-label="Select {}">',
+            ACTION_CHECKBOX_NAME,
+            str(event.pk),
+            event.event_identifier,
+        )
 
     @admin.display(ordering="event_type")
     def type(self, event: Event) -> str:

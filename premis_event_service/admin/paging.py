@@ -27,7 +27,7 @@ def search_of(request: HttpRequest, events: QuerySet[Event]) -> Search | None:
     return Search(kind=kind, result=result, order=order, descending=first != order)
 
 
-class SearchPaginator(Paginator):  # type: ignore[type-arg]
+class SearchPaginator(Paginator):
     """Django's own would count every row, and pass over all that stand before the page."""
 
     def __init__(self, search: Search, events: QuerySet[Event], per_page: int) -> None:

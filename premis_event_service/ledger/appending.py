@@ -42,6 +42,7 @@ class Writer(Database):
 
     def __init__(self, by: str, using: str | None = None) -> None:
         super().__init__(using)
+        self.keep_cursor()
         self.by = by[:MAX_VALUE_LENGTH]
         self.size, self.hash = self._lock_head() or self._create_head()
         #: The instant of this writer's entries. It is read under the lock, to follow their order.

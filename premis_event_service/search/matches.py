@@ -46,9 +46,9 @@ class Matches:
             found = self.positions(size + 1, offset=offset)
             return found[:size], len(found) > size
         # Nearer the end, so count from there: the last page costs what the first does.
-        found = self._from_the_end(offset, size)
+        page = self._from_the_end(offset, size)
         if self._newest_now() == self.newest:
-            return found
+            return page
         # The end has moved since it was counted. Leave the newcomers out of both.
         most = self.search.max_ordinal
         search = replace(

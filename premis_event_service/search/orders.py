@@ -14,7 +14,7 @@ from .. import instants
 from ..models import EventTally
 from ..sql import table
 from . import groups
-from .scope import Scope, among
+from .scope import Numbers, Scope, among
 from .walks import Arm, Position, Walk
 
 if TYPE_CHECKING:
@@ -110,7 +110,7 @@ def _sorted(matches: Matches, scope: Scope, sizes: Mapping[int, int]) -> list[Ar
 
 
 def _facet_arms(walk: Walk, scope: Scope, sizes: Mapping[int, int], way: str) -> list[Arm]:
-    agents = [(agent,) for agent in scope.agents or ()] or [None]
+    agents = _each_agent(scope)
     large, rest = _split(sizes, walk.depth, _MOST_ARMS // len(agents))
     arms = [
         Arm(scope._replace(facets=(facet,), agents=agent), way, True)
@@ -132,7 +132,7 @@ def _month_arms(matches: Matches, walk: Walk, scope: Scope) -> tuple[list[Arm], 
     )
     sizes = {month: int(size) for month, _, size in rows if size}
     events = {month: int(total) for month, total, _ in rows}
-    agents = [(agent,) for agent in scope.agents or ()] or [None]
+    agents = _each_agent(scope)
     large, rest = _split(sizes, walk.depth, _MOST_ARMS // len(agents))
 
     def within(months: tuple[int, ...], part: Scope, in_order: bool) -> Arm:
@@ -161,6 +161,10 @@ def _near_the_start(matches: Matches, walk: Walk, scope: Scope) -> list[Position
         near = scope.within("ordinal", least, least + reach)
     found = walk.merge([Arm(near, "", True)])
     return found if len(found) == walk.limit else None
+
+
+def _each_agent(scope: Scope) -> list[Numbers | None]:
+    return [(agent,) for agent in scope.agents] if scope.agents else [None]
 
 
 def _split(sizes: Mapping[int, int], depth: int, most: int) -> tuple[list[int], tuple[int, ...]]:

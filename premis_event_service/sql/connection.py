@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 from django.db import connections, router
@@ -24,6 +24,7 @@ class Connection:
         self.connection = connections[self.alias]
         self.vendor = self.connection.vendor
         self._held: list[Query] | None = None
+        self._kept: Any = None
 
     @property
     def driver(self) -> str:
@@ -53,7 +54,7 @@ class Connection:
     def fetch(self, statement: str, parameters: Row = ()) -> Sequence[Row]:
         if self._held:
             return self._exchange([(statement, parameters)])[0]
-        with self.connection.cursor() as cursor:
+        with self._cursor() as cursor:
             cursor.execute(statement, parameters)
             return cursor.fetchall()
 
@@ -87,7 +88,14 @@ class Connection:
         """Django's cursor, once every earlier write has been sent."""
         if self._held:
             self._exchange([])
-        return self.connection.cursor()
+        return self._cursor()
+
+    def keep_cursor(self) -> None:
+        """Use one cursor from now on. This is for an object that ends with its transaction."""
+        self._kept = nullcontext(self.connection.cursor())
+
+    def _cursor(self) -> Any:
+        return self._kept or self.connection.cursor()
 
     def _takes_several(self) -> bool:
         options = self.connection.settings_dict["OPTIONS"]
@@ -100,7 +108,7 @@ class Connection:
         self._held = None if self._held is None else []
         sent, results = [*held, *queries], []
         if sent:
-            with self.connection.cursor() as cursor:
+            with self._cursor() as cursor:
                 values = [value for _, parameters in sent for value in parameters]
                 cursor.execute("; ".join([statement for statement, _ in sent]), values)
                 # MySQL reports a statement's failure only when its result is asked for.

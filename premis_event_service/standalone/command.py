@@ -2,6 +2,7 @@
 
 import contextlib
 import difflib
+import gc
 import os
 import sys
 import textwrap
@@ -106,6 +107,9 @@ def _run(name: str, arguments: list[str]) -> None:
     needs_store = getattr(command, "needs_store", ours or name in _DJANGO_COMMANDS_ON_THE_STORE)
     if standalone and needs_store:
         migrating.prepare_store()
+    # An import makes millions of small tuples, and no cycles for the collector to find.
+    gc.freeze()
+    gc.set_threshold(20_000)
     with migrating.lock() if standalone and name == "migrate" else contextlib.nullcontext():
         command.run_from_argv([PROGRAM, name, *arguments])
 
