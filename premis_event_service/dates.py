@@ -21,7 +21,7 @@ def _pattern(text: str) -> re.Pattern[str]:
 _ZONE = r"(?P<zone>Z|UTC|GMT|(?:UTC|GMT)?[+-]\d\d(?::?\d\d)?)"
 _POINT = _pattern(rf"""
     (?P<year>\d{{4}}) (?P<dash>[-/]?) (?P<month>\d\d) (?P=dash) (?P<day>\d\d)
-    (?: (?:T|\s+) (?P<hour>\d\d)
+    (?: (?: T | \s+ | (?<=\d{{8}})(?=\d{{6}}) ) (?P<hour>\d\d)
         (?: :?(?P<minute>\d\d) (?: :?(?P<second>\d\d) (?:[.,](?P<fraction>\d+))? )? )? )?
     \s* {_ZONE}?""")
 _YEAR_OR_MONTH = _pattern(r"(?P<year>\d{4}) (?:-(?P<month>\d\d))?")
@@ -33,7 +33,8 @@ _DURATION = _pattern(r"""
     (?: T(?=.) (?:(?P<hours>\d+)H)? (?:(?P<minutes>\d+)M)? (?:(?P<seconds>\d+)(?:[.,]\d+)?S)? )?""")
 _SHORT_END = _pattern(rf"(?:\d\d-)?\d\d | (?:(?:\d\d-)?\d\dT)? \d\d:\d\d(?::\d\d)? {_ZONE}?")
 _DAY_OR_MONTH_FIRST = _pattern(r"\d\d?[/.-]\d\d?[/.-]\d\d(?:\d\d)?(?:[\sT,].*)?")
-_SPACE_FOR_PLUS = _pattern(r"(.*[T\s]\d\d(?::?\d\d){1,2}(?:[.,]\d+)?)\ (\d\d(?::?\d\d)?)")
+_SPACE_FOR_PLUS = _pattern(r"""
+    (.* (?: T\d\d | [T\s]\d\d (?::?\d\d){1,2} (?:[.,]\d+)? )) \  (\d\d (?::?\d\d)?)""")
 _NO_DATE = {"OPEN", "UNKNOWN"}
 _OPEN_END = {*_NO_DATE, "..", ""}
 

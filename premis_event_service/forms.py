@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping
 from datetime import datetime
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from django import forms
 from django.core.exceptions import ValidationError
@@ -15,10 +16,11 @@ from .errors import Invalid, quoted
 from .pagination import Cursor, Window
 from .records import Term
 from .search import ORDERS, Search
-from .widgets import spellings_in_use as spellings_in_use
 
 MAX_COUNT = 1000
 _LARGEST = 2**53
+# What Python makes of a command line's bytes that are not in its encoding.
+_NOT_UNICODE = re.compile("[\ud800-\udfff]")
 
 
 class ParameterForm(forms.Form):
@@ -48,6 +50,9 @@ class ParameterForm(forms.Form):
     def clean(self) -> dict[str, Any] | None:
         for field in sorted(self._conflicts & self.fields.keys()):
             self.add_error(field, "It is given more than once, with different values.")
+        for field in self.fields.keys() & self.data.keys():
+            if _NOT_UNICODE.search(self.data[field]):
+                self.add_error(field, "It has bytes that are not valid text.")
         return super().clean()
 
     def valid(self) -> dict[str, Any]:
@@ -84,15 +89,26 @@ class PagingForm(ParameterForm):
         return Window(size, values["start"], values["page"], values["cursor"])
 
 
+class Period(NamedTuple):
+    """The first and the last instant of a date. As a string it can be searched for again."""
+
+    first: int
+    last: int
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
 class PeriodField(forms.CharField):
-    """A whole or partial date. It cleans to the first and the last instant that it covers."""
+    """A whole or partial date."""
 
     widget = widgets.PeriodInput
 
-    def clean(self, value: Any) -> tuple[int, int] | None:
+    def clean(self, value: Any) -> Period | None:
         text = super().clean(value)
         try:
-            return dates.read_period(text, settings.site_zone()) if text else None
+            return Period(*dates.read_period(text, settings.site_zone()), text) if text else None
         except Invalid as refusal:
             raise ValidationError(refusal.reason) from None
 
@@ -176,8 +192,8 @@ class EventSearchForm(PagingForm):
         if values["orderdir"] and not values["orderby"].startswith("-"):
             descending = values["orderdir"] == "descending"
         return Search(
-            start=values["start_date"] and values["start_date"][0],
-            end=values["end_date"] and values["end_date"][1],
+            start=values["start_date"] and values["start_date"].first,
+            end=values["end_date"] and values["end_date"].last,
             type=values["event_type"],
             outcome=values["event_outcome"],
             kind=values["kind"],
@@ -185,7 +201,7 @@ class EventSearchForm(PagingForm):
             object=values["linked_object_id"],
             agent=values["agent"],
             identifier=values["identifier"],
-            added_since=values["added_since"] and values["added_since"][0],
+            added_since=values["added_since"] and values["added_since"].first,
             max_ordinal=values["min_ordinal"],
             order=order.lstrip("-"),
             descending=descending,

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import hashlib
 import re
+from urllib.parse import quote
 
 _UUID = re.compile(
     r"(?:urn:uuid:)?(\{)?([0-9a-f]{8}(?:-?[0-9a-f]{4}){3}-?[0-9a-f]{12})(?(1)\})",
     re.ASCII | re.IGNORECASE,
 )
 _CANONICAL = re.compile("[0-9a-f]{32}").fullmatch
+_needs_no_quoting = re.compile(r"[A-Za-z0-9_/:-]*").fullmatch
 
 
 def as_uuid(identifier: str) -> str | None:
@@ -24,6 +26,14 @@ def canonical(identifier: str) -> str:
     """One spelling for all that name the same event."""
     identifier = identifier.strip()
     return as_uuid(identifier) or identifier
+
+
+def in_path(identifier: str) -> str:
+    """An identifier as part of a URL's path. Clients would resolve a ``/../`` inside it."""
+    if _needs_no_quoting(identifier):
+        return identifier
+    slash = "" if {".", ".."} & set(identifier.split("/")) else "/"
+    return quote(identifier, safe=f"!$&'()*+,;=:@{slash}")
 
 
 def key(text: str) -> int:

@@ -6,15 +6,13 @@ from collections.abc import Hashable, Iterable
 from datetime import tzinfo
 from functools import lru_cache
 from typing import Any
-from urllib.parse import quote
 
 from django.http import HttpRequest
 from django.urls import get_resolver, get_script_prefix, get_urlconf, reverse
 from django.utils.functional import cached_property
-from django.utils.http import RFC3986_SUBDELIMS
 from django.utils.translation import get_language
 
-from . import atom, dates, instants, ledger, premis, settings
+from . import atom, dates, identifiers, instants, ledger, premis, settings
 from .ledger import StoredAgent, StoredEvent
 from .models import Agent, Event
 from .records import AgentRecord, Link, Term
@@ -36,9 +34,7 @@ class Urls:
             before, _, after = url.rpartition("IDENTIFIER")
             self._ends[name] = (before, after)
         before, after = self._ends[name]
-        if not (identifier.isalnum() and identifier.isascii()):
-            identifier = quote(identifier, safe=RFC3986_SUBDELIMS + "/~:@")
-        return before + identifier + after
+        return before + identifiers.in_path(identifier) + after
 
     def to(self, name: str, query: str = "") -> str:
         return self._absolute(name) + (query and f"?{query}")

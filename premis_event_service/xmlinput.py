@@ -103,6 +103,9 @@ def _as_utf8(chunks: Iterator[bytes]) -> Iterator[bytes]:
     for index, chunk in enumerate(itertools.chain([head], filter(None, chunks), [b""])):
         try:
             text = decoder.decode(chunk, final=not chunk)
+            if encoding == "iso8859-1":
+                # Windows saves "Latin-1" with quotes, dashes and the euro in place of controls.
+                text = re.sub("[\x80-\x9f]", _as_windows, text)
             if index == 0:
                 text = _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text, count=1)
             yield text.encode()
@@ -130,13 +133,23 @@ def _encoding(head: bytes) -> str:
     if declared is None:
         return "utf-8"
     with suppress(LookupError, ValueError):
-        encoding = codecs.lookup(declared[1]).name
+        encoding = codecs.lookup(_python_name(declared[1])).name
         if encoding.startswith(("utf-16", "utf-32")):
             return "utf-8"
         if encoding not in _NOT_CHARACTER_SETS:
             "<".encode(encoding)  # Refuses codecs that are not for text, such as zlib.
             return encoding
     raise Invalid(f"The XML declaration names an unknown encoding, {quoted(declared[1])}.")
+
+
+def _python_name(encoding: str) -> str:
+    """Python knows some registered encodings only by their code page."""
+    name = re.sub(r"^(?:windows-|ibm0*)(\d{3,})$", r"cp\1", encoding.strip().lower())
+    return "cp932" if name == "windows-31j" else re.sub(r"^(iso-8859-[68])-[ie]$", r"\1", name)
+
+
+def _as_windows(control: re.Match[str]) -> str:
+    return control[0].encode("latin-1").decode("cp1252", "ignore") or control[0]
 
 
 class _Prolog:

@@ -20,6 +20,7 @@ def declared(encoding):
         b"\r\n\r\n" + declared("UTF-8").encode(),
         declared("ISO-8859-1").encode("latin-1"),
         declared("windows-1252").encode("cp1252"),
+        declared("IBM01140").encode("cp1140"),
         declared("IBM037").encode("cp037"),
         declared("UTF-16").encode("utf-16"),
         declared("UTF-16BE").encode("utf-16-be"),
@@ -65,6 +66,19 @@ def test_a_document_reads_the_same_however_it_was_saved(body):
 def test_a_bad_document_is_refused_with_its_cause(body, message):
     with pytest.raises(Invalid, match=message):
         xmlinput.parse(body)
+
+
+@pytest.mark.parametrize(
+    ("name", "codec", "text"),
+    [
+        ("ISO-8859-1", "cp1252", "€ “a”"),
+        ("Windows-31J", "cp932", "保存"),
+        ("windows-874", "cp874", "ก"),
+    ],
+)
+def test_an_encoding_is_read_as_windows_means_it(name, codec, text):
+    body = f'<?xml version="1.0" encoding="{name}"?><a>{text}</a>'.encode(codec)
+    assert xmlinput.parse(body).text == text
 
 
 def test_nesting_up_to_the_limit_is_read():

@@ -19,11 +19,11 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 
 from .. import identifiers, instants, ledger, settings, vocabulary
-from ..forms import spellings_in_use
 from ..models import Event, EventObjectLink, LinkObject
 from ..records import MAX_VALUE_LENGTH
 from ..search import Search
 from ..store import columns
+from ..widgets import spellings_in_use
 from .paging import SearchPaginator, search_of
 from .recorded import RecordedAdmin, RecordedForm
 

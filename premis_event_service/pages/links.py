@@ -8,13 +8,12 @@ from typing import Any, NamedTuple
 from urllib.parse import quote, urlencode
 
 from django.urls import reverse
-from django.utils.http import RFC3986_SUBDELIMS
 
 from ..forms import ParameterForm
+from ..identifiers import in_path
 from ..pagination import Page
 
 _PLACE = ("page", "start", "cursor")
-_SAFE_IN_A_PATH = RFC3986_SUBDELIMS + "/:@"
 _needs_no_quoting = re.compile(r"[A-Za-z0-9_./:-]*").fullmatch
 
 
@@ -26,10 +25,10 @@ class Paths:
     """The paths of events, agents and objects. Each route is reversed once for a whole page."""
 
     def event(self, identifier: str) -> str:
-        return f"{self._events}{_quoted(identifier, _SAFE_IN_A_PATH)}/"
+        return f"{self._events}{in_path(identifier)}/"
 
     def agent(self, identifier: str) -> str:
-        return f"{self._agents}{_quoted(identifier, _SAFE_IN_A_PATH)}/"
+        return f"{self._agents}{in_path(identifier)}/"
 
     def object(self, identifier: str) -> str:
         return f"{self._objects}?id={_quoted(identifier, '/:')}"

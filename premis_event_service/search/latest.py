@@ -6,7 +6,6 @@ from .. import settings
 from ..ledger import StoredEvent, entries
 from ..models import EventIndex, LedgerEntry, ObjectEvent
 from ..sql import Database, table
-from ..vocabulary import is_uri
 from . import names
 from .scope import among
 
@@ -32,7 +31,7 @@ def _readings(name: str, event_type: str) -> list[tuple[str, str]]:
     path = f"{name}/{event_type}"
     readings = [(path, ""), (f"{path}/", ""), (name.strip(), event_type)]
     cuts = [index for index, character in enumerate(name[:256]) if character == "/"]
-    return readings + [(path[:cut], path[cut + 1 :]) for cut in cuts if is_uri(path[cut + 1 :])]
+    return readings + [(path[:cut], path[cut + 1 :]) for cut in reversed(cuts)]
 
 
 def _latest(database: Database, number: int, event_type: str) -> StoredEvent | None:

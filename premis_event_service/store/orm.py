@@ -38,7 +38,8 @@ class Watch:
             self._note(self.events, keys, rows.read_events)
         else:
             column = "id" if issubclass(model, EventObjectLink) else "linkobject_id"
-            links = self.database.select(EventObjectLink, "event_id", column, keys)
+            wanted = [model._meta.pk.get_prep_value(key) for key in keys]
+            links = self.database.select(EventObjectLink, "event_id", column, wanted)
             self._note_events({link[0] for link in links})
 
     def before_updating(
@@ -60,7 +61,7 @@ class Watch:
         fitting.check_texts(self.database, _texts(v for i in instances for v in vars(i).values()))
         self.before_changing(model, [row.pk for row in instances if row.pk is not None])
         if issubclass(model, EventObjectLink):
-            self._note_events({link.event_id for link in instances})
+            self._note_events({str(link.event_id) for link in instances})
         elif issubclass(model, LinkObject):
             fitting.check_keys(self.database, LinkObject, [str(row.pk) for row in instances])
         else:

@@ -60,7 +60,8 @@ def agents(request: HttpRequest, identifier: str | None = None) -> HttpResponseB
         allow(request, *READING, "POST")
         return _create_agent(request) if request.method == "POST" else _agent_feed(request)
     allow(request, *READING, "PUT", "DELETE")
-    agent = responses.agent_or_refusal(identifier)
+    # A repeated DELETE of ``a`` must not go on to ``a/``.
+    agent = responses.agent_or_refusal(identifier, exactly=request.method not in READING)
     if request.method == "PUT":
         return _replace_agent(request, agent.identifier)
     if request.method == "DELETE":

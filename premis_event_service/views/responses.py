@@ -58,8 +58,8 @@ def agent_at(identifier: str) -> StoredAgent | None:
     return ledger.find_agent(identifier) or ledger.find_agent(f"{identifier}/")
 
 
-def agent_or_refusal(identifier: str) -> StoredAgent:
-    if agent := agent_at(identifier):
+def agent_or_refusal(identifier: str, *, exactly: bool = False) -> StoredAgent:
+    if agent := ledger.find_agent(identifier) if exactly else agent_at(identifier):
         return agent
     raise NotFound(f"There is no agent with id={quoted(identifier)}.")
 
@@ -72,6 +72,10 @@ def validated(request: HttpRequest, response: HttpResponse, entry: Entry) -> Htt
     """Mark a response with the version that it shows. A GET that has it already gets 304."""
     seconds = entry.recorded // instants.SECOND
     response["Last-Modified"] = http_date(seconds)
+    if request.META.get("HTTP_IF_MODIFIED_SINCE") == response["Last-Modified"]:
+        # Whole seconds cannot tell apart two versions from the same one.
+        versions = ledger.history(entry.subject, [entry.identifier])
+        seconds += sum(version.recorded // instants.SECOND == seconds for version in versions) > 1
     return conditional(request, response, etag(entry.hash), seconds)
 
 

@@ -1,6 +1,7 @@
 """A host's ORM calls: such events are served, found and counted like any other."""
 
 import json
+import uuid
 from datetime import date, datetime
 from zoneinfo import ZoneInfo
 
@@ -16,6 +17,7 @@ from django.test import override_settings
 from premis_event_service import ledger, store
 from premis_event_service import settings as app_settings
 from premis_event_service.errors import Invalid
+from premis_event_service.forms import EventSearchForm
 from premis_event_service.models import Agent, Event, LinkObject
 from tests.support.documents import UUID, agent_xml, event_xml, post, texts, titles, total, uuid_of
 
@@ -148,6 +150,13 @@ def test_an_event_with_no_identifier_gets_a_uuid():
     assert len(saved("").event_identifier) == 32
 
 
+def test_identifiers_need_not_be_strings(client):
+    event = saved(uuid.UUID(UUID))
+    for name in (17, uuid.UUID(int=1)):
+        event.linking_objects.add(LinkObject.objects.create(object_identifier=name))
+    assert [link["value"] for link in served(client)["objects"]] == ["17", str(uuid.UUID(int=1))]
+
+
 def test_a_rolled_back_write_leaves_no_entry():
     with pytest.raises(ZeroDivisionError), transaction.atomic():
         saved()
@@ -234,6 +243,11 @@ def test_search_takes_4_0s_arguments_and_gives_the_newest_first():
     assert found(linked_object_id="map") == [1]
     with pytest.raises(Invalid, match="start_date"):
         found(start_date="soon")
+    with pytest.raises(Invalid, match="agent: It has bytes"):
+        found(agent="\udcff")
+    form = EventSearchForm({"start_date": "05/02/2020", "end_date": "2020-05-02"})
+    assert form.is_valid()
+    assert found(**form.cleaned_data) == [2]
 
 
 def test_an_agents_change_keeps_its_other_names(client):

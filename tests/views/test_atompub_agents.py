@@ -55,6 +55,19 @@ def test_an_agent_is_reachable_whatever_its_identifier_holds(client, identifier)
     assert client.get(page).status_code == 200
 
 
+def test_a_repeated_delete_does_not_reach_another_agent(client):
+    for identifier in ("trail", "trail/"):
+        post(client, agent_xml(identifier), AGENTS)
+    assert [client.delete(f"{AGENTS}trail/").status_code for _ in range(2)] == [200, 404]
+    assert Agent.objects.get().agent_identifier == "trail/"
+
+
+def test_a_client_cannot_resolve_dots_in_an_identifier_away(client):
+    location = post(client, agent_xml("a/../b"), AGENTS)["Location"]
+    assert location == f"http://testserver{AGENTS}a%2F..%2Fb/"
+    assert texts(client.get(location), "agentIdentifierValue") == ["a/../b"]
+
+
 def test_identifiers_that_differ_in_case_are_two_agents(client):
     for identifier in ("a", "A", "á"):
         post(client, agent_xml(identifier, name=identifier), AGENTS)

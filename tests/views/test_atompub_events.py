@@ -148,6 +148,13 @@ def test_conditional_requests(client):
     assert client.delete(PATH, HTTP_IF_MATCH=f"W/{second}").status_code == 200
 
 
+def test_a_change_within_the_same_second_is_not_hidden_by_a_304(client, monkeypatch):
+    monkeypatch.setattr("premis_event_service.instants.now", lambda: 1_600_000_000_000_000)
+    seen = post(client, event_xml())["Last-Modified"]
+    put(client, PATH, event_xml(type="second"))
+    assert texts(client.get(PATH, HTTP_IF_MODIFIED_SINCE=seen), "eventType") == ["second"]
+
+
 def test_a_feed_is_not_sent_again_until_something_changes(client):
     tag = client.get("/APP/event/")["ETag"]
     assert client.get("/APP/event/", HTTP_IF_NONE_MATCH=tag).status_code == 304

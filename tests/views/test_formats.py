@@ -85,6 +85,7 @@ def test_find_gives_the_latest_event_on_exactly_that_object(client):
         ("ingest", "2020", "box"),
         ("ingest", "2020", "box/ingest"),
         ("ingest", "2020", "http://example.org/folder/"),
+        ("copy/move", "2019", "box"),
     ]
     for number, (type, date, name) in enumerate(history):
         post(client, event_xml(uuid_of(number), type=type, date=date, objects=[name]))
@@ -101,6 +102,7 @@ def test_find_gives_the_latest_event_on_exactly_that_object(client):
         "coda1": 2,
         "coda10/fixity/": 4,
         "box/ing/": 7,
+        "box/copy%2Fmove/": 10,
         "box/ingest/": 8,
         "http://example.org/folder///": 9,
         "http://example.org/folder//ingest/": 9,
