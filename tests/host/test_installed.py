@@ -68,6 +68,9 @@ def assert_it_serves(server, prefix):
     assert posted.status_code == 201, server.log
     assert posted.headers["Location"] == f"{server.url}{prefix}/APP/event/{IDENTIFIER}/"
     assert IDENTIFIER in server.get(f"{prefix}/APP/event/").text
+    body = new_event()
+    chunked = server.post(f"{prefix}/APP/event/", iter([body[:50], body[50:]]))
+    assert (chunked.status_code, "Vérifié 🗄" in chunked.content.decode()) == (201, True)
     page = server.get(f"{prefix}/event/").text
     assert f'href="{prefix}/event/{IDENTIFIER}/"' in page
     stylesheet = re.search(r'href="(/static/[^"]+\.css)', page)[1]
