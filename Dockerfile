@@ -1,4 +1,5 @@
-FROM python:3.12-slim-bookworm AS base
+ARG IMAGE_PREFIX=""
+FROM ${IMAGE_PREFIX}python:3.12-slim-bookworm AS base
 RUN apt-get update \
     && apt-get install --yes --no-install-recommends libmariadb3 \
     && rm -rf /var/lib/apt/lists/* \

@@ -8,6 +8,8 @@ x-service: &service
   build:
     context: .
     target: app
+    args: &build-arguments
+      IMAGE_PREFIX: ${IMAGE_PREFIX:-}
   environment:
     DATABASE_URL: &database-url mysql://premis:${DATABASE_PASSWORD:-premis}@db/premis
     PREMIS_ALLOWED_HOSTS: ${PREMIS_ALLOWED_HOSTS:-}
@@ -26,7 +28,7 @@ x-service: &service
 
 services:
   db:
-    image: mariadb:10.11
+    image: ${IMAGE_PREFIX:-}mariadb:10.11
     command:
       - --character-set-server=utf8mb4
       - --collation-server=utf8mb4_unicode_ci
@@ -67,6 +69,7 @@ services:
     build:
       context: .
       target: test
+      args: *build-arguments
     profiles: [tools]
     environment:
       DATABASE_URL: *database-url
