@@ -6,16 +6,19 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from .. import premis
 from ..errors import Invalid, quoted
 from ..records import MAX_VALUE_LENGTH, EventRecord, Link
-from . import links, marks
+from . import links, marks, strays
 from .scanning import Scan, ScannedAgent, ScannedEvent
 from .shared_events import SharedEvents
 
 
 class NoPremis(Invalid):
     """A well-formed document with no PREMIS event or agent in it."""
+
+
+class OtherNamespace(NoPremis):
+    """A document whose events and agents are all outside PREMIS's namespaces."""
 
 
 @dataclass(frozen=True)
@@ -58,9 +61,9 @@ class Document:
         self._scan = scan = Scan()
         try:
             scan.read(chunks)
-            found = scan.events or scan.agents or scan.refusals
+            found = scan.events or scan.agents or len(scan.refusals) > scan.strays
             if not (found or scan.exports or self._options.verbatim):
-                raise NoPremis(_nothing_found(scan.stray_namespace))
+                raise _nothing_found(scan)
         except BaseException:
             scan.close()
             raise
@@ -81,13 +84,14 @@ class Document:
 
     def agents(self) -> Iterator[ScannedAgent | Invalid]:
         for agent in self._scan.agents:
+            record = self._scan.structure.copies.completed(agent.record)
             try:
-                named = self._qualified(agent.record.identifiers)
+                named = self._qualified(record.identifiers)
                 links.check_lengths(named)
             except Invalid as refusal:
                 yield Invalid(refusal.reason, line=agent.line)
             else:
-                yield agent._replace(record=agent.record._replace(identifiers=named))
+                yield agent._replace(record=record._replace(identifiers=named))
 
     def events(self) -> Iterator[Found | Invalid]:
         """In the document's order."""
@@ -102,17 +106,18 @@ class Document:
             yield found
 
     def _found(self, event: ScannedEvent) -> Found | Invalid:
-        record, original, line, _, place, instruction = event
+        record, original, line, _, place, instruction, _ = event
         verbatim = place.part in self._scan.exports or self._options.verbatim
         try:
             if verbatim and instruction:
                 record = marks.restored(record, instruction)
-            agents, objects = record.agents, self._qualified(record.objects)
-            if not verbatim:
-                agents = tuple(self._named(link, event) for link in agents)
+            objects = self._qualified(record.objects)
+            if verbatim:
+                agents = self._qualified(record.agents)
+            else:
+                agents = tuple(self._named(link, event) for link in record.agents)
                 if not any(link.value for link in objects):
                     objects += self._inferred(event)
-            agents = self._qualified(agents)
             links.check_lengths(agents + objects)
         except Invalid as refusal:
             return Invalid(refusal.reason, line=line)
@@ -121,12 +126,16 @@ class Document:
         return Found(record, original, line, verbatim)
 
     def _named(self, agent: Link, event: ScannedEvent) -> Link:
-        name = self._scan.structure.name_of(agent, event.place)
+        name = self._scan.structure.names.of(agent, event.place)
+        (agent,) = self._qualified((agent,))
+        if not name and agent.value.isdigit():
+            # As its own name, the number keeps the event from another document's agent.
+            name = agent.value
         return agent._replace(name=name) if name else agent
 
     def _inferred(self, event: ScannedEvent) -> tuple[Link, ...]:
-        structure, identifier = self._scan.structure, event.record.identifier
-        if objects := structure.objects_of(event.number, identifier, event.place):
+        structure, identifiers = self._scan.structure, (event.record.identifier, *event.further)
+        if objects := structure.objects_of(event.number, identifiers, event.place):
             return self._qualified(objects)
         if given := self._options.object.strip():
             return (links.bare_link(given),)
@@ -139,12 +148,10 @@ class Document:
         return links.qualified(named, prefix) if prefix else named
 
 
-def _nothing_found(stray_namespace: str | None) -> str:
+def _nothing_found(scan: Scan) -> NoPremis:
     reason = "The document holds no PREMIS event or agent."
-    if stray_namespace is None:
-        return reason
-    where = f"the namespace {quoted(stray_namespace)}" if stray_namespace else "no namespace"
-    return (
-        f"{reason} It has something like one in {where}, "
-        f"but PREMIS is in the namespace {' or '.join(premis.NAMESPACES.values())}."
-    )
+    if scan.first_stray is None:
+        return NoPremis(reason)
+    line, namespace = scan.first_stray
+    reason += f" It has something like one {strays.whereabouts(namespace)}"
+    return OtherNamespace(reason, line=line)

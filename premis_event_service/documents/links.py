@@ -10,6 +10,16 @@ from ..records import MAX_VALUE_LENGTH, Link, Term
 from ..vocabulary import is_uri
 
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_GLOBAL = re.compile(
+    r"(?:[a-z][a-z0-9+.-]*://|uuid:[0-9a-f-]{32}"
+    r"|(?:urn|info|ark|doi|hdl|mailto|tag|oai|did|swh|ni|tel|orcid|isni|ror):)\S+",
+    re.ASCII | re.IGNORECASE,
+)
+
+
+def is_global(value: str) -> bool:
+    """Whether an identifier means the same in every document. ``staff:1`` only looks like a URI."""
+    return bool(_GLOBAL.fullmatch(value) or as_uuid(value))
 
 
 def bare_link(value: str) -> Link:
@@ -22,10 +32,10 @@ def bare_link(value: str) -> Link:
 
 
 def qualified(links: tuple[Link, ...], prefix: str) -> tuple[Link, ...]:
-    """The links, with the prefix before each identifier that is no UUID or URI."""
+    """The links, with the prefix before each identifier that is not global."""
     return tuple(
         link._replace(value=prefix + link.value)
-        if link.value and not (as_uuid(link.value) or is_uri(link.value))
+        if link.value and not is_global(link.value)
         else link
         for link in links
     )

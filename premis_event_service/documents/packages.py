@@ -34,11 +34,15 @@ _HEAD = 4096
 _MAX_NESTING = 6
 _COMPRESSIONS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
-    b"BZh": bz2.open,
+    **{b"BZh%d1AY&SY" % level: bz2.open for level in range(1, 10)},
     b"\xfd7zXZ\0": lzma.open,
 }
 _OTHER_PACKAGES = {b"7z\xbc\xaf": "7z", b"Rar!\x1a": "RAR", b"\x28\xb5\x2f\xfd": "Zstandard"}
-_PACKED = re.compile(r"\.(?:zip|tar|t?gz|t?bz2?|t?xz|7z|rar|zst)$", re.IGNORECASE)
+# These are zip files too, but nobody means them to be searched.
+_DOCUMENT = re.compile(
+    r"\.(?:(?:do[ct]|xl[st]|p[op]t|pps|vsd)[xm]|xlsb|o[dt][tspgfb]|epub|pages|numbers|key|jar)$",
+    re.IGNORECASE,
+)
 
 
 class Member(NamedTuple):
@@ -71,8 +75,7 @@ def members(
             stream.seek(0)
         else:
             stream = io.BufferedReader(_Rewound(head, stream))
-        # Office documents are zip files too, but nobody means them to be searched.
-        if not (asked_for or _PACKED.search(name)):
+        if not asked_for and _DOCUMENT.search(name):
             yield Member(name, stream, head, asked_for)
         elif nesting > _MAX_NESTING:
             yield Unreadable(name, Invalid(f"It is packed more than {_MAX_NESTING} levels deep."))

@@ -14,6 +14,7 @@ from tqdm.utils import CallbackIOWrapper
 
 from .. import premis
 from ..documents import Document, NoPremis, Options
+from ..documents.document import OtherNamespace
 from ..documents.packages import READ_ERRORS, Member, Unreadable, members, unreadable
 from ..errors import Invalid
 from .importer import Importer
@@ -21,7 +22,10 @@ from .importer import Importer
 _CHUNK = 64 * 1024
 # After any byte-order mark and white space, in any encoding.
 _XML_START = re.compile(rb"[\0\s\xef\xbb\xbf\xfe\xff]*<|\x4c\x6f\xa7\x94")
-_NAMESPACES = [namespace.encode() for namespace in premis.VERSION_OF_NAMESPACE]
+# As where a script's warning, or a response's headers, were saved with the document.
+_TEXT_THEN_XML = re.compile(rb"[^\x01-\x08\x0e-\x1a<]*<(?:\?xml|!--|[A-Za-z_])")
+_NAMED_XML = re.compile(r"\.xml(?:\.(?:gz|bz2|xz))?$", re.IGNORECASE)
+_SURE_SIGNS = [b"eventidentifiervalue>", *(name.encode() for name in premis.VERSION_OF_NAMESPACE)]
 
 
 class FileImport:
@@ -66,14 +70,14 @@ class FileImport:
             self.report.refuse(path, NoPremis("The package holds no PREMIS event or agent."))
 
     def _import_member(self, member: Member) -> None:
-        if not (member.asked_for or _XML_START.match(member.head)):
+        if not (member.asked_for or _may_be_xml(member)):
             self.report.skipped += 1
             return
         reading = _Reading(member)
         try:
             document = Document(reading, self.options)
         except Invalid as refusal:
-            if member.asked_for or (not isinstance(refusal, NoPremis) and reading.may_be_premis()):
+            if member.asked_for or reading.may_have_lost_events(refusal):
                 self.report.refuse(member.name, refusal)
             else:
                 self.report.skipped += 1
@@ -100,7 +104,8 @@ class _Reading:
     def __init__(self, member: Member) -> None:
         self._stream = member.stream
         named_xml = ".xml" in member.name.rpartition("/")[2].lower()
-        self._signs = [b"premis", b"loc.gov/mets"] if named_xml else _NAMESPACES
+        is_xml = named_xml and _XML_START.match(member.head)
+        self._signs = [*_SURE_SIGNS, b"premis", b"loc.gov/mets"] if is_xml else _SURE_SIGNS
         self._seen = False
         self._tail = b""
 
@@ -111,10 +116,20 @@ class _Reading:
                 self._seen, self._tail = any(sign in text for sign in self._signs), text[-64:]
             yield chunk
 
-    def may_be_premis(self) -> bool:
+    def may_have_lost_events(self, refusal: Invalid) -> bool:
+        if isinstance(refusal, NoPremis):
+            return isinstance(refusal, OtherNamespace)
         with suppress(*READ_ERRORS):
             return self._seen or any(self._seen for _ in self)
         return True
+
+
+def _may_be_xml(member: Member) -> bool:
+    return bool(
+        _XML_START.match(member.head)
+        or _NAMED_XML.search(member.name)
+        or _TEXT_THEN_XML.match(member.head.replace(b"\0", b""))
+    )
 
 
 def _files(path: str, errors: list[OSError]) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from .. import identifiers
@@ -11,7 +11,10 @@ from ..client import feeds
 from ..client.feeds import FeedPage
 from ..client.transport import ServiceError, Transport
 from ..documents import Document, Options
+from ..documents.scanning import ScannedAgent
+from ..errors import Invalid
 from ..models import HarvestPoint
+from ..store.columns import AGENT_IDENTIFIER_TYPE
 from .importer import Importer
 
 _ARRIVAL_ORDER = {"orderby": "ordinal", "premis": "3", "sent": "1"}
@@ -78,8 +81,23 @@ class Harvest:
             self._store(page)
 
     def _store(self, page: FeedPage, progress: Callable[[int], object] | None = None) -> None:
-        with Document([page.body], Options(verbatim=True)) as document:
+        with _FeedDocument([page.body], Options(verbatim=True)) as document:
             self.importer.store(document, page.url, progress)
+
+
+class _FeedDocument(Document):
+    def agents(self) -> Iterator[ScannedAgent | Invalid]:
+        """A feed repeats an agent's first identifier as a ``PES:Agent``, which is not stored."""
+        for agent in super().agents():
+            if isinstance(agent, ScannedAgent):
+                first, *rest = agent.record.identifiers
+                if (
+                    first.type.value == AGENT_IDENTIFIER_TYPE
+                    and rest
+                    and rest[0].value == first.value
+                ):
+                    agent = agent._replace(record=agent.record._replace(identifiers=tuple(rest)))
+            yield agent
 
 
 def _first_event(page: FeedPage) -> str:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from .. import agent_pages, identifiers, ledger, vocabulary
+from .. import agent_pages, ledger
+from ..documents.links import is_global
 from ..errors import Invalid
 from ..ledger import StoredAgent, StoredEvent
 from ..models import Agent
@@ -34,7 +35,7 @@ class Credits:
         self._pages = {value: agent_pages.agent_of_page(value) or "" for value in values}
         self._stored = ledger.find_agents(values | set(filter(None, self._pages.values())))
         self._paths = paths
-        if names := {link.name for link in links if link.name and not self._found(link)}:
+        if names := {link.name for link in links if _given_name(link) and not self._found(link)}:
             self._stored = _by_further_identifier(names) | self._stored
 
     def _found(self, link: Link) -> StoredAgent | None:
@@ -48,7 +49,9 @@ class Credits:
         credits = []
         for link in event.record.agents:
             agent = self.agent_of(link)
-            name = link.name or (agent and agent.record.name) or link.value or "Unnamed agent"
+            name = (
+                _given_name(link) or (agent and agent.record.name) or link.value or "Unnamed agent"
+            )
             credits.append(Credit(link, name, self._paths.agent(agent.identifier) if agent else ""))
         return credits
 
@@ -78,9 +81,22 @@ def _by_further_identifier(names: set[str]) -> dict[str, StoredAgent]:
 
 def _may_be_another(link: Link, agent: StoredAgent) -> bool:
     """Local identifiers repeat: agent ``1`` of one document is someone else in the next."""
-    if vocabulary.is_uri(link.value) or identifiers.as_uuid(link.value):
+    if is_global(link.value):
         return False
-    if link.name:
-        return link.name not in {name.value for name in agent.record.names}
-    # A bare number can only be trusted to mean an agent that this service has numbered.
-    return link.value.isdigit() and agent.record.identifiers[0].type.value != AGENT_IDENTIFIER_TYPE
+    names = {name.value for name in agent.record.names}
+    if name := _given_name(link):
+        return name not in names
+    if not link.value.isdigit() or link.name in names:
+        return False
+    types = {
+        own.type.value.casefold() for own in agent.record.identifiers if own.value == link.value
+    }
+    if AGENT_IDENTIFIER_TYPE.casefold() in types:  # This service has numbered the agent.
+        return False
+    # A number means the stored agent only if it was sent to this service, and not found in a file.
+    return bool(link.name) or link.type.value.casefold() not in {"", *types}
+
+
+def _given_name(link: Link) -> str:
+    """An import makes a number that its document never defines its own name. That is no name."""
+    return "" if link.name == link.value and link.value.isdigit() else link.name

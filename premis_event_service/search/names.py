@@ -54,7 +54,8 @@ def object_ending_in(tail: str, database: Database | None = None) -> int | None:
 def agents(name: str, database: Database | None = None) -> dict[int, str]:
     """Each way in which events name this agent, by number.
 
-    That is its identifier, its page's URL, and any UUID or URI that the stored agent also has.
+    That is its identifier, its page's URL, and the stored agent's further identifiers, apart
+    from those that another stored agent goes by.
     """
     database = database or Database()
     names, page_of = {name}, agent_pages.agent_of_page(name)
@@ -62,10 +63,11 @@ def agents(name: str, database: Database | None = None) -> dict[int, str]:
     if page_of and not stored:
         names.add(page_of)
         stored = ledger.find_agent(page_of, database.alias)
-    further = [link.value for link in stored.record.identifiers[1:]] if stored else []
-    unique = {value for value in further if is_uri(value) or identifiers.as_uuid(value)}
+    further = {link.value for link in stored.record.identifiers[1:]} if stored else set()
+    if further := further - names:
+        further -= ledger.find_agents(further, database.alias).keys()
     rows, pages = database.select_all(
-        Lookup(KnownAgent, "id, identifier", "identifier", names | unique),
+        Lookup(KnownAgent, "id, identifier", "identifier", names | further),
         Lookup(KnownAgent, "id, identifier", "page_of", [*map(identifiers.key, names)]),
     )
     rows += [row for row in pages if agent_pages.agent_of_page(row[1]) in names]

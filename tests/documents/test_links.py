@@ -106,7 +106,7 @@ def test_an_agent_has_the_nearest_name_of_its_type_under_any_identifier():
     second = agent_xml("x", "Scanner", link("agentIdentifier", "2"))
     events = found(mets(part(1, "Ann"), part(2, "Bo"), section("s", second)))
     names = [[agent.name for agent in one.record.agents] for one in events]
-    assert names == [["Ann", "Scanner", ""], ["Bo", "Scanner", ""]]
+    assert names == [["Ann", "Scanner", "3"], ["Bo", "Scanner", "3"]]
 
 
 def test_a_prefix_qualifies_only_local_identifiers():

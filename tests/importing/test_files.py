@@ -16,8 +16,8 @@ import zipfile
 import pytest
 
 from premis_event_service import ledger
-from tests.support.bulk import counts, event, premis_root, run_json
-from tests.support.documents import UUID, agent_xml, uuid_of
+from tests.support.bulk import counts, event, mets, post_batch, premis_root, run_json, section
+from tests.support.documents import NS, UUID, agent_xml, uuid_of
 
 CONTENT = {
     "bag/data/METS.xml": premis_root(event("1"), event("2")).encode("utf-16"),
@@ -60,6 +60,8 @@ PACKED = {
     "tar.gz": {"a.tar.gz": tarred(CONTENT, "w:gz")},
     "tar.bz2": {"a.tar.bz2": tarred(CONTENT, "w:bz2")},
     "zip in tar": {"a.txz": tarred({"b.zip": zipped(CONTENT)}, "w:xz")},
+    "zip by another name": {"a.aip": zipped(CONTENT)},
+    "tar by another name": {"a": tarred({"b.sip": tarred(CONTENT, "w:gz")})},
     "tar in zip": {"a.zip": zipped({"b.tar": tarred(CONTENT)})},
 }
 
@@ -92,6 +94,57 @@ def test_a_damaged_file_is_named_and_the_rest_goes_on(tmp_path, name, content, w
     (refusal,) = result["refused"]
     assert (result["created"], refusal["file"]) == (1, str(tmp_path / where))
     assert cause in refusal["reason"]
+
+
+def moved(xml, namespace):
+    return xml.replace(f' xmlns="{NS["p2"]}"', namespace and f' xmlns="{namespace}"')
+
+
+@pytest.mark.django_db
+@pytest.mark.parametrize(
+    ("name", "content", "line", "cause"),
+    [
+        ("a.xml", f"Warning: php\n{event('1')}", 1, "not well-formed"),
+        ("a", f"HTTP/1.1 200 OK\r\n\r\n{event('1')}".encode("utf-16"), 1, "not well-formed"),
+        ("a.xml", f"{'x' * 5000}{event('1')}", 1, "not well-formed"),
+        ("a.xml", moved(premis_root(event("1")), NS["p3"] + "/"), 2, "premis/v3/', but"),
+        ("a", moved(premis_root(event("1")), ""), 2, "in no namespace"),
+        ("a", moved(agent_xml().decode(), ""), 1, "in no namespace"),
+        ("a", '<event xmlns="urn:PREMIS"><eventType/></event>', 1, "'urn:PREMIS'"),
+        ("a.xml", mets(section("d", moved(event("1"), ""))), 1, "METS/', but"),
+    ],
+    ids=range(8),
+)
+def test_a_file_with_events_that_cannot_be_read_is_not_skipped(
+    tmp_path, name, content, line, cause
+):
+    (refusal,) = run_json("import", saved(tmp_path, {name: content}), fails=True)["refused"]
+    assert (refusal["file"], refusal["line"]) == (str(tmp_path / name), line)
+    assert cause in refusal["reason"]
+
+
+@pytest.mark.django_db
+def test_an_event_in_another_namespace_is_refused_beside_a_good_one(client):
+    near_miss = event("2", agents=["a"]).replace(NS["p2"], NS["p3"] + "/")
+    result = post_batch(client, premis_root(event("1"), near_miss), status=422)
+    (refusal,) = result["refused"]
+    assert (result["created"], refusal["line"]) == (1, 3)
+    assert refusal["reason"].startswith(f"This event is in the namespace '{NS['p3']}/', but")
+
+
+@pytest.mark.django_db
+def test_files_that_only_resemble_premis_or_packages_are_skipped(tmp_path):
+    files = {
+        "lido.xml": '<event xmlns="http://www.lido-schema.org"><eventID/><eventType/></event>',
+        "log.xml": "<event><eventIdentifier>1</eventIdentifier><eventDateTime/></event>",
+        "premis.xml.md5": "d41d8cd9  premis.xml",
+        "README": f"We use {NS['p3']}.",
+        "notes.txt": "BZh is how bzip2 starts.",
+        "scan.tif": b"II*\0\x08\0\0\0" + event("1").encode(),
+        "manual.docx": zipped({"example.xml": event("1")}),
+    }
+    result = run_json("import", saved(tmp_path, files))
+    assert (result["created"], result["skipped"], result["refused"]) == (0, 7, [])
 
 
 @pytest.mark.django_db

@@ -4,10 +4,11 @@ from urllib.parse import parse_qs, urlsplit
 
 import pytest
 
+from premis_event_service import ledger
 from premis_event_service.client import transport
 from premis_event_service.models import Agent
 from tests.support.bulk import counts, event, premis_root, records, run_json
-from tests.support.documents import NS, agent_xml, in_entry, uuid_of
+from tests.support.documents import NS, agent_xml, in_entry, link, uuid_of
 from tests.support.scripted import scripted
 
 pytestmark = pytest.mark.django_db
@@ -25,7 +26,8 @@ def test_a_second_instance_is_copied_and_then_followed(serve, settings):
     source = serve()
     events = [event(uuid_of(n), date=str(2030 - n), objects=["a"]) for n in range(1, 7)]
     local = event("7", agents=["1"], date="2020-01-01/2020-02-03", version=3)
-    sent = source.post("/APP/batch/", premis_root(*events, local, agent_xml("1", "Ann"))).json()
+    agents = agent_xml("1", "Ann", type="local"), agent_xml("2", "Bo", link("agentIdentifier", "b"))
+    sent = source.post("/APP/batch/", premis_root(*events, local, *agents)).json()
     url = f"{source.url}/APP/event/?count=3"
 
     result = run_json("harvest", url)
@@ -33,7 +35,12 @@ def test_a_second_instance_is_copied_and_then_followed(serve, settings):
     last = records()[-1]
     assert (last.date_time, last.objects) == ("2020-01-01/2020-02-03", ())
     assert (last.sent_identifier.value, last.agents[0].name) == ("7", "Ann")
-    assert Agent.objects.get().agent_name == "Ann"
+    assert sorted(Agent.objects.values_list("agent_name", flat=True)) == ["Ann", "Bo"]
+    copies = [ledger.find_agent(name).record.identifiers for name in "12"]
+    assert [[(one.type.value, one.value) for one in copy] for copy in copies] == [
+        [("local", "1")],
+        [("PES:Agent", "2"), ("local", "b")],
+    ]
 
     for number in (1, 2, 3, 4):
         source.request("DELETE", f"/APP/event/{uuid_of(number)}/")

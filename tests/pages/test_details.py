@@ -98,6 +98,38 @@ def test_an_event_is_never_credited_to_another_files_agent(client):
     assert Page(client, "/agent/1/").events == [1]
 
 
+@pytest.mark.parametrize(("identifier", "query"), [("staff:1", ""), ("1", "?prefix=box:")])
+def test_a_colon_does_not_make_two_files_agents_one(client, identifier, query):
+    for number, name in ((1, "Alice"), (2, "Bob")):
+        sent = event_xml(uuid_of(number), agents=[identifier])
+        post_batch(client, premis_root(sent, agent_xml(identifier, name)), query)
+    path = Page(client, f"/event/{uuid_of(1)}/").href("Alice")
+    assert Page(client, path).events == [1]
+    assert Page(client, f"/event/{uuid_of(2)}/").tree.xpath(f"//a[@href='{path}']") == []
+
+
+def test_a_posted_number_means_the_agent_of_its_type_but_a_files_undefined_one_does_not(client):
+    post(client, agent_xml("42", "Erin", type="local"), "/APP/agent/")
+    post(client, event_xml(uuid_of(1), agents=["42"]))
+    post(client, event_xml(uuid_of(2), agents=["42"]).replace(b">local<", b">payroll<"))
+    post_batch(client, event_xml(uuid_of(3), agents=["42"]))
+    assert Page(client, f"/event/{uuid_of(1)}/").href("Erin") == "/agent/42/"
+    assert Page(client, "/agent/42/").events == [1]
+
+
+def test_a_files_undefined_number_may_mean_an_agent_that_this_service_numbered(client):
+    post(client, agent_xml("42", "Erin"), "/APP/agent/")
+    post_batch(client, event_xml(agents=["42"]))
+    assert Page(client, f"/event/{UUID}/").href("Erin") == "/agent/42/"
+
+
+def test_an_agents_page_has_the_events_that_name_its_further_local_identifier(client):
+    agent = agent_xml("ag7", "Erin", link("agentIdentifier", "orcid-7"))
+    post_batch(client, premis_root(event_xml(uuid_of(1), agents=["orcid-7"]), agent))
+    assert Page(client, f"/event/{uuid_of(1)}/").href("Erin") == "/agent/ag7/"
+    assert Page(client, "/agent/ag7/").events == [1]
+
+
 def test_an_event_finds_its_agent_by_a_further_identifier(client):
     agent = agent_xml("OR-1", "Film lab", link("agentIdentifier", "urn:example:lab"))
     post_batch(client, premis_root(event_xml(agents=["urn:example:lab"]), agent))

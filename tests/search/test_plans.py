@@ -154,4 +154,7 @@ def test_an_agent_is_found_by_its_further_identifiers_and_counted_once():
     add_agent(AgentRecord(tuple(Link(Term("local"), name) for name in names)), by="test")
     ordinals = [add("check", *agents) for agents in (names[:1], names[1:2], names, names[2:])]
     matches = Search(agent="scanner").matches()
+    assert (matches.total, [it.ordinal for it in matches.positions(9)]) == (4, ordinals)
+    add_agent(AgentRecord((Link(Term("local"), "7"),)), by="test")
+    matches = Search(agent="scanner").matches()
     assert (matches.total, [it.ordinal for it in matches.positions(9)]) == (3, ordinals[:3])
