@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from . import instants, settings
-from .models import Event, EventIndex, FixityTally, KnownObject
+from .models import EventIndex, FixityTally, KnownObject, LedgerEntry
 from .records import Term
 from .search import names
 from .spellings import Spelling
@@ -167,11 +167,12 @@ def _with_checks(objects: list[tuple[Any, ...]]) -> list[Row]:
     """Rows from a status and the values of ``_FIELDS``."""
     database = Database()
     ordinals = {row[4] for row in objects if row[5] != _Standing.NEVER}
-    events = database.select(Event, "ordinal, event_identifier", "ordinal", ordinals)
-    indexed = database.select(EventIndex, "ordinal, facet", "ordinal", ordinals)
+    indexed = database.select(EventIndex, "ordinal, facet, entry", "ordinal", ordinals)
+    entries = database.select(LedgerEntry, "number, identifier", "number", [r[2] for r in indexed])
     spellings = names.facets(database) if indexed else {}
     worst = {facet: _worst_outcome(spellings[facet]) for facet in {row[1] for row in indexed}}
-    identifiers = {row[0]: row[1] for row in events}
+    named = {row[0]: row[1] for row in entries}
+    identifiers = {row[0]: named.get(row[2]) for row in indexed}
     outcomes = {row[0]: worst[row[1]] for row in indexed}
     rows = []
     for status, name, number, instant, ordinal, standing in objects:

@@ -97,7 +97,7 @@ class Chain:
         if entry.number in self._checkpoints:
             self._compare_checkpoints()
         if row[8] is None and row[9] is None:
-            self._erased[entry.number] = entry
+            self._erased[entry.number], entry.facts = entry, {}
         else:
             sound &= _unpack(entry, row[8], row[9], digest)
         if not sound:
@@ -164,9 +164,16 @@ class Chain:
                 f"entry, {self.size}."
             )
         stored = fetch(f"SELECT format, {raw('content', 'BLOB')} FROM {table(LedgerDictionary)}")
+        if self.size and format.FORMAT not in [row[0] for row in stored]:
+            self.findings.add(
+                f"The stored copy of the dictionary {format.FORMAT} was removed. "
+                "Run `reindex --rows`."
+            )
         for number, content in stored:
             if format.DICTIONARIES.get(number) != bytes(content):
-                self.findings.add(f"The stored copy of the dictionary {number} was altered.")
+                self.findings.add(
+                    f"The stored copy of the dictionary {number} was altered. Run `reindex --rows`."
+                )
 
     def _tell(self, entry: Entry, what: str) -> None:
         self.findings.add(f"{named(entry.subject, entry.identifier)}: {what}.")

@@ -9,7 +9,7 @@ from django.apps import apps
 
 from .. import ledger
 from ..errors import NotFound, quoted
-from ..ledger import Draft, Entry, StoredEvent, Writer, format
+from ..ledger import Damaged, Draft, Entry, StoredEvent, Writer, format
 from ..models import (
     AgentEvent,
     Event,
@@ -22,7 +22,7 @@ from ..models import (
 )
 from ..spellings import encode
 from ..sql import Database, chunks, table
-from ..store import derived, rows
+from ..store import agreement, columns, derived, rows
 from .versions import versions_of
 
 
@@ -31,6 +31,8 @@ def erasable(identifier: str, using: str | None = None) -> list[Entry]:
     entries = versions_of(identifier, using)
     if not entries:
         raise NotFound(f"The ledger has no event with id={quoted(identifier)}.")
+    if not entries[-1].has_content and entries[-1].action not in format.ENDINGS:
+        raise entries[-1].damage()
     if not any(entry.has_content for entry in entries):
         raise NotFound(f"The event {quoted(identifier)} has no content left to erase.")
     return entries
@@ -45,6 +47,7 @@ def purge(identifier: str, *, by: str, reason: str = "", using: str | None = Non
         latest = ledger.latest_entries(format.EVENT, {e.identifier for e in versions}, using)
         in_force = {entry.number for entry in latest}
         live = [event for event in versions if event.number in in_force]
+        _require_agreement(writer, versions, live, latest)
         writer.delete(EventObjectLink, "event_id", [event.identifier for event in live])
         writer.delete(Event, "ordinal", [event.ordinal for event in live])
         derived.update(writer, removed=live)
@@ -66,12 +69,37 @@ def scrub(database: Database) -> bool:
     return not database.fetch("PRAGMA wal_checkpoint(TRUNCATE)")[0][0]
 
 
+def _require_agreement(
+    writer: Writer, versions: list[StoredEvent], live: list[StoredEvent], latest: list[Entry]
+) -> None:
+    """A purge must neither cover an alteration up, nor leave a row of the event behind."""
+    ledger.require_intact(versions, writer.alias)
+    agreement.require_events(writer, live)
+    gone = {e.identifier for e in versions} - {e.identifier for e in latest if e.has_content}
+    for (name,) in writer.select(Event, "event_identifier", "event_identifier", gone):
+        if name in gone:
+            raise Damaged(f"the event {quoted(name)} was removed, but has a row")
+
+
+def _forget_object_types(writer: Writer, versions: list[StoredEvent]) -> None:
+    """An object's row has the type that its first event gave. It takes another event's now."""
+    given = {(link.value, link.type.value) for event in versions for link in event.record.objects}
+    names, wanted = {name for name, _ in given}, "object_identifier, object_type"
+    statement = f"SELECT event_id FROM {table(EventObjectLink)} WHERE linkobject_id = %s LIMIT 1"
+    for name, kind in writer.select(LinkObject, wanted, "object_identifier", names):
+        for (identifier,) in writer.fetch(statement, [name]) if (name, kind) in given else ():
+            other = ledger.find_event(identifier, writer.alias)
+            link = columns.linked_objects(other.record).get(name) if other else None
+            writer.update(LinkObject, "object_type", [(link.type.value if link else "", name)])
+
+
 def _forget_terms(writer: Writer, versions: list[StoredEvent]) -> None:
     """Drop the objects, agents' identifiers, types and outcomes that no other event has."""
     objects = {name for event in versions for name in rows.expected_links(event)}
     objects = {name for name in objects if not _any(writer, EventObjectLink, "linkobject_id", name)}
     writer.delete(LinkObject, "object_identifier", objects)
     _forget_in_admin(LinkObject, objects)
+    _forget_object_types(writer, versions)
     agents = {name for event in versions for name in derived.agents_of(event.record)}
     for (number,) in writer.select(KnownAgent, "id", "identifier", agents):
         if not _any(writer, AgentEvent, "agent", number):

@@ -13,7 +13,7 @@ from ..sql import table
 from ..store import derived
 from .chain import Chain
 from .findings import Findings, named
-from .restoring import restore
+from .restoring import clear_the_way, restore, restore_dictionaries
 from .snapshot import Inspector
 from .tables import sound_agents, sound_facets
 
@@ -30,6 +30,8 @@ def reindex(
     def work(writer: Writer) -> Findings:
         database, findings, seen = Inspector(using), Findings(), Ordinals()
         _empty(database)
+        if rows:
+            restore_dictionaries(writer)
         for batch in Chain(database, findings).current(progress, "Reindexing"):
             events = []
             for event in (entry for entry in batch if isinstance(entry, StoredEvent)):
@@ -48,6 +50,7 @@ def reindex(
                 f"The ledger is damaged, so nothing was rebuilt. {findings.problems[0]} "
                 "`verify` lists the rest. Restore a backup, or use --force to index what is sound."
             )
+        findings.restored += clear_the_way(writer) if rows else 0
         return findings
 
     return ledger.write(work, "reindex", using)

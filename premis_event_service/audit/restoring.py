@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..ledger import Entry, StoredAgent, StoredEvent, Writer
-from ..models import Agent, Event, EventObjectLink, LinkObject
+from ..ledger import Entry, StoredAgent, StoredEvent, Writer, format
+from ..models import Agent, Event, EventObjectLink, LedgerDictionary, LinkObject
+from ..sql import table
 from ..store import columns, rows
 from ..store.times import ColumnClock
+from .chain import Chain
+from .findings import Findings
 from .rows import Rows, zone_of
 from .snapshot import Inspector
 
@@ -29,6 +32,39 @@ def restore(writer: Writer, entries: Sequence[Entry]) -> int:
         if (agent.subject, agent.identifier) in wrong:
             _restore_agent(writer, agent)
     return len(wrong)
+
+
+def restore_fractions(writer: Writer) -> None:
+    """Once a table can hold them, give times their microseconds. An altered row stays as it is."""
+    database = Inspector(writer.alias)
+    altered: set[str] = set()
+    lenient = Rows(database, lambda _, name, __: altered.add(name))
+    lenient.rounded = True
+    for batch in Chain(database, Findings()).current():
+        events = [entry for entry in batch if isinstance(entry, StoredEvent)]
+        lenient.compare_events(events)
+        restore(writer, [event for event in events if event.identifier not in altered])
+
+
+def restore_dictionaries(writer: Writer) -> None:
+    """The copies that a reader without this package needs."""
+    writer.execute(f"DELETE FROM {table(LedgerDictionary)}")
+    writer.insert(LedgerDictionary, "format, content", [*format.DICTIONARIES.items()])
+
+
+def clear_the_way(writer: Writer) -> int:
+    """Remove what a new event would clash with, and return how many links that was."""
+    links = Rows(Inspector(writer.alias), lambda *_: None).stray_links()
+    writer.delete(EventObjectLink, "id", [link[0] for link in links])
+    if writer.vendor == "postgresql":  # The others count on from the highest key by themselves.
+        for model in (Event, Agent, EventObjectLink):
+            key = model._meta.pk.column
+            sequence = f"pg_get_serial_sequence('{table(model)}', '{key}')"
+            writer.execute(
+                f"SELECT setval({sequence}, GREATEST(MAX({key}), nextval({sequence}))) "
+                f"FROM {table(model)}"
+            )
+    return len(links)
 
 
 def _restore_event(writer: Writer, event: StoredEvent) -> None:

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-import zlib
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from datetime import datetime, tzinfo
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 from zoneinfo import ZoneInfo
 
 from .. import instants, ledger
-from ..ledger import StoredAgent, StoredEvent, format
+from ..ledger import Damaged, StoredAgent, StoredEvent, format
 from ..models import Agent, Event, EventObjectLink
 from ..ordinals import Ordinals, keys_of
 from ..sql import Row, chunks, marks, table
 from ..store import columns, rows
+from ..takeover import conversion
 from .snapshot import Inspector, history
 
 #: Takes a subject, an identifier, and what is wrong with its row.
@@ -32,6 +32,10 @@ class Rows:
         self._events, self._agents = Ordinals(), Ordinals()
         times = [database.raw(column, "TEXT") for column in _TIMES]
         self._columns = ", ".join(["ordinal", *times, *columns.EVENT_TEXTS])
+        self._links_seen = 0
+        self._linked = "event_id = event_identifier"
+        if database.vendor == "mysql":  # Its tables may ignore letter case and padding.
+            self._linked += " AND CAST(event_id AS BINARY) = CAST(event_identifier AS BINARY)"
 
     def compare_events(self, events: Sequence[StoredEvent]) -> None:
         ordinals = [event.ordinal for event in events]
@@ -68,15 +72,33 @@ class Rows:
                 for row in self.database.select(model, wanted, key, keys):
                     yield subject, row[0], row[1]
 
+    def stray_links(self) -> list[Row]:
+        """The key, event and object of each link whose event has no row."""
+        links = table(EventObjectLink)
+        if self.database.fetch(f"SELECT COUNT(*) FROM {links}")[0][0] == self._links_seen:
+            return []
+        return self.database.fetch(
+            f"SELECT id, event_id, linkobject_id FROM {links} LEFT JOIN {table(Event)} "
+            f"ON {self._linked} WHERE ordinal IS NULL ORDER BY id"
+        )
+
+    def differences_of(self, event: StoredEvent, row: rows.EventRow) -> list[str]:
+        """How a row that the ORM has read differs from a version."""
+        times = [row.date_time, row.added]
+        if self.database.vendor != "postgresql":  # The ORM has added today's zone.
+            times = [time.replace(tzinfo=None) for time in times]
+        return self._differences(event, (row.ordinal, *times, *row.texts.values()), {*row.objects})
+
     def _links(self, ordinals: Collection[int]) -> dict[int, set[str]]:
         links = defaultdict(set)
         for chunk in chunks(ordinals):
             for ordinal, name in self.database.fetch(
                 f"SELECT ordinal, linkobject_id FROM {table(Event)} JOIN {table(EventObjectLink)} "
-                f"ON event_id = event_identifier WHERE ordinal IN ({marks(len(chunk))})",
+                f"ON {self._linked} WHERE ordinal IN ({marks(len(chunk))})",
                 chunk,
             ):
                 links[ordinal].add(name)
+        self._links_seen += sum(map(len, links.values()))
         return links
 
     def _differences(self, event: StoredEvent, row: Row, links: set[str]) -> list[str]:
@@ -124,9 +146,12 @@ class Rows:
         # In the hour that repeats each autumn, a wall clock stands for two instants.
         wall = instants.to_datetime(instant, column.tzinfo or zone).replace(tzinfo=None)
         error = instants.from_datetime(column.replace(tzinfo=None)) - instants.from_datetime(wall)
-        # An old MySQL table may have whole seconds only.
-        rounded = self.database.vendor == "mysql" and not column.microsecond
-        return abs(error) < (instants.SECOND if rounded else 1)
+        return not error or (abs(error) < instants.SECOND and self.rounded)
+
+    @cached_property
+    def rounded(self) -> bool:
+        """Whether a time may be out by less than a second."""
+        return conversion.rounds_times(self.database)
 
 
 @lru_cache(maxsize=16)
@@ -138,7 +163,7 @@ def zone_of(entry: ledger.Entry) -> tzinfo:
     """The zone that the columns were in when an entry was written."""
     try:
         return _zone(entry.facts.get("zone"))
-    except (zlib.error, ValueError, KeyError, TypeError):
+    except (Damaged, ValueError, KeyError, TypeError):
         return _zone(None)  # The walk has named this entry.
 
 

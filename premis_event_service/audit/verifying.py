@@ -65,6 +65,8 @@ def _compare(chain: Chain, complain: Complaint, progress: Progress) -> None:
             unadopted += 1
         elif (subject, identifier) not in chain.damaged:
             complain(subject, str(identifier), "its row was slipped in, or its entry was removed")
+    for _, identifier, name in rows.stray_links():
+        complain(format.EVENT, str(identifier), f"it has no row, but a link to {name!r}")
     if listed:
         findings.add(f"Adoption has stopped with {counted(unadopted, 'row')} to go. Run `adopt`.")
     if chain.is_sound:  # Otherwise nobody knows what the totals should be.

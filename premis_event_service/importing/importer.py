@@ -114,6 +114,8 @@ class Importer:
         if plan.relinked:
             # MyISAM cannot roll back, so every refusal must come before the first write.
             store.events.check_fit(writer, [new.record for _, new in plan.relinked.values()])
+        if plan.relinked and plan.new:
+            store.agreement.require_events(writer, [old for old, _ in plan.relinked.values()])
         if plan.new:
             store.events.add_all(writer, [*plan.new.values()])
         if plan.relinked:

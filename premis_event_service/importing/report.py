@@ -34,7 +34,7 @@ class Report:
         for spool in (self.identifiers, self.refused, self.renamed_agents):
             spool.close()
 
-    def json(self) -> Iterator[str]:
+    def json(self, may_read: bool = True) -> Iterator[str]:
         """One JSON object, in pieces: its lists are as long as the import."""
         names = ["created", "existing", "unlinked", "agents_created"]
         names += [name for name in ("relinked", "skipped") if getattr(self, name)]
@@ -42,7 +42,11 @@ class Report:
         yield from _json_list("identifiers", self.identifiers)
         yield from _json_list("refused", self.refused)
         if self.renamed_agents:
-            yield from _json_list("renamed_agents", self.renamed_agents)
+            hidden = () if may_read else ("stored_name",)
+            rows = (
+                {k: v for k, v in row.items() if k not in hidden} for row in self.renamed_agents
+            )
+            yield from _json_list("renamed_agents", rows)
         yield "}\n"
 
     def problems(self) -> Iterator[str]:

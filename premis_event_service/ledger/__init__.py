@@ -2,6 +2,7 @@
 
 from . import format
 from .appending import Draft, Writer, head, last_change, write, writing
+from .damage import Damaged
 from .entries import Entry, StoredAgent, StoredEvent
 from .finding import (
     entries_by_number,
@@ -10,9 +11,11 @@ from .finding import (
     find_event,
     history,
     latest_entries,
+    require_intact,
 )
 
 __all__ = [
+    "Damaged",
     "Draft",
     "Entry",
     "StoredAgent",
@@ -27,6 +30,7 @@ __all__ = [
     "history",
     "last_change",
     "latest_entries",
+    "require_intact",
     "write",
     "writing",
 ]

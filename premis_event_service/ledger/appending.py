@@ -9,13 +9,14 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar
 
-from django.db import DatabaseError, transaction
+from django.db import DatabaseError, IntegrityError, transaction
 
 from .. import instants, settings
 from ..models import LedgerDictionary, LedgerEntry, LedgerHead
 from ..records import MAX_VALUE_LENGTH
-from ..sql import Database, table
+from ..sql import Database, Row, table
 from . import format
+from .damage import Damaged, clash
 from .entries import COLUMNS, Entry, from_row
 
 _Result = TypeVar("_Result")
@@ -75,7 +76,7 @@ class Writer(Database):
             rows = self.fetch(_READ_HEAD)
         else:
             rows = self.fetch(f"{_READ_HEAD} FOR UPDATE")
-        return (rows[0][0], bytes(rows[0][1])) if rows else None
+        return _head(*rows) if rows else None
 
     def _create_head(self) -> tuple[int, bytes]:
         last = self.fetch(
@@ -90,7 +91,14 @@ class Writer(Database):
 def head(using: str | None = None) -> tuple[int, bytes]:
     """The number of entries, and the last one's hash."""
     rows = Database(using).fetch(_READ_HEAD)
-    return (rows[0][0], bytes(rows[0][1])) if rows else (0, format.GENESIS)
+    return _head(*rows) if rows else (0, format.GENESIS)
+
+
+def _head(row: Row) -> tuple[int, bytes]:
+    try:
+        return int(row[0]), bytes(row[1])
+    except (TypeError, ValueError):  # SQLite lets any column hold anything.
+        raise Damaged("the ledger's head cannot be read", status=503) from None
 
 
 def last_change(using: str | None = None) -> tuple[bytes, int]:
@@ -121,6 +129,8 @@ def write(work: Callable[[Writer], _Result], by: str, using: str | None = None) 
         try:
             with writing(by, using) as writer:
                 return work(writer)
+        except IntegrityError as error:
+            raise clash() from error
         except DatabaseError as error:
             if connection.in_atomic_block or not _is_conflict(error) or time.monotonic() > deadline:
                 raise

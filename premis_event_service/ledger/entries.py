@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import zlib
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,9 +11,11 @@ from django.utils.functional import cached_property  # The standard one locks, b
 from lxml import etree
 
 from .. import premis
+from ..errors import Invalid, quoted
 from ..records import AgentRecord, EventRecord, Link, Term
 from ..spellings import Spelling
 from . import format
+from .damage import Damaged
 
 #: The columns from which an ``Entry`` is built.
 COLUMNS = "number, format, recorded, subject, action, identifier, author, hash, payload"
@@ -42,14 +45,35 @@ class Entry:
 
     @cached_property
     def parts(self) -> list[bytes]:
-        if self._stored is None:
-            return [b"{}", b"", b""]
-        return format.decompress(self._stored, self.format).split(b"\0", 2)
+        """The facts, the PREMIS and the original. Raises ``Damaged`` if they are not there."""
+        try:
+            facts, xml, original = format.decompress(self._stored, self.format).split(b"\0", 2)  # type: ignore[arg-type]
+        except (zlib.error, KeyError, TypeError, ValueError):
+            raise self.damage() from None
+        return [facts, xml, original]
 
     @cached_property
     def facts(self) -> dict[str, Any]:
         """What the service knows besides the PREMIS."""
-        return _decode_json(self.parts[0].decode())[0]
+        try:
+            facts = _decode_json(self.parts[0].decode())[0]
+            if "instant" in facts or not (isinstance(self, StoredEvent) and self.has_content):
+                return facts
+        except (TypeError, ValueError):
+            pass
+        raise self.damage()
+
+    @property
+    def is_readable(self) -> bool:
+        """False for an entry that is erased or damaged."""
+        try:
+            return isinstance(self.facts, dict)
+        except Damaged:
+            return False
+
+    def damage(self, what: str = "cannot be read") -> Damaged:
+        owner = f"the {self.subject} {quoted(str(self.identifier))}"
+        return Damaged(f"entry {self.number}, of {owner}, {what}")
 
     @property
     def original(self) -> bytes:
@@ -95,8 +119,11 @@ class StoredEvent(Entry):
 
     @cached_property
     def record(self) -> EventRecord:
-        record = premis.read_stored(self.parts[1], self.version)
-        record = record or premis.read_event(self._element())
+        try:
+            record = premis.read_stored(self.parts[1], self.version)
+            record = record or premis.read_event(self._element())
+        except (Invalid, SyntaxError, ValueError):
+            raise self.damage() from None
         if sent := self.facts.get("sent"):
             record = record._replace(sent_identifier=Link(Term(sent[0]), sent[1]))
         if names := self.facts.get("names"):
@@ -123,7 +150,10 @@ class StoredAgent(Entry):
 
     @cached_property
     def record(self) -> AgentRecord:
-        return premis.read_agent(self._element())
+        try:
+            return premis.read_agent(self._element())
+        except (Invalid, SyntaxError, ValueError):
+            raise self.damage() from None
 
 
 def from_row(row: Sequence[Any]) -> Entry:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from typing import cast
 
 from .. import identifiers
@@ -36,7 +36,7 @@ def latest_entries(subject: str, names: Iterable[str], using: str | None = None)
     if len(keys) == 1:  # Most events have one entry, which a simpler statement finds.
         rows = database.fetch(f"SELECT {COLUMNS} FROM {entries} WHERE lookup = %s LIMIT 2", [*keys])
         if len(rows) < 2:
-            return _of(subject, wanted, map(from_row, rows))
+            return _in_force(_of(subject, wanted, map(from_row, rows)))
     found: list[Entry] = []
     for lookups in chunks(keys):
         rows = database.fetch(
@@ -46,7 +46,19 @@ def latest_entries(subject: str, names: Iterable[str], using: str | None = None)
             lookups,
         )
         found += map(from_row, rows)
-    return _of(subject, wanted, found)
+    return _in_force(_of(subject, wanted, found))
+
+
+def require_intact(entries: Sequence[Entry], using: str | None = None) -> None:
+    """Raise ``Damaged`` unless each payload is the one that was hashed."""
+    numbers = [entry.number for entry in entries]
+    rows = Database(using).select(LedgerEntry, "number, salt, digest", "number", numbers)
+    seals = {row[0]: row[1:] for row in rows}
+    for entry in entries:
+        salt, digest = seals[entry.number]
+        is_binary = all(isinstance(value, bytes | memoryview) for value in (salt, digest))
+        if not is_binary or format.digest(bytes(salt), b"\0".join(entry.parts)) != bytes(digest):
+            raise entry.damage("was altered")
 
 
 def find_event(identifier: str, using: str | None = None) -> StoredEvent | None:
@@ -59,14 +71,25 @@ def find_agent(identifier: str, using: str | None = None) -> StoredAgent | None:
 
 
 def find_agents(names: Iterable[str], using: str | None = None) -> dict[str, StoredAgent]:
-    """Those of these agents that are in the store, by identifier."""
+    """Those of these agents that are in the store, by identifier, less any that is damaged."""
     entries = latest_entries(format.AGENT, names, using)
-    return {entry.identifier: cast(StoredAgent, entry) for entry in entries if entry.has_content}
+    return {e.identifier: cast(StoredAgent, e) for e in entries if e.has_content and e.is_readable}
 
 
 def _find(subject: str, identifier: str, using: str | None) -> Entry | None:
-    entries = [entry for entry in latest_entries(subject, [identifier], using) if entry.has_content]
+    latest = latest_entries(subject, [identifier], using)
+    entries = [entry for entry in latest if entry.action not in format.ENDINGS]
     return min(entries, key=lambda entry: entry.identifier != identifier, default=None)
+
+
+def _in_force(latest: list[Entry]) -> list[Entry]:
+    """A purge leaves an entry of its own, so an event whose last is erased was not purged."""
+    for entry in latest:
+        if not (
+            entry.has_content or entry.action in format.ENDINGS or entry.subject != format.EVENT
+        ):
+            raise entry.damage()
+    return latest
 
 
 def _name(subject: str, identifier: str) -> str:

@@ -51,7 +51,11 @@ def compress(payload: bytes) -> bytes:
 
 
 def decompress(stored: bytes, entry_format: int) -> bytes:
-    return zlib.decompressobj(zdict=DICTIONARIES[entry_format]).decompress(stored)
+    reader = zlib.decompressobj(zdict=DICTIONARIES[entry_format])
+    payload = reader.decompress(stored)
+    if not reader.eof:
+        raise zlib.error("The payload is cut short.")
+    return payload
 
 
 def digest(salt: bytes, payload: bytes) -> bytes:

@@ -39,5 +39,11 @@ def prepare_store() -> None:
             )
         doing = "Setting up a new" if empty else "Migrating the"
         print(f"{doing} store in {describe_store()}", file=sys.stderr)
+        if empty:
+            print(
+                "There was none, so it is empty. If you expected events there, "
+                "check PREMIS_DATA_DIR and DATABASE_URL.",
+                file=sys.stderr,
+            )
         # Standard output belongs to the command that was asked for.
         call_command("migrate", interactive=False, verbosity=0, stdout=sys.stderr)

@@ -11,7 +11,7 @@ from ..ledger import Draft, StoredAgent, Writer, format
 from ..models import Agent
 from ..records import AgentRecord
 from ..sql import Database, table
-from . import columns, fitting
+from . import agreement, columns, fitting
 
 Condition = Callable[[StoredAgent], None]
 
@@ -97,6 +97,7 @@ def _current(writer: Writer, identifier: str, condition: Condition | None) -> St
         raise NotFound(f"There is no agent with id={quoted(identifier)}.")
     if condition:
         condition(stored)
+    agreement.require_agents(writer, [stored])
     return stored
 
 

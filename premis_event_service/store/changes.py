@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import cast
 
@@ -10,10 +10,11 @@ from django.db import IntegrityError
 
 from .. import identifiers, ledger
 from ..errors import Invalid
-from ..ledger import Draft, StoredEvent, Writer, format
-from ..models import EventIndex, EventObjectLink
-from ..sql import Database, table
-from . import agents, columns, events, rows
+from ..ledger import Damaged, Draft, StoredAgent, StoredEvent, Writer, format
+from ..ledger.damage import clashes_as_damage
+from ..models import EventObjectLink
+from ..sql import table
+from . import agents, agreement, columns, events, rows
 from .rows import EventRow
 from .times import ColumnClock
 
@@ -25,11 +26,13 @@ def record_events(
     after = _rows_after(writer, before)
     clock = ColumnClock(writer.connection)
     changed = [ordinal for ordinal, row in before.items() if row != after.get(ordinal)]
-    olds = stored_at(writer, changed)
+    names = {key: row.identifier if (row := before[key]) else None for key in changed}
+    recorded = agreement.stored_at(writer, names)
     # A row that was there with no entry is marked so for good before its change is recorded.
-    strays = [row for key in changed if key not in olds and (row := before[key])]
-    marked = events.enter(writer, [rows.first_version(format.UNRECORDED, r, clock) for r in strays])
-    olds |= {event.ordinal: event for event in marked}
+    strays = [row for key in changed if key not in recorded and (row := before[key])]
+    with clashes_as_damage():
+        marks = [rows.first_version(format.UNRECORDED, row, clock) for row in strays]
+        olds = recorded | {event.ordinal: event for event in events.enter(writer, marks)}
 
     versions, replaced, removed = [], [], []
     for ordinal in changed:
@@ -46,17 +49,22 @@ def record_events(
             replaced.append(old)
         elif old:
             removed.append(old)
-    events.enter_removals(writer, removed)
+    with clashes_as_damage():
+        events.enter_removals(writer, removed)
     new = [version.arrival.record for version in versions if version.action == format.ADD]
     _refuse_repeats(writer, [record.identifier.value for record in new])
-    events.enter(writer, versions, replacing=replaced)
+    with clashes_as_damage():
+        news = events.enter(writer, versions, replacing=replaced)
+    _keep_evidence(writer, recorded, before, news, after)
 
 
 def record_agents(writer: Writer, before: Mapping[int, dict[str, str] | None]) -> None:
     after = rows.read_agents(writer, before)
     changed = [key for key in sorted(before) if before[key] != after.get(key)]
     names = [row["agent_identifier"] for key in changed if (row := before[key])]
-    olds = ledger.find_agents(names, writer.alias)
+    latest = ledger.latest_entries(format.AGENT, names, writer.alias)
+    olds = {e.identifier: cast(StoredAgent, e) for e in latest if e.action not in format.ENDINGS}
+    ledger.require_intact([*olds.values()], writer.alias)
     endings, drafts = [], []
     for key in changed:
         was, now = before[key] or {}, after.get(key, {})
@@ -65,6 +73,9 @@ def record_agents(writer: Writer, before: Mapping[int, dict[str, str] | None]) -
         if name in olds:
             record, original = olds[name].record, olds[name].original
             expected = rows.expected_agent_texts(olds[name])
+            for column, text in was.items():
+                if expected[column] != text != now.get(column):
+                    raise Damaged.row(format.AGENT, name, f"its {column} was altered")
         elif was:
             record = columns.change_agent(None, was)
             endings.append(agents.draft(format.UNRECORDED, record, b"", was))
@@ -78,7 +89,8 @@ def record_agents(writer: Writer, before: Mapping[int, dict[str, str] | None]) -
                 raise Invalid("An agent needs an agent_identifier.")
             action = format.REPLACE if stays else format.ADD
             drafts.append(agents.draft(action, record, original, expected | changes))
-    writer.append(endings + drafts)
+    with clashes_as_damage():
+        writer.append(endings + drafts)
 
 
 def _rows_after(writer: Writer, before: Mapping[int, EventRow | None]) -> dict[int, EventRow]:
@@ -97,11 +109,20 @@ def _rows_after(writer: Writer, before: Mapping[int, EventRow | None]) -> dict[i
     return rows.read_events(writer, before)
 
 
-def stored_at(database: Database, ordinals: list[int]) -> dict[int, StoredEvent]:
-    """The current versions of those of these ordinals that the ledger knows."""
-    numbers = database.select(EventIndex, "ordinal, entry", "ordinal", ordinals)
-    entries = ledger.entries_by_number([row[1] for row in numbers], database.alias)
-    return {ordinal: cast(StoredEvent, entries[number]) for ordinal, number in numbers}
+def _keep_evidence(
+    writer: Writer,
+    olds: Mapping[int, StoredEvent],
+    before: Mapping[int, EventRow | None],
+    news: Sequence[StoredEvent],
+    after: Mapping[int, EventRow],
+) -> None:
+    """A write may leave an alteration where ``verify`` finds it, but not cover it up."""
+    comparison, current = agreement.comparison(writer), {event.ordinal: event for event in news}
+    for ordinal, old in olds.items():
+        was, new = before[ordinal], current.get(ordinal)
+        found = comparison.differences_of(old, was) if was else []
+        if found and not (new and found == comparison.differences_of(new, after[ordinal])):
+            raise Damaged.row(format.EVENT, old.identifier, found[0])
 
 
 def _refuse_repeats(writer: Writer, names: list[str]) -> None:

@@ -15,7 +15,7 @@ from ..ledger.entries import event_facts
 from ..models import Event, EventObjectLink, LedgerEntry, LinkObject
 from ..records import MAX_VALUE_LENGTH, NO_TERM, EventRecord, Link, Term
 from ..sql import Database, Lookup
-from . import columns, derived, fitting
+from . import agreement, columns, derived, fitting
 from .queueing import Queues
 from .times import ColumnClock
 
@@ -158,6 +158,7 @@ def replace_all(
 ) -> list[StoredEvent]:
     """Give stored events, each at most once, a new version under the same identifier."""
     check_fit(writer, [arrival.record for _, arrival in changes])
+    agreement.require_events(writer, [old for old, _ in changes])
     clock = ColumnClock(writer.connection)
     versions, rows = [], []
     for old, arrival in changes:
@@ -174,6 +175,7 @@ def replace_all(
 
 
 def remove_all(writer: Writer, events: Sequence[StoredEvent]) -> None:
+    agreement.require_events(writer, events)
     writer.delete(EventObjectLink, "event_id", [event.identifier for event in events])
     writer.delete(Event, "ordinal", [event.ordinal for event in events])
     enter_removals(writer, events)

@@ -9,9 +9,9 @@ from typing import Any
 
 from .. import ledger
 from ..ledger import StoredEvent
-from ..models import Agent, Event, EventObjectLink
+from ..models import Agent, Event, EventIndex, EventObjectLink
 from ..sql import Database
-from . import changes, rows
+from . import agreement, rows
 from .orm import watching
 from .times import ColumnClock
 
@@ -24,7 +24,7 @@ def record_event(instance: Event, raw: bool, using: str, **kwargs: Any) -> None:
     with watching(using, _BY) as watch:
         database, ordinal = watch.database, instance.pk
         watch.events[ordinal] = None
-        if old := changes.stored_at(database, [ordinal]).get(ordinal):
+        if old := _overwritten(database, ordinal):
             clock = ColumnClock(database.connection)
             _restore_microseconds(database, clock, old)
             row = rows.read_events(database, [ordinal])[ordinal]
@@ -52,6 +52,14 @@ def record_agent(instance: Agent, raw: bool, using: str, **kwargs: Any) -> None:
         with watching(using, _BY) as watch:
             old = ledger.find_agent(instance.agent_identifier, using)
             watch.agents[instance.pk] = rows.expected_agent_texts(old) if old else None
+
+
+def _overwritten(database: Database, ordinal: int) -> StoredEvent | None:
+    """The event that had this ordinal. Its row is gone, so only the index has its identifier."""
+    numbers = [row[0] for row in database.select(EventIndex, "entry", "ordinal", [ordinal])]
+    for entry in ledger.entries_by_number(numbers, database.alias).values():
+        return agreement.stored_at(database, {ordinal: entry.identifier}).get(ordinal)
+    return None
 
 
 def _restore_microseconds(database: Database, clock: ColumnClock, old: StoredEvent) -> None:

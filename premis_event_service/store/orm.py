@@ -14,7 +14,7 @@ from .. import settings
 from ..ledger import Writer
 from ..models import Agent, Event, EventObjectLink, LinkObject
 from ..sql import Database, chunks
-from . import changes, fitting, rows
+from . import agreement, changes, fitting, rows
 from .rows import EventRow
 
 
@@ -47,6 +47,8 @@ class Watch:
     ) -> None:
         fitting.check_texts(self.database, _texts(values.values()))
         self.before_changing(model, keys)
+        if issubclass(model, Event) and isinstance(name := values.get("event_identifier"), str):
+            self._require_unlinked({name} - self._keys_of(Event, [name]).keys())
         if issubclass(model, EventObjectLink):
             target = values.get("event", values.get("event_id"))
             self._note_events([str(getattr(target, "event_identifier", target))] if target else [])
@@ -69,6 +71,8 @@ class Watch:
             kind, names = _identified(instances)
             existing = self._keys_of(kind, names)
             self.before_changing(kind, existing.values())
+            if kind is Event:
+                self._require_unlinked({*names} - existing.keys())
             self._expected |= {(kind, name) for name in names if name not in existing}
 
     def after_saving(self, instances: Sequence[Any]) -> None:
@@ -81,6 +85,11 @@ class Watch:
                     noted.setdefault(keys[name], None)
                     if isinstance(date := vars(instance).get("event_date_time"), datetime):
                         self.dates[keys[name]] = date
+
+    def _require_unlinked(self, names: set[str]) -> None:
+        # The links of an event that was renamed in this block follow it only at the block's end.
+        former = (row.identifier for row in self.events.values() if row)
+        agreement.require_no_links(self.database, names and names.difference(former))
 
     def _keys_of(self, model: type[models.Model], names: Collection[str]) -> dict[str, int]:
         column = _IDENTIFIERS[model]

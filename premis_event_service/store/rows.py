@@ -7,6 +7,7 @@ from collections.abc import Collection
 from datetime import datetime
 from typing import Any, NamedTuple
 
+from ..errors import Invalid, quoted
 from ..ledger import StoredAgent, StoredEvent, format
 from ..models import Agent, Event, EventObjectLink, LinkObject
 from ..records import NO_TERM, EventRecord, Link, Term
@@ -34,11 +35,29 @@ class EventRow(NamedTuple):
         return self.texts["event_identifier"]
 
 
+class Undated(Invalid):
+    """A row with a time that is none, such as 0000-00-00 or 30 February."""
+
+    def __init__(self, identifier: str) -> None:
+        super().__init__(
+            f"The event {quoted(identifier)} has no valid event_date_time or event_added. "
+            "Correct it in the database."
+        )
+
+
 def read_events(database: Database, ordinals: Collection[int]) -> dict[int, EventRow]:
-    """Those of these rows that exist, by ordinal."""
+    """Those of these rows that exist, by ordinal. Raises ``Undated``."""
     fields = ("ordinal", "event_date_time", "event_added", *columns.EVENT_TEXTS)
     events = Event.objects.using(database.alias).order_by().values_list(*fields)
-    rows = [row for chunk in chunks(ordinals) for row in events.filter(pk__in=chunk)]
+    try:
+        rows = [row for chunk in chunks(ordinals) for row in events.filter(pk__in=chunk)]
+    except ValueError:  # The driver does not say which row it could not convert.
+        for key, name in database.select(Event, "ordinal, event_identifier", "ordinal", ordinals):
+            try:
+                events.get(pk=key)
+            except ValueError:
+                raise Undated(name) from None
+        raise
     links = database.select(
         EventObjectLink, "event_id, linkobject_id", "event_id", [row[3] for row in rows]
     )
@@ -54,6 +73,8 @@ def read_events(database: Database, ordinals: Collection[int]) -> dict[int, Even
         objects[event][name] = kinds.get(name, ("", ""))
     found = {}
     for ordinal, date_time, added, *texts in rows:
+        if not (isinstance(date_time, datetime) and isinstance(added, datetime)):
+            raise Undated(texts[0])
         named = dict(zip(columns.EVENT_TEXTS, texts, strict=True))
         found[ordinal] = EventRow(ordinal, named, date_time, added, objects[texts[0]])
     return found
@@ -113,6 +134,8 @@ def next_version(
     links |= after.objects.keys() - before.objects.keys()
     facts = _oddities(record, expected_texts(old) | changes, links)
     action = format.REPLACE if after.identifier == before.identifier else format.ADD
+    if action == format.ADD:
+        facts["formerly"] = old.identifier
     return Version(action, Arrival(record, old.original), after.ordinal, added, instant, facts)
 
 

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from functools import partial
 from typing import NamedTuple
 
-from .. import ledger
-from ..errors import Invalid, quoted
+from .. import identifiers, ledger
+from ..errors import Invalid
 from ..ledger import Entry, Writer, format
 from ..models import Agent, Event, EventIndex, LedgerEntry
 from ..ordinals import keys_of
@@ -45,13 +45,21 @@ def adopt(by: str, using: str | None = None, progress: Progress = unseen) -> Ado
     return ledger.write(partial(_finish, listed), by, using)
 
 
-def adopt_unrecorded(by: str, using: str | None = None) -> list[Entry]:
-    """Enter every row that the ledger does not have, marked as unrecorded."""
+def adopt_unrecorded(
+    by: str, using: str | None = None, refuse: Callable[[str, str], object] = lambda *_: None
+) -> list[Entry]:
+    """Enter every row that the ledger does not have, marked as unrecorded.
+
+    A row that spells the UUID of another event is left out. ``refuse`` is told both spellings.
+    """
     database = Database(using)
     entries: list[Entry] = []
     for keys in chunks(keys_of(database, Event), CHUNK):
         if strays := _unindexed(database, keys):
-            entries += ledger.write(partial(_enter_events, format.UNRECORDED, strays), by, using)
+            entered, twins = ledger.write(partial(_enter_strays, strays), by, using)
+            entries += entered
+            for twin in twins:
+                refuse(*twin)
     for keys in chunks(keys_of(database, Agent), CHUNK):
         entries += ledger.write(partial(_enter_agents, format.UNRECORDED, keys), by, using)
     return entries
@@ -83,20 +91,28 @@ def _finish(listed: census.Census, writer: Writer) -> Adopted | None:
     return Adopted(event_count, agent_count, passed_over)
 
 
+def _enter_strays(ordinals: list[int], writer: Writer) -> tuple[list[Entry], list[tuple[str, str]]]:
+    found = writer.select(Event, "ordinal, event_identifier", "ordinal", ordinals)
+    found.sort(key=lambda row: row[0])
+    known = _known(writer, format.EVENT, format.UNRECORDED, [name for _, name in found])
+    taken = {identifiers.canonical(name): name for name in known}
+    accepted, twins = [], []
+    for ordinal, name in (row for row in found if row[1] not in known):
+        if (other := taken.setdefault(identifiers.canonical(name), name)) == name:
+            accepted.append(ordinal)
+        else:
+            twins.append((name, other))
+    return _enter_events(format.UNRECORDED, accepted, writer), twins
+
+
 def _enter_events(action: str, ordinals: list[int], writer: Writer) -> list[Entry]:
-    found = sorted(rows.read_events(writer, _unindexed(writer, ordinals)).values())
+    try:
+        found = sorted(rows.read_events(writer, _unindexed(writer, ordinals)).values())
+    except rows.Undated as refusal:
+        raise Invalid(f"{refusal} Then run `adopt` again.") from None
     known = _known(writer, format.EVENT, action, [row.identifier for row in found])
     clock = ColumnClock(writer.connection)
-    versions = []
-    for row in found:
-        if row.identifier in known:
-            continue
-        if row.date_time is None or row.added is None:  # As MySQL's 0000-00-00 is read.
-            raise Invalid(
-                f"The event {quoted(row.identifier)} has no valid event_date_time or event_added. "
-                "Correct it in the database, then run `adopt` again."
-            )
-        versions.append(rows.first_version(action, row, clock))
+    versions = [rows.first_version(action, r, clock) for r in found if r.identifier not in known]
     return [*events.enter(writer, versions)]
 
 

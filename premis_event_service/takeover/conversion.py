@@ -25,6 +25,15 @@ def without_transactions(database: Database) -> list[str]:
     return sorted(row[0] for row in database.fetch(statement, [*_MODELS, "InnoDB"]))
 
 
+def rounds_times(database: Database) -> bool:
+    """Whether the events' table is so old that it has whole seconds only."""
+    statement = (
+        "SELECT 1 FROM information_schema.columns WHERE table_schema = DATABASE() "
+        "AND table_name = %s AND datetime_precision < 6"
+    )
+    return database.vendor == "mysql" and bool(database.fetch(statement, [table(Event)]))
+
+
 def unconverted(database: Database) -> list[str]:
     """The tables that ``convert`` would change."""
     if database.vendor != "mysql":

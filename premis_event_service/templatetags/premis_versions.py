@@ -9,7 +9,7 @@ from lxml import etree
 
 from .. import auth, instants, settings
 from ..audit.versions import versions_of
-from ..ledger import Entry, format
+from ..ledger import Damaged, Entry, format
 
 register = template.Library()
 
@@ -30,7 +30,7 @@ def event_versions(context: Any, identifier: str) -> dict[str, Any]:
     """Staff see each version, even of a removed event. Anyone sees the mark of a stray row."""
     user = auth.user_of(getattr(context, "request", None) or context.get("request"))
     is_staff = getattr(user, "is_staff", False)
-    entries = versions_of(identifier, renamed=is_staff)
+    entries = versions_of(identifier)
     in_store = bool(entries) and entries[-1].has_content
     shown = entries[::-1][:_SHOWN] if is_staff else []
     return {
@@ -50,10 +50,14 @@ def _described(entry: Entry, is_current: bool) -> dict[str, Any]:
         "author": entry.author,
         "is_current": is_current,
         "erased": not entry.has_content and entry.action not in format.ENDINGS,
-        "xml": _indented(entry.parts[1]) if entry.has_content else "",
+        "xml": _indented(entry) if entry.has_content else "",
     }
 
 
-def _indented(xml: bytes) -> str:
-    element = etree.fromstring(xml, etree.XMLParser(huge_tree=True, resolve_entities=False))
+def _indented(entry: Entry) -> str:
+    parser = etree.XMLParser(huge_tree=True, resolve_entities=False)
+    try:
+        element = etree.fromstring(entry.parts[1], parser)
+    except (Damaged, etree.XMLSyntaxError):
+        return str(entry.damage())
     return etree.tostring(element, encoding="unicode", pretty_print=True)

@@ -16,6 +16,7 @@ from django.views.decorators.csrf import csrf_exempt
 
 from .. import auth
 from ..errors import PremisError
+from ..ledger import Damaged
 from .refusals import RefusalResponse, Unavailable, to_login
 
 logger = logging.getLogger("premis_event_service")
@@ -85,6 +86,13 @@ def _guarded(view: _View) -> _View:
             response = view(request, *args, **kwargs)
             if isinstance(response, StreamingHttpResponse):
                 _begin_stream(request, response)
+        except Damaged as refusal:
+            # To a client that posts, 409 would mean that its event is safely stored.
+            if not kwargs.get("identifier"):
+                refusal.status = 503
+            response = _refuse(
+                request, refusal, logging.ERROR, f"{refusal} {refusal.__cause__ or ''}"
+            )
         except PremisError as refusal:
             response = _refuse(request, refusal, logging.INFO, str(refusal))
         except (OperationalError, InterfaceError, InternalError, OSError) as error:

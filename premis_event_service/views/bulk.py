@@ -37,7 +37,7 @@ def _store(request: HttpRequest, options: Options) -> HttpResponse:
     ):
         importer.store(document)
         return HttpResponse(
-            "".join(importer.report.json()),
+            "".join(importer.report.json(auth.can(request, "read"))),
             "application/json",
             422 if importer.report.refused else 200,
             headers={"X-Content-Type-Options": "nosniff"},

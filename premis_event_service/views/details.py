@@ -67,10 +67,12 @@ def _all_agents(request: HttpRequest) -> HttpResponse:
         page = pagination.page_of(agents, agents.count(), form.window(AGENTS_PER_PAGE))  # type: ignore[arg-type,var-annotated]
     except pagination.PastTheEnd:
         return past_the_end(request, query.changed())
+    stored = presentation.stored_agents(page.items)
+    shown = [Agent(**rows.expected_agent_texts(agent)) for agent in stored]
     context = {
-        "agents": page.items,
-        "num_agents": page.total,
-        "listed": [(agent, paths.agent(agent.agent_identifier)) for agent in page.items],
+        "agents": shown,
+        "num_agents": page.total - len(page.items) + len(shown),
+        "listed": [(agent, paths.agent(agent.agent_identifier)) for agent in shown],
         "pager": pager(page, query),
     }
     return render(request, "agent.html", context)

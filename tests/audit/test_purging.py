@@ -36,7 +36,7 @@ def places_of(word):
     """The tables that hold a word, with the ledger's payloads unpacked."""
     tables = connection.introspection.table_names()
     found = {name for name in tables if word in repr(sql(f"SELECT * FROM {name}"))}
-    entries = ledger.entries_by_number(range(100)).values()
+    entries = [e for e in ledger.entries_by_number(range(100)).values() if e.is_readable]
     return found | {"payloads" for entry in entries if word.encode() in b"".join(entry.parts)}
 
 

@@ -1,6 +1,7 @@
 """Rows as odd as 4.0 let them be."""
 
 import pytest
+from django.core.management import call_command
 from django.db import transaction
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -39,7 +40,8 @@ def test_the_ledger_records_what_was_found(client):
     old_event(3, uuid_of(3))
     old_event(2000, uuid_of(2000))
     assert take_over() == (2, 0, 0)
-    first, *_, last = ledger.entries_by_number(range(9)).values()
+    entries = ledger.entries_by_number(range(9))
+    first, last = entries[1], entries[max(entries)]
     assert first.facts == {
         "events": 2,
         "highest": 2000,
@@ -55,6 +57,11 @@ def test_a_new_store_never_adopts(client):
     after_migrate(using="default")
     assert run("adopt") == "No row of 4.0's is waiting to be adopted.\n"
     assert titles(client.get("/APP/event/")) == []
+
+
+def test_verify_says_so_when_there_was_nothing_to_check(capsys):
+    call_command("premis_verify")
+    assert capsys.readouterr().err.endswith(" is empty: there was nothing to check.\n")
 
 
 def test_two_spellings_of_a_uuid_stay_two_events(client):
@@ -77,8 +84,9 @@ def test_a_row_that_was_written_to_before_its_turn_is_not_called_adopted():
 
 
 @pytest.mark.only_on("sqlite")
-def test_a_row_with_no_date_stops_adoption_until_it_is_corrected():
-    old_event(1, UUID, date="")
+@pytest.mark.parametrize("date", ["", "2020-02-30 00:00:00", "0000-00-00 00:00:00", 12])
+def test_a_row_with_no_date_stops_adoption_until_it_is_corrected(date):
+    old_event(1, UUID, date=date)
     census.take("default")
     assert f"The event '{UUID}' has no valid event_date_time" in run("adopt", status=1)
     sql("UPDATE {event} SET event_date_time = event_added")

@@ -179,6 +179,13 @@ def test_old_tables_refuse_what_they_would_cut_until_they_are_converted(
     assert server.post("/APP/event/", event_xml()).status_code == 201
     assert "41 events and 3 agents" in store.run("verify").stdout
 
+    if engine == "MyISAM":  # Its joins ignore case, and no foreign key keeps a link to its event.
+        store.sql(
+            in_full(f"UPDATE {{link}} SET event_id = UPPER(event_id) WHERE event_id = '{FIRST}'")
+        )
+        assert f"Event '{FIRST}': its link to " in store.run("verify", status=1).stdout
+        store.run("reindex", "--rows")
+
     assert "Converted 4 tables." in store.run("adopt", "--convert").stdout
     for collection, body in misfits:
         assert server.post(f"/APP/{collection}/", body).status_code == 201

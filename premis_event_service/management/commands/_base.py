@@ -1,4 +1,4 @@
-"""What the commands that look after the ledger share."""
+"""What the commands that work on the ledger share."""
 
 from __future__ import annotations
 

@@ -1,8 +1,10 @@
 from typing import Any
 
-from django.core.management import CommandParser
+from django.core.management import CommandError, CommandParser
 
+from premis_event_service import ledger
 from premis_event_service.audit.findings import named
+from premis_event_service.audit.restoring import restore_fractions
 from premis_event_service.progress import counted
 from premis_event_service.sql import Database
 from premis_event_service.takeover import adoption, conversion
@@ -35,16 +37,29 @@ class Command(LedgerCommand):
         if convert:
             self._convert()
         if unrecorded:
-            entries = adoption.adopt_unrecorded(by)
-            for entry in entries:
-                self.say(f"{named(entry.subject, entry.identifier)}: marked as unrecorded.")
-            self.say(f"Accepted {counted(len(entries), 'unrecorded row')}.")
+            self._accept(by)
         if not (report or convert or unrecorded):
             self.say("No row of 4.0's is waiting to be adopted.")
 
+    def _accept(self, by: str) -> None:
+        twins: dict[str, str] = {}
+        entries = adoption.adopt_unrecorded(by, refuse=twins.__setitem__)
+        for entry in entries:
+            self.say(f"{named(entry.subject, entry.identifier)}: marked as unrecorded.")
+        self.say(f"Accepted {counted(len(entries), 'unrecorded row')}.")
+        for name, other in twins.items():
+            self.stdout.write(f"{named('event', name)}: refused, as it is the event {other!r}.")
+        if twins:
+            raise CommandError(
+                f"Refused {counted(len(twins), 'row')} with another event's UUID. "
+                "Delete each in SQL, or give it a UUID of its own."
+            )
+
     def _convert(self) -> None:
-        converted = 0
+        converted, was_rounded = 0, conversion.rounds_times(Database())
         for name in conversion.convert(Database()):
             self.say(f"Converting {name}")
             converted += 1
+        if was_rounded:
+            ledger.write(restore_fractions, "adopt")
         self.say(f"Converted {counted(converted, 'table')}." if converted else "No table needs it.")

@@ -1,13 +1,15 @@
 from typing import Any
 
-from django.core.management import BaseCommand, CommandError, CommandParser
+from django.core.management import CommandError, CommandParser
 
 from premis_event_service import demo, progress
 from premis_event_service.errors import Invalid
 from premis_event_service.search import Search
 
+from ._base import LedgerCommand
 
-class Command(BaseCommand):
+
+class Command(LedgerCommand):
     help = "Fill an empty store with an invented history. A store with real events is refused."
 
     def add_arguments(self, parser: CommandParser) -> None:

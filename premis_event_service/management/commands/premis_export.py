@@ -6,12 +6,14 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
-from django.core.management import BaseCommand, CommandError, CommandParser
+from django.core.management import CommandError, CommandParser
 from tqdm import tqdm
 
 from premis_event_service.errors import Invalid
 from premis_event_service.exporting import FORMATS, export
 from premis_event_service.forms import EventSearchForm
+
+from ._base import LedgerCommand
 
 _FILTERS = {
     "type": "a part of the type; a URI, or a value in double quotes, is the whole of it",
@@ -29,7 +31,7 @@ _FILTERS = {
 _FORMAT_OF_SUFFIX = {".csv": "csv", ".jsonl": "jsonl", ".ndjson": "jsonl"}
 
 
-class Command(BaseCommand):
+class Command(LedgerCommand):
     help = "Write the store, or a search of it, as PREMIS, CSV or JSON Lines."
 
     def add_arguments(self, parser: CommandParser) -> None:

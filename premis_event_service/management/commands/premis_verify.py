@@ -9,6 +9,7 @@ from premis_event_service.audit import checkpoints
 from premis_event_service.audit.verifying import verify
 from premis_event_service.errors import Invalid
 from premis_event_service.progress import counted
+from premis_event_service.sql import Database
 
 from ._base import LedgerCommand
 
@@ -39,6 +40,9 @@ class Command(LedgerCommand):
         if found.count:
             raise CommandError(f"Found {counted(found.count, 'problem')} in {checked}.")
         self.say(f"Verified {checked}.")
+        if not found.entries:
+            name = Database().connection.settings_dict["NAME"]
+            self.stderr.write(f"The store in {name} is empty: there was nothing to check.")
         if expected:
             size = max(point.size for point in expected)
             self.say(f"The ledger begins with the {size:,} that the checkpoint saw.")
