@@ -5,7 +5,7 @@ A write over an altered row would destroy the evidence, and one on an altered en
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, cast
 
 from .. import identifiers, ledger
@@ -48,10 +48,11 @@ def require_agents(database: Database, agents: Sequence[StoredAgent]) -> None:
     comparison(database).compare_agents(agents)
 
 
-def require_no_links(database: Database, names: Collection[str]) -> None:
+def require_no_links(database: Database, names: Collection[str], excused: Iterable[str]) -> None:
     """A link that waits for an event that is not there yet must not become part of it."""
-    for name, _ in database.select(EventObjectLink, "event_id, id", "event_id", names):
-        raise Damaged.row(format.EVENT, name, "there is a link, but no row")
+    linked = {row[0] for row in database.select(EventObjectLink, "event_id", "event_id", names)}
+    if linked and (strays := linked.difference(excused)):
+        raise Damaged.row(format.EVENT, min(strays), "there is a link, but no row")
 
 
 def stored_at(database: Database, names: Mapping[int, str | None]) -> dict[int, StoredEvent]:

@@ -89,7 +89,7 @@ class Watch:
     def _require_unlinked(self, names: set[str]) -> None:
         # The links of an event that was renamed in this block follow it only at the block's end.
         former = (row.identifier for row in self.events.values() if row)
-        agreement.require_no_links(self.database, names and names.difference(former))
+        agreement.require_no_links(self.database, names, former)
 
     def _keys_of(self, model: type[models.Model], names: Collection[str]) -> dict[str, int]:
         column = _IDENTIFIERS[model]
