@@ -79,7 +79,10 @@ def find_agents(names: Iterable[str], using: str | None = None) -> dict[str, Sto
 def _find(subject: str, identifier: str, using: str | None) -> Entry | None:
     latest = latest_entries(subject, [identifier], using)
     entries = [entry for entry in latest if entry.action not in format.ENDINGS]
-    return min(entries, key=lambda entry: entry.identifier != identifier, default=None)
+    found = min(entries, key=lambda entry: entry.identifier != identifier, default=None)
+    if found and not isinstance(found.recorded, int):  # SQLite lets any column hold anything.
+        raise found.damage()
+    return found
 
 
 def _in_force(latest: list[Entry]) -> list[Entry]:

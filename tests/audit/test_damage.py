@@ -214,6 +214,14 @@ def test_an_unreadable_entry_is_named_and_can_be_left_out(client, admin_client, 
         assert send(admin_client, "GET", path.replace("ID", REVISED)) == (409, said), path
 
 
+@pytest.mark.only_on("sqlite")
+def test_text_in_place_of_a_number_or_a_hash_is_damage_too(client):
+    sql("UPDATE {ledgerentry} SET recorded = 'now' WHERE number = 4")
+    assert send(client, "DELETE", f"/APP/event/{REVISED}/")[0] == 409
+    sql("UPDATE {ledgerhead} SET hash = 'abc'")
+    assert send(client, "POST", "/APP/event/", event_xml(NEW))[0] == 503
+
+
 def test_an_unreadable_agent_or_earlier_version_leaves_the_rest_served(client, admin_client):
     sql("UPDATE {ledgerentry} SET payload = %s WHERE number IN (2, 7)", b"junk")
     assert "entry 2, of the event" in admin_client.get(f"/event/{REVISED}/").content.decode()
