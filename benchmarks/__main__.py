@@ -45,7 +45,7 @@ def time_reads(
             store = stack.enter_context(stores.opened(folder, vendor, size))
             clients[size] = Client(stack.enter_context(store.serve()).port, options.keep_alive)
         timings = []
-        for timing in reads.measure(clients, 1 if options.quick else 25, options.only):
+        for timing in reads.measure(clients, 1 if options.quick else 15, options.only):
             report.read(timing)
             timings.append(timing)
         if timings:

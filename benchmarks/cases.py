@@ -106,7 +106,7 @@ class Reads:
             "the admin's list",
             "/admin/premis_event_service/event/",
             PAGE,
-            self.history[:-101:-1],
+            self.history[:-26:-1],
         )
         failed = [e for e in self.history if e.outcome in events.FAILURES][::-1]
         yield _mentions(

@@ -27,16 +27,22 @@ class Survey(NamedTuple):
 
 
 def survey(database: Database, scope: Scope) -> Survey:
-    # The newest block has no row, so it is measured on the spot.
-    rows = database.fetch(
-        f"SELECT number * {Block.SIZE}, number * {Block.SIZE} + {Block.SIZE - 1}, first_instant, "
-        f"last_instant, first_added, last_added, 1 FROM {table(Block)} UNION ALL "
-        "SELECT MIN(ordinal), MAX(ordinal), MIN(instant), MAX(instant), MIN(added), MAX(added), 0 "
-        f"FROM {table(EventIndex)} WHERE ordinal >= "
-        f"(SELECT COALESCE(MAX(number) + 1, {-(2**40)}) * {Block.SIZE} FROM {table(Block)})"
+    size = Block.SIZE
+    rows = [
+        *database.fetch(
+            f"SELECT number * {size}, number * {size} + {size - 1}, first_instant, last_instant, "
+            f"first_added, last_added, 1 FROM {table(Block)} ORDER BY number"
+        )
+    ]
+    # The newest block has no row, so it is measured on the spot. A bare MIN() would tempt
+    # PostgreSQL to walk that column's whole index.
+    rows += database.fetch(
+        "SELECT MIN(ordinal), MAX(ordinal), MIN(instant + 0), MAX(instant + 0), MIN(added + 0), "
+        f"MAX(added + 0), 0 FROM {table(EventIndex)} "
+        + (f"WHERE ordinal > {rows[-1][1]:d}" if rows else "")
     )
     columns = ("ordinal", "instant", "added")
-    found = sorted(tuple(row) for row in rows if row[0] is not None)
+    found = [row for row in rows if row[0] is not None]
     partly = set()
     for place, column in zip((0, 2, 4), columns, strict=True):
         least, most = scope.range_of(column)

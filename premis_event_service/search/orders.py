@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 _ARM = 300
 #: Sorting a row takes as long as passing over this many.
 _SORTING = 3
+#: Looking a row up takes as long as passing over this many.
+_LOOKING_UP = 15
 _MOST_ARMS = 150
 _FEW_MONTHS = 26
 _COLUMNS = {"event_date_time": "instant", "event_added": "added"}
@@ -87,7 +89,9 @@ def _by_unfaceted_index(matches: Matches, walk: Walk) -> list[Position]:
     """By arrival or by identifier: pass over all events in order, or sort all of the matches."""
     scope = matches.scope
     if scope != Scope():
-        if matches.total**2 <= walk.depth * matches.newest:
+        # The index on arrival has the facet in it. For all else, each event is looked up.
+        cheap = walk.column == "added" and scope._replace(facets=None) == Scope()
+        if matches.total**2 * (_LOOKING_UP if cheap else 1) <= walk.depth * matches.newest:
             return walk.merge(_sorted(matches, scope, matches.totals))
         if walk.column == "added" and (scope.in_period or scope.max_ordinal is not None):
             scope = scope.within("added", *matches.survey.scope.range_of("added"))
@@ -148,11 +152,11 @@ def _month_arms(matches: Matches, walk: Walk, scope: Scope) -> tuple[list[Arm], 
 
 
 def _near_the_start(matches: Matches, walk: Walk, scope: Scope) -> list[Position] | None:
-    """A long period holds so many events that the nearest few thousand often fill the page."""
+    """A long period holds so many events that the nearest thousands often fill the page."""
     least, most = matches.survey.scope.range_of("ordinal")
     if least is None or most is None:
         return None
-    reach = 25 * walk.depth
+    reach = 100 * walk.depth
     if walk.descending:
         most = min(most, walk.after.ordinal) if walk.after else most
         near = scope.within("ordinal", most - reach, most)
