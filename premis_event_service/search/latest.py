@@ -5,6 +5,7 @@ from __future__ import annotations
 from .. import settings
 from ..ledger import StoredEvent, entries
 from ..models import EventIndex, LedgerEntry, ObjectEvent
+from ..spellings import Spelling
 from ..sql import Database, table
 from . import names
 from .scope import among
@@ -14,13 +15,14 @@ def latest_event(name: str, event_type: str = "") -> StoredEvent | None:
     """The latest event of a type on an object. Both come from one path, which may hold slashes."""
     database = Database()
     readings = _readings(name, event_type)
-    known = names.objects([name for name, _ in readings], database)
+    known, rows = database.select_all(names.lookup([name for name, _ in readings]), names.FACETS)
+    numbers, facets = {row[0]: row[1] for row in known}, names.decoded(rows)
     for name, event_type in readings:
-        if name in known:
-            return _latest(database, known[name], event_type)
+        if name in numbers:
+            return _latest(database, numbers[name], event_type, facets)
     for name, event_type in readings:
         if "/" not in name and (number := names.object_ending_in(name, database)):
-            return _latest(database, number, event_type)
+            return _latest(database, number, event_type, facets)
     return None
 
 
@@ -34,9 +36,11 @@ def _readings(name: str, event_type: str) -> list[tuple[str, str]]:
     return readings + [(path[:cut], path[cut + 1 :]) for cut in reversed(cuts)]
 
 
-def _latest(database: Database, number: int, event_type: str) -> StoredEvent | None:
+def _latest(
+    database: Database, number: int, event_type: str, every: dict[int, Spelling]
+) -> StoredEvent | None:
     matches, meanings = names.matcher(event_type), settings.vocabulary()
-    facets = {n: s for n, s in names.facets(database).items() if matches(s.type.value)}
+    facets = {n: s for n, s in every.items() if matches(s.type.value)}
     # A check with no date never stands before one that has a date.
     undated = {n for n, s in facets.items() if not s.dated and meanings.kind(s.type) == "fix"}
     for wanted in filter(None, (facets.keys() - undated, undated)):

@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 
 from .. import agent_pages, identifiers, ledger, settings, spellings
 from ..models import Facet, KnownAgent, KnownObject
 from ..spellings import Spelling
-from ..sql import Database, Lookup, table
+from ..sql import Database, Lookup, Row, table
 from ..vocabulary import is_uri
+
+FACETS = f"SELECT id, spelling FROM {table(Facet)}"
 
 
 def facets(database: Database | None = None) -> dict[int, Spelling]:
     """Every facet, by number. There are as many as there are spellings, not as events."""
-    rows = (database or Database()).fetch(f"SELECT id, spelling FROM {table(Facet)}")
+    return decoded((database or Database()).fetch(FACETS))
+
+
+def decoded(rows: Iterable[Row]) -> dict[int, Spelling]:
     return {number: spellings.decode(text) for number, text in rows}
 
 
@@ -30,9 +35,12 @@ def matcher(wanted: str) -> Callable[[str], bool]:
 
 def objects(names: Collection[str], database: Database | None = None) -> dict[str, int]:
     """The numbers of those of these identifiers that events name."""
-    names = [name for name in names if "\0" not in name]
-    rows = (database or Database()).select(KnownObject, "identifier, id", "identifier", names)
+    rows = (database or Database()).select(*lookup(names))
     return {name: number for name, number in rows if name in names}
+
+
+def lookup(names: Collection[str]) -> Lookup:
+    return Lookup(KnownObject, "identifier, id", "identifier", [n for n in names if "\0" not in n])
 
 
 def object_number(name: str, database: Database | None = None) -> int | None:
