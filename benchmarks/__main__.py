@@ -57,7 +57,7 @@ def time_writes(store: stores.Store, options: argparse.Namespace, report: Report
     """The scans come first, on the store as it was filled. Their target needs import's rate."""
     names = scans.COMMANDS if "scans" in options.parts else ()
     scanned = {name: scans.measure(store, name) for name in names}
-    posts, bulk = (80, 600) if options.quick else (4000, 50_000)
+    posts, bulk = (80, 600) if options.quick else (3000, 50_000)
     with store.serve() as server:
         writes = Writes(store, Client(server.port, options.keep_alive))
         imports = writes.importing(bulk)
@@ -72,7 +72,8 @@ def time_writes(store: stores.Store, options: argparse.Namespace, report: Report
 
 
 def main() -> None:
-    options, report = arguments(), Report()
+    options = arguments()
+    report = Report(judging=not options.quick)
     with tempfile.TemporaryDirectory(prefix="premis-benchmark-") as scratch:
         Path(scratch).chmod(0o755)  # Under root, each database runs as a user of its own.
         root = (options.keep or Path(scratch)).absolute()

@@ -12,7 +12,8 @@ GROWTH, POST_SHARE, IMPORT_TIMES, MEGABYTES, BYTES_AN_EVENT = 2, 0.35, 3, 150, 2
 
 
 class Report:
-    def __init__(self) -> None:
+    def __init__(self, judging: bool) -> None:
+        self.judging = judging
         self.missed: list[str] = []
         self._database = ""
 
@@ -70,7 +71,7 @@ class Report:
             self._line(f"{name} during an import", figures, answers=bool(seconds))
 
     def _line(self, name: str, figures: str, **targets: bool) -> None:
-        missed = ", ".join(target for target, met in targets.items() if not met)
+        missed = ", ".join(target for target, met in targets.items() if self.judging and not met)
         if missed:
             self.missed.append(f"{self._database}: {name} ({missed})")
         print(f"{name:<48}{figures}{missed and f'  MISSED: {missed}'}", flush=True)

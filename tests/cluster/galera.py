@@ -38,7 +38,7 @@ def missing_packages():
     return [package for package, there in found.items() if not there]
 
 
-def configured(name, folder, **values):
+def configured(name, folder, /, **values):
     (folder / name).write_text(Template((HERE / name).read_text()).substitute(values))
     return folder / name
 
@@ -54,7 +54,12 @@ class Node(MariaDB):
     def serve_command(self):
         members = ",".join(f"{LOOPBACK}:{node.ports['group_port']}" for node in self.cluster)
         file = configured(
-            "galera.cnf", self.folder, address=LOOPBACK, members=members, **self.ports
+            "galera.cnf",
+            self.folder,
+            address=LOOPBACK,
+            name=f"node{self.cluster.index(self) + 1}",
+            members=members,
+            **self.ports,
         )
         founding, self.founds_the_cluster = self.founds_the_cluster, False
         return [

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import re
 import subprocess
 import threading
 import time
@@ -119,7 +120,7 @@ def assert_whole_on_every_node(nodes, through, expected):
 
 def assert_no_conflict_reached_a_client(servers):
     for server in servers:
-        assert "Deadlock" not in server.log and "Traceback" not in server.log
+        assert not re.search("Deadlock|Lock wait timeout|Traceback", server.log)
 
 
 def test_the_writing_node_and_a_server_die_under_single_writes_and_an_import(
@@ -146,13 +147,18 @@ def test_the_writing_node_and_a_server_die_under_single_writes_and_an_import(
                 complaint = importing.communicate(timeout=120)[1]
             assert (importing.returncode, "Traceback" in complaint) == (1, False)
             clients.wait_for(100)
+            failing_over = len(clients.waits)
             report = json.loads(importer.run("import", "--json", file, timeout=300).stdout)
             assert report["created"] + report["existing"] == IMPORTED
             assert report["existing"] >= 1000 and report["created"] > 0
+            importing_again = len(clients.waits)
             nodes[0].start()
             clients.wait_for(100)
         assert_no_conflict_reached_a_client(servers)
-    print(f"Answers: {Counter(clients.answers)}. Longest wait: {max(clients.waits):.1f} s.")
+    ends = [0, failing_over, importing_again, None]
+    waits = [f"{max(clients.waits[a:b], default=0):.1f} s" for a, b in itertools.pairwise(ends)]
+    print(f"Answers: {Counter(clients.answers)}.")
+    print(f"Longest waits in the failover, the import and the rejoining: {waits}")
     imported = [event.identifier for event in events.history(IMPORTED)]
     assert_whole_on_every_node(nodes, through, clients.acknowledged + imported)
 
