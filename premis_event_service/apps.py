@@ -14,7 +14,7 @@ class PremisEventServiceConfig(AppConfig):
 
     def ready(self) -> None:
         from . import checks  # noqa: F401
-        from .models import Agent, Event, EventObjectLink, tokens  # noqa: F401
+        from .models import Agent, Event, EventObjectLink
         from .store import loading
         from .takeover.migrating import after_migrate
 
