@@ -55,3 +55,8 @@ class TooLarge(PremisError):
 def quoted(value: str, limit: int = 80) -> str:
     """A sender's value, made short and printable enough to stand in a refusal."""
     return repr(value if len(value) <= limit else value[:limit] + "…")
+
+
+def no_such(subject: str, identifier: str) -> str:
+    """What the API and the pages say of an event or agent that is not in the store."""
+    return f"There is no {subject} with id={quoted(identifier)}."

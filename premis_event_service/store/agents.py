@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, cast
 
 from .. import agent_pages, ledger, premis
-from ..errors import Exists, Invalid, NotFound, quoted
+from ..errors import Exists, Invalid, NotFound, no_such, quoted
 from ..ledger import Draft, StoredAgent, Writer, format
 from ..models import Agent
 from ..records import AgentRecord
@@ -94,7 +94,7 @@ def draft(
 def _current(writer: Writer, identifier: str, condition: Condition | None) -> StoredAgent:
     stored = ledger.find_agent(identifier, writer.alias)
     if stored is None:
-        raise NotFound(f"There is no agent with id={quoted(identifier)}.")
+        raise NotFound(no_such("agent", identifier))
     if condition:
         condition(stored)
     agreement.require_agents(writer, [stored])

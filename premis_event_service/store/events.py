@@ -9,7 +9,7 @@ from operator import itemgetter
 from typing import Any, NamedTuple, cast
 
 from .. import dates, identifiers, instants, ledger, premis, settings
-from ..errors import Exists, Invalid, NotFound, quoted
+from ..errors import Exists, Invalid, NotFound, no_such, quoted
 from ..ledger import Draft, StoredEvent, Writer, format
 from ..ledger.entries import event_facts
 from ..models import Event, EventObjectLink, LedgerEntry, LinkObject
@@ -233,7 +233,7 @@ def instant_of(record: EventRecord) -> int | None:
 def _current(writer: Writer, identifier: str, condition: Condition | None) -> StoredEvent:
     stored = ledger.find_event(identifier, writer.alias)
     if stored is None:
-        raise NotFound(f"There is no event with id={quoted(identifier)}.")
+        raise NotFound(no_such("event", identifier))
     if condition:
         condition(stored)
     return stored

@@ -5,7 +5,7 @@ from __future__ import annotations
 from django.http import Http404, HttpRequest, HttpResponse
 
 from .. import auth, ledger, pagination, presentation
-from ..errors import quoted
+from ..errors import no_such
 from ..forms import PagingForm
 from ..ledger import StoredAgent
 from ..models import Agent
@@ -30,7 +30,7 @@ def event_page(request: HttpRequest, identifier: str | None = None) -> HttpRespo
         is_staff = getattr(auth.user_of(request), "is_staff", False)
         if is_staff and ledger.latest_entries(ledger.format.EVENT, [identifier or ""]):
             return render(request, "removed_event.html", {"identifier": identifier}, 404)
-        raise Http404(f"There is no event with id={quoted(identifier or '')}.")
+        raise Http404(no_such("event", identifier or ""))
     record, words, paths = event.record, Words(), Paths()
     context = {
         "record": presentation.as_models([event])[0],
@@ -54,7 +54,7 @@ def agent_page(request: HttpRequest, identifier: str | None = None) -> HttpRespo
         return _all_agents(request)
     agent = responses.agent_at(identifier)
     if agent is None:
-        return not_found(request, f"There is no agent with id={quoted(identifier)}.")
+        return not_found(request, no_such("agent", identifier))
     return _one_agent(request, agent)
 
 

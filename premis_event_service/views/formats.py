@@ -5,7 +5,7 @@ from __future__ import annotations
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 
 from .. import atom, pagination, presentation, settings
-from ..errors import NotFound, quoted
+from ..errors import NotFound, no_such, quoted
 from ..forms import EventSearchForm
 from ..presentation import Urls
 from ..search.latest import latest_event
@@ -96,7 +96,7 @@ def agent_json(request: HttpRequest, identifier: str) -> HttpResponseBase:
     allow(request, *READING)
     agent = responses.agent_at(identifier)
     if agent is None:
-        raise Http404(f"There is no agent with id={quoted(identifier)}.")
+        raise Http404(no_such("agent", identifier))
     page_url = Urls(request).of("agent-detail", agent.identifier)
     response = json_response(presentation.agent_json(agent.record, page_url))
     return responses.validated(request, response, agent)

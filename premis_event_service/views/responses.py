@@ -9,7 +9,7 @@ from django.utils.cache import get_conditional_response
 from django.utils.http import http_date, parse_etags, parse_http_date_safe
 
 from .. import instants, ledger
-from ..errors import Invalid, NotFound, Stale, quoted
+from ..errors import Invalid, NotFound, Stale, no_such, quoted
 from ..ledger import Entry, StoredAgent, StoredEvent
 
 ATOM_TYPE = "application/atom+xml"
@@ -50,7 +50,7 @@ def premis_version(request: HttpRequest, default: int = 2) -> int:
 def event_or_refusal(identifier: str) -> StoredEvent:
     if event := ledger.find_event(identifier):
         return event
-    raise NotFound(f"There is no event with id={quoted(identifier)}.")
+    raise NotFound(no_such("event", identifier))
 
 
 def agent_at(identifier: str) -> StoredAgent | None:
@@ -61,7 +61,7 @@ def agent_at(identifier: str) -> StoredAgent | None:
 def agent_or_refusal(identifier: str, *, exactly: bool = False) -> StoredAgent:
     if agent := ledger.find_agent(identifier) if exactly else agent_at(identifier):
         return agent
-    raise NotFound(f"There is no agent with id={quoted(identifier)}.")
+    raise NotFound(no_such("agent", identifier))
 
 
 def etag(entry_hash: bytes) -> str:
