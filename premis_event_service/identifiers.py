@@ -12,6 +12,10 @@ _UUID = re.compile(
 )
 _CANONICAL = re.compile("[0-9a-f]{32}").fullmatch
 _needs_no_quoting = re.compile(r"[A-Za-z0-9_/:-]*").fullmatch
+# Danish sorts "aa" after "z", and Welsh takes "dd" and "ff" for letters of their own.
+_sorts_alike_everywhere = re.compile("(?!.?(?:aa|dd|ff))[0-9a-f]{8}").match
+
+INITIALS, NO_INITIAL = 256, -1
 
 
 def as_uuid(identifier: str) -> str | None:
@@ -34,6 +38,11 @@ def in_path(identifier: str) -> str:
         return identifier
     slash = "" if {".", ".."} & set(identifier.split("/")) else "/"
     return quote(identifier, safe=f"!$&'()*+,;=:@{slash}")
+
+
+def initial(identifier: str) -> int:
+    """An identifier's first two hex digits, if they give its place in any database's order."""
+    return int(identifier[:2], 16) if _sorts_alike_everywhere(identifier) else NO_INITIAL
 
 
 def key(text: str) -> int:

@@ -13,7 +13,7 @@ from operator import itemgetter
 
 from django.db import models
 
-from .. import instants, settings
+from .. import identifiers, instants, settings
 from ..ledger import StoredEvent
 from ..models import (
     AgentEvent,
@@ -62,7 +62,7 @@ class DerivedTables:
         self._block_sums: Counter[int] = Counter()
 
     def compare_events(self, events: Sequence[StoredEvent]) -> None:
-        wanted = "ordinal, entry, facet, instant, month, added, sent"
+        wanted = "ordinal, entry, facet, instant, month, added, sent, initial"
         rows = self.database.select(EventIndex, wanted, "ordinal", [e.ordinal for e in events])
         index = {row[0]: tuple(row) for row in rows}
         agent_sum = object_sum = 0
@@ -72,8 +72,8 @@ class DerivedTables:
             record, ordinal = event.record, event.ordinal
             instant, added = event.instant, event.added
             facet, month = self._facets.get(event.spelling), instants.month_of(instant)
-            sent = derived.sent_key(record)
-            if index.get(ordinal) != (ordinal, event.number, facet, instant, month, added, sent):
+            keys = (derived.sent_key(record), identifiers.initial(event.identifier))
+            if index.get(ordinal) != (ordinal, event.number, facet, instant, month, added, *keys):
                 self.findings.add(
                     f"{named('event', event.identifier)}: the search index does not match its "
                     "entry. Run `reindex`."

@@ -36,13 +36,17 @@ class EventIndex(Derived):
     added = models.BigIntegerField()
     #: ``identifiers.key`` of the identifier that the sender gave, if it was replaced.
     sent = models.BigIntegerField(null=True)
+    #: ``identifiers.initial`` of its own. It lets a rare facet be listed by identifier.
+    initial = models.SmallIntegerField()
 
     class Meta(Derived.Meta):
         indexes = (
             models.Index(fields=["instant", "ordinal"], name="premis_index_instant"),
             models.Index(fields=["added", "ordinal", "facet"], name="premis_index_added"),
-            models.Index(fields=["facet", "instant", "ordinal"], name="premis_index_facet_instant"),
-            models.Index(fields=["facet", "ordinal"], name="premis_index_facet"),
+            models.Index(
+                fields=["facet", "instant", "ordinal", "initial"], name="premis_index_facet_instant"
+            ),
+            models.Index(fields=["facet", "ordinal", "initial"], name="premis_index_facet"),
             models.Index(fields=["month", "ordinal", "facet"], name="premis_index_month"),
             models.Index(fields=["sent"], name="premis_index_sent"),
         )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ..models import Block, EventIndex
-from ..sql import Database, table
+from ..sql import Database, Row, table
 from .scope import Scope
 
 #: The first and the last of some consecutive ordinals.
@@ -26,7 +26,8 @@ class Survey(NamedTuple):
     scope: Scope
 
 
-def survey(database: Database, scope: Scope) -> Survey:
+def spans(database: Database) -> list[Row]:
+    """Each block's first and last ordinal, instant and arrival, and whether it has tallies."""
     size = Block.SIZE
     rows = [
         *database.fetch(
@@ -41,8 +42,11 @@ def survey(database: Database, scope: Scope) -> Survey:
         f"MAX(added + 0), 0 FROM {table(EventIndex)} "
         + (f"WHERE ordinal > {rows[-1][1]:d}" if rows else "")
     )
+    return [row for row in rows if row[0] is not None]
+
+
+def survey(found: list[Row], scope: Scope) -> Survey:
     columns = ("ordinal", "instant", "added")
-    found = [row for row in rows if row[0] is not None]
     partly = set()
     for place, column in zip((0, 2, 4), columns, strict=True):
         least, most = scope.range_of(column)

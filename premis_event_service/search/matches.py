@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from .. import identifiers, ledger, spellings
 from ..models import EventIndex, EventTally, Facet, FacetTally
 from ..spellings import Spelling
-from ..sql import Database, table
+from ..sql import Database, Row, table
 from . import blocks, names, orders, totals
 from .scope import Numbers, Scope, among
 from .walks import Position
@@ -105,8 +105,12 @@ class Matches:
         return found
 
     @cached_property
+    def spans(self) -> list[Row]:
+        return blocks.spans(self.database)
+
+    @cached_property
     def survey(self) -> blocks.Survey:
-        return blocks.survey(self.database, self.scope)
+        return blocks.survey(self.spans, self.scope)
 
     @cached_property
     def total(self) -> int:

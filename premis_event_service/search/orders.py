@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 from .. import instants
 from ..models import EventTally
 from ..sql import table
-from . import groups
+from . import arrivals, groups, initials
 from .scope import Numbers, Scope, among
 from .walks import Arm, Position, Walk
 
@@ -46,7 +46,7 @@ def positions(
         return _by_ordinal(matches, walk, scope, None)
     if walk.column == "instant":
         return _by_instant(matches, walk)
-    return _by_unfaceted_index(matches, walk)
+    return _by_arrival(matches, walk) if walk.column == "added" else _by_identifier(matches, walk)
 
 
 def _by_instant(matches: Matches, walk: Walk) -> list[Position]:
@@ -85,18 +85,37 @@ def _by_ordinal(
     return walk.merge(arms if cost < total else _sorted(matches, scope, sizes))
 
 
-def _by_unfaceted_index(matches: Matches, walk: Walk) -> list[Position]:
-    """By arrival or by identifier: pass over all events in order, or sort all of the matches."""
+def _by_arrival(matches: Matches, walk: Walk) -> list[Position]:
     scope = matches.scope
-    if scope != Scope():
-        # The index on arrival has the facet in it. For all else, each event is looked up.
-        cheap = walk.column == "added" and scope._replace(facets=None) == Scope()
-        if matches.total**2 * (_LOOKING_UP if cheap else 1) <= walk.depth * matches.newest:
-            return walk.merge(_sorted(matches, scope, matches.totals))
-        if walk.column == "added" and (scope.in_period or scope.max_ordinal is not None):
-            scope = scope.within("added", *matches.survey.scope.range_of("added"))
-    if walk.column == "added":
+    if scope._replace(added_since=None) == Scope():
         return walk.merge([Arm(scope, "added", True)])
+    # The index on arrival has the facet in it. For all else, each event is looked up.
+    covered = scope._replace(facets=None, added_since=None) == Scope()
+    passed = walk.depth * matches.newest / max(matches.total, 1) / (_LOOKING_UP if covered else 1)
+    # A period's events lie together, so far more than that may come before the first.
+    if min(matches.total, matches.newest if scope.in_period else passed) > walk.depth + _ARM:
+        found = arrivals.positions(matches, walk, _by_ordinal)
+        if found is not None:
+            return found
+    if matches.total <= passed:
+        return walk.merge(_sorted(matches, scope, matches.totals))
+    if scope.in_period or scope.max_ordinal is not None:
+        scope = scope.within("added", *matches.survey.scope.range_of("added"))
+    return walk.merge([Arm(scope, "added", True)])
+
+
+def _by_identifier(matches: Matches, walk: Walk) -> list[Position]:
+    """Pass over all events in order, or sort some of the matches, or sort all of them."""
+    scope = matches.scope
+    if scope == Scope():
+        return walk.along_identifiers(scope)
+    passed = walk.depth * matches.newest / max(matches.total, 1)
+    if scope.agents is None and walk.depth + _ARM < matches.total <= passed * _LOOKING_UP:
+        found = initials.positions(matches, walk)
+        if found is not None:
+            return found
+    if matches.total <= passed:
+        return walk.merge(_sorted(matches, scope, matches.totals))
     return walk.along_identifiers(scope)
 
 

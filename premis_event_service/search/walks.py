@@ -83,7 +83,7 @@ class Walk(NamedTuple):
         keys = ["1"] if self.column == "ordinal" else ["1", "2"]
         return (
             f"SELECT {'DISTINCT ' * rows.repeats}{value} AS place, {ordinal} AS tie "
-            f"{rows.sql(beyond, arm.condition)} ORDER BY {self._directed(*keys)}"
+            f"{rows.sql(arm.condition, beyond)} ORDER BY {self._directed(*keys)}"
         )
 
     def _remaining(self, scope: Scope) -> Scope:

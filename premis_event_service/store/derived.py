@@ -25,7 +25,7 @@ from ..sql import Database, Lookup, table
 from . import blocks, objects, standings
 from .objects import tail_key as tail_key
 
-_INDEX_COLUMNS = "ordinal, entry, facet, instant, month, added"
+_INDEX_COLUMNS = "ordinal, entry, facet, instant, month, added, initial"
 _ROLE_BITS = {
     "source": ObjectEvent.SOURCE,
     "sou": ObjectEvent.SOURCE,
@@ -71,10 +71,8 @@ def update(
         if change < 0:
             gone += [(agent, facet, ordinal) for agent in numbers]
         else:
-            row, sent = (
-                (ordinal, event.number, facet, instant, month, event.added),
-                sent_key(event.record),
-            )
+            initial, sent = identifiers.initial(event.identifier), sent_key(event.record)
+            row = (ordinal, event.number, facet, instant, month, event.added, initial)
             if sent is None:
                 index_rows.append(row)
             else:
