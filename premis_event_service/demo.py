@@ -15,7 +15,8 @@ from .models import Event, LedgerEntry, SiteDetails
 from .progress import Progress, unseen
 from .records import AgentRecord, Detail, EventRecord, Link, Outcome, Term
 from .sql import chunks
-from .store import agents, events
+from .store import adding, agents
+from .store.events import Arrival
 
 #: Whom the ledger credits, and so how a demo store is told from a real one.
 AUTHOR = "demo"
@@ -81,12 +82,12 @@ def fill(total: int, progress: Progress = unseen) -> None:
     ledger.write(_introduce, AUTHOR)
     with progress("Inventing events", total) as advance:
         for steps in chunks(plan, 1000):
-            _store([events.Arrival(_record(step, chance)) for step in steps])
+            _store([adding.Ready.of(Arrival(_record(step, chance))) for step in steps])
             advance(len(steps))
 
 
-def _store(arrivals: list[events.Arrival]) -> None:
-    ledger.write(lambda writer: events.add_all(writer, arrivals), AUTHOR)
+def _store(new: list[adding.Ready]) -> None:
+    ledger.write(lambda writer: adding.add_all(writer, new), AUTHOR)
 
 
 def _introduce(writer: Writer) -> None:

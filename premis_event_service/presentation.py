@@ -9,7 +9,6 @@ from typing import Any
 
 from django.http import HttpRequest
 from django.urls import get_resolver, get_script_prefix, get_urlconf, reverse
-from django.utils.functional import cached_property
 from django.utils.translation import get_language
 
 from . import atom, dates, identifiers, instants, ledger, premis, settings
@@ -22,10 +21,14 @@ from .store.times import ColumnClock
 
 
 class Urls:
-    """Absolute URLs for one request. Each route is reversed once, however many rows use it."""
+    """Absolute URLs for one request. Each route is reversed once, however many rows use it.
+
+    It refuses a bad Host, so a view that writes makes it first.
+    """
 
     def __init__(self, request: HttpRequest) -> None:
-        self._request = request
+        self._origin = f"{request.scheme}://{request.get_host()}"
+        self._routing = (get_resolver(get_urlconf()), get_script_prefix(), get_language())
         self._ends: dict[str, tuple[str, str]] = {}
 
     def of(self, name: str, identifier: str) -> str:
@@ -41,14 +44,6 @@ class Urls:
 
     def _absolute(self, name: str, *args: str) -> str:
         return self._origin + _reversed(name, args, self._routing)
-
-    @cached_property
-    def _origin(self) -> str:
-        return self._request.build_absolute_uri("/")[:-1]
-
-    @cached_property
-    def _routing(self) -> Hashable:
-        return get_resolver(get_urlconf()), get_script_prefix(), get_language()
 
 
 @lru_cache(maxsize=256)

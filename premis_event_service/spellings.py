@@ -19,8 +19,7 @@ class Spelling(NamedTuple):
 
     @classmethod
     def of(cls, record: EventRecord, dated: bool) -> Spelling:
-        terms = (_plain(outcome.term) for outcome in record.outcomes)
-        outcomes = dict.fromkeys(term for term in terms if term.value or term.value_uri)
+        outcomes = {_plain(it): None for it, _ in record.outcomes if it.value or it.value_uri}
         return cls(_plain(record.type), tuple(outcomes), dated)
 
 

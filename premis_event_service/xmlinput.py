@@ -36,6 +36,11 @@ _DECLARED = re.compile(r"""\s*<\?xml\s[^>]*?encoding\s*=\s*["']([^"'>]*)["']""")
 _DECLARATION = re.compile(r"[\ufeff\s]*(?:<\?xml\s[^>]*\?>)?")
 _NOT_CHARACTER_SETS = {"idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined"}
 _HEAD_SIZE = 4096
+# UTF-8, and nothing before the root in which an entity could be declared.
+_PLAIN_START = re.compile(
+    rb"""(?:<\?xml version=["']1\.0["'](?: encoding=["'](?:utf|UTF)-8["'])? ?\?>\s*)?<[A-Za-z_]"""
+)
+_FOR_PLAIN = etree.XMLParser(resolve_entities=False, no_network=True, collect_ids=False)
 
 
 class NothingExternal(etree.Resolver):
@@ -47,6 +52,10 @@ class NothingExternal(etree.Resolver):
 
 def parse(body: bytes) -> etree._Element:
     """The root of a whole document. Nothing is fetched and no entity is expanded."""
+    if _PLAIN_START.match(body) and body.count(b"<") <= MAX_DEPTH:
+        with suppress(etree.XMLSyntaxError, UnicodeError):  # The long way says what is wrong.
+            body.decode()
+            return etree.fromstring(body, _FOR_PLAIN)
     parser = etree.XMLParser(resolve_entities=False, no_network=True, collect_ids=False)
     parser.resolvers.add(NothingExternal())
     try:

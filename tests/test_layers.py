@@ -12,7 +12,9 @@ WITHOUT_DJANGO = (
     "__init__ __version__ errors records identifiers instants progress dates vocabulary spellings "
     "xmlinput premis atom documents client"
 )
-STORAGE = "settings agent_pages models sql ordinals ledger migrations store takeover audit"
+STORAGE = (
+    "settings agent_pages sqlite_lock models sql ordinals ledger migrations store takeover audit"
+)
 QUERIES = "search fixity pagination widgets forms presentation importing exporting demo pages"
 WEB = "auth checks templatetags views urls admin apps management standalone __main__"
 ORDER = f"{WITHOUT_DJANGO} {STORAGE} {QUERIES} {WEB}".split()

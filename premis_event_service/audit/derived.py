@@ -13,7 +13,7 @@ from operator import itemgetter
 
 from django.db import models
 
-from .. import identifiers, instants, settings
+from .. import instants, settings
 from ..ledger import StoredEvent
 from ..models import (
     AgentEvent,
@@ -29,7 +29,7 @@ from ..models import (
     ObjectEvent,
 )
 from ..sql import Database, table
-from ..store import derived, standings
+from ..store import filing, standings
 from ..store.standings import Summary
 from . import tables
 from .findings import Findings, named
@@ -69,24 +69,22 @@ class DerivedTables:
         tallies: Counter[tuple[int | None, int | None, int]] = Counter()
         blocks = defaultdict(list)
         for event in events:
-            record, ordinal = event.record, event.ordinal
-            instant, added = event.instant, event.added
-            facet, month = self._facets.get(event.spelling), instants.month_of(instant)
-            keys = (derived.sent_key(record), identifiers.initial(event.identifier))
-            if index.get(ordinal) != (ordinal, event.number, facet, instant, month, added, *keys):
+            ordinal, entry, instant, added, keys = filing.Filed.of(event)
+            facet, month = self._facets.get(keys.spelling), instants.month_of(instant)
+            expected = (ordinal, entry, facet, instant, month, added, keys.sent, keys.initial)
+            if index.get(ordinal) != expected:
                 self.findings.add(
                     f"{named('event', event.identifier)}: the search index does not match its "
                     "entry. Run `reindex`."
                 )
             blocks[ordinal // Block.SIZE].append((instant, added, facet))
             tallies[EventTally.ANY_AGENT, facet, month] += 1
-            names = [*derived.agents_of(record)]
-            for agent in map(self._agents.get, names):
+            for agent in map(self._agents.get, keys.agents):
                 tallies[agent, facet, month] += 1
                 agent_sum += hash((_KEY, agent, instant, month, ordinal, facet))
-            if derived.may_name_an_agent_twice(names):
+            if filing.may_name_an_agent_twice(keys.agents):
                 agent_sum += hash((_KEY, AgentEvent.TWICE, instant, month, ordinal, facet))
-            for name, roles in derived.objects_of(record).items():
+            for name, roles in keys.objects.items():
                 object_sum += hash((_KEY, name, instant, ordinal, facet, roles))
         self._sums.update({EventIndex: len(events), AgentEvent: agent_sum, ObjectEvent: object_sum})
         for key, total in tallies.items():
@@ -141,7 +139,7 @@ class DerivedTables:
                     summary = summary.with_event(instant, ordinal, effects.get(facet))
             seen += summary.events
             self._sums[ObjectEvent] -= total
-            if tuple(known) != (number, name, derived.tail_key(str(name)), *summary):
+            if tuple(known) != (number, name, filing.tail_key(str(name)), *summary):
                 self._wrong[KnownObject] = True
             month = instants.month_of(summary.check_instant)
             self._sums[FixityTally] += hash((_KEY, summary.standing, month))

@@ -22,7 +22,7 @@ from ..models import (
 )
 from ..spellings import encode
 from ..sql import Database, chunks, table
-from ..store import agreement, columns, derived, rows
+from ..store import agreement, columns, derived, filing, rows
 from .versions import versions_of
 
 
@@ -100,7 +100,7 @@ def _forget_terms(writer: Writer, versions: list[StoredEvent]) -> None:
     writer.delete(LinkObject, "object_identifier", objects)
     _forget_in_admin(LinkObject, objects)
     _forget_object_types(writer, versions)
-    agents = {name for event in versions for name in derived.agents_of(event.record)}
+    agents = {name for event in versions for name in filing.agents_of(event.record)}
     for (number,) in writer.select(KnownAgent, "id", "identifier", agents):
         if not _any(writer, AgentEvent, "agent", number):
             writer.delete(KnownAgent, "id", [number])

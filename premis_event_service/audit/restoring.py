@@ -8,13 +8,12 @@ from ..ledger import Entry, StoredAgent, StoredEvent, Writer, format
 from ..models import Agent, Event, EventObjectLink, LedgerDictionary, LinkObject
 from ..sql import table
 from ..store import columns, rows
+from ..store.events import COLUMNS as EVENT_COLUMNS
 from ..store.times import ColumnClock
 from .chain import Chain
 from .findings import Findings
 from .rows import Rows, zone_of
 from .snapshot import Inspector
-
-_EVENT_COLUMNS = ", ".join([*columns.EVENT_TEXTS, "event_date_time", "event_added"])
 
 
 def restore(writer: Writer, entries: Sequence[Entry]) -> int:
@@ -78,11 +77,11 @@ def _restore_event(writer: Writer, event: StoredEvent) -> None:
     ]
     writer.delete(EventObjectLink, "event_id", [event.identifier, *there])
     if there == [event.identifier]:  # A host's own tables may point at it.
-        writer.update(Event, _EVENT_COLUMNS, [row])
+        writer.update(Event, EVENT_COLUMNS, [row])
     else:
         writer.delete(Event, "ordinal", [event.ordinal])
         writer.delete(Event, "event_identifier", [event.identifier])
-        writer.insert(Event, f"{_EVENT_COLUMNS}, ordinal", [row])
+        writer.insert(Event, f"{EVENT_COLUMNS}, ordinal", [row])
     types = {name: link.type.value for name, link in columns.linked_objects(event.record).items()}
     names = sorted(rows.expected_links(event))
     objects = [(name, types.get(name, "")) for name in names]

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TypeVar, cast
+from typing import cast
 
 from .. import identifiers, ledger, settings, store
 from ..documents import Document, Found, content
@@ -13,14 +13,9 @@ from ..errors import Invalid, PremisError
 from ..ledger import StoredAgent, Writer, format
 from ..sql import Database
 from . import plans
+from .batches import Batch, EventBatches, Item, batches
 from .rehearsal import Rehearsal
 from .report import Report
-
-_Item = TypeVar("_Item", Found, ScannedAgent)
-
-# A transaction holds the ledger's lock, and other writers wait for as long as it lasts.
-_BATCH_ITEMS = 500
-_BATCH_BYTES = 2 * 1024 * 1024
 
 
 class Importer:
@@ -51,29 +46,21 @@ class Importer:
         self._file, self._renamed = file, set()
         for refusal in document.refusals():
             self.report.refuse(file, refusal)
-        for agents in self._batches(document.agents()):
-            self._store(self._store_agents, agents)
-        for events in self._batches(document.events()):
-            self._store(self._store_events, [_identified(found) for found in events])
-            if progress:
-                progress(len(events))
+        for agents in batches(document.agents()):
+            self._store_batch(self._store_agents, agents)
+        with EventBatches(map(_identified, document.events())) as source:
+            for events in source:
+                self._store_batch(partial(self._store_events, source), events)
+                if progress:
+                    progress(len(events.items))
 
-    def _batches(self, items: Iterable[_Item | Invalid]) -> Iterator[list[_Item]]:
-        batch: list[_Item] = []
-        size = 0
-        for item in items:
-            if isinstance(item, Invalid):
-                self.report.refuse(self._file, item)
-                continue
-            batch.append(item)
-            size += len(item.original) + 250 * len(getattr(item.record, "objects", ()))
-            if len(batch) == _BATCH_ITEMS or size > _BATCH_BYTES:
-                yield batch
-                batch, size = [], 0
-        if batch:
-            yield batch
+    def _store_batch(self, attempt: Callable[[Sequence[Item]], None], batch: Batch[Item]) -> None:
+        for refusal in batch.refusals:
+            self.report.refuse(self._file, refusal)
+        if batch.items:
+            self._store(attempt, batch.items)
 
-    def _store(self, attempt: Callable[[Sequence[_Item]], None], batch: Sequence[_Item]) -> None:
+    def _store(self, attempt: Callable[[Sequence[Item]], None], batch: Sequence[Item]) -> None:
         """If the store refuses a batch, halve it until the refusal has its one cause."""
         try:
             attempt(batch)
@@ -86,7 +73,7 @@ class Importer:
                 self._store(attempt, batch[: len(batch) // 2])
                 self._store(attempt, batch[len(batch) // 2 :])
 
-    def _store_events(self, batch: Sequence[Found]) -> None:
+    def _store_events(self, source: EventBatches, batch: Sequence[Found]) -> None:
         # Planned before the lock is taken, so that a repeated import never takes it.
         ledger_size, _ = ledger.head()
         plan = plans.plan(batch, may_change=self.may_change)
@@ -94,7 +81,8 @@ class Importer:
             store.events.check_fit(Database(), [arrival.record for arrival in plan.new.values()])
             self.report.relinked += self._rehearsal.amend(plan, batch)
         elif plan.new or plan.relinked:
-            plan = ledger.write(partial(self._write_events, batch, plan, ledger_size), self.by)
+            work = partial(self._write_events, source, batch, plan, ledger_size)
+            plan = ledger.write(work, self.by)
         report = self.report
         report.created += len(plan.new)
         report.existing += len(plan.identifiers) - len(plan.new)
@@ -107,7 +95,12 @@ class Importer:
             report.refuse(self._file, refusal)
 
     def _write_events(
-        self, batch: Sequence[Found], plan: plans.Plan, planned_at: int, writer: Writer
+        self,
+        source: EventBatches,
+        batch: Sequence[Found],
+        plan: plans.Plan,
+        planned_at: int,
+        writer: Writer,
     ) -> plans.Plan:
         if writer.size != planned_at:
             plan = plans.plan(batch, may_change=self.may_change)
@@ -117,7 +110,9 @@ class Importer:
         if plan.relinked and plan.new:
             store.agreement.require_events(writer, [old for old, _ in plan.relinked.values()])
         if plan.new:
-            store.events.add_all(writer, [*plan.new.values()])
+            with writer.together():
+                store.adding.add_all(writer, [*map(source.ready, plan.new.values())])
+                source.read_ahead()
         if plan.relinked:
             store.events.replace_all(writer, [*plan.relinked.values()])
         return plan
@@ -169,8 +164,10 @@ class Importer:
         return new, names
 
 
-def _identified(found: Found) -> Found:
+def _identified(found: Found | Invalid) -> Found | Invalid:
     """The event under the identifier that it gets each time that it is imported."""
+    if isinstance(found, Invalid):
+        return found
     record = found.record
     sent = record.identifier.value
     if (found.verbatim and sent) or (

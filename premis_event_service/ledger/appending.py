@@ -14,14 +14,14 @@ from django.db import DatabaseError, IntegrityError, transaction
 from .. import instants, settings
 from ..models import LedgerDictionary, LedgerEntry, LedgerHead
 from ..records import MAX_VALUE_LENGTH
-from ..sql import Database, Row, table
+from ..sql import Database, Lookup, NotPrepared, Query, Reads, Row, table
 from . import format
-from .damage import Damaged, clash
+from .damage import Damaged, clash, clashes_as_damage
 from .entries import COLUMNS, Entry, from_row
 
 _Result = TypeVar("_Result")
 
-_READ_HEAD = f"SELECT size, hash FROM {table(LedgerHead)} WHERE id = 1"
+_READ_HEAD = f"SELECT size, hash FROM {table(LedgerHead)} WHERE id = %d"
 # A lock wait that timed out; a deadlock, which is also how Galera reports a conflict.
 _MYSQL_CONFLICTS = (1205, 1213)
 _POSTGRESQL_CONFLICTS = ("40001", "40P01", "55P03")
@@ -36,28 +36,59 @@ class Draft(NamedTuple):
     facts: dict[str, Any]
     premis: bytes = b""
     original: bytes = b""
+    #: Its author, if that is not the writer's.
+    by: str = ""
 
 
 class Writer(Database):
-    """The one writer that holds the ledger's head, until its transaction ends."""
+    """The one writer that holds the ledger's head, from ``lock`` until its transaction ends."""
+
+    size: int
+    hash: bytes
+    #: The instant of this writer's entries. It is read under the lock, to follow their order.
+    now: int
 
     def __init__(self, by: str, using: str | None = None) -> None:
         super().__init__(using)
-        self.keep_cursor()
-        self.by = by[:MAX_VALUE_LENGTH]
-        self.size, self.hash = self._lock_head() or self._create_head()
-        #: The instant of this writer's entries. It is read under the lock, to follow their order.
-        self.now = instants.now()
+        self.by = by
+
+    def lock(self) -> Writer:
+        """Take the head, inside a transaction."""
+        if self.vendor == "sqlite":
+            # A transaction that reads first cannot wait for the write lock: it fails at once.
+            self.execute(f"UPDATE {table(LedgerHead)} SET size = size WHERE id = 0")
+        self._take(self.fetch(*self._locking()))
+        return self
+
+    def write(
+        self, wanted: Sequence[Lookup | Query], work: Callable[[list[list[Row]]], _Result]
+    ) -> _Result:
+        """As ``ledger.write``, in fewer round trips, for work that uses only this object.
+
+        ``work`` is given the rows that it wants, which are read as soon as the head is taken.
+        """
+        if not self.connection.get_autocommit():
+            with clashes_as_damage(), transaction.atomic(self.alias), self.lock().together():
+                return work(self.select_all(*wanted))
+        reads = Reads(self._locking(), *wanted)
+
+        def locked(results: list[Sequence[Row]]) -> _Result:
+            head, *rows = reads.rows(results)
+            self._take(head)
+            return work(rows if head else self.select_all(*wanted))
+
+        return _persevering(self, lambda: self.transact(reads.queries, locked))
 
     def append(self, drafts: Sequence[Draft]) -> list[Entry]:
         """Chain and store entries."""
         rows, entries = [], []
-        for subject, action, identifier, facts, premis, original in drafts:
+        for subject, action, identifier, facts, premis, original, by in drafts:
             payload = format.pack(facts, premis, original)
             salt = os.urandom(format.SALT_SIZE)
             digest = format.digest(salt, payload)
             self.size += 1
-            header = (self.size, format.FORMAT, self.now, subject, action, identifier, self.by)
+            by = (by or self.by)[:MAX_VALUE_LENGTH]
+            header = (self.size, format.FORMAT, self.now, subject, action, identifier, by)
             self.hash = format.chain(self.hash, digest, *header)
             row = (*header, self.hash, format.compress(payload))
             rows.append((*row, salt, digest, format.lookup(subject, identifier)))
@@ -69,14 +100,12 @@ class Writer(Database):
             self.update(LedgerHead, "size, hash", [(self.size, self.hash, 1)])
         return entries
 
-    def _lock_head(self) -> tuple[int, bytes] | None:
-        if self.vendor == "sqlite":
-            # A transaction that reads first cannot wait for the write lock: it fails at once.
-            self.execute(f"UPDATE {table(LedgerHead)} SET size = size WHERE id = 0")
-            rows = self.fetch(_READ_HEAD)
-        else:
-            rows = self.fetch(f"{_READ_HEAD} FOR UPDATE")
-        return _head(*rows) if rows else None
+    def _locking(self) -> Query:
+        return (_READ_HEAD if self.vendor == "sqlite" else f"{_READ_HEAD} FOR UPDATE"), [1]
+
+    def _take(self, head: Sequence[Row]) -> None:
+        self.size, self.hash = _head(*head) if head else self._create_head()
+        self.now = instants.now()
 
     def _create_head(self) -> tuple[int, bytes]:
         last = self.fetch(
@@ -85,12 +114,13 @@ class Writer(Database):
         end = (last[0][0], bytes(last[0][1])) if last else (0, format.GENESIS)
         self.insert_missing(LedgerHead, "id, size, hash", [(1, *end)])
         self.insert_missing(LedgerDictionary, "format, content", [*format.DICTIONARIES.items()])
-        return self._lock_head() or end
+        rows = self.fetch(*self._locking())
+        return _head(*rows) if rows else end
 
 
 def head(using: str | None = None) -> tuple[int, bytes]:
     """The number of entries, and the last one's hash."""
-    rows = Database(using).fetch(_READ_HEAD)
+    rows = Database(using).fetch(_READ_HEAD, [1])
     return _head(*rows) if rows else (0, format.GENESIS)
 
 
@@ -112,9 +142,9 @@ def last_change(using: str | None = None) -> tuple[bytes, int]:
 @contextmanager
 def writing(by: str, using: str | None = None) -> Iterator[Writer]:
     """A transaction that holds the ledger's head. Prefer ``write``, which retries."""
-    alias = Database(using).alias
-    with transaction.atomic(alias):
-        yield Writer(by, alias)
+    writer = Writer(by, using)
+    with transaction.atomic(writer.alias):
+        yield writer.lock()
 
 
 def write(work: Callable[[Writer], _Result], by: str, using: str | None = None) -> _Result:
@@ -122,17 +152,26 @@ def write(work: Callable[[Writer], _Result], by: str, using: str | None = None) 
 
     Inside a caller's transaction there is no second try: only the caller can start that again.
     """
-    connection = Database(using).connection
-    deadline = time.monotonic() + settings.PREMIS_WRITE_TIMEOUT
-    pause = 0.002
+
+    def attempt() -> _Result:
+        with writing(by, using) as writer:
+            return work(writer)
+
+    return _persevering(Database(using), attempt)
+
+
+def _persevering(database: Database, attempt: Callable[[], _Result]) -> _Result:
+    began, pause = time.monotonic(), 0.002
     while True:
         try:
-            with writing(by, using) as writer:
-                return work(writer)
+            return attempt()
+        except NotPrepared:
+            continue
         except IntegrityError as error:
             raise clash() from error
         except DatabaseError as error:
-            if connection.in_atomic_block or not _is_conflict(error) or time.monotonic() > deadline:
+            late = time.monotonic() > began + settings.PREMIS_WRITE_TIMEOUT
+            if late or database.connection.in_atomic_block or not _is_conflict(error):
                 raise
         time.sleep(random.uniform(0, pause))
         pause = min(pause * 2, 0.05)

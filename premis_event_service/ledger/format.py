@@ -32,7 +32,7 @@ ENDINGS = (REMOVE, PURGE)
 # are no part of the format: any reader of zlib takes them.
 _SMALL = 6000
 _FOR_SMALL = zlib.compressobj(
-    wbits=14, memLevel=6, strategy=zlib.Z_FIXED, zdict=DICTIONARIES[FORMAT]
+    wbits=13, memLevel=5, strategy=zlib.Z_FIXED, zdict=DICTIONARIES[FORMAT]
 )
 _compact_json = json.JSONEncoder(separators=(",", ":")).encode
 

@@ -193,7 +193,7 @@ class BlockTally(Derived):
 
 
 class FixityTally(Derived):
-    """How many objects have a standing, by the UTC month of their ``check_instant``."""
+    """How many objects have a standing, by the UTC month of their ``check_instant``, or 0."""
 
     id = models.BigAutoField(primary_key=True)
     standing = models.SmallIntegerField()

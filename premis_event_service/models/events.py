@@ -129,7 +129,7 @@ class Event(RecordedModel):
 class EventObjectLink(RecordedModel):
     """4.0's link table, which points at an event's identifier and not at its primary key."""
 
-    event = models.ForeignKey(Event, models.CASCADE, to_field="event_identifier")
+    event = models.ForeignKey(Event, models.CASCADE, to_field="event_identifier", db_index=False)
     linkobject = models.ForeignKey(LinkObject, models.CASCADE, verbose_name="object")
 
     objects = RecordedQuerySet.as_manager()

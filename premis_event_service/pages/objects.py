@@ -9,7 +9,7 @@ from .. import settings
 from ..ledger import StoredEvent
 from ..models import KnownObject, ObjectEvent
 from ..search import events_by_ordinal, names
-from ..store.derived import objects_of
+from ..store.filing import objects_of
 from .agents import Credit, Credits
 from .links import Paths
 from .words import Words

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from lxml import etree
 
 from ..errors import Invalid
-from ..records import MAX_VALUE_LENGTH, NO_TERM, Kept, Link, Term
+from ..records import MAX_VALUE_LENGTH, NO_TERM, Attributes, Kept, Link, Term
 from .extensions import is_any_uri, is_valid_xlink, read_extension, serialise
 from .versions import ATOM, KEPT, VERSION_OF_NAMESPACE, XLINK, XSI, split_name
 
@@ -25,8 +25,10 @@ _plain_term = lru_cache(maxsize=1024)(Term)
 
 
 @lru_cache(maxsize=1024)
-def premis_name(tag: str) -> str:
-    """The PREMIS name as which a tag is read. A foreign tag stays as it is."""
+def premis_name(tag: object) -> str:
+    """The PREMIS name as which a tag is read. A foreign tag stays as it is; a comment has none."""
+    if not isinstance(tag, str):
+        return ""
     namespace, local = split_name(tag)
     return local if namespace in _READ_AS_PREMIS else tag
 
@@ -47,26 +49,29 @@ class PartReader:
         stray = parent.text or ""
         for child in parent:
             stray += child.tail or ""
-            tag = child.tag
-            if isinstance(tag, str):
-                yield premis_name(tag), child
+            if name := premis_name(child.tag):  # type: ignore[arg-type]
+                yield name, child
         if stray and not stray.isspace():
             self.kept.append(Kept(self.path(parent), stray.strip()))
 
     def text(self, element: Element) -> str:
         """The text of an element that may have no attributes."""
-        self.keep_attributes(element)
-        return self._content(element)
+        if element.keys():
+            self.keep_attributes(element)
+        return self._content(element) if len(element) else (element.text or "").strip()
 
     def value(self, element: Element) -> str:
         """The text of an element whose length is limited."""
-        return self._limited(element, self.text(element))
+        text = self.text(element)
+        if len(text) > MAX_VALUE_LENGTH:
+            raise _too_long(element, text)
+        return text
 
     def term(self, element: Element, *, limited: bool = True) -> Term:
         """``<eventType authority="…" valueURI="…">ingestion</eventType>``"""
-        text = self._content(element)
-        if limited:
-            self._limited(element, text)
+        text = self._content(element) if len(element) else (element.text or "").strip()
+        if limited and len(text) > MAX_VALUE_LENGTH:
+            raise _too_long(element, text)
         attributes = element.items()
         if not attributes:
             return _plain_term(text) if limited else Term(text)
@@ -82,29 +87,34 @@ class PartReader:
         """An identifier container such as ``linkingAgentIdentifier``, with its roles."""
         kind = value = None
         roles = []
-        role_name = name.replace("Identifier", "Role") if name in _WITH_ROLES else None
+        type_name, value_name, role_name = _parts_of(name)
         for child_name, child in self.children(element):
-            if kind is None and child_name == f"{name}Type":
+            if kind is None and child_name == type_name:
                 plain = name == "linkingEnvironmentIdentifier"
                 kind = Term(self.value(child)) if plain else self.term(child)
-            elif value is None and child_name == f"{name}Value":
+            elif value is None and child_name == value_name:
                 value = self.value(child)
             elif child_name == role_name:
                 if (role := self.term(child)) != NO_TERM:
                     roles.append(role)
             else:
                 self.keep(child)
+        xlink = self._xlink(element, bool(value)) if element.keys() else ()
+        return Link(kind or NO_TERM, value or "", tuple(roles), xlink)
+
+    def _xlink(self, element: Element, is_served: bool) -> Attributes:
         xlink: dict[str, str] = {}
         for attribute, text in element.items():
             namespace, local = split_name(attribute)
             if attribute == "simpleLink":
                 namespace, local = XLINK, "href"
             # An identifier with nothing in it is not served, so it cannot carry an attribute.
-            if value and namespace == XLINK and local not in xlink and is_valid_xlink(local, text):
+            fits = is_served and namespace == XLINK and local not in xlink
+            if fits and is_valid_xlink(local, text):
                 xlink[local] = text
             else:
                 self.keep_attribute(element, attribute, text)
-        return Link(kind or NO_TERM, value or "", tuple(roles), tuple(sorted(xlink.items())))
+        return tuple(sorted(xlink.items()))
 
     def extension(self, element: Element) -> tuple[str, ...]:
         """The content of an extension element: one string, or none if it is empty."""
@@ -134,23 +144,25 @@ class PartReader:
         return "/".join(reversed(names))
 
     def _content(self, element: Element) -> str:
-        if not len(element):
-            return (element.text or "").strip()
+        """The text of an element that has comments or elements inside."""
         if any(isinstance(child.tag, str) for child in element):
             self.keep(element)
         return str(element.xpath("string()")).strip()
 
-    def _limited(self, element: Element, text: str) -> str:
-        if len(text) > MAX_VALUE_LENGTH:
-            raise Invalid(
-                f"{premis_name(str(element.tag))} has {len(text):,} characters. "
-                f"The limit is {MAX_VALUE_LENGTH}.",
-                line=element.sourceline,
-            )
-        return text
+
+def _too_long(element: Element, text: str) -> Invalid:
+    return Invalid(
+        f"{premis_name(str(element.tag))} has {len(text):,} characters. "
+        f"The limit is {MAX_VALUE_LENGTH}.",
+        line=element.sourceline,
+    )
 
 
-_WITH_ROLES = {"linkingAgentIdentifier", "linkingObjectIdentifier", "linkingEnvironmentIdentifier"}
+@cache
+def _parts_of(link: str) -> tuple[str, str, str | None]:
+    """The names of a link's type, value and role."""
+    has_roles = link in (f"linking{it}Identifier" for it in ("Agent", "Object", "Environment"))
+    return f"{link}Type", f"{link}Value", link.replace("Identifier", "Role") if has_roles else None
 
 
 def kept_earlier(extension: Element) -> list[Element]:

@@ -7,9 +7,20 @@ joined from escaped strings, since a feed writes hundreds of events for one requ
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 from ..dates import read_event_date
-from ..records import NO_TERM, AgentRecord, Detail, EventRecord, Kept, Link, Outcome, Term
+from ..records import (
+    MAX_VALUE_LENGTH,
+    NO_TERM,
+    AgentRecord,
+    Detail,
+    EventRecord,
+    Kept,
+    Link,
+    Outcome,
+    Term,
+)
 from .extensions import escape, escape_attribute, kept_element
 from .versions import NAMESPACES, XLINK
 
@@ -87,13 +98,16 @@ class _Writer:
         return _element(name, "".join(parts), namespace).encode()
 
     def links(self, name: str, links: Iterable[Link]) -> str:
-        xml = []
+        xml, type_name = [], f"{name}Type"
         for position, link in enumerate(links, 1):
-            content = _term(f"{name}Type", link.type) + _text(f"{name}Value", link.value)
-            for role in link.roles:
-                content += _term(name.replace("Identifier", "Role"), role)
             attributes = self._xlink(link, f"{name}[{position}]") if link.xlink else ""
-            xml.append(_element(name, content, attributes))
+            xml.append(
+                f"<premis:{name}{attributes}>{_term(type_name, link.type)}"
+                f"<premis:{name}Value>{escape(link.value)}</premis:{name}Value>"
+            )
+            for role in link.roles:
+                xml.append(_term(name.replace("Identifier", "Role"), role))
+            xml.append(f"</premis:{name}>")
         return "".join(xml)
 
     def _xlink(self, link: Link, path: str) -> str:
@@ -128,13 +142,16 @@ def _extension(name: str, xml: str) -> str:
 
 def _term(name: str, term: Term) -> str:
     if not (term.authority or term.authority_uri or term.value_uri):
-        return _text(name, term.value)
+        return (_usual_text if len(term.value) <= MAX_VALUE_LENGTH else _text)(name, term.value)
     named = zip(("authority", "authorityURI", "valueURI"), term[1:], strict=True)
     return _element(name, escape(term.value), _attributes(pair for pair in named if pair[1]))
 
 
 def _text(name: str, text: str) -> str:
     return f"<premis:{name}>{escape(text)}</premis:{name}>"
+
+
+_usual_text = lru_cache(maxsize=1024)(_text)
 
 
 def _element(name: str, content: str, attributes: str = "") -> str:

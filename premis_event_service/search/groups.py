@@ -12,7 +12,7 @@ from .walks import Position, Walk
 if TYPE_CHECKING:
     from .matches import Matches
 
-ByOrdinal = Callable[["Matches", Walk, Scope, Mapping[int, int]], list[Position]]
+ByOrdinal = Callable[["Matches", Walk, Scope, Mapping[int, int] | None], list[Position]]
 
 
 def positions(matches: Matches, walk: Walk, by_ordinal: ByOrdinal) -> list[Position]:

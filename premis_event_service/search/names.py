@@ -10,12 +10,12 @@ from ..spellings import Spelling
 from ..sql import Database, Lookup, Row, table
 from ..vocabulary import is_uri
 
-FACETS = f"SELECT id, spelling FROM {table(Facet)}"
+FACETS = (f"SELECT id, spelling FROM {table(Facet)}", ())
 
 
 def facets(database: Database | None = None) -> dict[int, Spelling]:
     """Every facet, by number. There are as many as there are spellings, not as events."""
-    return decoded((database or Database()).fetch(FACETS))
+    return decoded((database or Database()).fetch(*FACETS))
 
 
 def decoded(rows: Iterable[Row]) -> dict[int, Spelling]:

@@ -8,7 +8,7 @@ from collections.abc import Collection
 from .. import instants
 from ..models import AgentEvent, Block, BlockTally, EventTally
 from ..sql import Database, table
-from ..store.derived import last_segment
+from ..store.filing import last_segment
 from .blocks import Survey
 from .scope import Rows, Scope, among
 

@@ -4,7 +4,19 @@ They go round the ORM, which spends longer building a small query than the datab
 it. Names come from models and from this package; every value but a whole number is a parameter.
 """
 
-from .connection import Query, Row
-from .tables import CHUNK, Database, Lookup, chunks, marks, table
+from .drivers import Query, Row
+from .prepared import NotPrepared
+from .tables import CHUNK, Database, Lookup, Reads, chunks, marks, table
 
-__all__ = ["CHUNK", "Database", "Lookup", "Query", "Row", "chunks", "marks", "table"]
+__all__ = [
+    "CHUNK",
+    "Database",
+    "Lookup",
+    "NotPrepared",
+    "Query",
+    "Reads",
+    "Row",
+    "chunks",
+    "marks",
+    "table",
+]

@@ -3,20 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import lru_cache
 from itertools import chain, islice
 from typing import Any, NamedTuple, TypeVar
 
 from django.db import models
 
-from .connection import Connection, Query, Row
+from .connection import Connection
+from .drivers import Query, Row
 
 _Item = TypeVar("_Item")
 Model = type[models.Model]
 
 #: Values in one ``IN`` list: within what every database allows.
 CHUNK = 900
-# Up to this many rows go into one statement. More are worth a driver's way with many.
+# Up to this many rows travel with other statements. More are worth a driver's way with many.
 _FEW = 16
+# Of those, this many share a statement. Each count is one more text to keep prepared.
+_TOGETHER = 4
 
 
 def chunks(items: Iterable[_Item], size: int = CHUNK) -> Iterator[list[_Item]]:
@@ -41,9 +45,27 @@ class Lookup(NamedTuple):
     where: str
     values: Collection[Any]
 
-    def queries(self) -> list[Query]:
-        select = f"SELECT {self.columns} FROM {table(self.model)} WHERE {self.where} IN"
-        return [(f"{select} ({marks(len(chunk))})", chunk) for chunk in chunks(self.values)]
+
+class Reads:
+    """Several look-ups, or queries, as the statements that they take."""
+
+    def __init__(self, *wanted: Lookup | Query) -> None:
+        self.queries: list[Query] = []
+        self._counts = []
+        for one in wanted:
+            before = len(self.queries)
+            if isinstance(one, Lookup):
+                model, columns, where, values = one
+                for chunk in [[*values]] if 0 < len(values) <= CHUNK else chunks(values):
+                    self.queries.append((_select(model, columns, where, len(chunk)), chunk))
+            else:
+                self.queries.append(one)
+            self._counts.append(len(self.queries) - before)
+
+    def rows(self, results: Iterable[Sequence[Row]]) -> list[list[Row]]:
+        """The rows of each that was wanted, from those of each statement."""
+        remaining = iter(results)
+        return [[*chain(*islice(remaining, count))] for count in self._counts]
 
 
 class Database(Connection):
@@ -51,21 +73,18 @@ class Database(Connection):
 
     def select(self, model: Model, columns: str, where: str, values: Collection[Any]) -> list[Row]:
         """The rows whose column ``where`` has one of the values."""
-        queries = Lookup(model, columns, where, values).queries()
-        return [row for query in queries for row in self.fetch(*query)]
+        return self.select_all(Lookup(model, columns, where, values))[0]
 
-    def select_all(self, *wanted: Lookup | str) -> list[list[Row]]:
-        """The rows of several look-ups, or of statements that have no parameters."""
-        groups = [[(it, ())] if isinstance(it, str) else it.queries() for it in wanted]
-        results = iter(self.fetch_all([*chain(*groups)]))
-        return [[*chain(*islice(results, len(group)))] for group in groups]
+    def select_all(self, *wanted: Lookup | Query) -> list[list[Row]]:
+        reads = Reads(*wanted)
+        return reads.rows(self.fetch_all(reads.queries))
 
     def delete(self, model: Model, where: str, values: Collection[Any]) -> None:
         for chunk in chunks(values):
             self.send(f"DELETE FROM {table(model)} WHERE {where} IN ({marks(len(chunk))})", chunk)
 
     def insert(self, model: Model, columns: str, rows: Sequence[Row]) -> None:
-        if len(rows) <= _FEW or self.driver != "psycopg":
+        if len(rows) <= _FEW or self.module != "psycopg":
             self._insert(model, columns, rows)
             return
         with (
@@ -79,9 +98,9 @@ class Database(Connection):
     def insert_numbers(
         self, model: Model, columns: str, rows: Sequence[tuple[int, ...]], clause: str = ""
     ) -> None:
-        """Insert rows of whole numbers. A driver would spend long on quoting each."""
-        if self.vendor == "sqlite":
-            self._insert(model, columns, rows, clause)
+        """Insert rows of whole numbers."""
+        if len(rows) <= _FEW or self.vendor == "sqlite":
+            self._insert(model, columns, rows, clause, "%d")
             return
         row = f"({','.join(['%d'] * (columns.count(',') + 1))})"
         for chunk in chunks(rows, 5000):
@@ -90,37 +109,36 @@ class Database(Connection):
 
     def insert_missing(self, model: Model, columns: str, rows: Sequence[Row]) -> None:
         """Insert the rows that break no unique key."""
-        first = columns.partition(",")[0]
-        # MySQL's INSERT IGNORE would also ignore a value that was cut to fit.
         clause = "ON CONFLICT DO NOTHING"
-        if self.vendor == "mysql":
+        if self.vendor == "mysql":  # INSERT IGNORE would also ignore a value that was cut to fit.
+            first = columns.partition(",")[0]
             clause = f"ON DUPLICATE KEY UPDATE {first} = {first}"
         self._insert(model, columns, rows, clause)
 
     def insert_numbered(self, model: Model, columns: str, rows: Sequence[Row]) -> dict[Any, int]:
         """Insert rows in order, and return their new keys by first column, which is unique."""
         key, first = model._meta.pk.column, columns.partition(",")[0]
-        if len(rows) == 1 and self.vendor == "postgresql":
-            found = self.fetch(f"{_insert(model, columns)} RETURNING {key}", rows[0])
-            return {rows[0][0]: found[0][0]}
+        if len(rows) <= _FEW and self.vendor == "postgresql":
+            statement = _insert(model, columns, 1, f"RETURNING {key}")
+            keys = self.fetch_all([(statement, row) for row in rows])
+            return {row[0]: found[0][0] for row, found in zip(rows, keys, strict=True)}
         if len(rows) == 1:
-            with self.cursor() as cursor:
-                cursor.execute(_insert(model, columns), rows[0])
-                return {rows[0][0]: cursor.lastrowid}
+            return {rows[0][0]: self.execute(_insert(model, columns, 1, ""), rows[0]).lastrowid}
         self.insert(model, columns, rows)
         found = self.select(model, f"{first}, {key}", first, [row[0] for row in rows])
         return {row[0]: row[1] for row in found}
 
     def update(self, model: Model, columns: str, rows: Sequence[Row]) -> None:
         """Set the columns of each row, which ends in its primary key."""
-        assignments = columns.replace(",", " = %s,") + " = %s"
-        self.execute_many(
-            f"UPDATE {table(model)} SET {assignments} WHERE {model._meta.pk.column} = %s", rows
-        )
+        self.execute_many(_update(model, columns, "%s"), rows)
 
     def update_numbers(self, model: Model, columns: str, rows: Sequence[tuple[int, ...]]) -> None:
         """As ``update``, for whole numbers. A server would take a round trip for each row."""
-        if self.vendor == "sqlite" or len(rows) < 2:
+        if len(rows) <= _FEW:
+            for one in rows:
+                self.send(_update(model, columns, "%d"), one)
+            return
+        if self.vendor == "sqlite":
             self.update(model, columns, rows)
             return
         key, names = model._meta.pk.column, columns.split(", ")
@@ -141,29 +159,50 @@ class Database(Connection):
                     f"ON t.{key} = v.{key} SET {', '.join(f't.{it} = v.{it}' for it in names)}"
                 )
 
-    def add_to_totals(self, model: Model, columns: str, changes: dict[Any, int]) -> None:
-        """Add to the ``total`` of each key of a tally, and drop the rows that come to nothing."""
-        clause = (
-            f"ON CONFLICT ({columns}) DO UPDATE SET total = {table(model)}.total + excluded.total"
-        )
-        if self.vendor == "mysql":
-            clause = "ON DUPLICATE KEY UPDATE total = total + VALUES(total)"
+    def add_to_totals(
+        self, model: Model, columns: str, changes: dict[Any, int], *, tidy: bool = True
+    ) -> None:
+        """Add to the ``total`` of each key of a tally. ``tidy`` drops rows that come to nothing."""
         rows = [(*key, change) for key, change in changes.items() if change]
-        self.insert_numbers(model, f"{columns}, total", rows, clause)
-        key_matches = columns.replace(",", " = %d AND") + " = %d"
-        for keys in chunks([key for key, change in changes.items() if change < 0], 100):
-            matching = " OR ".join(map(key_matches.__mod__, keys))
-            self.send(f"DELETE FROM {table(model)} WHERE ({matching}) AND total = 0")
+        self.insert_numbers(model, f"{columns}, total", rows, _adding(model, columns, self.vendor))
+        if tidy and (lessened := [row[:-1] for row in rows if row[-1] < 0]):
+            key = columns.replace(",", " = %d AND") + " = %d"
+            for keys in chunks(lessened, 100):
+                matching = " OR ".join([key] * len(keys))
+                statement = f"DELETE FROM {table(model)} WHERE ({matching}) AND total = 0"
+                self.send(statement, [*chain(*keys)])
 
-    def _insert(self, model: Model, columns: str, rows: Sequence[Row], clause: str = "") -> None:
-        # The other drivers make a good job of many rows, and psycopg sends each by itself.
-        if self.vendor == "sqlite" or (self.vendor == "mysql" and len(rows) > _FEW):
-            self.execute_many(f"{_insert(model, columns)} {clause}", rows)
+    def _insert(
+        self, model: Model, columns: str, rows: Sequence[Row], clause: str = "", mark: str = "%s"
+    ) -> None:
+        if len(rows) > _FEW and self.vendor != "postgresql":  # psycopg would send each by itself.
+            self.execute_many(_insert(model, columns, 1, clause, mark), rows)
             return
-        for chunk in chunks(rows):
-            self.send(f"{_insert(model, columns, len(chunk))} {clause}", [*chain(*chunk)])
+        size = CHUNK if len(rows) > _FEW else _TOGETHER
+        for start in range(0, len(rows), size):
+            chunk = rows[start : start + size]
+            self.send(_insert(model, columns, len(chunk), clause, mark), [*chain(*chunk)])
 
 
-def _insert(model: Model, columns: str, rows: int = 1) -> str:
-    values = ", ".join([f"({marks(columns.count(',') + 1)})"] * rows)
-    return f"INSERT INTO {table(model)} ({columns}) VALUES {values}"
+@lru_cache(maxsize=256)
+def _select(model: Model, columns: str, where: str, count: int) -> str:
+    return f"SELECT {columns} FROM {table(model)} WHERE {where} IN ({marks(count)})"
+
+
+@lru_cache(maxsize=256)
+def _insert(model: Model, columns: str, count: int, clause: str, mark: str = "%s") -> str:
+    row = ", ".join([mark] * (columns.count(",") + 1))
+    return f"INSERT INTO {table(model)} ({columns}) VALUES ({'), ('.join([row] * count)}) {clause}"
+
+
+@lru_cache(maxsize=64)
+def _update(model: Model, columns: str, mark: str) -> str:
+    assignments = columns.replace(",", f" = {mark},") + f" = {mark}"
+    return f"UPDATE {table(model)} SET {assignments} WHERE {model._meta.pk.column} = {mark}"
+
+
+@lru_cache(maxsize=64)
+def _adding(model: Model, columns: str, vendor: str) -> str:
+    if vendor == "mysql":
+        return "ON DUPLICATE KEY UPDATE total = total + VALUES(total)"
+    return f"ON CONFLICT ({columns}) DO UPDATE SET total = {table(model)}.total + excluded.total"

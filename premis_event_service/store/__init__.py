@@ -1,7 +1,8 @@
 """The one way in. Each write changes the ledger, 4.0's tables and the derived tables together."""
 
+from .adding import add, identified
 from .agents import add_agent, remove_agent, replace_agent
-from .events import add, identified, remove, replace
+from .events import remove, replace
 from .orm import watching
 
 __all__ = [

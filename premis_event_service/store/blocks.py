@@ -7,7 +7,7 @@ from collections.abc import Collection
 from ..models import Block, BlockTally, EventIndex
 from ..sql import Database, table
 
-NEWEST = f"SELECT MAX(ordinal) FROM {table(EventIndex)}"
+NEWEST = (f"SELECT MAX(ordinal) FROM {table(EventIndex)}", ())
 
 
 def update(
@@ -17,7 +17,7 @@ def update(
     touched = {*removed, *added} | ({newest} if newest is not None else set())
     if not touched:
         return
-    now = database.fetch(NEWEST)[0][0] if removed else max(touched)
+    now = database.fetch(*NEWEST)[0][0] if removed else max(touched)
     numbers = {ordinal // Block.SIZE for ordinal in touched}
     last = min(numbers) if now is None else now // Block.SIZE
     if numbers == {last}:

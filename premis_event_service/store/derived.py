@@ -1,146 +1,108 @@
-"""Keeping the derived tables in step with the ledger."""
+"""Keeping the derived tables in step with the ledger. The caller holds the ledger's head."""
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
-from functools import lru_cache
-from itertools import chain
-from urllib.parse import unquote
+from collections import defaultdict
+from collections.abc import Sequence
 
-from .. import agent_pages, identifiers, instants, spellings, vocabulary
+from .. import agent_pages, instants, spellings
 from ..ledger import StoredEvent
-from ..models import (
-    AgentEvent,
-    EventIndex,
-    EventTally,
-    Facet,
-    FacetTally,
-    KnownAgent,
-    KnownObject,
-    ObjectEvent,
-)
-from ..records import EventRecord
-from ..sql import Database, Lookup, table
+from ..models import AgentEvent, EventIndex, EventTally, Facet, FacetTally, KnownAgent, KnownObject
+from ..spellings import Spelling
+from ..sql import Database, Lookup, Query, Row, table
 from . import blocks, objects, standings
-from .objects import tail_key as tail_key
+from .filing import Filed, Keys, may_name_an_agent_twice
 
 _INDEX_COLUMNS = "ordinal, entry, facet, instant, month, added, initial"
-_ROLE_BITS = {
-    "source": ObjectEvent.SOURCE,
-    "sou": ObjectEvent.SOURCE,
-    "input": ObjectEvent.SOURCE,
-    "outcome": ObjectEvent.OUTCOME,
-    "out": ObjectEvent.OUTCOME,
-    "output": ObjectEvent.OUTCOME,
-}
+_OBJECT_COLUMNS = f"identifier, id, {standings.COLUMNS}"
 
 
 def update(
     database: Database, removed: Sequence[StoredEvent] = (), added: Sequence[StoredEvent] = ()
 ) -> None:
-    """Take versions of events out of the derived tables, and put others in.
+    """Take versions of events out of the derived tables, and put others in."""
+    if removed or added:
+        going, coming = [*map(Filed.of, removed)], [*map(Filed.of, added)]
+        found = database.select_all(*wanted([event.keys for event in going + coming]))
+        change(database, found, going, coming)
 
-    The caller holds the ledger's head.
-    """
-    events = [*removed, *added]
-    if not events:
-        return
-    named = [[*agents_of(event.record)] for event in events]
-    linked = [objects_of(event.record) for event in events]
-    encoded = {it: spellings.encode(it) for it in {event.spelling for event in events}}
-    agent_names, object_names = {*chain(*named)}, {*chain(*linked)}
-    known_facets, known_agents, known_objects, ((newest,),) = database.select_all(
-        Lookup(Facet, "digest, id", "digest", [digest for digest, _ in encoded.values()]),
-        Lookup(KnownAgent, "identifier, id", "identifier", agent_names),
-        Lookup(KnownObject, f"identifier, id, {standings.COLUMNS}", "identifier", object_names),
+
+def wanted(events: Sequence[Keys]) -> list[Lookup | Query]:
+    """What must be read for a ``change`` to these events."""
+    digests: set[str] = set()
+    agents: set[str] = set()
+    names: set[str] = set()
+    for keys in events:
+        digests.add(spellings.encode(keys.spelling)[0])
+        agents.update(keys.agents)
+        names.update(keys.objects)
+    return [
+        Lookup(Facet, "digest, id", "digest", digests),
+        Lookup(KnownAgent, "identifier, id", "identifier", agents),
+        Lookup(KnownObject, _OBJECT_COLUMNS, "identifier", names),
         blocks.NEWEST,
-    )
-    facets = _facet_numbers(database, encoded, {row[0]: row[1] for row in known_facets})
-    agents = _agent_numbers(database, agent_names, {row[0]: row[1] for row in known_agents})
-    tallies: Counter[tuple[int, int, int]] = Counter()
+    ]
+
+
+def change(
+    database: Database,
+    found: Sequence[Sequence[Row]],
+    going: Sequence[Filed],
+    coming: Sequence[Filed],
+) -> None:
+    """As ``update``, once the rows that it ``wanted`` have been read."""
+    known_facets, known_agents, known_objects, ((newest,),) = found
+    facets, agents = _numbers(database, [*going, *coming], known_facets, known_agents)
+    monthly: dict[tuple[int, int, int], int] = defaultdict(int)
+    all_time: dict[tuple[int, int], int] = defaultdict(int)
     gone, index_rows, renamed_rows, agent_rows = [], [], [], []
-    for position, (event, names) in enumerate(zip(events, named, strict=True)):
-        instant, ordinal, facet = event.instant, event.ordinal, facets[event.spelling]
-        numbers, month = [agents[name] for name in names], instants.month_of(instant)
-        change = -1 if position < len(removed) else 1
-        for agent in (EventTally.ANY_AGENT, *numbers):
-            tallies[agent, facet, month] += change
-        if may_name_an_agent_twice(names):
-            numbers.append(AgentEvent.TWICE)
-        if change < 0:
-            gone += [(agent, facet, ordinal) for agent in numbers]
-        else:
-            initial, sent = identifiers.initial(event.identifier), sent_key(event.record)
-            row = (ordinal, event.number, facet, instant, month, event.added, initial)
+    for step, events in ((-1, going), (1, coming)):
+        for ordinal, entry, instant, added, (spelling, names, _, initial, sent) in events:
+            facet, month = facets[spelling], instants.month_of(instant)
+            numbers = [*map(agents.__getitem__, names)]
+            for agent in (EventTally.ANY_AGENT, *numbers):
+                monthly[agent, facet, month] += step
+                all_time[agent, facet] += step
+            if may_name_an_agent_twice(names):
+                numbers.append(AgentEvent.TWICE)
+            if step < 0:
+                gone += [(agent, facet, ordinal) for agent in numbers]
+                continue
+            agent_rows += [(agent, instant, month, ordinal, facet) for agent in numbers]
+            row = (ordinal, entry, facet, instant, month, added, initial)
             if sent is None:
                 index_rows.append(row)
             else:
                 renamed_rows.append((*row, sent))
-            agent_rows += [(agent, instant, month, ordinal, facet) for agent in numbers]
-    all_time: Counter[tuple[int, int]] = Counter()
-    for (agent, facet, _), change in tallies.items():
-        all_time[agent, facet] += change
-    ordinals = [event.ordinal for event in removed]
-    database.delete(EventIndex, "ordinal", ordinals)
-    database.execute_many(
-        f"DELETE FROM {table(AgentEvent)} WHERE agent = %s AND facet = %s AND ordinal = %s", gone
-    )
+    ordinals = [event.ordinal for event in going]
+    if going:
+        database.delete(EventIndex, "ordinal", ordinals)
+        database.execute_many(
+            f"DELETE FROM {table(AgentEvent)} WHERE agent = %s AND facet = %s AND ordinal = %s",
+            gone,
+        )
     database.insert_numbers(EventIndex, _INDEX_COLUMNS, index_rows)
-    database.insert_numbers(EventIndex, f"{_INDEX_COLUMNS}, sent", renamed_rows)
+    if renamed_rows:
+        database.insert_numbers(EventIndex, f"{_INDEX_COLUMNS}, sent", renamed_rows)
     database.insert_numbers(AgentEvent, "agent, instant, month, ordinal, facet", agent_rows)
-    database.add_to_totals(EventTally, "agent, facet, month", tallies)
+    database.add_to_totals(EventTally, "agent, facet, month", monthly)
     database.add_to_totals(FacetTally, "agent, facet", all_time)
-    blocks.update(database, newest, ordinals, [event.ordinal for event in added])
-    objects.update(
-        database, known_objects, [*zip(events, linked, strict=True)], len(removed), facets
-    )
+    blocks.update(database, newest, ordinals, [event.ordinal for event in coming])
+    objects.update(database, known_objects, going, coming, facets)
 
 
-def may_name_an_agent_twice(names: Collection[str]) -> bool:
-    """An agent's identifier and the URLs of its page all end in the same segment."""
-    return len(names) > 1 and len(set(map(last_segment, names))) < len(names)
-
-
-@lru_cache(maxsize=1024)
-def last_segment(name: str) -> str:
-    while (plain := unquote(name)) != name:
-        name = plain
-    return name.rstrip("/").rpartition("/")[2]
-
-
-def agents_of(record: EventRecord) -> Iterable[str]:
-    """The identifiers of an event's agents, each once."""
-    return dict.fromkeys(link.value for link in record.agents if link.value)
-
-
-def objects_of(record: EventRecord) -> dict[str, int]:
-    """The identifiers of an event's objects, each with its ``ObjectEvent.roles``."""
-    roles: dict[str, int] = {}
-    for link in record.objects:
-        if link.value:
-            bits = roles.get(link.value, 0)
-            for role in link.roles:
-                for spelling in (role.value, role.value_uri):
-                    bits |= _ROLE_BITS.get(vocabulary.label(spelling).lower(), 0)
-            roles[link.value] = bits
-    return roles
-
-
-def sent_key(record: EventRecord) -> int | None:
-    sent = record.sent_identifier
-    return identifiers.key(identifiers.canonical(sent.value)) if sent else None
-
-
-def _facet_numbers(
-    database: Database, encoded: dict[spellings.Spelling, tuple[str, str]], known: dict[str, int]
-) -> dict[spellings.Spelling, int]:
-    if missing := sorted(row for row in encoded.values() if row[0] not in known):
-        known = known | database.insert_numbered(Facet, "digest, spelling", missing)
-    return {spelling: known[digest] for spelling, (digest, _) in encoded.items()}
-
-
-def _agent_numbers(database: Database, names: set[str], known: dict[str, int]) -> dict[str, int]:
-    if missing := [(name, agent_pages.page_key(name)) for name in sorted(names - known.keys())]:
-        known = known | database.insert_numbered(KnownAgent, "identifier, page_of", missing)
-    return known
+def _numbers(
+    database: Database,
+    events: Sequence[Filed],
+    facet_rows: Sequence[Row],
+    agent_rows: Sequence[Row],
+) -> tuple[dict[Spelling, int], dict[str, int]]:
+    """The numbers of these events' facets and agents. Those that are new get one."""
+    digests, agents = {row[0]: row[1] for row in facet_rows}, {row[0]: row[1] for row in agent_rows}
+    encoded = {event.keys.spelling: spellings.encode(event.keys.spelling) for event in events}
+    if new := [row for row in encoded.values() if row[0] not in digests]:
+        digests |= database.insert_numbered(Facet, "digest, spelling", sorted(new))
+    if names := {name for event in events for name in event.keys.agents if name not in agents}:
+        rows = [(name, agent_pages.page_key(name)) for name in sorted(names)]
+        agents |= database.insert_numbered(KnownAgent, "identifier, page_of", rows)
+    return {spelling: digests[row[0]] for spelling, row in encoded.items()}, agents

@@ -1,28 +1,24 @@
-"""Adding, replacing and removing events that arrive as records."""
+"""Writing an event's rows and its versions; replacing and removing events."""
 
 from __future__ import annotations
 
-import uuid
-from collections.abc import Callable, Iterable, Sequence
-from itertools import groupby, repeat
-from operator import itemgetter
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, cast
 
 from .. import dates, identifiers, instants, ledger, premis, settings
-from ..errors import Exists, Invalid, NotFound, no_such, quoted
+from ..errors import Invalid, NotFound, no_such, quoted
 from ..ledger import Draft, StoredEvent, Writer, format
 from ..ledger.entries import event_facts
-from ..models import Event, EventObjectLink, LedgerEntry, LinkObject
-from ..records import MAX_VALUE_LENGTH, NO_TERM, EventRecord, Link, Term
-from ..sql import Database, Lookup
+from ..models import Event, EventObjectLink, LinkObject
+from ..records import NO_TERM, EventRecord
+from ..sql import Database
 from . import agreement, columns, derived, fitting
-from .queueing import Queues
 from .times import ColumnClock
 
 #: Called under the lock with the version that is about to go. It raises to stop the write.
 Condition = Callable[[StoredEvent], None]
 
-_COLUMNS = ", ".join([*columns.EVENT_TEXTS, "event_date_time", "event_added"])
+COLUMNS = ", ".join([*columns.EVENT_TEXTS, "event_date_time", "event_added"])
 
 
 class Arrival(NamedTuple):
@@ -30,61 +26,6 @@ class Arrival(NamedTuple):
 
     record: EventRecord
     original: bytes = b""
-
-
-def identified(record: EventRecord, new_uuid: str | None = None) -> EventRecord:
-    """The event under the identifier that it is to have: its own UUID, or else a new one."""
-    sent = record.identifier
-    if identifiers.as_uuid(sent.value) and not settings.PREMIS_ASSIGN_IDENTIFIERS:
-        return record
-    return record._replace(
-        identifier=Link(Term(settings.EVENT_ID_TYPE_XML), new_uuid or uuid.uuid4().hex),
-        sent_identifier=Link(Term(sent.type.value), sent.value) if sent.value else None,
-    )
-
-
-def add(record: EventRecord, original: bytes = b"", *, by: str) -> StoredEvent:
-    """Store a new event. Raises ``Exists`` if its UUID is taken."""
-    sent = (Arrival(identified(record), original), by)
-    connection = Database().connection
-    if not connection.get_autocommit():  # The event belongs in the caller's own transaction.
-        return _add_sent([sent])[0]
-    # A host with several tenants points one alias at another database, or schema, in each thread.
-    store = (
-        connection.alias,
-        connection.settings_dict["NAME"],
-        getattr(connection, "schema_name", ""),
-    )
-    return _queues.do(store, sent)
-
-
-def _add_sent(sent: Sequence[tuple[Arrival, str]]) -> list[StoredEvent]:
-    """Store events in one transaction, each under the name of its sender."""
-    names = [arrival.record.identifier.value for arrival, _ in sent]
-    keys = {format.lookup(format.EVENT, name) for name in names}
-    if len(keys) < len(names):
-        raise Exists("event", names[0])
-
-    def work(writer: Writer) -> list[StoredEvent]:
-        check_fit(writer, [arrival.record for arrival, _ in sent])
-        entries, rows = writer.select_all(
-            Lookup(LedgerEntry, "number", "lookup", keys), _rows(names)
-        )
-        for name in names if entries else ():
-            if stored := ledger.find_event(name, writer.alias):
-                raise Exists("event", stored.identifier)
-        if rows:
-            raise Exists("event", rows[0][0])
-        events = []
-        for by, group in groupby(sent, itemgetter(1)):
-            writer.by = by[:MAX_VALUE_LENGTH]
-            events += _add_new(writer, [arrival for arrival, _ in group])
-        return events
-
-    return ledger.write(work, "")
-
-
-_queues = Queues(_add_sent)
 
 
 def replace(
@@ -117,40 +58,12 @@ def remove(identifier: str, *, by: str, condition: Condition | None = None) -> S
 
 def check_fit(database: Database, records: Sequence[EventRecord]) -> None:
     """Raise ``Invalid`` if 4.0's tables cannot hold these events as they are."""
-    if database.vendor == "mysql":
+    if fitting.has_limits(database):
         links = [link for record in records for link in columns.linked_objects(record).values()]
         texts = [text for record in records for text in columns.event_texts(record)]
         texts += [link.value for record in records for link in record.agents]
         fitting.check_texts(database, texts + [link.value + link.type.value for link in links])
         fitting.check_keys(database, LinkObject, [link.value for link in links])
-
-
-def add_all(writer: Writer, arrivals: Sequence[Arrival]) -> list[StoredEvent]:
-    """Store events whose identifiers the caller has found to be new, in a few statements."""
-    check_fit(writer, [arrival.record for arrival in arrivals])
-    if taken := writer.select(*_rows([arrival.record.identifier.value for arrival in arrivals])):
-        raise Exists("event", taken[0][0])
-    return _add_new(writer, arrivals)
-
-
-def _rows(names: Sequence[str]) -> Lookup:
-    """An identifier may be taken by a row that the ledger has not been told of."""
-    return Lookup(Event, "event_identifier", "event_identifier", names)
-
-
-def _add_new(writer: Writer, arrivals: Sequence[Arrival]) -> list[StoredEvent]:
-    records = [arrival.record for arrival in arrivals]
-    moments, clock = [instant_of(record) for record in records], ColumnClock(writer.connection)
-    ordinals = writer.insert_numbered(
-        Event, _COLUMNS, _event_rows(clock, zip(records, moments, repeat(writer.now)))
-    )
-    versions = [
-        Version(format.ADD, arrival, ordinals[arrival.record.identifier.value], writer.now, instant)
-        for arrival, instant in zip(arrivals, moments, strict=True)
-    ]
-    with writer.together():
-        _link(writer, records)
-        return enter(writer, versions)
 
 
 def replace_all(
@@ -166,11 +79,11 @@ def replace_all(
         same_date = arrival.record.date_time == old.record.date_time
         instant = old.facts["instant"] if same_date else instant_of(arrival.record)
         versions.append(Version(format.REPLACE, arrival, old.ordinal, old.added, instant))
-        rows.append((*_event_rows(clock, [(arrival.record, instant, old.added)])[0], old.ordinal))
+        rows.append((*row_of(clock, arrival.record, instant, old.added), old.ordinal))
     olds = [old for old, _ in changes]
     writer.delete(EventObjectLink, "event_id", [old.identifier for old in olds])
-    writer.update(Event, _COLUMNS, rows)
-    _link(writer, [arrival.record for _, arrival in changes])
+    writer.update(Event, COLUMNS, rows)
+    link(writer, [arrival.record for _, arrival in changes])
     return enter(writer, versions, replacing=olds)
 
 
@@ -197,7 +110,7 @@ def enter(
     writer: Writer, versions: Sequence[Version], replacing: Sequence[StoredEvent] = ()
 ) -> list[StoredEvent]:
     """Enter versions in the ledger and the derived tables."""
-    zone = str(ColumnClock(writer.connection).zone)
+    zone = ColumnClock(writer.connection).facts
     # With this, verify can name the event whose entry has gone from the chain.
     follows = {old.ordinal: old.number for old in replacing}
     drafts = []
@@ -205,8 +118,7 @@ def enter(
         facts = event_facts(record, ordinal, added, instant) | (more or {})
         if ordinal in follows:
             facts["follows"] = follows[ordinal]
-        if zone != "UTC":
-            facts["zone"] = zone
+        facts |= zone
         identifier = facts.get("columns", {}).get("event_identifier", record.identifier.value)
         xml = premis.write_event(record, premis.lossless_version(record))
         drafts.append(Draft(format.EVENT, action, identifier, facts, xml, original))
@@ -258,23 +170,21 @@ def _succeeding(old: EventRecord, new: EventRecord) -> EventRecord:
     return new._replace(identifier=identifier, agents=agents, sent_identifier=old.sent_identifier)
 
 
-def _event_rows(
-    clock: ColumnClock, events: Iterable[tuple[EventRecord, int | None, int]]
-) -> list[tuple[Any, ...]]:
-    """The values of ``_COLUMNS`` for each record, with its instant and its time of arrival."""
-    column = clock.to_parameter
-    return [
-        (*columns.event_texts(record), column(added if instant is None else instant), column(added))
-        for record, instant, added in events
-    ]
+def row_of(
+    clock: ColumnClock, record: EventRecord, instant: int | None, added: int
+) -> tuple[Any, ...]:
+    """The values of ``COLUMNS``."""
+    date_time = clock.to_parameter(added if instant is None else instant)
+    return (*columns.event_texts(record), date_time, clock.to_parameter(added))
 
 
-def _link(writer: Writer, records: Sequence[EventRecord]) -> None:
+def link(writer: Writer, records: Sequence[EventRecord]) -> None:
+    """Write the rows that link these events to their objects."""
     types: dict[str, str] = {}
     links = []
     for record in records:
-        for name, link in columns.linked_objects(record).items():
-            types.setdefault(name, link.type.value)
+        for name, first in columns.linked_objects(record).items():
+            types.setdefault(name, first.type.value)
             links.append((record.identifier.value, name))
     writer.insert_missing(LinkObject, "object_identifier, object_type", [*types.items()])
     # With no foreign keys, as in MyISAM, a link can outlive its event.

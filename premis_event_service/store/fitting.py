@@ -27,6 +27,11 @@ class _Layout(NamedTuple):
     loose_keys: dict[str, tuple[str, str]]
 
 
+def has_limits(database: Database) -> bool:
+    """Whether either of the checks below can refuse anything."""
+    return database.vendor == "mysql" and any(_layout(database))
+
+
 def check_texts(database: Database, texts: Iterable[str]) -> None:
     """Refuse a character that the tables, or the connection to them, cannot hold."""
     if database.vendor != "mysql":
@@ -108,5 +113,5 @@ def _reread(database: Database) -> _Layout:
         if column in ("object_identifier", "agent_identifier") and not collation.endswith("_bin")
     }
     layout = _Layout(charsets - {"utf8mb4"}, loose)
-    database.connection.premis_layout = (database.connection.connection, layout)  # type: ignore[attr-defined]
+    database.connection.premis_layout = (database.connection.connection, layout)
     return layout

@@ -2,68 +2,75 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from .. import identifiers, instants, settings, spellings
-from ..ledger import StoredEvent
+from .. import instants, settings, spellings
 from ..models import Facet, FixityTally, KnownObject, ObjectEvent
 from ..sql import Database, Row, table
 from . import standings
+from .filing import Filed, tail_key
 from .standings import Summary
 
-
-def tail_key(identifier: str) -> int | None:
-    _, slash, tail = identifier.rpartition("/")
-    return identifiers.key(tail) if slash and tail else None
+_NO_EVENTS = Summary()
 
 
 def update(
     database: Database,
     known: Sequence[Row],
-    events: Sequence[tuple[StoredEvent, Mapping[str, int]]],
-    removed: int,
+    going: Sequence[Filed],
+    coming: Sequence[Filed],
     facets: Mapping[spellings.Spelling, int],
 ) -> None:
-    """Each event comes with its objects' roles. The first ``removed`` go, and the rest come.
-
-    ``known`` has the identifier, number and summary of those objects that are there already.
-    """
+    """``known`` has the identifier, number and summary of those objects that are there already."""
     numbers = {row[0]: row[1] for row in known}
-    before = {row[0]: Summary._make(row[2:]) for row in known}
-    losses = [
-        (name, event) for event, names in events[:removed] for name in names if name in numbers
-    ]
+    before = {row[0]: Summary(*row[2:]) for row in known}
+    after = before | _take_out(database, going, numbers) if going else before.copy()
+    meanings = settings.vocabulary()
+    kinds = {it: (facet, standings.effect_of(it, meanings)) for it, facet in facets.items()}
+    gains = []
+    for ordinal, _, instant, _, keys in coming:
+        facet, effect = kinds[keys.spelling]
+        for name, roles in keys.objects.items():
+            after[name] = after.get(name, _NO_EVENTS).with_event(instant, ordinal, effect)
+            gains.append((name, (instant, ordinal, facet, roles)))
+
+    tallies: dict[tuple[int, int], int] = defaultdict(int)
+    emptied, kept, new = [], [], []
+    for name, summary in after.items():
+        if summary.events:
+            tallies[summary.standing, instants.month_of(summary.check_instant)] += 1
+        if (was := before.get(name)) is None:
+            new.append((name, tail_key(name), *summary))
+            continue
+        if was.events:
+            tallies[was.standing, instants.month_of(was.check_instant)] -= 1
+        if summary.events:
+            kept.append((*summary, numbers[name]))
+        else:
+            emptied.append(numbers[name])
+    if emptied:
+        database.delete(KnownObject, "id", emptied)
+    if new:
+        columns = f"identifier, tail, {standings.COLUMNS}"
+        numbers |= database.insert_numbered(KnownObject, columns, new)
+    database.update_numbers(KnownObject, standings.COLUMNS, kept)
+    links = [(numbers[name], *rest) for name, rest in gains]
+    database.insert_numbers(ObjectEvent, "object, instant, ordinal, facet, roles", links)
+    # Nearly every check moves its object to another month. Tidying would cost each a statement.
+    database.add_to_totals(FixityTally, "standing, month", tallies, tidy=bool(going))
+
+
+def _take_out(
+    database: Database, events: Sequence[Filed], numbers: Mapping[str, int]
+) -> dict[str, Summary]:
+    """Unlink events, and give the summaries that their objects are left with."""
+    losses = [(name, event) for event in events for name in event.keys.objects if name in numbers]
     database.execute_many(
         f"DELETE FROM {table(ObjectEvent)} WHERE object = %s AND instant = %s AND ordinal = %s",
         [(numbers[name], event.instant, event.ordinal) for name, event in losses],
     )
-    shrunk = {numbers[name]: name for name, _ in losses}
-    after = defaultdict(Summary, before | _summarise(database, shrunk) if shrunk else before)
-    meanings = settings.vocabulary()
-    kinds = {it: (facet, standings.effect_of(it, meanings)) for it, facet in facets.items()}
-    gains = []
-    for event, names in events[removed:]:
-        instant, ordinal, (facet, effect) = event.instant, event.ordinal, kinds[event.spelling]
-        for name, roles in names.items():
-            after[name] = after[name].with_event(instant, ordinal, effect)
-            gains.append((name, (instant, ordinal, facet, roles)))
-
-    database.delete(KnownObject, "id", [numbers[name] for name in before if not after[name].events])
-    kept = [(*after[name], numbers[name]) for name in before if after[name].events]
-    database.update_numbers(KnownObject, standings.COLUMNS, kept)
-    if new := [(name, tail_key(name), *after[name]) for name in after if name not in before]:
-        numbers |= database.insert_numbered(
-            KnownObject, f"identifier, tail, {standings.COLUMNS}", new
-        )
-    links = [(numbers[name], *rest) for name, rest in gains]
-    database.insert_numbers(ObjectEvent, "object, instant, ordinal, facet, roles", links)
-    tallies: Counter[tuple[int, int]] = Counter()
-    for change, summaries in ((-1, before), (1, after)):
-        for summary in summaries.values():
-            if summary.events:
-                tallies[summary.standing, instants.month_of(summary.check_instant)] += change
-    database.add_to_totals(FixityTally, "standing, month", tallies)
+    return _summarise(database, {numbers[name]: name for name, _ in losses}) if losses else {}
 
 
 def _summarise(database: Database, names: dict[int, str]) -> dict[str, Summary]:
@@ -72,7 +79,7 @@ def _summarise(database: Database, names: dict[int, str]) -> dict[str, Summary]:
     facets = database.select(Facet, "id, spelling", "id", {row[3] for row in rows})
     meanings = settings.vocabulary()
     effects = {row[0]: standings.effect_of(spellings.decode(row[1]), meanings) for row in facets}
-    summaries = dict.fromkeys(names.values(), Summary())
+    summaries = dict.fromkeys(names.values(), _NO_EVENTS)
     for number, instant, ordinal, facet in rows:
         name = names[number]
         summaries[name] = summaries[name].with_event(instant, ordinal, effects[facet])

@@ -124,13 +124,13 @@ def watching(using: str | None = None, by: str = "orm") -> Iterator[Watch]:
         if "premis_watch" in state:
             yield state["premis_watch"]
             return
-        Writer(by, database.alias)  # Nobody else may write between the two readings.
+        Writer(by, database.alias).lock()  # Nobody else may write between the two readings.
         watch = state["premis_watch"] = Watch(database)
         try:
             yield watch
         finally:
             del state["premis_watch"]
-        writer = Writer(by, database.alias)
+        writer = Writer(by, database.alias).lock()
         for ordinals in chunks(sorted(watch.events)):
             changes.record_events(writer, {key: watch.events[key] for key in ordinals}, watch.dates)
         changes.record_agents(writer, watch.agents)

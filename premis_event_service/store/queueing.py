@@ -15,6 +15,7 @@ from django.db import InterfaceError, OperationalError
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
+_Work = Callable[[Sequence[_Item]], Sequence[_Result]]
 
 
 class _Turn(Generic[_Item, _Result]):
@@ -23,37 +24,38 @@ class _Turn(Generic[_Item, _Result]):
         self.result: _Result | None = None
         self.outage: Exception | None = None
         self.taken = False
-        #: Set when the item has been dealt with, or when its thread is to lead.
-        self.wake = threading.Event()
+        #: Released when the item has been dealt with, or when its thread is to lead.
+        self.wake = threading.Lock()
+        self.wake.acquire()
 
 
 class Queues(Generic[_Item, _Result]):
-    """A queue for each key. ``work`` does all of its items or none, and gives each a result."""
+    """A queue for each key."""
 
-    def __init__(self, work: Callable[[Sequence[_Item]], Sequence[_Result]]) -> None:
-        self._work = work
+    def __init__(self) -> None:
         self._lock = threading.Lock()
         #: A key is here for as long as a thread leads its queue.
         self._waiting: dict[Hashable, list[_Turn[_Item, _Result]]] = {}
 
-    def do(self, key: Hashable, item: _Item) -> _Result:
+    def do(self, key: Hashable, item: _Item, work: _Work[_Item, _Result]) -> _Result:
+        """``work`` does all of its items or none, and gives each a result. It may get others'."""
         turn: _Turn[_Item, _Result] = _Turn(item)
         with self._lock:
             leads = key not in self._waiting
             self._waiting.setdefault(key, []).append(turn)
         if not leads:
-            turn.wake.wait()
+            turn.wake.acquire()
         if not turn.taken:
-            self._lead(key)
+            self._lead(key, work)
         if turn.outage:
             raise turn.outage
-        return self._work([item])[0] if turn.result is None else turn.result
+        return work([item])[0] if turn.result is None else turn.result
 
-    def _lead(self, key: Hashable) -> None:
+    def _lead(self, key: Hashable, work: _Work[_Item, _Result]) -> None:
         with self._lock:
             turns, self._waiting[key] = self._waiting[key], []
         try:
-            results = self._work([turn.item for turn in turns])
+            results = work([turn.item for turn in turns])
             for turn, result in zip(turns, results, strict=True):
                 turn.result = result
         except (OperationalError, InterfaceError) as error:
@@ -67,9 +69,9 @@ class Queues(Generic[_Item, _Result]):
         finally:
             with self._lock:
                 if self._waiting[key]:
-                    self._waiting[key][0].wake.set()
+                    self._waiting[key][0].wake.release()
                 else:
                     del self._waiting[key]
             for turn in turns:
                 turn.taken = True
-                turn.wake.set()
+                turn.wake.release()

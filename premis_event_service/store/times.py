@@ -22,6 +22,11 @@ class ColumnClock:
         self.aware: bool = host.USE_TZ
         self.zone: tzinfo = connection.timezone or settings.wall_clock_zone()
 
+    @property
+    def facts(self) -> dict[str, str]:
+        """What an entry must say for its event's columns to be read."""
+        return {} if (name := str(self.zone)) == "UTC" else {"zone": name}
+
     def to_column(self, instant: int) -> datetime:
         moment = instants.to_datetime(instant, self.zone)
         return moment if self.aware else moment.replace(tzinfo=None)

@@ -4,9 +4,10 @@ from . import api, bulk, ledger, pages
 
 # The routes that end in an identifier match anything, so they come after the fixed ones.
 urlpatterns = [
+    *api.busiest,
     *ledger.urlpatterns,
     *bulk.urlpatterns,
     *pages.fixed,
-    *api.urlpatterns,
+    *api.others,
     *pages.by_identifier,
 ]

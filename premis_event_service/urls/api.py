@@ -7,17 +7,20 @@ from .routes import IDENTIFIER, route
 
 _OBJECT = r"event/find/(?P<linked_identifier>[\s\S]+)"
 
-urlpatterns = [
-    *route("APP/", atompub.service, "app"),
+#: Routes are tried in turn, and scripts ask for these most.
+busiest = [
     *route("APP/event/", atompub.events, "app-event"),
     *route(f"APP/event/{IDENTIFIER}/", atompub.events, "app-event-detail"),
-    *route("APP/agent/", atompub.agents, "app-agent"),
-    *route(f"APP/agent/{IDENTIFIER}/", atompub.agents, "app-agent-detail"),
-    *route(r"event/search\.json", formats.search_json, "event-search-json"),
     re_path(f"^{_OBJECT}//$", formats.find_event, name="find-event"),
     re_path(f"^{_OBJECT}/(?P<event_type>[^/]*)/$", formats.find_event, name="find-event"),
     re_path(f"^{_OBJECT}/(?P<event_type>[^/]*)$", formats.find_event),
     re_path(f"^{_OBJECT}$", formats.find_event),
+]
+others = [
+    *route("APP/", atompub.service, "app"),
+    *route("APP/agent/", atompub.agents, "app-agent"),
+    *route(f"APP/agent/{IDENTIFIER}/", atompub.agents, "app-agent-detail"),
+    *route(r"event/search\.json", formats.search_json, "event-search-json"),
     *route(rf"event/{IDENTIFIER}\.premis\.xml", formats.event_premis, "event-detail-premis-xml"),
     *route(rf"event/{IDENTIFIER}\.original\.xml", formats.event_original, "event-detail-original"),
     *route(rf"event/{IDENTIFIER}\.json", formats.event_json, "event-detail-json"),

@@ -33,7 +33,7 @@ def body_chunks(request: HttpRequest, setting: str) -> Iterator[bytes]:
     announced = int(length) if length.isascii() and length.isdigit() and len(length) < 30 else 0
     if announced > limit:
         raise too_large
-    encoding = request.headers.get("Content-Encoding", "").lower()
+    encoding = request.META.get("HTTP_CONTENT_ENCODING", "").lower()
     if encoding in ("gzip", "x-gzip", "deflate", "br", "zstd"):
         raise UnsupportedEncoding(
             f"The body has the Content-Encoding {quoted(encoding)}. Send XML."
@@ -54,7 +54,7 @@ def body_chunks(request: HttpRequest, setting: str) -> Iterator[bytes]:
 def _blocks(request: HttpRequest, announced: int) -> Iterator[bytes]:
     """Django reads a WSGI body that has no length as empty, so a chunked one comes from below."""
     stream = request.META.get("wsgi.input")
-    chunked = "chunked" in request.headers.get("Transfer-Encoding", "").lower()
+    chunked = "chunked" in request.META.get("HTTP_TRANSFER_ENCODING", "").lower()
     if announced or stream is None or not chunked:
         return _until_end(request.read)
     if request.META.get("wsgi.input_terminated") or "mod_wsgi.version" in request.META:

@@ -40,6 +40,8 @@ def json_response(data: dict[str, Any], status: int = 200) -> HttpResponse:
 
 def premis_version(request: HttpRequest, default: int = 2) -> int:
     """The version that ``premis=`` asks for."""
+    if request.method == "POST" and not request.META.get("QUERY_STRING"):
+        return default  # Parsing no query is 1% of a POST.
     asked = {value.strip() for value in request.GET.getlist("premis")} - {""}
     versions = {{"2": 2, "2.3": 2, "3": 3, "3.0": 3}.get(value) for value in asked} or {default}
     if len(versions) > 1 or (version := versions.pop()) is None:

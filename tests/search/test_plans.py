@@ -9,8 +9,10 @@ from premis_event_service import instants, ledger
 from premis_event_service.models import Block, BlockTally, Event, EventIndex
 from premis_event_service.records import AgentRecord, EventRecord, Link, Outcome, Term
 from premis_event_service.search import ORDERS, Search, blocks, orders
+from premis_event_service.store import add as add_event
 from premis_event_service.store import add_agent
 from premis_event_service.store import events as store
+from tests.support.ledgers import add_all
 
 pytestmark = pytest.mark.django_db
 
@@ -41,7 +43,7 @@ def events(monkeypatch):
     while len(stored) < 240:
         numbers = range(len(stored), len(stored) + generator.randint(1, 20))
         with ledger.writing("test") as writer:
-            stored += store.add_all(writer, [store.Arrival(record(generator, n)) for n in numbers])
+            stored += add_all(writer, [store.Arrival(record(generator, n)) for n in numbers])
     # Whole blocks go, at the end and in the middle, and one early event is given a late arrival.
     gone = [*stored[-20:], *stored[50:70], *generator.sample(stored[100:200], 10)]
     with ledger.writing("test") as writer:
@@ -127,7 +129,7 @@ def test_every_block_but_the_newest_is_summed_up(events):
 
 def add(event_type, *agents):
     links = tuple(Link(Term("local"), name) for name in agents)
-    return store.add(EventRecord(Link(), Term(event_type), "2020", agents=links), by="test").ordinal
+    return add_event(EventRecord(Link(), Term(event_type), "2020", agents=links), by="test").ordinal
 
 
 def test_a_poller_is_not_led_past_an_event_whose_spelling_is_new():

@@ -10,6 +10,7 @@ from premis_event_service.models import Block, Event
 from premis_event_service.records import EventRecord, Link, Term
 from premis_event_service.search import Search, arrivals, initials, orders
 from premis_event_service.store import events as store
+from tests.support.ledgers import add_all
 
 pytestmark = pytest.mark.django_db
 
@@ -24,7 +25,7 @@ def stored(names, generator):
     while waiting:
         count = generator.randint(1, 6)
         with ledger.writing("test") as writer:
-            store.add_all(writer, waiting[:count])
+            add_all(writer, waiting[:count])
         del waiting[:count]
 
 
@@ -82,7 +83,7 @@ def test_an_event_that_arrived_a_microsecond_early_comes_first(answers):
         records = [
             EventRecord(Link(Term("UUID"), name), Term("ingestion"), "2020") for name in names
         ]
-        store.add_all(writer, [*map(store.Arrival, records)])
+        add_all(writer, [*map(store.Arrival, records)])
     for row in Event.objects.order_by("ordinal")[20:22]:
         row.event_added += timedelta(microseconds=1 if row.pk % 2 else -1)
         row.save()

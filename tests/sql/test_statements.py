@@ -33,7 +33,7 @@ def test_a_write_that_waits_is_seen_by_the_next_read():
         found = database.select_all(
             Lookup(FacetTally, "facet, total", "agent", [0]),
             Lookup(FacetTally, "facet", "agent", []),
-            "SELECT 7",
+            ("SELECT 7", ()),
         )
     assert found == [[(1, 5)], [], [(7,)]]
 

@@ -9,7 +9,7 @@ from django.db import OperationalError
 from premis_event_service import ledger
 from premis_event_service.errors import Exists, Invalid
 from premis_event_service.records import EventRecord, Link, Term
-from premis_event_service.store import events
+from premis_event_service.store import adding, events
 from premis_event_service.store.queueing import Queues
 from tests.support.processes import wait_until
 
@@ -25,11 +25,11 @@ def behind_a_busy_leader(items, work):
         groups.append(sorted(group))
         return work(group)
 
-    queues = Queues(recorded)
+    queues = Queues()
     with ThreadPoolExecutor(len(items) + 1) as pool:
-        pool.submit(queues.do, "key", "first")
+        pool.submit(queues.do, "key", "first", recorded)
         wait_until(lambda: queues._waiting == {"key": []}, "the leader")
-        futures = [pool.submit(queues.do, "key", item) for item in items]
+        futures = [pool.submit(queues.do, "key", item, recorded) for item in items]
         wait_until(lambda: len(queues._waiting["key"]) == len(items), "the others")
         release.set()
     assert queues._waiting == {}
@@ -61,19 +61,24 @@ def test_nothing_is_tried_again_after_a_commit_that_may_have_gone_through():
     assert behind_a_busy_leader("ab", work) == ([outage, outage], [["a", "b"]])
 
 
-def arrival(identifier):
-    return events.Arrival(EventRecord(Link(Term("UUID"), identifier), Term("check"), "2020"))
+def ready(identifier, by):
+    record = EventRecord(Link(Term("UUID"), identifier), Term("check"), "2020")
+    return adding.Ready.of(events.Arrival(record), by)
 
 
 @pytest.mark.django_db
 def test_events_that_share_a_transaction_keep_their_own_authors():
-    sent = [(arrival("a" * 32), "ann"), (arrival("b" * 32), "ann"), (arrival("c" * 32), "bo")]
-    assert [event.identifier[0] for event in events._add_sent(sent)] == ["a", "b", "c"]
+    sent = [ready("a" * 32, "ann"), ready("b" * 32, "ann"), ready("c" * 32, "bo")]
+    assert [event.identifier[0] for event in adding._add_sent(ledger.Writer(""), sent)] == [
+        "a",
+        "b",
+        "c",
+    ]
     assert [ledger.find_event(letter * 32).author for letter in "abc"] == ["ann", "ann", "bo"]
 
 
 @pytest.mark.django_db
 def test_two_spellings_of_a_uuid_cannot_share_a_transaction():
     with pytest.raises(Exists):
-        events._add_sent([(arrival("a" * 32), "ann"), (arrival("A" * 32), "bo")])
+        adding._add_sent(ledger.Writer(""), [ready("a" * 32, "ann"), ready("A" * 32, "bo")])
     assert ledger.find_event("a" * 32) is None

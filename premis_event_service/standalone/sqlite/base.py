@@ -10,10 +10,15 @@ from typing import Any
 
 from django.db.backends.sqlite3 import base
 
+from premis_event_service.sqlite_lock import begin_immediately
+
+from .checkpoints import Checkpoint
+
 # Django rewrites each statement's placeholders every time, which takes as long as running it.
 _convert = base.SQLiteCursorWrapper.convert_query  # type: ignore[attr-defined]
 _converted = lru_cache(maxsize=256)(partial(_convert, None))
 _LONGEST_REMEMBERED = 1000
+_MANY_ROWS = 2000
 
 
 class _Cursor(base.SQLiteCursorWrapper):
@@ -24,6 +29,10 @@ class _Cursor(base.SQLiteCursorWrapper):
 
 
 class DatabaseWrapper(base.DatabaseWrapper):
+    #: The connection's ``total_changes`` at its last commit.
+    _changes = 0
+    _checkpoint: Checkpoint | None = None
+
     def get_new_connection(self, conn_params: dict[str, Any]) -> Connection:
         connection: Connection = super().get_new_connection(conn_params)
         connection.execute("PRAGMA journal_mode = WAL")
@@ -33,7 +42,8 @@ class DatabaseWrapper(base.DatabaseWrapper):
         # A batch changes pages all over several indexes. With the defaults, each would be written
         # out many times over.
         connection.execute(f"PRAGMA cache_size = -{32 * 1024}")
-        connection.execute("PRAGMA wal_autocheckpoint = 10000")
+        connection.execute("PRAGMA wal_autocheckpoint = 15000")
+        self._changes = 0
         return connection
 
     def create_cursor(self, name: str | None = None) -> Any:
@@ -42,4 +52,25 @@ class DatabaseWrapper(base.DatabaseWrapper):
     def _start_transaction_under_autocommit(self) -> None:
         # A transaction that reads first and then writes fails at once if another has written
         # meanwhile. One that takes the write lock at its start waits its turn.
-        self.cursor().execute("BEGIN IMMEDIATE")
+        with self.wrap_database_errors:
+            begin_immediately(self.connection)
+
+    def _commit(self) -> None:
+        # Under a steady load the log starts again only after a commit's own checkpoint, which
+        # cannot run beside another.
+        self._await_checkpoint()
+        super()._commit()  # type: ignore[misc]
+        if self.connection:
+            before, self._changes = self._changes, self.connection.total_changes
+            if self._changes - before > _MANY_ROWS:
+                self._checkpoint = Checkpoint(self.settings_dict["NAME"])
+                self._checkpoint.start()
+
+    def _close(self) -> None:
+        self._await_checkpoint()
+        super()._close()  # type: ignore[misc]
+
+    def _await_checkpoint(self) -> None:
+        if self._checkpoint:
+            self._checkpoint.join()
+            self._checkpoint = None
