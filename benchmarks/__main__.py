@@ -57,18 +57,18 @@ def time_writes(store: stores.Store, options: argparse.Namespace, report: Report
     """The scans come first, on the store as it was filled. Their target needs import's rate."""
     names = scans.COMMANDS if "scans" in options.parts else ()
     scanned = {name: scans.measure(store, name) for name in names}
-    posts, bulk = (80, 600) if options.quick else (3000, 50_000)
+    posts, bulk = (80, 600) if options.quick else (5000, 50_000)
     with store.serve() as server:
         writes = Writes(store, Client(server.port, options.keep_alive))
         imports = writes.importing(bulk)
         if "writes" in options.parts:
-            report.posting(1, alone := writes.posting(1, posts))
+            report.posting(1, writes.posting(1, posts))
             report.posting(8, writes.posting(8, posts))
-            report.bulk("import", imports, alone.inserts)
-            report.bulk("/APP/batch/", writes.batches(bulk // 2), alone.inserts)
+            report.bulk("import", imports)
+            report.bulk("/APP/batch/", writes.batches(bulk // 2))
             report.during_import(writes.during_import(max(bulk // 2, 2000)))
     for name, scan in scanned.items():
-        report.scan(name, scan, imports)
+        report.scan(name, scan, imports.events)
 
 
 def main() -> None:

@@ -48,7 +48,8 @@ class Reads:
 
     def cases(self) -> list[Case]:
         lists = [self._list(*search) for search in searches.LISTS]
-        return [*self._single(), *self._paging(), *lists, *self._pages()]
+        unusual = [self._list(*it)._replace(limit=None, may_grow=True) for it in searches.UNUSUAL]
+        return [*self._single(), *self._paging(), *lists, *self._pages(), *unusual]
 
     def _single(self) -> Iterator[Case]:
         event, busy = self.history[len(self.history) // 3], events.busy_object(0)

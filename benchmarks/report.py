@@ -6,7 +6,7 @@ from statistics import median
 
 from .reads import Timing
 from .scans import STORED_VERSION, Scan
-from .writes import DuringImport, Posting
+from .writes import DuringImport, Rates
 
 GROWTH, POST_SHARE, IMPORT_TIMES, MEGABYTES, BYTES_AN_EVENT = 2, 0.35, 3, 150, 2200
 
@@ -40,16 +40,19 @@ class Report:
         fits = vendor != "sqlite" or size <= BYTES_AN_EVENT
         self._line("disk", f"{size:,.0f} bytes an event", size=fits)
 
-    def posting(self, clients: int, rates: Posting) -> None:
-        share = rates.posts / rates.inserts
+    def posting(self, clients: int, rates: Rates) -> None:
+        share = rates.events / rates.inserts
         self._line(
             f"POST, {clients} client{'s' * (clients > 1)}",
-            f"{rates.posts:,.0f} a second, {share:.0%} of the INSERT view's {rates.inserts:,.0f}",
+            f"{rates.events:,.0f} a second, {share:.0%} of the INSERT view's {rates.inserts:,.0f}",
             rate=share >= POST_SHARE,
         )
 
-    def bulk(self, name: str, rate: float, inserts: float) -> None:
-        figures = f"{rate:,.0f} a second, {rate / inserts:.1f} times the INSERT view"
+    def bulk(self, name: str, rates: Rates) -> None:
+        inserts, rate = rates
+        figures = (
+            f"{rate:,.0f} a second, {rate / inserts:.1f} times the INSERT view's {inserts:,.0f}"
+        )
         self._line(name, figures, rate=rate >= IMPORT_TIMES * inserts)
 
     def scan(self, name: str, scan: Scan, imports: float) -> None:

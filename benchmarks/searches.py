@@ -107,3 +107,10 @@ LISTS: list[tuple[str, tuple[str, ...], str]] = [
     *((JSON, (name,), "") for name in ("outcome", "year", "dates", "start date", "end date")),
     *((JSON, pair, "") for pair in [*_PAIRS[1:4], ("year", "recent min_ordinal")]),
 ]
+
+#: No tally or index serves these, so they have no target. They show what the slowest lists cost.
+UNUSUAL: list[tuple[str, tuple[str, ...], str]] = [
+    (FEED, ("start date", "halfway min_ordinal"), ""),
+    (FEED, ("agent", "added since halfway"), ""),
+    (FEED, ("further agent",), "event_identifier"),
+]

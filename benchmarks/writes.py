@@ -8,7 +8,7 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from statistics import median
+from statistics import harmonic_mean
 from typing import NamedTuple
 
 from . import events
@@ -16,15 +16,16 @@ from .cases import identifiers_in, total_in
 from .client import Client, require
 from .stores import Store
 
-_ROUNDS = 5
+# A shared machine's speed drifts, so a baseline is never timed far from what it is compared with.
+_ROUNDS = 25
 _LONGEST_IMPORT = 900
 
 
-class Posting(NamedTuple):
-    """Requests a second."""
+class Rates(NamedTuple):
+    """A second: the INSERT view's requests, and the events that were stored."""
 
     inserts: float
-    posts: float
+    events: float
 
 
 class DuringImport(NamedTuple):
@@ -38,35 +39,38 @@ class Writes:
     def __init__(self, store: Store, client: Client) -> None:
         self.store, self.client, self.added = store, client, 0
 
-    def posting(self, clients: int, count: int) -> Posting:
-        """The medians of rounds in which the two views take turns with the same bodies."""
+    def posting(self, clients: int, count: int) -> Rates:
+        """The two views take turns with the same bodies. Every turn counts but the first."""
         inserts, posts = [], []
-        for _ in range(_ROUNDS):
-            sent = [*self._arrivals(count // _ROUNDS)]
+        for _ in range(1 + _ROUNDS):
+            sent = [*self._arrivals(max(count // _ROUNDS, clients))]
             inserts.append(self._rate("/insert/", sent, clients))
             posts.append(self._rate("/APP/event/", sent, clients))
         self._check_total()
-        return Posting(median(inserts), median(posts))
+        return Rates(harmonic_mean(inserts[1:]), harmonic_mean(posts[1:]))
 
-    def batches(self, count: int) -> float:
-        """Events a second, in batches of up to 5,000."""
-        seconds = 0.0
+    def batches(self, count: int) -> Rates:
+        """Batches of up to 5,000, with a turn of the INSERT view before each."""
+        inserts, seconds = [], 0.0
         for done in range(0, count, 5000):
             sent = [*self._arrivals(min(5000, count - done))]
+            inserts.append(self._rate("/insert/", sent[: len(sent) // 10], 1))
             answer = self.client.post("/APP/batch/", b"".join(events.document(sent)), 200)
             stored = json.loads(answer.body)["identifiers"]
             require(stored == [event.identifier for event in sent], "a batch's identifiers")
             seconds += answer.seconds
         self._check_total()
-        return count / seconds
+        return Rates(harmonic_mean(inserts), count / seconds)
 
-    def importing(self, count: int) -> float:
-        """Events a second, from the command's start to its end."""
-        file, began = self._file(count), time.perf_counter()
+    def importing(self, count: int) -> Rates:
+        """From the command's start to its end, with a turn of the INSERT view on either side."""
+        file, sample = self._file(count), [*events.arrivals(self.store.size, "", count // 25)]
+        self._rate("/insert/", sample[:100], 1)  # The server's first requests open connections.
+        before, began = self._rate("/insert/", sample, 1), time.perf_counter()
         self.store.run("import", file, timeout=_LONGEST_IMPORT)
-        seconds = time.perf_counter() - began
+        seconds, after = time.perf_counter() - began, self._rate("/insert/", sample, 1)
         self._check_total()
-        return count / seconds
+        return Rates(harmonic_mean([before, after]), count / seconds)
 
     def during_import(self, count: int) -> DuringImport:
         file, sent = self._file(count), [*events.arrivals(self.store.size, "during", 5000)]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Generic, TypeVar
@@ -17,6 +18,8 @@ Item = TypeVar("Item", Found, ScannedAgent)
 # A transaction holds the ledger's lock, and other writers wait for as long as it lasts.
 _MOST_ITEMS = 500
 _MOST_BYTES = 2 * 1024 * 1024
+# Seconds in which the writer reaches its commit. Otherwise each step there would wait for the GIL.
+_HEAD_START = 0.002
 
 
 class Batch(Generic[Item]):
@@ -73,11 +76,12 @@ class EventBatches:
         return self._ready.get(id(arrival.record)) or Ready.of(arrival)
 
     def read_ahead(self) -> None:
-        """Call this just before waiting for the database. Any sooner, the threads take turns."""
+        """Call this just before waiting for the database. Sooner, it would only take turns."""
         if not (self._next or self._ended):
             self._next = self._thread.submit(self._read)
 
     def _read(self) -> tuple[Batch[Found], dict[int, Ready]]:
+        time.sleep(_HEAD_START)
         batch = next(self._batches)
         return batch, {
             id(it.record): Ready.of(Arrival(it.record, it.original)) for it in batch.items

@@ -28,11 +28,11 @@ ADOPT, UNRECORDED = "adopt", "unrecorded"
 #: After these actions, the subject is no longer in the store.
 ENDINGS = (REMOVE, PURGE)
 
-# A small payload with zlib's fixed codes is 6% larger, and unpacks a third sooner. These settings
-# are no part of the format: any reader of zlib takes them.
+# A small payload with zlib's fixed codes is 6% larger, and unpacks a third sooner. At level 3 it is
+# 10% larger again, and packs a third sooner. Neither is part of the format: any zlib reads them.
 _SMALL = 6000
 _FOR_SMALL = zlib.compressobj(
-    wbits=13, memLevel=5, strategy=zlib.Z_FIXED, zdict=DICTIONARIES[FORMAT]
+    level=3, wbits=13, memLevel=5, strategy=zlib.Z_FIXED, zdict=DICTIONARIES[FORMAT]
 )
 _compact_json = json.JSONEncoder(separators=(",", ":")).encode
 

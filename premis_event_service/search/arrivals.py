@@ -48,7 +48,7 @@ def positions(matches: Matches, walk: Walk, by_ordinal: ByOrdinal) -> list[Posit
     others, rows = [], 0
     for side in sides:
         survey = blocks.survey(matches.spans, side)
-        for least, most in (*survey.inside, *survey.doubtful):
+        for least, most in (*survey.inside, *survey.untallied, *survey.doubtful):
             others.append(Arm(side.within("ordinal", least, most), "", False))
             rows += most - least + 1
     if rows > _MOST_BLOCKS * Block.SIZE:

@@ -20,6 +20,8 @@ class Survey(NamedTuple):
 
     #: Whole blocks, all of whose events are.
     inside: list[Run]
+    #: The newest block, if all of its events are.
+    untallied: list[Run]
     #: Each event here must be looked at. No event anywhere else is within the ranges.
     doubtful: list[Run]
     #: The scope, with its ranges drawn in to where its events can be.
@@ -57,15 +59,16 @@ def survey(found: list[Row], scope: Scope) -> Survey:
             found = [row for row in found if row[place] <= most]
             partly |= {row[0] for row in found if row[place + 1] > most}
     if not found:
-        return Survey([], [], scope._replace(facets=()))
+        return Survey([], [], [], scope._replace(facets=()))
     inside: list[Run] = []
+    untallied: list[Run] = []
     doubtful: list[Run] = []
     for first, last, *_, tallied in found:
-        runs = inside if tallied and first not in partly else doubtful
+        runs = doubtful if first in partly else inside if tallied else untallied
         runs.append((runs.pop()[0] if runs and runs[-1][1] + 1 == first else first, last))
     if len(inside) + len(doubtful) > _MOST_RUNS:
-        inside, doubtful = [], [(found[0][0], found[-1][1])]
+        inside, untallied, doubtful = [], [], [(found[0][0], found[-1][1])]
     ends = list(zip(*found, strict=True))
     for place, column in zip((0, 2, 4), columns, strict=True):
         scope = scope.within(column, min(ends[place]), max(ends[place + 1]))
-    return Survey(inside, doubtful, scope)
+    return Survey(inside, untallied, doubtful, scope)

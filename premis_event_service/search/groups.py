@@ -59,7 +59,7 @@ def _all_of(
     if not groups:
         return []
     values = {facet: value for value, facets in groups.items() for facet in facets}
-    scope = matches.scope._replace(facets=tuple(values))
+    scope = matches.bounded._replace(facets=tuple(values))
     rows = Rows(matches.database, scope, "" if scope.is_small else matches.narrowest)
     found = matches.database.fetch(f"SELECT e.facet, e.ordinal {rows.sql()}")
     return sorted({Position(values[facet], it) for facet, it in found}, reverse=descending)

@@ -25,7 +25,9 @@ def positions(matches: Matches, walk: Walk) -> list[Position] | None:
     reach = 1 + INITIALS * (walk.depth + _SPARE) * 5 // (4 * matches.total)
     least, most = (first - reach, first) if walk.descending else (first, first + reach)
     near = f"(e.initial BETWEEN {least} AND {most} OR e.initial = {NO_INITIAL})"
-    arm = Arm(matches.scope._replace(facets=tuple(matches.totals)), matches.narrowest, False, near)
+    arm = Arm(
+        matches.bounded._replace(facets=tuple(matches.totals)), matches.narrowest, False, near
+    )
     found = walk._replace(limit=walk.limit + _SPARE).merge([arm])
     to_the_end = least <= 0 if walk.descending else most >= INITIALS - 1
     # All that was left out comes after every identifier that was let in for its initial.

@@ -133,8 +133,26 @@ class Matches:
         if self.scope.in_period and self.scope.by_arrival:
             least, most = self.survey.scope.range_of("ordinal")
             if (most or 0) - (least or 0) < sum(self._whenever_arrived.values()):
-                return "facet"
-        return "facet_instant" if self.scope.in_period else "facet"
+                return self._by_ordinals
+        if self.scope.in_period:
+            return "facet_instant"
+        return self._by_ordinals if self.scope.added_since is not None else "facet"
+
+    @cached_property
+    def bounded(self) -> Scope:
+        """The scope, with the ordinals that its times of arrival amount to."""
+        if self.scope.added_since is None:
+            return self.scope
+        scope = self.scope._replace(facets=self.survey.scope.facets)
+        return scope.within("ordinal", *self.survey.scope.range_of("ordinal"))
+
+    @cached_property
+    def _by_ordinals(self) -> str:
+        """The way into a range of ordinals. The facet's index has no times, which are looked up."""
+        if self.scope.agents is not None:
+            return "facet"
+        wanted = sum(self.facets[number][1] for number in self.listed.facets or ())
+        return "" if wanted * 4 > sum(total for _, total in self.facets.values()) else "facet"
 
     @cached_property
     def _whenever_arrived(self) -> Counter[int]:
@@ -153,7 +171,7 @@ class Matches:
                 return totals.in_period(self.database, scope)
         if self.narrowest == "facet_instant":
             return totals.counted(self.database, scope, "facet_instant")
-        return totals.in_blocks(self.database, scope, self.survey)
+        return totals.in_blocks(self.database, scope, self.survey, self._by_ordinals)
 
     @cached_property
     def _agents(self) -> Numbers | None:

@@ -36,7 +36,7 @@ def positions(
 ) -> list[Position]:
     walk = Walk(matches.database, _COLUMNS.get(order, order), descending, after, offset, limit)
     scope = matches.scope
-    if scope.is_empty or limit <= 0:
+    if limit <= 0 or scope.is_empty or (not scope.is_small and matches.bounded.is_empty):
         return []
     if order in ("event_type", "event_outcome"):
         return groups.positions(matches, walk, _by_ordinal)
@@ -68,8 +68,7 @@ def _by_ordinal(
     """``sizes`` are the scope's totals, if it is only a part of the matches."""
     if scope.is_small:
         return walk.merge([Arm(scope, "", False)])
-    if scope.added_since is not None:
-        scope = scope.within("ordinal", *matches.survey.scope.range_of("ordinal"))
+    scope = scope.within("ordinal", *matches.bounded.range_of("ordinal"))
     scope = scope.within("ordinal", most=matches.horizon)
     if not scope.in_period and _leaves_out_few(matches, scope, walk):
         return walk.merge([Arm(scope, "", True)])
@@ -129,6 +128,7 @@ def _leaves_out_few(matches: Matches, scope: Scope, walk: Walk) -> bool:
 
 
 def _sorted(matches: Matches, scope: Scope, sizes: Mapping[int, int]) -> list[Arm]:
+    scope = scope.within("ordinal", *matches.bounded.range_of("ordinal"))
     return [Arm(scope._replace(facets=tuple(sizes)), matches.narrowest, False)] if sizes else []
 
 

@@ -47,8 +47,11 @@ def in_period(database: Database, scope: Scope) -> Counter[int]:
     return _sum(database, parts)
 
 
-def in_blocks(database: Database, scope: Scope, blocks: Survey) -> Counter[int]:
-    """The totals of a scope with any ranges. It must list its facets."""
+def in_blocks(database: Database, scope: Scope, blocks: Survey, way: str) -> Counter[int]:
+    """The totals of a scope with any ranges. It must list its facets.
+
+    ``way`` leads to the events whose times must be looked at.
+    """
     plain = Scope(scope.facets, scope.agents)
     parts = []
     for first, last in blocks.inside:
@@ -60,8 +63,10 @@ def in_blocks(database: Database, scope: Scope, blocks: Survey) -> Counter[int]:
             )
         else:
             parts.append(_count(Rows(database, plain.within("ordinal", first, last), "facet")))
+    for run in blocks.untallied:
+        parts.append(_count(Rows(database, plain.within("ordinal", *run), "facet")))
     for run in blocks.doubtful:
-        parts.append(_count(Rows(database, scope.within("ordinal", *run), "facet")))
+        parts.append(_count(Rows(database, scope.within("ordinal", *run), way)))
     return _sum(database, parts)
 
 

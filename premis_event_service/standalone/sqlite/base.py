@@ -19,6 +19,8 @@ _convert = base.SQLiteCursorWrapper.convert_query  # type: ignore[attr-defined]
 _converted = lru_cache(maxsize=256)(partial(_convert, None))
 _LONGEST_REMEMBERED = 1000
 _MANY_ROWS = 2000
+# In pages. Every read searches the log, but an import would fill a short one at each commit.
+_USUAL_LOG, _BULK_LOG = 4000, 40_000
 
 
 class _Cursor(base.SQLiteCursorWrapper):
@@ -37,12 +39,10 @@ class DatabaseWrapper(base.DatabaseWrapper):
         connection: Connection = super().get_new_connection(conn_params)
         connection.execute("PRAGMA journal_mode = WAL")
         connection.execute("PRAGMA synchronous = FULL")
-        # Without a limit, the log stays as large as the largest import made it.
-        connection.execute(f"PRAGMA journal_size_limit = {64 * 2**20}")
-        # A batch changes pages all over several indexes. With the defaults, each would be written
+        # A batch changes pages all over several indexes. With the default, each would be written
         # out many times over.
         connection.execute(f"PRAGMA cache_size = -{32 * 1024}")
-        connection.execute("PRAGMA wal_autocheckpoint = 15000")
+        _limit_log(connection, _USUAL_LOG)
         self._changes = 0
         return connection
 
@@ -56,15 +56,22 @@ class DatabaseWrapper(base.DatabaseWrapper):
             begin_immediately(self.connection)
 
     def _commit(self) -> None:
+        if self.connection is None:
+            return
+        before, self._changes = self._changes, self.connection.total_changes
+        if self._changes - before < _MANY_ROWS:
+            super()._commit()  # type: ignore[misc]
+            return
         # Under a steady load the log starts again only after a commit's own checkpoint, which
         # cannot run beside another.
         self._await_checkpoint()
-        super()._commit()  # type: ignore[misc]
-        if self.connection:
-            before, self._changes = self._changes, self.connection.total_changes
-            if self._changes - before > _MANY_ROWS:
-                self._checkpoint = Checkpoint(self.settings_dict["NAME"])
-                self._checkpoint.start()
+        _limit_log(self.connection, _BULK_LOG)
+        try:
+            super()._commit()  # type: ignore[misc]
+        finally:
+            _limit_log(self.connection, _USUAL_LOG)
+        self._checkpoint = Checkpoint(self.settings_dict["NAME"])
+        self._checkpoint.start()
 
     def _close(self) -> None:
         self._await_checkpoint()
@@ -74,3 +81,9 @@ class DatabaseWrapper(base.DatabaseWrapper):
         if self._checkpoint:
             self._checkpoint.join()
             self._checkpoint = None
+
+
+def _limit_log(connection: Connection, pages: int) -> None:
+    connection.execute(f"PRAGMA wal_autocheckpoint = {pages}")
+    # Otherwise the file stays as large as the largest import made it.
+    connection.execute(f"PRAGMA journal_size_limit = {pages * 5000}")
