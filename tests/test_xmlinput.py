@@ -16,6 +16,7 @@ def declared(encoding):
     "body",
     [
         TEXT.encode(),
+        declared("UTF-8").encode(),
         codecs.BOM_UTF8 + declared("UTF-8").encode(),
         b"\r\n\r\n" + declared("UTF-8").encode(),
         declared("ISO-8859-1").encode("latin-1"),
@@ -46,6 +47,9 @@ def test_a_document_reads_the_same_however_it_was_saved(body):
         (codecs.BOM_UTF8 + b" \r\n", "The document is empty"),
         (b'\n<?xml version="1.0"?>\n<a>\n<b></a>', "Line 4: The XML is not well-formed"),
         (b"<a><b>", "not well-formed"),
+        (b"<a>&nbsp;</a>", "nbsp"),
+        (b"<a><x:b/></a>", "prefix x"),
+        (b"<a>\xed\xa0\x80</a>", "not valid in the encoding UTF-8"),
         (b'{"event": 1}', "not well-formed"),
         (b"<a>\0</a>", "not well-formed"),
         ("<a>\n\nPrüfung</a>".encode("latin-1"), "Line 3: The bytes are not valid .* UTF-8"),

@@ -58,7 +58,7 @@ class Connection:
 
     def fetch_all(self, reads: Sequence[Query]) -> list[Sequence[Row]]:
         """The rows of each of several queries. Outside a transaction, they may be run twice."""
-        if self.connection.health_check_done or self._held:
+        if self.connection.health_check_done or self._held or not reads:
             return self._exchange(reads)
         return self._as_health_check(lambda: self._exchange(reads))
 

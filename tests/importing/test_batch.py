@@ -7,6 +7,8 @@ from django.core.management import call_command
 from django.urls import reverse
 
 from premis_event_service import ledger
+from premis_event_service.audit.verifying import verify
+from premis_event_service.importing import batches
 from premis_event_service.models import Agent, Event, LedgerEntry
 from premis_event_service.models.tokens import Token
 from tests.support.bulk import (
@@ -165,6 +167,19 @@ def test_one_event_that_the_store_refuses_does_not_stop_its_neighbours(client):
     document = premis_root(*(event(uuid_of(number)) for number in range(1, 8)))
     result = post_batch(client, document, status=422)
     assert (result["created"], [row["line"] for row in result["refused"]]) == (6, [4])
+
+
+def test_a_batch_that_was_read_ahead_is_stored_as_any_other(client, monkeypatch):
+    monkeypatch.setattr(batches, "_MOST_ITEMS", 3)
+    events = [event(uuid_of(number), objects=[f"o{number}"]) for number in range(1, 12)]
+    events[4] = event(uuid_of(5), date="yesterday")
+    events[7] = event(uuid_of(1), type="ingestion")
+    events[9] = event("TEMP", objects=["o10"])
+    result = post_batch(client, premis_root(*events), status=422)
+    assert [row["line"] for row in result["refused"]] == [6, 9]
+    stored = [objects_of(record) for record in records()]
+    assert stored == [[f"o{number}"] for number in (1, 2, 3, 4, 6, 7, 9, 10, 11)]
+    assert verify().problems == []
 
 
 def test_queries_do_not_grow_with_the_events(client, django_assert_max_num_queries):

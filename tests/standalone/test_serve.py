@@ -102,12 +102,23 @@ def test_waitress_takes_a_chunked_body_and_stops_on_sigterm(serve):
     assert server.stop() == 0
 
 
+def end_other_sessions(store):
+    if store.vendor == "postgresql":
+        others = "pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()"
+        return [f"SELECT pg_terminate_backend(pid, 5000) FROM {others}"]
+    others = "information_schema.processlist WHERE db = DATABASE() AND command = 'Sleep'"
+    return [f"KILL {number}" for (number,) in store.sql(f"SELECT id FROM {others}")]
+
+
 @pytest.mark.only_on("mysql", "postgresql")
 def test_the_service_outlives_its_database(database_server, make_store, serve):
     server = serve(make_store(on=database_server), arguments=["--workers=1", "--threads=1"])
     assert post_event(server).status_code == 201
     database_server.restart()
     assert post_event(server).status_code == 201
+    for path in ("/APP/event/", "/event/find/map1//", "/agent/", "/event/overview/"):
+        server.store.sql(*end_other_sessions(server.store))
+        assert server.get(path).status_code == 200
 
     database_server.kill()
     for response in [

@@ -218,6 +218,12 @@ def test_a_bad_parameter_or_host_stops_a_post(client):
     assert not Event.objects.exists()
 
 
+def test_a_bad_host_stops_a_delete(client):
+    post(client, event_xml())
+    assert client.delete(f"/APP/event/{UUID}/", HTTP_HOST="unknown.example").status_code == 400
+    assert Event.objects.count() == 1
+
+
 def test_the_limit_on_a_body_is_the_apps_and_not_djangos(client, settings):
     settings.DATA_UPLOAD_MAX_MEMORY_SIZE = 100
     post(client, event_xml(more=f"<eventDetail>{'x' * 3_000_000}</eventDetail>"))
