@@ -95,17 +95,13 @@ class Connection:
                 with self.connection.wrap_database_errors:
                     begin_immediately(self.connection.connection)
             elif self.vendor == "postgresql" and driver.takes_several:
-                self._prepared = Prepared.of(self.connection)
+                self._prepared = Prepared.for_transaction(driver.session)
             return self._exchange(reads)
 
         try:
             result = work(self._as_health_check(begin))
-            if self._open().takes_several:
-                self.send("COMMIT")
-                self._flushed()
-            else:
-                self._flushed()
-                self.connection.commit()
+            self.send("COMMIT")
+            self._flushed()
             return result
         except BaseException as error:
             self._roll_back()
@@ -159,6 +155,10 @@ class Connection:
 
     def _roll_back(self) -> None:
         try:
-            self.connection.rollback()
+            if self.vendor == "sqlite":  # Its ROLLBACK is an error if no transaction is left.
+                self.connection.rollback()
+            elif self.connection.connection:  # In autocommit, psycopg2's rollback() does nothing.
+                with self.connection.cursor() as cursor:
+                    cursor.execute("ROLLBACK")
         except Error:
             self.connection.close()

@@ -11,6 +11,8 @@ from itertools import chain
 from operator import length_hint
 from typing import Any
 
+from django.db.backends.base.base import BaseDatabaseWrapper
+
 Row = Sequence[Any]
 #: A statement and its parameters.
 Query = tuple[str, Row]
@@ -104,9 +106,19 @@ class _MySQLdb(_Server):
 
 
 def driver_for(connection: Any) -> Driver:
-    """It goes through Django's cursor only if something watches the queries there."""
-    state = vars(connection)
-    if connection.queries_logged or connection.execute_wrappers or "cursor" in state:
+    """It goes round Django's cursor, unless something has a part to play there.
+
+    That is a watcher of queries, or a backend that sets a tenant's schema as it gives a cursor.
+    """
+    state, backend = vars(connection), type(connection)
+    if (
+        connection.queries_logged
+        or connection.execute_wrappers
+        or "cursor" in state
+        or "_cursor" in state
+        or backend.cursor is not BaseDatabaseWrapper.cursor
+        or backend._cursor is not BaseDatabaseWrapper._cursor  # type: ignore[attr-defined]
+    ):
         cursor = connection.cursor()
         return (_server_kind(connection) or Driver)(connection, cursor)
     connection.close_if_health_check_failed()

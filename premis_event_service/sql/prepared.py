@@ -6,9 +6,9 @@ import hashlib
 import re
 from collections.abc import Sequence
 from itertools import count
+from weakref import WeakKeyDictionary
 
 from django.db import OperationalError
-from django.db.backends.base.base import BaseDatabaseWrapper
 
 from .drivers import Driver, Query
 
@@ -16,6 +16,8 @@ _MARK = re.compile("%[sd]")
 _MOST_STATEMENTS, _MOST_PARAMETERS = 150, 50
 # The statement is not there; it is there already; a column of its result has changed.
 _OUT_OF_STEP = ("26000", "42P05", "0A000")
+# By the driver's connection, which a pool may hand from one of Django's to another.
+_SESSIONS: WeakKeyDictionary[object, Prepared] = WeakKeyDictionary()
 
 
 class NotPrepared(OperationalError):
@@ -25,16 +27,14 @@ class NotPrepared(OperationalError):
 class Prepared:
     """The statements that one session has prepared, each with the call that runs it."""
 
-    def __init__(self, session: object) -> None:
-        self.session = session
+    def __init__(self) -> None:
         self._calls: dict[str, str] | None = {}
 
     @classmethod
-    def of(cls, connection: BaseDatabaseWrapper) -> Prepared:
-        state = vars(connection)
-        known = state.get("premis_prepared")
-        if known is None or known.session is not connection.connection:
-            known = state["premis_prepared"] = cls(connection.connection)
+    def for_transaction(cls, session: object) -> Prepared | None:
+        """None for a session's first. It may be the only one, which preparing would slow down."""
+        if (known := _SESSIONS.get(session)) is None:
+            _SESSIONS[session] = cls()
         return known
 
     def calls(self, driver: Driver, queries: Sequence[Query]) -> Sequence[Query]:

@@ -1,5 +1,6 @@
 """The package as users get it: installed into a clean environment, away from the checkout."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -10,7 +11,7 @@ import zipfile
 import pytest
 import requests
 
-from tests.support.posting import new_event
+from tests.support.posting import new_event, post_event
 from tests.support.stores import CHECKOUT, WebServer, clean_environment
 
 pytestmark = pytest.mark.only_on("sqlite")
@@ -109,3 +110,17 @@ def test_it_runs_under_a_prefix_in_a_new_host_project(programs, tmp_path):
     with InstalledServer(tmp_path, command) as server:
         assert server.post("/admin/login/", {}).status_code == 403  # The CSRF check is on.
         assert_it_serves(server, prefix="/log")
+
+
+@pytest.mark.only_on("postgresql")
+def test_it_commits_and_rolls_back_with_psycopg2(serve, tmp_path):
+    pip = [sys.executable, "-m", "pip", "install", "--no-compile", "--target", tmp_path]
+    run(*pip, "psycopg2-binary", cwd=tmp_path)
+    (tmp_path / "psycopg.py").write_text("raise ImportError")  # Django would prefer it.
+    server = serve(env={"PYTHONPATH": f"{tmp_path}{os.pathsep}{CHECKOUT}"})
+    for status in (201, 409):
+        assert post_event(server, IDENTIFIER).status_code == status
+        # This fails while the server's transaction is open.
+        head = "SELECT size FROM premis_event_service_ledgerhead FOR UPDATE NOWAIT"
+        assert server.store.sql(head) == [(1,)]
+    server.store.run("verify", env=server.env)

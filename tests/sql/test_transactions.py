@@ -1,10 +1,11 @@
 """A transaction that begins and ends in the same round trips as its statements."""
 
 import pytest
-from django.db import IntegrityError, connection
+from django.db import IntegrityError, connection, connections
 
 from premis_event_service.models import Event, KnownAgent
 from premis_event_service.sql import Database
+from premis_event_service.sql.prepared import _SESSIONS
 from tests.support.documents import event_xml, post, uuid_of
 
 pytestmark = pytest.mark.django_db(transaction=True)
@@ -55,6 +56,15 @@ def test_so_does_an_error_after_some_have_been_sent():
     assert stored() == ["z"]
 
 
+def test_a_backend_that_picks_a_tenant_with_each_cursor_is_asked_each_time(monkeypatch):
+    store("a")
+    backend, asked = type(connections["default"]), []
+    usual = backend._cursor
+    monkeypatch.setattr(backend, "_cursor", lambda *it: asked.append(it) or usual(*it))
+    store("b")
+    assert asked
+
+
 @pytest.mark.only_on("mysql", "postgresql")
 def test_a_post_takes_three_round_trips(client, django_assert_num_queries):
     for number in (1, 2):
@@ -71,14 +81,16 @@ def prepared():
 @pytest.mark.parametrize("forgetful", ["the session", "the service"])
 def test_posts_go_on_where_a_pooler_changes_the_session(client, forgetful):
     connection.close()
+    post(client, event_xml(uuid_of(0), objects=["map"]))
+    assert prepared() == 0
     post(client, event_xml(uuid_of(1), objects=["map"]))
     assert prepared() > 5
     if forgetful == "the session":
         Database().execute("DEALLOCATE ALL")
     else:
-        del connection.premis_prepared
+        del _SESSIONS[connection.connection]
     before = prepared()
-    for number in (2, 3):
+    for number in (2, 3, 4):
         post(client, event_xml(uuid_of(number), objects=["map"]))
-    assert (Event.objects.count(), prepared()) == (3, before)
+    assert (Event.objects.count(), prepared()) == (5, before)
     connection.close()

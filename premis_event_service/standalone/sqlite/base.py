@@ -31,7 +31,7 @@ class _Cursor(base.SQLiteCursorWrapper):
 
 
 class DatabaseWrapper(base.DatabaseWrapper):
-    #: The connection's ``total_changes`` at its last commit.
+    #: The connection's ``total_changes`` when its transaction began.
     _changes = 0
     _checkpoint: Checkpoint | None = None
 
@@ -43,7 +43,6 @@ class DatabaseWrapper(base.DatabaseWrapper):
         # out many times over.
         connection.execute(f"PRAGMA cache_size = -{32 * 1024}")
         _limit_log(connection, _USUAL_LOG)
-        self._changes = 0
         return connection
 
     def create_cursor(self, name: str | None = None) -> Any:
@@ -54,12 +53,10 @@ class DatabaseWrapper(base.DatabaseWrapper):
         # meanwhile. One that takes the write lock at its start waits its turn.
         with self.wrap_database_errors:
             begin_immediately(self.connection)
+        self._changes = self.connection.total_changes
 
     def _commit(self) -> None:
-        if self.connection is None:
-            return
-        before, self._changes = self._changes, self.connection.total_changes
-        if self._changes - before < _MANY_ROWS:
+        if self.connection is None or self.connection.total_changes - self._changes < _MANY_ROWS:
             super()._commit()  # type: ignore[misc]
             return
         # Under a steady load the log starts again only after a commit's own checkpoint, which
