@@ -19,6 +19,8 @@ Query = tuple[str, Row]
 
 # Statements that share a packet must together stay far below the server's limit on one.
 _LONGEST_SHARED = 256 * 1024
+# Codes of MySQL's errors.
+_NO_SUCH_VARIABLE, _INTERRUPTED = 1193, 1317
 
 
 class Driver:
@@ -90,6 +92,29 @@ class _Psycopg(_Server):
 
 
 class _MySQLdb(_Server):
+    def exchange(self, writes: Sequence[Query], reads: Sequence[Query]) -> list[Sequence[Row]]:
+        """On Galera, a transaction's statements must go one at a time.
+
+        It can roll a transaction back in the middle of a packet, and report nothing. The rest of
+        the packet is then committed without the beginning.
+        """
+        state = vars(self.session)
+        if "premis_galera" not in state and (writes or not self.connection.autocommit):
+            state["premis_galera"] = self._is_galera()
+        if state.get("premis_galera"):
+            return Driver.exchange(self, writes, reads)
+        return super().exchange(writes, reads)
+
+    def _is_galera(self) -> bool:
+        cursor = self.session.cursor()
+        try:
+            cursor.execute("SELECT @@wsrep_on")
+        except self.session.Error as error:
+            if error.args[0] != _NO_SUCH_VARIABLE:
+                raise
+            return False
+        return bool(cursor.fetchone()[0])
+
     def _packet(self, texts: list[str], values: Row, reads: int) -> list[Sequence[Row]]:
         if not reads and len(texts) > 3 and self.connection.mysql_is_mariadb:
             # Each statement is answered in a packet of its own, but a block in one. The last may
@@ -99,7 +124,9 @@ class _MySQLdb(_Server):
         writes = len(texts) - reads
         results = [] if writes else [self.cursor.fetchall()]
         for position in range(1, len(texts)):
-            self.session.next_result()  # Only now is this statement's failure reported.
+            # Only now is this statement's failure reported, or that it never ran.
+            if self.session.next_result() != 0:
+                raise self.session.OperationalError(_INTERRUPTED, "A statement was not run.")
             if position >= writes:
                 results.append(self.session.store_result().fetch_row(0))
         return results

@@ -2,9 +2,10 @@
 
 import pytest
 from django.db import IntegrityError, connection, connections
+from django.test.utils import CaptureQueriesContext
 
 from premis_event_service.models import Event, KnownAgent
-from premis_event_service.sql import Database
+from premis_event_service.sql import Database, drivers
 from premis_event_service.sql.prepared import _SESSIONS
 from tests.support.documents import event_xml, post, uuid_of
 
@@ -71,6 +72,18 @@ def test_a_post_takes_three_round_trips(client, django_assert_num_queries):
         post(client, event_xml(uuid_of(number), agents=["checker"], objects=["map"]))
     with django_assert_num_queries(3):
         post(client, event_xml(uuid_of(3), agents=["checker"], objects=["map"]))
+
+
+@pytest.mark.only_on("mysql")
+def test_on_galera_no_statements_share_a_packet(client, monkeypatch):
+    connection.close()
+    monkeypatch.setattr(drivers._MySQLdb, "_is_galera", lambda self: True)
+    with CaptureQueriesContext(connection) as queries:
+        post(client, event_xml(uuid_of(1), objects=["map"]))
+    connection.close()
+    statements = [query["sql"] for query in queries]
+    assert {"BEGIN", "COMMIT"} <= {*statements}
+    assert len(statements) > 15
 
 
 def prepared():
