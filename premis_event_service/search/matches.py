@@ -11,14 +11,13 @@ from .. import identifiers, ledger, spellings
 from ..models import EventIndex, EventTally, Facet, FacetTally
 from ..spellings import Spelling
 from ..sql import Database, Row, table
+from ..store.blocks import NEWEST
 from . import blocks, names, orders, totals
 from .scope import Numbers, Scope, among
 from .walks import Position
 
 if TYPE_CHECKING:
     from .query import Search
-
-_NEWEST = f"SELECT MAX(ordinal) FROM {table(EventIndex)}"
 
 
 class Matches:
@@ -61,7 +60,7 @@ class Matches:
         return self.positions(wanted, offset=beyond, backward=True)[::-1], beyond > 0
 
     def _newest_now(self) -> int:
-        return self.database.fetch(_NEWEST)[0][0] or 0
+        return self.database.fetch(*NEWEST)[0][0] or 0
 
     @cached_property
     def scope(self) -> Scope:
@@ -140,8 +139,8 @@ class Matches:
 
     @cached_property
     def bounded(self) -> Scope:
-        """The scope, with the ordinals that its times of arrival amount to."""
-        if self.scope.added_since is None:
+        """The scope, with the ordinals that its times of arrival amount to, unless it is small."""
+        if self.scope.added_since is None or self.scope.is_small:
             return self.scope
         scope = self.scope._replace(facets=self.survey.scope.facets)
         return scope.within("ordinal", *self.survey.scope.range_of("ordinal"))

@@ -36,7 +36,7 @@ def positions(
 ) -> list[Position]:
     walk = Walk(matches.database, _COLUMNS.get(order, order), descending, after, offset, limit)
     scope = matches.scope
-    if limit <= 0 or scope.is_empty or (not scope.is_small and matches.bounded.is_empty):
+    if limit <= 0 or scope.is_empty or matches.bounded.is_empty:
         return []
     if order in ("event_type", "event_outcome"):
         return groups.positions(matches, walk, _by_ordinal)

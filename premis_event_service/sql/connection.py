@@ -94,7 +94,7 @@ class Connection:
                 self._held = []
                 with self.connection.wrap_database_errors:
                     begin_immediately(self.connection.connection)
-            elif self.vendor == "postgresql" and driver.takes_several:
+            elif driver.prepares:
                 self._prepared = Prepared.for_transaction(driver.session)
             return self._exchange(reads)
 

@@ -26,8 +26,8 @@ _NO_SUCH_VARIABLE, _INTERRUPTED = 1193, 1317
 class Driver:
     """Any driver, one statement at a time. It may raise the driver's errors, not Django's."""
 
-    #: Whether statements can share a round trip.
-    takes_several = False
+    #: Whether a short transaction's statements are worth preparing.
+    prepares = False
 
     def __init__(self, connection: Any, cursor: Any) -> None:
         self.connection, self.session, self.cursor = connection, connection.connection, cursor
@@ -58,7 +58,7 @@ class _SQLite(Driver):
 
 
 class _Server(Driver):
-    takes_several = True
+    """Several statements to a round trip."""
 
     def exchange(self, writes: Sequence[Query], reads: Sequence[Query]) -> list[Sequence[Row]]:
         queries = [*writes, *reads]
@@ -74,6 +74,8 @@ class _Server(Driver):
 
 
 class _Psycopg(_Server):
+    prepares = True
+
     def __init__(self, connection: Any, cursor: Any) -> None:
         super().__init__(connection, cursor)
         self._literal = connection.Database.adapt.Transformer(self.session).as_literal

@@ -53,7 +53,7 @@ def identified(record: EventRecord, new_uuid: str | None = None) -> EventRecord:
 def add(record: EventRecord, original: bytes = b"", *, by: str) -> StoredEvent:
     """Store a new event. Raises ``Exists`` if its UUID is taken."""
     ready = Ready.of(Arrival(identified(record), original), by)
-    writer = Writer(by)
+    writer = Writer("")  # It may store others' events too, and each names its own author.
     connection = writer.connection
     if not connection.get_autocommit():  # The event belongs in the caller's own transaction.
         return _add_sent(writer, [ready])[0]
