@@ -21,10 +21,7 @@ from .store.times import ColumnClock
 
 
 class Urls:
-    """Absolute URLs for one request. Each route is reversed once, however many rows use it.
-
-    It refuses a bad Host, so a view that writes makes it first.
-    """
+    """Absolute URLs for one request. Each route is reversed once, however many rows use it."""
 
     def __init__(self, request: HttpRequest) -> None:
         self._origin = f"{request.scheme}://{request.get_host()}"

@@ -45,10 +45,11 @@ def events(request: HttpRequest, identifier: str | None = None) -> HttpResponseB
         return _replace_event(request, identifier)
     version = premis_version(request)
     if request.method == "DELETE":
-        urls, condition = Urls(request), partial(responses.require_current, request)
+        condition = partial(responses.require_current, request)
         event = store.remove(identifier, by=auth.author(request), condition=condition)
-        return xml_response(atom.write_entry(presentation.event_entry(event, urls, version)))
-    return _event_response(request, Urls(request), responses.event_or_refusal(identifier), version)
+        entry = presentation.event_entry(event, Urls(request), version)
+        return xml_response(atom.write_entry(entry))
+    return _event_response(request, responses.event_or_refusal(identifier), version)
 
 
 @api_view
@@ -66,20 +67,20 @@ def agents(request: HttpRequest, identifier: str | None = None) -> HttpResponseB
         condition = partial(responses.require_current, request)
         store.remove_agent(agent.identifier, by=auth.author(request), condition=condition)
         return text_response(f"Deleted {agent.identifier}.")
-    return _agent_response(request, Urls(request), agent, premis_version(request))
+    return _agent_response(request, agent, premis_version(request))
 
 
 def _event_response(
-    request: HttpRequest, urls: Urls, event: StoredEvent, version: int, status: int = 200
+    request: HttpRequest, event: StoredEvent, version: int, status: int = 200
 ) -> HttpResponseBase:
-    entry = presentation.event_entry(event, urls, version)
+    entry = presentation.event_entry(event, Urls(request), version)
     return _entry_response(request, entry, event, status)
 
 
 def _agent_response(
-    request: HttpRequest, urls: Urls, agent: StoredAgent, version: int, status: int = 200
+    request: HttpRequest, agent: StoredAgent, version: int, status: int = 200
 ) -> HttpResponseBase:
-    entry = presentation.agent_entry(agent, urls, version)
+    entry = presentation.agent_entry(agent, Urls(request), version)
     return _entry_response(request, entry, agent, status)
 
 
@@ -100,21 +101,19 @@ def _posted(request: HttpRequest, name: str) -> tuple[etree._Element, bytes]:
 
 
 def _create_event(request: HttpRequest) -> HttpResponseBase:
-    urls = Urls(request)
     element, original = _posted(request, "event")
     record = premis.read_event(element)
     version = premis_version(request, record.version)
     try:
         event = store.add(record, original, by=auth.author(request))
     except Exists as refusal:
-        refusal.headers["Location"] = urls.of("app-event-detail", refusal.identifier)
+        refusal.headers["Location"] = Urls(request).of("app-event-detail", refusal.identifier)
         raise
-    return _event_response(request, urls, event, version, 201)
+    return _event_response(request, event, version, 201)
 
 
 def _replace_event(request: HttpRequest, identifier: str) -> HttpResponseBase:
     responses.event_or_refusal(identifier)
-    urls = Urls(request)
     element, original = _posted(request, "event")
     record = premis.read_event(element)
     version = premis_version(request, record.version)
@@ -122,24 +121,22 @@ def _replace_event(request: HttpRequest, identifier: str) -> HttpResponseBase:
     event = store.replace(
         identifier, record, original, by=auth.author(request), condition=condition
     )
-    return _event_response(request, urls, event, version)
+    return _event_response(request, event, version)
 
 
 def _create_agent(request: HttpRequest) -> HttpResponseBase:
-    urls = Urls(request)
     element, original = _posted(request, "agent")
     record = premis.read_agent(element)
     version = premis_version(request, record.version)
     try:
         agent = store.add_agent(record, original, by=auth.author(request))
     except Exists as refusal:
-        refusal.headers["Location"] = urls.of("app-agent-detail", refusal.identifier)
+        refusal.headers["Location"] = Urls(request).of("app-agent-detail", refusal.identifier)
         raise
-    return _agent_response(request, urls, agent, version, 201)
+    return _agent_response(request, agent, version, 201)
 
 
 def _replace_agent(request: HttpRequest, identifier: str) -> HttpResponseBase:
-    urls = Urls(request)
     element, original = _posted(request, "agent")
     record = premis.read_agent(element)
     version = premis_version(request, record.version)
@@ -147,7 +144,7 @@ def _replace_agent(request: HttpRequest, identifier: str) -> HttpResponseBase:
     agent = store.replace_agent(
         identifier, record, original, by=auth.author(request), condition=condition
     )
-    return _agent_response(request, urls, agent, version)
+    return _agent_response(request, agent, version)
 
 
 def _event_feed(request: HttpRequest) -> HttpResponse:

@@ -54,9 +54,11 @@ def api_view(view: _View) -> _View:
     @wraps(view)
     def admitting(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         auth.admit(request)
+        if request.method in auth.SAFE_METHODS:
+            return view(request, *args, **kwargs)
+        request.get_host()  # A bad Host must be refused before the write, not by its answer's URLs.
         response = view(request, *args, **kwargs)
-        if request.method not in auth.SAFE_METHODS:
-            _log_write(request, response)
+        _log_write(request, response)
         return response
 
     return _guarded(cast(_View, admitting))

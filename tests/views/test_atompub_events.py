@@ -212,16 +212,33 @@ def test_a_bad_body_is_refused_with_its_cause_and_stores_nothing(client, body, c
     assert (Event.objects.count(), LinkObject.objects.count(), ledger.head()[0]) == (0, 0, 0)
 
 
-def test_a_bad_parameter_or_host_stops_a_post(client):
+def test_a_bad_parameter_stops_a_post(client):
     assert post(client, event_xml(), "/APP/event/?premis=4", 400).content.startswith(b"premis:")
-    post(client, event_xml(), status=400, HTTP_HOST="unknown.example")
     assert not Event.objects.exists()
 
 
-def test_a_bad_host_stops_a_delete(client):
+@pytest.mark.parametrize(
+    ("method", "path", "body"),
+    [
+        ("POST", "/APP/event/", event_xml("")),
+        ("PUT", PATH, event_xml(more="<eventDetail>changed</eventDetail>")),
+        ("DELETE", PATH, b""),
+        ("POST", "/APP/agent/", agent_xml("another")),
+        ("PUT", "/APP/agent/checker/", agent_xml("checker")),
+        ("DELETE", "/APP/agent/checker/", b""),
+        ("POST", "/APP/batch/", event_xml("")),
+    ],
+)
+def test_a_bad_host_stops_a_write_where_no_middleware_checks_it(
+    client, settings, method, path, body
+):
+    settings.MIDDLEWARE = []
     post(client, event_xml())
-    assert client.delete(f"/APP/event/{UUID}/", HTTP_HOST="unknown.example").status_code == 400
-    assert Event.objects.count() == 1
+    post(client, agent_xml("checker"), "/APP/agent/")
+    assert client.generic(method, path, body, HTTP_HOST="unknown.example").status_code == 400
+    assert ledger.head()[0] == 2
+    assert client.generic(method, path, body).status_code in (200, 201)
+    assert ledger.head()[0] == 3
 
 
 def test_the_limit_on_a_body_is_the_apps_and_not_djangos(client, settings):
