@@ -56,7 +56,7 @@ class Reads:
             before = len(self.queries)
             if isinstance(one, Lookup):
                 model, columns, where, values = one
-                for chunk in [[*values]] if 0 < len(values) <= CHUNK else chunks(values):
+                for chunk in chunks(values):
                     self.queries.append((_select(model, columns, where, len(chunk)), chunk))
             else:
                 self.queries.append(one)
@@ -178,9 +178,7 @@ class Database(Connection):
         if len(rows) > _FEW and self.vendor != "postgresql":  # psycopg would send each by itself.
             self.execute_many(_insert(model, columns, 1, clause, mark), rows)
             return
-        size = CHUNK if len(rows) > _FEW else _TOGETHER
-        for start in range(0, len(rows), size):
-            chunk = rows[start : start + size]
+        for chunk in chunks(rows, CHUNK if len(rows) > _FEW else _TOGETHER):
             self.send(_insert(model, columns, len(chunk), clause, mark), [*chain(*chunk)])
 
 
