@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import base64
 import contextlib
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
@@ -16,6 +15,7 @@ from . import instants, settings
 from .errors import PremisError, quoted
 from .models.tokens import LEVELS, Token, digest_of
 from .sql import Database, table
+from .sqlite_lock import busy_timeout
 
 SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
 
@@ -141,18 +141,11 @@ def _look_up(secret: str) -> Bearer | None:
     return None
 
 
-@contextlib.contextmanager
-def _impatient(database: Database) -> Iterator[None]:
+def _impatient(database: Database) -> contextlib.AbstractContextManager[object]:
     """SQLite has one lock for all writers. Wait for it only briefly."""
     if database.vendor != "sqlite":
-        yield
-        return
-    [(usual,)] = database.fetch("PRAGMA busy_timeout")
-    database.execute("PRAGMA busy_timeout = 100")
-    try:
-        yield
-    finally:
-        database.execute(f"PRAGMA busy_timeout = {int(usual)}")
+        return contextlib.nullcontext()
+    return busy_timeout(database.connection.connection, 100)
 
 
 def _refuse_other_sites(request: HttpRequest) -> None:

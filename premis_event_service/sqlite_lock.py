@@ -4,8 +4,21 @@ from __future__ import annotations
 
 import sqlite3
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.0002, 0.002
+
+
+@contextmanager
+def busy_timeout(session: sqlite3.Connection, milliseconds: int) -> Iterator[int]:
+    """Inside the block, SQLite waits only this long for the lock. It gives the usual wait."""
+    [(usual,)] = session.execute("PRAGMA busy_timeout")
+    session.execute(f"PRAGMA busy_timeout = {milliseconds:d}")
+    try:
+        yield usual
+    finally:
+        session.execute(f"PRAGMA busy_timeout = {usual:d}")
 
 
 def begin_immediately(session: sqlite3.Connection) -> None:
@@ -14,10 +27,8 @@ def begin_immediately(session: sqlite3.Connection) -> None:
     SQLite itself soon looks only every 100 ms. It would leave the lock idle between two busy
     processes, and miss the gaps between an import's transactions.
     """
-    [(milliseconds,)] = session.execute("PRAGMA busy_timeout")
-    session.execute("PRAGMA busy_timeout = 0")
-    deadline, pause = time.monotonic() + milliseconds / 1000, _FIRST_PAUSE
-    try:
+    with busy_timeout(session, 0) as usual:
+        deadline, pause = time.monotonic() + usual / 1000, _FIRST_PAUSE
         while True:
             try:
                 session.execute("BEGIN IMMEDIATE")
@@ -27,5 +38,3 @@ def begin_immediately(session: sqlite3.Connection) -> None:
                     raise
             time.sleep(pause)
             pause = min(pause * 1.5, _LONGEST_PAUSE)
-    finally:
-        session.execute(f"PRAGMA busy_timeout = {milliseconds:d}")
