@@ -4,7 +4,6 @@ From Django 5.1 the options ``init_command`` and ``transaction_mode`` could do t
 neither.
 """
 
-from functools import lru_cache, partial
 from sqlite3 import Connection
 from typing import Any
 
@@ -14,20 +13,9 @@ from premis_event_service.sqlite_lock import begin_immediately
 
 from .checkpoints import Checkpoint
 
-# Django rewrites each statement's placeholders every time, which takes as long as running it.
-_convert = base.SQLiteCursorWrapper.convert_query  # type: ignore[attr-defined]
-_converted = lru_cache(maxsize=256)(partial(_convert, None))
-_LONGEST_REMEMBERED = 1000
 _MANY_ROWS = 2000
 # In pages. Every read searches the log, but an import would fill a short one at each commit.
 _USUAL_LOG, _BULK_LOG = 4000, 40_000
-
-
-class _Cursor(base.SQLiteCursorWrapper):
-    def convert_query(self, query: str, **options: Any) -> str:
-        if options.get("param_names") is None and len(query) < _LONGEST_REMEMBERED:
-            return _converted(query)
-        return _convert(self, query, **options)
 
 
 class DatabaseWrapper(base.DatabaseWrapper):
@@ -44,9 +32,6 @@ class DatabaseWrapper(base.DatabaseWrapper):
         connection.execute(f"PRAGMA cache_size = -{32 * 1024}")
         _limit_log(connection, _USUAL_LOG)
         return connection
-
-    def create_cursor(self, name: str | None = None) -> Any:
-        return self.connection.cursor(factory=_Cursor)
 
     def _start_transaction_under_autocommit(self) -> None:
         # A transaction that reads first and then writes fails at once if another has written
