@@ -13,12 +13,14 @@ class PremisEventServiceConfig(AppConfig):
     default_auto_field = "django.db.models.AutoField"
 
     def ready(self) -> None:
-        from . import checks  # noqa: F401
-        from .models import Agent, Event, EventObjectLink
-        from .store import loading
-        from .takeover.migrating import after_migrate
+        from . import after_migrate, checks, forms, ledger  # noqa: F401
+        from .models import Agent, Event, EventObjectLink, hooks
+        from .store import loading, orm
 
-        post_migrate.connect(after_migrate, sender=self)
+        hooks.saving, hooks.updating, hooks.deleting = orm.saving, orm.updating, orm.deleting
+        hooks.find_event = ledger.find_event
+        hooks.search_for = forms.search_for
+        post_migrate.connect(after_migrate.finish, sender=self)
         post_save.connect(loading.record_event, sender=Event)
         post_save.connect(loading.record_link, sender=EventObjectLink)
         post_save.connect(loading.record_agent, sender=Agent)

@@ -8,14 +8,12 @@ from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
 from django.conf import settings as host
-from django.db import DatabaseError, router
+from django.db import DatabaseError, router, transaction
 from django.http import HttpRequest
 
-from . import instants, settings
+from . import instants, settings, sql
 from .errors import PremisError, quoted
 from .models.tokens import LEVELS, Token, digest_of
-from .sql import Database, table
-from .sqlite_lock import busy_timeout
 
 SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
 
@@ -24,7 +22,6 @@ LAST_USE_STEP = 60 * instants.SECOND
 
 # Basic comes first: some clients send a password only once they are asked for it in this way.
 _CHALLENGE = 'Basic realm="PREMIS Event Service", Bearer realm="PREMIS Event Service"'
-_FIND_TOKEN = f"SELECT id, name, can, last_used FROM {table(Token)} WHERE digest = %s"
 
 
 class Unauthorized(PremisError):
@@ -130,22 +127,20 @@ def _bearer(request: HttpRequest) -> Bearer | None:
 
 
 def _look_up(secret: str) -> Bearer | None:
-    database = Database(router.db_for_write(Token))
-    for key, name, level, last_used in database.fetch(_FIND_TOKEN, [digest_of(secret)]):
+    using, columns = router.db_for_write(Token), ["id", "name", "can", "last_used"]
+    found = sql.select(using, Token, columns, "digest", [digest_of(secret)])
+    for key, name, level, last_used in found:
         now = instants.now()
-        if last_used is None or now - last_used > LAST_USE_STEP:
+        if not isinstance(last_used, int) or now - last_used > LAST_USE_STEP:
             # A full disk, or a long import, must not keep a token from reading.
-            with contextlib.suppress(DatabaseError), _impatient(database):
-                database.update(Token, "last_used", [(now, key)])
+            with (
+                contextlib.suppress(DatabaseError),
+                sql.sqlite_busy_timeout(using, 100),
+                transaction.atomic(using),
+            ):
+                Token.objects.using(using).filter(pk=key).update(last_used=now)
         return Bearer(name, level)
     return None
-
-
-def _impatient(database: Database) -> contextlib.AbstractContextManager[object]:
-    """SQLite has one lock for all writers. Wait for it only briefly."""
-    if database.vendor != "sqlite":
-        return contextlib.nullcontext()
-    return busy_timeout(database.connection.connection, 100)
 
 
 def _refuse_other_sites(request: HttpRequest) -> None:

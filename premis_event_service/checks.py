@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
+import sqlite3
 from collections.abc import Mapping
 from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
+from django.apps import apps
 from django.conf import settings as host
 from django.core import checks
-from django.db import DatabaseError, connections, router
+from django.db import DatabaseError, connections
 
-from . import settings
-from .models import Event
+from . import indexes, settings, sql
+from .models.indexes import IndexTable
 from .records import Term
-from .sql import Database
-from .takeover import conversion
+from .store import mysql_tables
 from .vocabulary import RESULTS, Vocabulary
 
 
@@ -104,7 +105,7 @@ def check_limits(**kwargs: Any) -> list[checks.CheckMessage]:
 @checks.register()
 def check_column_zone(**kwargs: Any) -> list[checks.CheckMessage]:
     """An error, so that ``migrate`` stops: times that are adopted in the wrong zone stay wrong."""
-    connection, zone = connections[router.db_for_write(Event)], settings.PREMIS_DATABASE_TIME_ZONE
+    connection, zone = connections[sql.alias()], settings.PREMIS_DATABASE_TIME_ZONE
     if not zone or not host.USE_TZ or connection.vendor == "postgresql":
         return []
     if (connection.settings_dict["TIME_ZONE"] or "UTC") == zone:
@@ -121,9 +122,9 @@ def check_column_zone(**kwargs: Any) -> list[checks.CheckMessage]:
 
 @checks.register(checks.Tags.database)
 def check_tables(databases: Any = None, **kwargs: Any) -> list[checks.CheckMessage]:
-    database = Database()
+    using = sql.alias()
     try:
-        names = conversion.unconverted(database) if database.alias in (databases or ()) else []
+        names = mysql_tables.unconverted(using) if using in (databases or ()) else []
     except DatabaseError:
         return []  # The command that wants the database says so.
     if not names:
@@ -136,5 +137,48 @@ def check_tables(databases: Any = None, **kwargs: Any) -> list[checks.CheckMessa
             hint="After migrate, run the command premis_adopt --convert (standalone: "
             "adopt --convert).",
             id="premis_event_service.W002",
+        )
+    ]
+
+
+@checks.register(checks.Tags.models)
+def check_indexes(**kwargs: Any) -> list[checks.CheckMessage]:
+    """A table that no index owns would be neither filled, verified, rebuilt nor purged."""
+    owned = [model for index in indexes.INDEXES for model in index.models]
+    return [
+        checks.Error(
+            f"{model.__name__} belongs to {owned.count(model)} indexes.",
+            hint="Name it in the `models` of one class in premis_event_service.indexes.INDEXES.",
+            obj=model,
+            id="premis_event_service.E006",
+        )
+        for model in apps.get_models()
+        if issubclass(model, IndexTable) and owned.count(model) != 1
+    ]
+
+
+@checks.register(checks.Tags.database)
+def check_sqlite_version(databases: Any = None, **kwargs: Any) -> list[checks.CheckMessage]:
+    """SQLite's "WAL-reset bug" can lose a commit. The standalone service's engine avoids it."""
+    using, version = sql.alias(), sqlite3.sqlite_version_info
+    is_fixed = version >= (3, 51, 3) or any(
+        version[:2] == backport[:2] and version >= backport for backport in ((3, 44, 6), (3, 50, 7))
+    )
+    if is_fixed or using not in (databases or ()) or connections[using].vendor != "sqlite":
+        return []
+    try:
+        [(mode,)] = sql.fetch(using, "PRAGMA journal_mode")
+        [(automatic,)] = sql.fetch(using, "PRAGMA wal_autocheckpoint")
+    except DatabaseError:
+        return []  # The command that wants the database says so.
+    if mode != "wal" or not automatic:
+        return []
+    return [
+        checks.Warning(
+            f"In WAL mode, SQLite {sqlite3.sqlite_version} can lose a commit when one connection "
+            "writes just as another starts a checkpoint.",
+            hint="Use SQLite 3.51.3 or later, or the ENGINE "
+            "'premis_event_service.standalone.sqlite', which keeps the two apart.",
+            id="premis_event_service.W003",
         )
     ]

@@ -16,7 +16,7 @@ from .progress import Progress, unseen
 from .records import AgentRecord, Detail, EventRecord, Link, Outcome, Term
 from .sql import chunks
 from .store import adding, agents
-from .store.events import Arrival
+from .store.recording import Arrival, Prepared
 
 #: Whom the ledger credits, and so how a demo store is told from a real one.
 AUTHOR = "demo"
@@ -82,16 +82,16 @@ def fill(total: int, progress: Progress = unseen) -> None:
     ledger.write(_introduce, AUTHOR)
     with progress("Inventing events", total) as advance:
         for steps in chunks(plan, 1000):
-            _store([adding.Ready.of(Arrival(_record(step, chance))) for step in steps])
+            _store([Prepared.of(Arrival(_record(step, chance))) for step in steps])
             advance(len(steps))
 
 
-def _store(new: list[adding.Ready]) -> None:
+def _store(new: list[Prepared]) -> None:
     ledger.write(lambda writer: adding.add_all(writer, new), AUTHOR)
 
 
 def _introduce(writer: Writer) -> None:
-    stored = ledger.find_agents(_AGENTS, writer.alias)
+    stored = ledger.find_agents(_AGENTS, writer.using)
     note = ("Invented for the demonstration.",)
     records = [
         AgentRecord((Link(Term("local"), identifier),), (Term(name),), Term(kind), notes=note)

@@ -7,12 +7,15 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from . import instants, settings
-from .models import EventIndex, FixityTally, KnownObject, LedgerEntry
+from django.db.models import Q, QuerySet, Sum
+
+from . import indexes, instants, settings, sql
+from .indexes import facets
+from .ledger.damage import require_numbers
+from .models import LedgerEntry
+from .models.indexes import EventIndex, FixityTally, KnownObject
 from .records import Term
-from .search import names
 from .spellings import Spelling
-from .sql import Database, table
 from .vocabulary import RESULTS
 
 _Standing = KnownObject.Standing
@@ -80,22 +83,18 @@ class Report:
     @cached_property
     def counts(self) -> dict[str, int]:
         """How many objects have each status."""
-        month, database = instants.month_of(self._cutoff), Database()
-        tallies = database.fetch(
-            "SELECT standing, SUM(total), SUM(CASE WHEN month < %s THEN total ELSE 0 END) "
-            f"FROM {table(FixityTally)} GROUP BY standing",
-            [month],
-        )
+        using, month = sql.alias(), instants.month_of(self._cutoff)
+        indexes.require_built(using)
+        tallies = FixityTally.objects.using(using).values_list("standing")
+        old = Sum("total", filter=Q(month__lt=month), default=0)
         counts = dict.fromkeys(STATUSES, 0)
-        for standing, every, old in tallies:
-            counts[_STATUS_OF[standing]] = int(every)
+        for standing, every, before in tallies.annotate(every=Sum("total"), before=old):
+            require_numbers([standing, every, before])
+            counts[_STATUS_OF[standing]] = every
             if standing == _Standing.PASSED:
                 # The tallies go by whole months, so the month of the cutoff is counted.
-                [(edge,)] = database.fetch(
-                    f"SELECT COUNT(*) {self._objects('overdue')} AND check_instant >= %s",
-                    [instants.month_start(month)],
-                )
-                counts["overdue"] = int(old) + edge
+                edge = self._objects("overdue").filter(check_instant__gte=instants.month_start(month))
+                counts["overdue"] = before + edge.count()
                 counts["ok"] -= counts["overdue"]
         return counts
 
@@ -107,6 +106,7 @@ class Report:
         return self.counts[status] if status else sum(self.counts.values())
 
     def status_of(self, known: KnownObject) -> str:
+        require_numbers([known.standing, known.check_instant])
         if known.standing == _Standing.PASSED and known.check_instant < self._cutoff:
             return "overdue"
         return _STATUS_OF[known.standing]
@@ -115,31 +115,27 @@ class Report:
         return _with_checks([(self.status_of(known), *(getattr(known, f) for f in _FIELDS))])[0]
 
     def rows(self, limit: int, status: str = "", after: Place | None = None) -> list[Row]:
-        """The next rows: worst status first, then oldest check first."""
-        order, database = list(STATUSES), Database()
+        """Return the next rows: worst status first, then oldest check first."""
+        order = list(STATUSES)
         found: list[tuple[Any, ...]] = []
         for name in order[order.index(after.status) if after else 0 :]:
             if status not in ("", name) or not self.counts[name]:
                 continue
-            ranges: list[tuple[str, list[int]]] = [("", [])]
+            ranges = [Q()]
             if after and name == after.status:
                 # Two ranges of the index, because every unchecked object has the same instant.
                 ranges = [
-                    ("AND check_instant = %s AND id > %s", [after.instant, after.number]),
-                    ("AND check_instant > %s", [after.instant]),
+                    Q(check_instant=after.instant, pk__gt=after.number),
+                    Q(check_instant__gt=after.instant),
                 ]
-            for condition, values in ranges:
+            for condition in ranges:
                 if wanted := limit - len(found):
-                    rows = database.fetch(
-                        f"SELECT {', '.join(_FIELDS)} {self._objects(name)} {condition} "
-                        "ORDER BY check_instant, id LIMIT %s",
-                        [*values, wanted],
-                    )
-                    found += [(name, *row) for row in rows]
+                    objects = self._objects(name).filter(condition).order_by("check_instant", "pk")
+                    found += [(name, *row) for row in objects.values_list(*_FIELDS)[:wanted]]
         return _with_checks(found)
 
     def walk(self, status: str = "", after: Place | None = None, size: int = 500) -> Iterator[Row]:
-        """Every row, read a few at a time."""
+        """Yield every row, reading a few at a time."""
         while rows := self.rows(size, status, after):
             yield from rows
             after = rows[-1].place
@@ -156,24 +152,26 @@ class Report:
     def _cutoff(self) -> int:
         return self.now - self.max_age_days * instants.DAY
 
-    def _objects(self, status: str) -> str:
-        """The FROM and WHERE of the objects that have a status."""
-        objects = f"FROM {table(KnownObject)} WHERE standing = {STATUSES[status].value}"
-        age = {"overdue": "<", "ok": ">="}.get(status)
-        return f"{objects} AND check_instant {age} {self._cutoff:d}" if age else objects
+    def _objects(self, status: str) -> QuerySet[KnownObject]:
+        """Return the objects that have a status."""
+        objects = KnownObject.objects.using(sql.alias()).filter(standing=STATUSES[status])
+        if status == "overdue":
+            return objects.filter(check_instant__lt=self._cutoff)
+        return objects.filter(check_instant__gte=self._cutoff) if status == "ok" else objects
 
 
 def _with_checks(objects: list[tuple[Any, ...]]) -> list[Row]:
-    """Rows from a status and the values of ``_FIELDS``."""
-    database = Database()
+    """Return the report's rows, from each object's status and its values of ``_FIELDS``."""
+    using = sql.alias()
+    require_numbers(value for row in objects for value in row[2:])
     ordinals = {row[4] for row in objects if row[5] != _Standing.NEVER}
-    indexed = database.select(EventIndex, "ordinal, facet, entry", "ordinal", ordinals)
-    entries = database.select(LedgerEntry, "number, identifier", "number", [r[2] for r in indexed])
-    spellings = names.facets(database) if indexed else {}
-    worst = {facet: _worst_outcome(spellings[facet]) for facet in {row[1] for row in indexed}}
-    named = {row[0]: row[1] for row in entries}
+    indexed = sql.select(using, EventIndex, ["ordinal", "facet", "entry"], "ordinal", ordinals)
+    numbers = [row[2] for row in indexed]
+    named = dict(sql.select(using, LedgerEntry, ["number", "identifier"], "number", numbers))
+    spellings = facets.spellings_of(using, {row[1] for row in indexed})
+    worst = {facet: _worst_outcome(spelling) for facet, spelling in spellings.items()}
     identifiers = {row[0]: named.get(row[2]) for row in indexed}
-    outcomes = {row[0]: worst[row[1]] for row in indexed}
+    outcomes = {row[0]: worst.get(row[1]) for row in indexed}
     rows = []
     for status, name, number, instant, ordinal, standing in objects:
         check = (instant, outcomes.get(ordinal), identifiers.get(ordinal))

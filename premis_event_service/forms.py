@@ -3,22 +3,20 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from datetime import datetime
-from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
 
-from . import dates, settings, vocabulary, widgets
-from .errors import Invalid, quoted
+from .errors import Invalid
 from .pagination import Cursor, Window
-from .records import Term
-from .search import ORDERS, Search
+from .search import FILTERS, ORDERS, Search
+from .search.fields import one_of
+from .search.filters import LARGEST_NUMBER
 
 MAX_COUNT = 1000
-_LARGEST = 2**53
 # What Python makes of a command line's bytes that are not in its encoding.
 _NOT_UNICODE = re.compile("[\ud800-\udfff]")
 
@@ -56,13 +54,13 @@ class ParameterForm(forms.Form):
         return super().clean()
 
     def valid(self) -> dict[str, Any]:
-        """The cleaned values. Raises ``Invalid``, naming each parameter that is wrong."""
+        """Return the cleaned values. Raises ``Invalid``, naming each parameter that is wrong."""
         if not self.is_valid():
             raise Invalid("\n".join(self.problems()))
         return self.cleaned_data
 
     def problems(self) -> list[str]:
-        """A sentence for each parameter that is wrong."""
+        """Return a sentence for each parameter that is wrong."""
         return [
             f"{self.sent_as.get(field, field)}: {' '.join(map(str, errors))}"
             for field, errors in self.errors.items()
@@ -72,9 +70,9 @@ class ParameterForm(forms.Form):
 class PagingForm(ParameterForm):
     """``start``, ``count`` and ``page``."""
 
-    start = forms.IntegerField(required=False, min_value=1, max_value=_LARGEST)
+    start = forms.IntegerField(required=False, min_value=1, max_value=LARGEST_NUMBER)
     count = forms.IntegerField(required=False, min_value=1, max_value=MAX_COUNT)
-    page = forms.IntegerField(required=False, min_value=1, max_value=_LARGEST)
+    page = forms.IntegerField(required=False, min_value=1, max_value=LARGEST_NUMBER)
     cursor = forms.CharField(required=False, widget=forms.HiddenInput)
 
     def clean_cursor(self) -> Cursor | None:
@@ -89,134 +87,54 @@ class PagingForm(ParameterForm):
         return Window(size, values["start"], values["page"], values["cursor"])
 
 
-class Period(NamedTuple):
-    """The first and the last instant of a date. As a string it can be searched for again."""
-
-    first: int
-    last: int
-    text: str
-
-    def __str__(self) -> str:
-        return self.text
+#: A form with a field for each row of ``FILTERS``.
+_FilterFields: Any = type("_FilterFields", (PagingForm,), {it.field_name: it.field for it in FILTERS})
 
 
-class PeriodField(forms.CharField):
-    """A whole or partial date."""
-
-    widget = widgets.PeriodInput
-
-    def clean(self, value: Any) -> Period | None:
-        text = super().clean(value)
-        try:
-            return Period(*dates.read_period(text, settings.site_zone()), text) if text else None
-        except Invalid as refusal:
-            raise ValidationError(refusal.reason) from None
-
-
-class EventSearchForm(PagingForm):
+class EventSearchForm(_FilterFields):
     """Every filter and order of a list of events."""
 
-    ALIASES = {
-        "type": "event_type",
-        "outcome": "event_outcome",
-        "link_object_id": "linked_object_id",
-        "sort_by": "orderby",
-    }
-    FILTERS = (
-        *("kind", "result", "start_date", "end_date", "added_since"),
-        *("linked_object_id", "agent", "identifier", "event_type", "event_outcome"),
-    )
+    ALIASES = {name: it.field_name for it in FILTERS for name in it.names} | {"sort_by": "orderby"}
 
-    event_type = forms.CharField(
-        required=False, label="Stored type", widget=widgets.LazySelect(widgets.types)
-    )
-    event_outcome = forms.CharField(
-        required=False, label="Stored outcome", widget=widgets.LazySelect(widgets.outcomes)
-    )
-    start_date = PeriodField(required=False, label="From")
-    end_date = PeriodField(required=False, label="To")
-    linked_object_id = forms.CharField(required=False, label="Object", widget=widgets.TextInput)
-    agent = forms.CharField(required=False, widget=widgets.TextInput)
-    identifier = forms.CharField(required=False, label="Event", widget=widgets.TextInput)
-    added_since = PeriodField(required=False)
-    kind = forms.CharField(required=False, widget=widgets.LazySelect(widgets.kinds))
-    result = forms.CharField(required=False, widget=widgets.LazySelect(widgets.results))
-    min_ordinal = forms.IntegerField(
-        required=False, min_value=0, max_value=_LARGEST, widget=forms.HiddenInput
-    )
     orderby = forms.CharField(required=False, widget=forms.HiddenInput)
     orderdir = forms.CharField(required=False, widget=forms.HiddenInput)
 
     def filters(self) -> list[forms.BoundField]:
-        """The fields that a page draws. Its menus share one look at the store."""
-        in_use = cache(widgets.spellings_in_use)
-        for field in self.fields.values():
-            if isinstance(field.widget, widgets.LazySelect):
-                field.widget.in_use = in_use
-        return [self[name] for name in self.FILTERS]
+        """Return the fields that a page draws."""
+        return [self[it.field_name] for it in FILTERS if not it.field.widget.is_hidden]
 
     def is_filtered(self) -> bool:
-        return any(name in self.data for name in (*self.FILTERS, "min_ordinal"))
+        return any(it.field_name in self.data for it in FILTERS)
 
     def carried(self) -> list[tuple[str, str]]:
-        """The good parameters that a page has no field for, and keeps when its form is sent."""
-        names = ("count", "orderby", "orderdir", "min_ordinal")
+        """Return the good parameters that a page has no field for, but must send again."""
+        hidden = [it.field_name for it in FILTERS if it.field.widget.is_hidden]
+        names = ("count", "orderby", "orderdir", *hidden)
         return [(n, self.data[n]) for n in names if n in self.data and n not in self.errors]
 
-    def clean_kind(self) -> str:
-        text = self.cleaned_data["kind"]
-        kind = settings.vocabulary().kind(Term(text))
-        if text and not kind:
-            raise ValidationError(
-                f"{quoted(text)} is not a Library of Congress event type. "
-                "Give a code or a label, such as fix or fixity check."
-            )
-        return kind or ""
-
-    def clean_result(self) -> str:
-        return _one_of(self.cleaned_data["result"].lower(), vocabulary.RESULTS)
-
     def clean_orderdir(self) -> str:
-        return _one_of(self.cleaned_data["orderdir"].lower(), ("ascending", "descending"))
+        return one_of(self.cleaned_data["orderdir"].lower(), ("ascending", "descending"))
 
     def clean_orderby(self) -> str:
         text = self.cleaned_data["orderby"]
         sign, name = ("-", text[1:]) if text.startswith("-") and text != "-" else ("", text)
-        return sign + _one_of("event_date_time" if name == "event_date" else name, ORDERS)
+        return sign + one_of("event_date_time" if name == "event_date" else name, ORDERS)
 
     def search(self, default_order: str = "-ordinal") -> Search:
-        """The search that the parameters describe. Raises ``Invalid`` if any is wrong."""
+        """Return the search that the parameters describe. Raises ``Invalid`` if any is wrong."""
         values = self.valid()
         order = values["orderby"] or default_order
         descending = order.startswith("-")
         if values["orderdir"] and not values["orderby"].startswith("-"):
             descending = values["orderdir"] == "descending"
-        return Search(
-            start=values["start_date"] and values["start_date"].first,
-            end=values["end_date"] and values["end_date"].last,
-            type=values["event_type"],
-            outcome=values["event_outcome"],
-            kind=values["kind"],
-            result=values["result"],
-            object=values["linked_object_id"],
-            agent=values["agent"],
-            identifier=values["identifier"],
-            added_since=values["added_since"] and values["added_since"].first,
-            max_ordinal=values["min_ordinal"],
-            order=order.lstrip("-"),
-            descending=descending,
-        )
+        given = [it for it in FILTERS if values[it.field_name] not in (None, "")]
+        filters = {it.attribute: it.convert(values[it.field_name]) for it in given}
+        return Search(**filters, order=order.lstrip("-"), descending=descending)
 
 
 def search_for(**parameters: Any) -> Search:
-    """A search from Python values. Unlike a query string, it may not name an unknown parameter."""
+    """Return a search from Python values. Unlike in a query string, unknown names are refused."""
     unknown = parameters.keys() - {*EventSearchForm.base_fields, *EventSearchForm.ALIASES}
     if unknown:
         raise TypeError(f"Unknown search parameters: {', '.join(sorted(unknown))}")
     return EventSearchForm(parameters).search()
-
-
-def _one_of(value: str, allowed: Iterable[str]) -> str:
-    if value and value not in allowed:
-        raise ValidationError(f"{quoted(value)} is not one of {', '.join(allowed)}.")
-    return value

@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 
 from django.conf import settings as _host
 
+from . import identifiers
 from .vocabulary import Vocabulary
 
 _UNTL = "http://purl.org/net/untl/vocabularies"
@@ -81,6 +82,12 @@ def vocabulary() -> Vocabulary:
         tuple(__getattr__("PREMIS_KIND_SPELLINGS").items()),
         tuple(__getattr__("PREMIS_RESULT_SPELLINGS").items()),
     )
+
+
+def vocabulary_key() -> int:
+    """A number that changes when the site's own spellings do."""
+    own = [__getattr__(name) for name in ("PREMIS_KIND_SPELLINGS", "PREMIS_RESULT_SPELLINGS")]
+    return identifiers.key(repr([list(spellings.items()) for spellings in own]))
 
 
 def _zone_or_site(setting: str) -> tzinfo:

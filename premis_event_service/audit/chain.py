@@ -5,30 +5,31 @@ from __future__ import annotations
 import json
 import zlib
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from typing import Any
 
+from .. import ledger, sql
 from ..errors import PremisError
 from ..ledger import Entry, StoredAgent, StoredEvent, format
-from ..ledger.entries import from_row
+from ..ledger.entries import as_bytes, from_row
+from ..ledger.finding import COLUMNS, with_payload
 from ..models import LedgerDictionary, LedgerEntry, LedgerHead
 from ..progress import Progress, unseen
-from ..sql import Row, table
 from .checkpoints import Checkpoint
 from .findings import Findings, named
-from .snapshot import Inspector, history
 
 #: A batch ends at this many entries, or bytes of payload.
 _BATCH, _BATCH_BYTES = 900, 8 * 2**20
 
 
 class Chain:
-    """One walk. ``current()`` checks every entry, and yields those that are still in force."""
+    """One walk along the ledger, which checks every entry and reports to ``findings``."""
 
     def __init__(
-        self, database: Inspector, findings: Findings, checkpoints: Iterable[Checkpoint] = ()
+        self, using: str, findings: Findings, checkpoints: Iterable[Checkpoint] = ()
     ) -> None:
-        self.database, self.findings = database, findings
+        self.using, self.findings = using, findings
         self.size, self.hash = 0, format.GENESIS
         #: The subjects and identifiers of entries that do not match their hashes.
         self.damaged: set[tuple[str, str]] = set()
@@ -45,15 +46,14 @@ class Chain:
         return not (self.damaged or self._gaps)
 
     def current(self, progress: Progress = unseen, stage: str = "") -> Iterator[list[Entry]]:
-        """In batches: the latest version of each event and agent that has not been removed."""
+        """Check the chain, and yield in batches the latest version of each event and agent."""
         self._compare_checkpoints()
         batch, weight = [], 0
-        [(last,)] = self.database.fetch(f"SELECT MAX(number) FROM {table(LedgerEntry)}")
+        last = LedgerEntry.objects.using(self.using).values_list("number", flat=True).last()
         with progress(stage, last or 0) as advance:
             for page in self._pages():
-                for row in page:
-                    entry = self._checked(row)
-                    superseded = row[12]
+                for *row, salt, digest, lookup, superseded in page:
+                    entry = self._checked(with_payload(self.using, row), salt, digest, lookup)
                     if entry and not superseded and self._is_version(entry):
                         batch.append(entry)
                         weight += len(entry.parts[1]) + len(entry.parts[2])
@@ -66,22 +66,24 @@ class Chain:
             yield batch
         self._check_end()
 
-    def _pages(self) -> Iterator[list[Row]]:
-        entries = table(LedgerEntry)
+    def _pages(self) -> Iterator[list[tuple[Any, ...]]]:
+        """Yield rows of ``COLUMNS``, salt, digest, lookup, and whether a later entry follows."""
+        entries = LedgerEntry._meta.db_table
         statement = (
-            f"SELECT {self.database.entry_columns()}, "
+            f"SELECT {', '.join(COLUMNS)}, salt, digest, lookup, "
             f"(SELECT 1 FROM {entries} later WHERE later.lookup = e.lookup "
             "AND later.number > e.number AND later.subject = e.subject "
             "AND later.identifier = e.identifier LIMIT 1) "
             f"FROM {entries} e WHERE number > %s ORDER BY number LIMIT {_BATCH}"
         )
         after = -(2**63)
-        while page := self.database.fetch(statement, [after]):
+        while page := sql.fetch(self.using, statement, [after]):
             yield page
             after = page[-1][0]
 
-    def _checked(self, row: Row) -> Entry | None:
-        entry, digest = from_row(row[:9]), bytes(row[10])
+    def _checked(self, row: Sequence[Any], salt: Any, digest: Any, lookup: Any) -> Entry | None:
+        """Return a row's entry, or report it and return None if it does not match its hashes."""
+        entry, digest = from_row(row), as_bytes(digest)
         follows = entry.number == self.size + 1
         if entry.number > self.size + 1:
             self._note_gap(range(self.size + 1, entry.number))
@@ -91,25 +93,31 @@ class Chain:
             computed = format.chain(self._recomputed, digest, *row[:7])
         # After a gap, the hash that this entry was chained to is gone.
         sound = computed == entry.hash or (not follows and entry.number > self.size)
-        sound &= row[11] == format.lookup(str(entry.subject), str(entry.identifier))
+        sound &= lookup == format.lookup(str(entry.subject), str(entry.identifier))
         self.size, self.hash = max(entry.number, 0), entry.hash
         self._recomputed = computed if follows else entry.hash
         if entry.number in self._checkpoints:
             self._compare_checkpoints()
-        if row[8] is None and row[9] is None:
+        if row[8] is None and salt is None:
             self._erased[entry.number], entry.facts = entry, {}
         else:
-            sound &= _unpack(entry, row[8], row[9], digest)
+            sound &= _unpack(entry, as_bytes(row[8]), as_bytes(salt), digest)
         if not sound:
             self.damaged.add((entry.subject, entry.identifier))
             self._tell(entry, f"its ledger entry {entry.number} was altered")
             return None
-        if entry.action != format.ADD:
+        if entry.subject not in format.SUBJECTS:
+            self._tell(
+                entry,
+                f"its ledger entry {entry.number} has the subject {entry.subject!r}, which this "
+                "version does not know and cannot check",
+            )
+        elif entry.action != format.ADD:
             self._note_action(entry)
         return entry
 
     def _is_version(self, entry: Entry) -> bool:
-        """Hashes that were made afresh can cover something that the service never wrote."""
+        """Whether an entry holds an event or an agent. A forged chain may hold anything."""
         if not (entry.has_content and isinstance(entry, StoredEvent | StoredAgent)):
             return False
         with suppress(PremisError, SyntaxError, ValueError, LookupError, TypeError):
@@ -129,7 +137,7 @@ class Chain:
             for number in entry.facts.get("erased", ()):
                 self._erased.pop(number, None)
         elif self._gaps and entry.action in (format.REPLACE, format.REMOVE):
-            first = history(self.database, entry.subject, entry.identifier)[0]
+            first = ledger.history(entry.subject, [entry.identifier], self.using)[0]
             follows = entry.facts.get("follows", 0)
             if first.number == entry.number or any(follows in gap for gap in self._gaps):
                 self._tell(entry, f"the ledger entry of its version before {entry.number} is gone")
@@ -155,22 +163,21 @@ class Chain:
                 f"The checkpoint saw {size:,} entries, but the ledger has no entry {size}: "
                 "it was cut short, or restored from an older backup."
             )
-        fetch, raw = self.database.fetch, self.database.raw
-        heads = fetch(f"SELECT size, {raw('hash', 'BLOB')} FROM {table(LedgerHead)} WHERE id = 1")
-        size, digest = heads[0] if heads else (0, format.GENESIS)
-        if size != self.size or bytes(digest) not in (self.hash, self._recomputed):
+        head = LedgerHead.objects.using(self.using).filter(pk=LedgerHead.KEY)
+        size, digest = head.values_list("size", "hash").first() or (0, format.GENESIS)
+        if size != self.size or as_bytes(digest) not in (self.hash, self._recomputed):
             self.findings.add(
                 f"The ledger's head, which counts {size!r} entries, does not match its last "
                 f"entry, {self.size}."
             )
-        stored = fetch(f"SELECT format, {raw('content', 'BLOB')} FROM {table(LedgerDictionary)}")
+        stored = LedgerDictionary.objects.using(self.using).values_list("format", "content")
         if self.size and format.FORMAT not in [row[0] for row in stored]:
             self.findings.add(
                 f"The stored copy of the dictionary {format.FORMAT} was removed. "
                 "Run `reindex --rows`."
             )
         for number, content in stored:
-            if format.DICTIONARIES.get(number) != bytes(content):
+            if format.DICTIONARIES.get(number) != as_bytes(content):
                 self.findings.add(
                     f"The stored copy of the dictionary {number} was altered. Run `reindex --rows`."
                 )
@@ -179,14 +186,14 @@ class Chain:
         self.findings.add(f"{named(entry.subject, entry.identifier)}: {what}.")
 
 
-def _unpack(entry: Entry, stored: bytes | None, salt: bytes | None, digest: bytes) -> bool:
+def _unpack(entry: Entry, stored: bytes, salt: bytes, digest: bytes) -> bool:
     """Give an entry its payload, if that is the one that was hashed, with nothing after it."""
-    if stored is None or salt is None or entry.format not in format.DICTIONARIES:
+    if not salt or entry.format not in format.DICTIONARIES:
         return False
     reader = zlib.decompressobj(zdict=format.DICTIONARIES[entry.format])
     try:
         payload = reader.decompress(stored)
-        if not reader.eof or reader.unused_data or format.digest(bytes(salt), payload) != digest:
+        if not reader.eof or reader.unused_data or format.digest(salt, payload) != digest:
             return False
         entry.parts = payload.split(b"\0", 2)
         entry.facts = json.loads(entry.parts[0].decode())

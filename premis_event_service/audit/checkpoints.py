@@ -28,7 +28,7 @@ def current(using: str | None = None) -> Checkpoint:
 
 
 def read(content: bytes) -> list[Checkpoint]:
-    """The checkpoints in a file: one, or as many as ``checkpoint >> FILE`` has added."""
+    """Return the checkpoints in a file: one, or as many as ``checkpoint >> FILE`` has added."""
     # PowerShell's ">" writes UTF-16.
     text = content.decode(json.detect_encoding(content), "replace")
     found, position = [], 0

@@ -8,7 +8,7 @@ _KEPT = 1000
 
 
 class Findings:
-    """Problems are told as they are found: there may be one for each of millions of events."""
+    """Counts and problems. ``tell`` gets each problem at once, since there may be millions."""
 
     def __init__(self, tell: Callable[[str], object] | None = None) -> None:
         self._tell = tell
@@ -31,6 +31,6 @@ class Findings:
 
 
 def named(subject: object, identifier: object) -> str:
-    """``Event '…'``, safe to print whatever was written into the table."""
+    """Return ``Event '…'``, safe to print whatever was written into the table."""
     kind = subject if subject in ("event", "agent") else "record"
     return f"{str(kind).capitalize()} {identifier!r}"

@@ -1,21 +1,15 @@
-"""``reindex``: the derived tables afresh, from the ledger alone."""
+"""``reindex``: building every index again, from the ledger alone."""
 
 from __future__ import annotations
 
-from .. import ledger
+from .. import indexes, ledger, sql
 from ..errors import Invalid
-from ..ledger import StoredEvent, Writer
-from ..models import Facet, KnownAgent
-from ..models.derived import Derived
-from ..ordinals import Ordinals
+from ..ledger import Entry, StoredEvent, Writer
 from ..progress import Progress, unseen
-from ..sql import table
-from ..store import derived
+from ..store.keys import KeySet
+from . import restoring
 from .chain import Chain
 from .findings import Findings, named
-from .restoring import clear_the_way, restore, restore_dictionaries
-from .snapshot import Inspector
-from .tables import sound_agents, sound_facets
 
 
 def reindex(
@@ -26,40 +20,43 @@ def reindex(
     A damaged ledger is refused. With ``force``, its damaged entries are left out. With ``rows``,
     4.0's rows are made to match the ledger too. A row that has no entry is never touched.
     """
+    alias = sql.alias(using)
 
     def work(writer: Writer) -> Findings:
-        database, findings, seen = Inspector(using), Findings(), Ordinals()
-        _empty(database)
-        if rows:
-            restore_dictionaries(writer)
-        for batch in Chain(database, findings).current(progress, "Reindexing"):
-            events = []
-            for event in (entry for entry in batch if isinstance(entry, StoredEvent)):
-                if event.ordinal in seen:
-                    findings.add(f"{named('event', event.identifier)}: another has its ordinal.")
-                else:
-                    seen.add(event.ordinal)
-                    events.append(event)
+        findings, ordinals = Findings(), KeySet()
+        for index in indexes.INDEXES:
+            index.before_rebuild(alias)
+        for batch in Chain(alias, findings).current(progress, "Reindexing"):
+            versions = [entry for entry in batch if _claims_ordinal(entry, ordinals, findings)]
             if findings.count and not force:
                 break
-            derived.update(writer, added=sorted(events, key=lambda event: event.ordinal))
-            findings.events += len(events)
-            findings.restored += restore(writer, batch) if rows else 0
+            indexes.apply(alias, added=versions)
+            findings.restored += restoring.restore_rows(alias, batch) if rows else 0
         if findings.count and not force:
             raise Invalid(
                 f"The ledger is damaged, so nothing was rebuilt. {findings.problems[0]} "
                 "`verify` lists the rest. Restore a backup, or use --force to index what is sound."
             )
-        findings.restored += clear_the_way(writer) if rows else 0
+        for index in indexes.INDEXES:
+            index.after_rebuild(alias)
+        indexes.mark_built(alias)
+        if rows:
+            restoring.restore_dictionaries(alias)
+            restoring.advance_sequences(alias)
+            findings.restored += restoring.delete_stray_links(alias)
+        findings.events = len(ordinals)
         return findings
 
-    return ledger.write(work, "reindex", using)
+    with sql.reading_damaged_text(alias):
+        return ledger.write(work, "reindex", alias)
 
 
-def _empty(database: Inspector) -> None:
-    """Facets and agents keep their numbers, which a search that is under way may hold."""
-    database.delete(Facet, "id", sound_facets(database)[1])
-    database.delete(KnownAgent, "id", sound_agents(database)[1])
-    for model in Derived.__subclasses__():
-        if model not in (Facet, KnownAgent):
-            database.execute(f"DELETE FROM {table(model)}")
+def _claims_ordinal(entry: Entry, taken: KeySet, findings: Findings) -> bool:
+    """Take an event's ordinal. If another event has it, report that and return False."""
+    if not isinstance(entry, StoredEvent):
+        return True
+    if entry.ordinal in taken:
+        findings.add(f"{named('event', entry.identifier)}: another has its ordinal.")
+        return False
+    taken.add(entry.ordinal)
+    return True

@@ -7,7 +7,7 @@ from ..ledger import Entry, format
 
 
 def versions_of(identifier: str, using: str | None = None) -> list[Entry]:
-    """Oldest first, under any spelling of its UUID, and any identifier that it had before."""
+    """Return an event's entries, oldest first, with those under identifiers that it had before."""
     entries = ledger.history(format.EVENT, [identifier], using)
     adopted = {e.identifier for e in entries if e.action in (format.ADOPT, format.UNRECORDED)}
     if len(adopted) > 1:  # 4.0 took two spellings for two events, and so they stay.
@@ -22,7 +22,7 @@ def versions_of(identifier: str, using: str | None = None) -> list[Entry]:
 
 
 def _before_renaming(added: Entry, using: str | None) -> list[Entry]:
-    """The ORM can change an identifier. One write then removes its ordinal and adds it again."""
+    """Return an event's entries from before the ORM changed its identifier, if it did."""
     if not (added.is_readable and "formerly" in added.facts):
         return []
     earlier = ledger.history(format.EVENT, [added.facts["formerly"]], using)

@@ -1,7 +1,7 @@
 """The ledger: a hash chain of every change, whose latest entry for an event is that event."""
 
 from . import format
-from .appending import Draft, Writer, head, last_change, write, writing
+from .appending import Draft, Writer, write, writing
 from .damage import Damaged
 from .entries import Entry, StoredAgent, StoredEvent
 from .finding import (
@@ -9,8 +9,11 @@ from .finding import (
     find_agent,
     find_agents,
     find_event,
+    head,
     history,
+    last_change,
     latest_entries,
+    read_entries,
     require_intact,
 )
 
@@ -30,6 +33,7 @@ __all__ = [
     "history",
     "last_change",
     "latest_entries",
+    "read_entries",
     "require_intact",
     "write",
     "writing",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from django.db import IntegrityError
@@ -20,20 +20,25 @@ class Damaged(Invalid):
 
     @classmethod
     def row(cls, subject: str, identifier: str, what: str) -> Damaged:
-        """Of a row, which the ledger can put right."""
+        """Return the refusal for a row that does not match its entry, which can restore it."""
         which = f"for the {subject} {quoted(str(identifier))}"
         return cls(f"{which}, {what}", remedy="`reindex --rows`")
 
 
 @contextmanager
 def clashes_as_damage() -> Iterator[None]:
-    """A writer checks its keys under the lock, so one that clashes was put there in SQL."""
+    """Turn a broken unique key into ``Damaged``. Writers check their keys, so SQL is to blame."""
     try:
         yield
     except IntegrityError as error:
-        raise clash() from error
+        what = "a key or a constraint of the database stood in the way of this write"
+        raise Damaged(what, status=503, remedy="`reindex --rows`") from error
 
 
-def clash() -> Damaged:
-    what = "a key or a constraint of the database stood in the way of this write"
-    return Damaged(what, status=503, remedy="`reindex --rows`")
+def require_numbers(values: Iterable[object]) -> None:
+    """Raise ``Damaged`` unless these values from an index are whole numbers.
+
+    SQLite lets any column hold anything.
+    """
+    if not all(isinstance(value, int) for value in values):
+        raise Damaged("an index holds a value that is no number", status=503, remedy="`reindex`")

@@ -17,26 +17,34 @@ from ..spellings import Spelling
 from . import format
 from .damage import Damaged
 
-#: The columns from which an ``Entry`` is built.
-COLUMNS = "number, format, recorded, subject, action, identifier, author, hash, payload"
-
 _decode_json = json.JSONDecoder().raw_decode
 _VERSION_3 = premis.NAMESPACES[3].encode()
 
 
 class Entry:
-    """One entry. Its payload is unpacked when it is first needed."""
+    """One entry, from a row of ``finding.COLUMNS``. Its payload is unpacked when it is needed."""
 
     def __init__(self, row: Sequence[Any]) -> None:
         self.number: int = row[0]
         self.format: int = row[1]
-        self.recorded: int = row[2]
+        self._recorded = row[2]
         self.subject: str = row[3]
         self.action: str = row[4]
         self.identifier: str = row[5]
         self.author: str = row[6]
-        self.hash = bytes(row[7])
+        self.hash = as_bytes(row[7])
         self._stored: bytes | None = row[8]
+
+    @property
+    def has_valid_time(self) -> bool:
+        return isinstance(self._recorded, int)
+
+    @property
+    def recorded(self) -> int:
+        """The instant at which the entry was written. Raises ``Damaged`` if that is no number."""
+        if not self.has_valid_time:
+            raise self.damage()
+        return self._recorded
 
     @property
     def has_content(self) -> bool:
@@ -67,11 +75,12 @@ class Entry:
     def is_readable(self) -> bool:
         """False for an entry that is erased or damaged."""
         try:
-            return isinstance(self.facts, dict)
+            return isinstance(self.facts, dict) and self.has_valid_time
         except Damaged:
             return False
 
     def damage(self, what: str = "cannot be read") -> Damaged:
+        """Return the refusal to raise for this entry."""
         owner = f"the {self.subject} {quoted(str(self.identifier))}"
         return Damaged(f"entry {self.number}, of {owner}, {what}")
 
@@ -156,15 +165,20 @@ class StoredAgent(Entry):
             raise self.damage() from None
 
 
+def as_bytes(value: Any) -> bytes:
+    """Return a binary column's bytes, or none if SQL has put something else into it."""
+    return bytes(value) if isinstance(value, bytes | memoryview) else b""
+
+
 def from_row(row: Sequence[Any]) -> Entry:
-    """An entry of the class that its subject calls for."""
+    """Return an entry of the class that its subject calls for."""
     return _CLASSES.get(row[3], Entry)(row)
 
 
 def event_facts(
     record: EventRecord, ordinal: int, added: int, instant: int | None
 ) -> dict[str, Any]:
-    """The facts from which ``StoredEvent`` gets back what PREMIS has no element for."""
+    """Return the facts from which ``StoredEvent`` gets back what PREMIS has no element for."""
     facts: dict[str, Any] = {"ordinal": ordinal, "added": added, "instant": instant}
     if record.sent_identifier:
         facts["sent"] = [record.sent_identifier.type.value, record.sent_identifier.value]

@@ -1,107 +1,134 @@
-"""Looking entries up."""
+"""Looking entries up, without holding more than a few large ones in memory."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
-from typing import cast
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from typing import Any, cast
 
-from .. import identifiers
-from ..models import LedgerEntry
-from ..sql import Database, chunks, marks, table
+from .. import identifiers, sql
+from ..models import LedgerEntry, LedgerHead
 from . import format
-from .entries import COLUMNS, Entry, StoredAgent, StoredEvent, from_row
+from .damage import Damaged
+from .entries import Entry, StoredAgent, StoredEvent, as_bytes, from_row
+
+#: A payload of more stored bytes than this is not read along with others, but when its turn comes.
+LARGE_PAYLOAD = 16 * 1024
+
+#: The columns from which an ``Entry`` is built, then its payload's size. Pass the result to
+#: ``with_payload``.
+COLUMNS = (
+    *("number", "format", "recorded", "subject", "action", "identifier", "author", "hash"),
+    f"CASE WHEN LENGTH(payload) <= {LARGE_PAYLOAD} THEN payload END",
+    "LENGTH(payload)",
+)
+
+
+def with_payload(using: str, row: Sequence[Any]) -> Sequence[Any]:
+    """Return a row that begins with ``COLUMNS``, with its payload even if that is large."""
+    if (row[9] or 0) <= LARGE_PAYLOAD:
+        return row
+    [(payload,)] = sql.select(using, LedgerEntry, ["payload"], "number", [row[0]])
+    return (*row[:8], payload, *row[9:])
+
+
+def read_entries(numbers: Iterable[int], using: str | None = None) -> Iterator[Entry]:
+    """Yield the entries with these numbers, in that order. It keeps none that it has yielded."""
+    using = sql.alias(using)
+    for some in sql.chunks(numbers, 1000):
+        rows = {row[0]: row for row in sql.select(using, LedgerEntry, COLUMNS, "number", some)}
+        for number in some:
+            if number in rows:
+                yield from_row(with_payload(using, rows[number]))
 
 
 def entries_by_number(numbers: Collection[int], using: str | None = None) -> dict[int, Entry]:
-    rows = Database(using).select(LedgerEntry, COLUMNS, "number", numbers)
-    return {row[0]: from_row(row) for row in rows}
+    """Return the entries that have these numbers."""
+    return {entry.number: entry for entry in read_entries(numbers, using)}
 
 
 def history(subject: str, names: Iterable[str], using: str | None = None) -> list[Entry]:
-    """Every entry of these events or agents, oldest first. Any spelling of a UUID will do."""
-    wanted = {_name(subject, name) for name in names}
-    lookups = {format.lookup(subject, name) for name in wanted}
-    rows = Database(using).select(LedgerEntry, COLUMNS, "lookup", lookups)
-    return _of(subject, wanted, map(from_row, rows))
+    """Return every entry of these events or agents, oldest first. Any spelling of a UUID does."""
+    return list(read_entries((number for number, _ in _numbers(subject, names, using)), using))
 
 
 def latest_entries(subject: str, names: Iterable[str], using: str | None = None) -> list[Entry]:
-    """The last entry of each of these events or agents, even if it is a removal.
+    """Return the last entry of each of these events or agents, even if it is a removal.
 
     4.0 took two spellings of a UUID for two events, so one name can have more than one.
     """
-    wanted = {_name(subject, name) for name in names}
-    database, entries = Database(using), table(LedgerEntry)
-    keys = {format.lookup(subject, name) for name in wanted}
-    if len(keys) == 1:  # Most events have one entry, which a simpler statement finds.
-        rows = database.fetch(f"SELECT {COLUMNS} FROM {entries} WHERE lookup = %s LIMIT 2", [*keys])
-        if len(rows) < 2:
-            return _in_force(_of(subject, wanted, map(from_row, rows)))
-    found: list[Entry] = []
-    for lookups in chunks(keys):
-        rows = database.fetch(
-            f"SELECT {COLUMNS} FROM (SELECT MAX(number) AS latest FROM {entries} "
-            f"WHERE lookup IN ({marks(len(lookups))}) GROUP BY lookup, identifier) AS versions "
-            f"JOIN {entries} ON number = latest",
-            lookups,
-        )
-        found += map(from_row, rows)
-    return _in_force(_of(subject, wanted, found))
+    latest = {identifier: number for number, identifier in _numbers(subject, names, using)}
+    entries = list(read_entries(sorted(latest.values()), using))
+    for entry in entries:
+        # A purge leaves an entry of its own, so an event whose last is erased was not purged.
+        if subject == format.EVENT and not (entry.has_content or entry.action in format.ENDINGS):
+            raise entry.damage()
+    return entries
 
 
 def require_intact(entries: Sequence[Entry], using: str | None = None) -> None:
     """Raise ``Damaged`` unless each payload is the one that was hashed."""
     numbers = [entry.number for entry in entries]
-    rows = Database(using).select(LedgerEntry, "number, salt, digest", "number", numbers)
-    seals = {row[0]: row[1:] for row in rows}
+    rows = sql.select(sql.alias(using), LedgerEntry, ["number", "salt", "digest"], "number", numbers)
+    seals = {number: (as_bytes(salt), as_bytes(digest)) for number, salt, digest in rows}
     for entry in entries:
         salt, digest = seals[entry.number]
-        is_binary = all(isinstance(value, bytes | memoryview) for value in (salt, digest))
-        if not is_binary or format.digest(bytes(salt), b"\0".join(entry.parts)) != bytes(digest):
+        if format.digest(salt, b"\0".join(entry.parts)) != digest:
             raise entry.damage("was altered")
 
 
 def find_event(identifier: str, using: str | None = None) -> StoredEvent | None:
-    """The event that is in the store under this identifier, however a UUID is spelt."""
+    """Return the event that is in the store under this identifier, however a UUID is spelt."""
     return cast("StoredEvent | None", _find(format.EVENT, identifier, using))
 
 
 def find_agent(identifier: str, using: str | None = None) -> StoredAgent | None:
+    """Return the agent that is in the store under this identifier."""
     return cast("StoredAgent | None", _find(format.AGENT, identifier, using))
 
 
 def find_agents(names: Iterable[str], using: str | None = None) -> dict[str, StoredAgent]:
-    """Those of these agents that are in the store, by identifier, less any that is damaged."""
+    """Return those of these agents that are in the store and not damaged, by identifier."""
     entries = latest_entries(format.AGENT, names, using)
     return {e.identifier: cast(StoredAgent, e) for e in entries if e.has_content and e.is_readable}
+
+
+def head(using: str | None = None) -> tuple[int, bytes]:
+    """Return the number of entries, and the last one's hash."""
+    rows = sql.select(sql.alias(using), LedgerHead, ["size", "hash"], "id", [LedgerHead.KEY])
+    return checked_head(*rows[0]) if rows else (0, format.GENESIS)
+
+
+def checked_head(size: Any, last_hash: Any) -> tuple[int, bytes]:
+    """Return the head row's values. SQLite lets any column hold anything, so they are checked."""
+    if not isinstance(size, int) or not as_bytes(last_hash):
+        raise Damaged("the ledger's head cannot be read", status=503)
+    return size, bytes(last_hash)
+
+
+def last_change(using: str | None = None) -> tuple[bytes, int]:
+    """Return the last entry's hash and instant."""
+    entries = LedgerEntry.objects.using(sql.alias(using)).values_list("hash", "recorded")
+    last_hash, recorded = entries.last() or (format.GENESIS, 0)
+    if not isinstance(recorded, int):
+        raise Damaged("the time of the ledger's last entry cannot be read", status=503)
+    return as_bytes(last_hash), recorded
 
 
 def _find(subject: str, identifier: str, using: str | None) -> Entry | None:
     latest = latest_entries(subject, [identifier], using)
     entries = [entry for entry in latest if entry.action not in format.ENDINGS]
     found = min(entries, key=lambda entry: entry.identifier != identifier, default=None)
-    if found and not isinstance(found.recorded, int):  # SQLite lets any column hold anything.
+    if found and not found.has_valid_time:
         raise found.damage()
     return found
 
 
-def _in_force(latest: list[Entry]) -> list[Entry]:
-    """A purge leaves an entry of its own, so an event whose last is erased was not purged."""
-    for entry in latest:
-        if not (
-            entry.has_content or entry.action in format.ENDINGS or entry.subject != format.EVENT
-        ):
-            raise entry.damage()
-    return latest
-
-
-def _name(subject: str, identifier: str) -> str:
-    return identifiers.canonical(identifier) if subject == format.EVENT else identifier.strip()
-
-
-def _of(subject: str, wanted: set[str], entries: Iterable[Entry]) -> list[Entry]:
-    """Leave out the entries that only share a lookup number."""
-    return sorted(
-        (e for e in entries if e.subject == subject and _name(subject, e.identifier) in wanted),
-        key=lambda entry: entry.number,
-    )
+def _numbers(subject: str, names: Iterable[str], using: str | None) -> list[tuple[int, str]]:
+    """Return the number and identifier of each entry of these events or agents, oldest first."""
+    normalise = identifiers.canonical if subject == format.EVENT else str.strip
+    wanted = set(map(normalise, names))
+    lookups = {format.lookup(subject, name) for name in wanted}
+    columns = ["number", "identifier", "subject"]
+    rows = sql.select(sql.alias(using), LedgerEntry, columns, "lookup", lookups)
+    # Other entries may share a lookup number.
+    return sorted(row[:2] for row in rows if row[2] == subject and normalise(str(row[1])) in wanted)

@@ -20,7 +20,8 @@ DICTIONARIES = {1: DICTIONARY_1}
 GENESIS = bytes(32)
 SALT_SIZE = 16
 
-EVENT, AGENT = "event", "agent"
+#: What an entry can be about. Entries about the store stand around the rows adopted from 4.0.
+SUBJECTS = EVENT, AGENT, STORE = "event", "agent", "store"
 
 ADD, REPLACE, REMOVE, PURGE = "add", "replace", "remove", "purge"
 #: A row that 4.0 wrote, and one that turned up later with no entry.

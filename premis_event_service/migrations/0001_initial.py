@@ -4,10 +4,10 @@ from django.db import migrations, models
 from django.utils import timezone
 
 from ..models import fields
-from ._operations import CreateTable
+from ._operations import ResumableMigration, CreateTable
 
 
-class Migration(migrations.Migration):
+class Migration(ResumableMigration):
     initial = True
 
     operations = [

@@ -2,10 +2,10 @@
 
 from django.db import migrations, models
 
-from ._operations import require_ordinals
+from ._operations import ResumableMigration, require_ordinals
 
 
-class Migration(migrations.Migration):
+class Migration(ResumableMigration):
     dependencies = [("premis_event_service", "0006_alter_event_ordinal")]
 
     operations = [

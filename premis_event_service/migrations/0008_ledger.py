@@ -3,10 +3,10 @@
 from django.db import migrations, models
 
 from ..models import fields
-from ._operations import CreateTable
+from ._operations import ResumableMigration, CreateTable
 
 
-class Migration(migrations.Migration):
+class Migration(ResumableMigration):
     dependencies = [("premis_event_service", "0007_widen_agent_type")]
 
     operations = [

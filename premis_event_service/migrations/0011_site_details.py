@@ -1,7 +1,9 @@
 from django.db import migrations, models
 
+from ._operations import ResumableMigration
 
-class Migration(migrations.Migration):
+
+class Migration(ResumableMigration):
     dependencies = [("premis_event_service", "0010_tokens_and_census")]
 
     operations = [

@@ -1,9 +1,9 @@
 from django.db import migrations, models
 
-from ._operations import CreateTable
+from ._operations import ResumableMigration, CreateTable
 
 
-class Migration(migrations.Migration):
+class Migration(ResumableMigration):
     dependencies = [("premis_event_service", "0011_site_details")]
 
     operations = [

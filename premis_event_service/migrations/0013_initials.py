@@ -1,37 +1,14 @@
-"""The first digits of each event's identifier, in the indexes by facet."""
+"""The first digits of each event's identifier, in the indexes by facet.
 
-from collections import defaultdict
-from typing import Any
+The table is empty here: 4.0's events are adopted only after the last migration.
+"""
 
 from django.db import migrations, models
 
-from .. import identifiers
-
-_INDEX, _LEDGER = "premis_event_service_eventindex", "premis_event_service_ledgerentry"
+from ._operations import ResumableMigration
 
 
-def fill(apps: Any, schema_editor: Any) -> None:
-    last = -(2**63)
-    with schema_editor.connection.cursor() as cursor:
-        while True:
-            cursor.execute(
-                f"SELECT ordinal, (SELECT identifier FROM {_LEDGER} WHERE number = entry) "
-                f"FROM {_INDEX} WHERE ordinal > %s ORDER BY ordinal LIMIT 50000",
-                [last],
-            )
-            if not (rows := cursor.fetchall()):
-                return
-            last, groups = rows[-1][0], defaultdict(list)
-            for ordinal, identifier in rows:
-                groups[identifiers.initial(str(identifier))].append(f"{ordinal:d}")
-            for initial, ordinals in groups.items():
-                cursor.execute(
-                    f"UPDATE {_INDEX} SET initial = {initial} "
-                    f"WHERE ordinal IN ({','.join(ordinals)})"
-                )
-
-
-class Migration(migrations.Migration):
+class Migration(ResumableMigration):
     dependencies = [("premis_event_service", "0012_harvest_points")]
 
     operations = [
@@ -40,7 +17,6 @@ class Migration(migrations.Migration):
         migrations.AddField(
             "eventindex", "initial", models.SmallIntegerField(default=-1), preserve_default=False
         ),
-        migrations.RunPython(fill, migrations.RunPython.noop, hints={"model_name": "eventindex"}),
         migrations.AddIndex(
             "eventindex",
             models.Index(

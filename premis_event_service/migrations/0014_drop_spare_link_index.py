@@ -8,6 +8,8 @@ from typing import Any
 import django.db.models.deletion
 from django.db import migrations, models
 
+from ._operations import ResumableMigration
+
 _LINKS = "premis_event_service_event_linking_objects"
 
 
@@ -30,7 +32,7 @@ def drop(apps: Any, schema_editor: Any) -> None:
             schema_editor.execute(schema_editor.sql_delete_index % quoted)
 
 
-class Migration(migrations.Migration):
+class Migration(ResumableMigration):
     dependencies = [("premis_event_service", "0013_initials")]
     atomic = False
 

@@ -5,7 +5,38 @@ from __future__ import annotations
 from typing import Any
 
 from django.core.management.base import CommandError
-from django.db import migrations
+from django.db import DatabaseError, migrations
+
+
+# MySQL's errors for a table, column, index or foreign key that is there, or gone, already.
+_ALREADY_DONE = (1050, 1051, 1060, 1061, 1091, 1826)
+
+
+class ResumableMigration(migrations.Migration):
+    """A migration that can be run again after it was killed half way.
+
+    MySQL cannot roll a change to a table back, so there a step that was done already is skipped.
+    """
+
+    def apply(self, project_state: Any, schema_editor: Any, collect_sql: bool = False) -> Any:
+        connection = schema_editor.connection
+        if connection.vendor != "mysql":
+            return super().apply(project_state, schema_editor, collect_sql)
+        with connection.execute_wrapper(_skip_if_done):
+            project_state = super().apply(project_state, schema_editor, collect_sql)
+            while schema_editor.deferred_sql:  # Indexes and keys, which Django makes last.
+                schema_editor.execute(schema_editor.deferred_sql.pop(0), None)
+        return project_state
+
+
+def _skip_if_done(execute: Any, statement: str, *arguments: Any) -> Any:
+    try:
+        return execute(statement, *arguments)
+    except DatabaseError as error:
+        is_second_key = error.args[0] == 1005 and "errno: 121" in str(error)  # MariaDB's 1826.
+        if error.args[0] not in _ALREADY_DONE and not is_second_key:
+            raise
+        return None
 
 
 class CreateTable(migrations.CreateModel):

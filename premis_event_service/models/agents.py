@@ -30,6 +30,7 @@ class Agent(RecordedModel):
     objects = RecordedQuerySet.as_manager()
 
     class Meta:
+        base_manager_name = "objects"
         ordering = ("agent_name",)
 
     def __str__(self) -> str:

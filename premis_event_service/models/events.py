@@ -5,7 +5,8 @@ A row shows an event's first agent, detail, outcome and note. The whole event is
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from datetime import date
+from typing import Any
 
 from django.db import models
 from django.urls import reverse
@@ -13,13 +14,10 @@ from django.utils import timezone
 
 from .. import settings
 from ..records import Term
+from . import hooks
 from .fields import IdentifierField
 from .recorded import RecordedModel, RecordedQuerySet
 
-if TYPE_CHECKING:
-    from datetime import date
-
-    from ..ledger import StoredEvent
 
 
 class LinkObject(RecordedModel):
@@ -37,17 +35,18 @@ class LinkObject(RecordedModel):
     objects = RecordedQuerySet.as_manager()
 
     class Meta:
+        base_manager_name = "objects"
         verbose_name = "object"
 
     def __str__(self) -> str:
         return self.object_identifier
 
 
-class EventManager(models.Manager["Event"]):
-    """``Event.objects``."""
+_RecordedManager = models.Manager.from_queryset(RecordedQuerySet)
 
-    def get_queryset(self) -> RecordedQuerySet[Event]:
-        return RecordedQuerySet(self.model, using=self._db, hints=self._hints)  # type: ignore[attr-defined]
+
+class EventManager(_RecordedManager["Event"]):
+    """``Event.objects``."""
 
     def search(
         self,
@@ -62,9 +61,7 @@ class EventManager(models.Manager["Event"]):
 
         It takes every filter of the search page, and raises ``errors.Invalid`` for a bad value.
         """
-        from ..forms import search_for
-
-        search = search_for(
+        search = hooks.search_for(
             start_date=start_date,
             end_date=end_date,
             event_outcome=event_outcome,
@@ -96,10 +93,11 @@ class Event(RecordedModel):
 
     objects = EventManager()
 
-    #: Set on the instances that pages are given, which are built from the ledger.
-    stored: StoredEvent | None = None
+    #: The ``ledger.StoredEvent``, on the instances that pages are given.
+    stored: Any = None
 
     class Meta:
+        base_manager_name = "objects"
         ordering = ("event_added",)
 
     def __str__(self) -> str:
@@ -110,10 +108,8 @@ class Event(RecordedModel):
 
     def is_good(self) -> bool:
         """Whether ``event_outcome``, and every further outcome of the event, is a success."""
-        from ..ledger import find_event
-
-        vocabulary = settings.vocabulary()
-        stored = self.stored or (self.pk and find_event(self.event_identifier, self._state.db))
+        vocabulary, using = settings.vocabulary(), self._state.db
+        stored = self.stored or (self.pk and hooks.find_event(self.event_identifier, using))
         terms = list(stored.spelling.outcomes) if stored else []
         if not terms or terms[0].value != self.event_outcome.strip():
             terms[:1] = [Term(self.event_outcome)]
@@ -135,6 +131,7 @@ class EventObjectLink(RecordedModel):
     objects = RecordedQuerySet.as_manager()
 
     class Meta:
+        base_manager_name = "objects"
         db_table = "premis_event_service_event_linking_objects"
         unique_together = (("event", "linkobject"),)
         verbose_name = "linked object"

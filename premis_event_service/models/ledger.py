@@ -34,6 +34,8 @@ class LedgerEntry(models.Model):
 class LedgerHead(models.Model):
     """The end of the chain. Every writer locks this one row, which puts writes in one order."""
 
+    KEY = 1
+
     id = NumberField(primary_key=True)
     size = models.BigIntegerField()
     hash = ShortBinaryField(max_length=32)

@@ -1,7 +1,18 @@
 """The one way out: every list of events, in every format, is a ``Search``."""
 
+from .filters import FILTERS
+from .lookups import agents_known_as
 from .matches import Matches
-from .query import ORDERS, Search, events_by_ordinal
-from .walks import Position
+from .orders import ORDERS, Position
+from .query import Search
+from .reading import events_by_ordinal
 
-__all__ = ["ORDERS", "Matches", "Position", "Search", "events_by_ordinal"]
+__all__ = [
+    "FILTERS",
+    "ORDERS",
+    "Matches",
+    "Position",
+    "Search",
+    "agents_known_as",
+    "events_by_ordinal",
+]

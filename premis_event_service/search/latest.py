@@ -2,32 +2,32 @@
 
 from __future__ import annotations
 
-from .. import settings
-from ..ledger import StoredEvent, entries
-from ..models import EventIndex, LedgerEntry, ObjectEvent
-from ..spellings import Spelling
-from ..sql import Database, table
-from . import names
-from .scope import among
+from itertools import count
+
+from .. import indexes, settings, sql
+from ..indexes import facets
+from ..ledger import StoredEvent
+from ..models.indexes import ObjectEvent
+from . import lookups
+from .reading import events_by_ordinal
 
 
 def latest_event(name: str, event_type: str = "") -> StoredEvent | None:
-    """The latest event of a type on an object. Both come from one path, which may hold slashes."""
-    database = Database()
-    readings = _readings(name, event_type)
-    known, rows = database.select_all(names.lookup([name for name, _ in readings]), names.FACETS)
-    numbers, facets = {row[0]: row[1] for row in known}, names.decoded(rows)
+    """Return the latest event of a type on an object. Both come from one path with slashes."""
+    using, readings = sql.alias(), _readings(name, event_type)
+    indexes.require_built(using)
+    numbers = lookups.object_numbers([name for name, _ in readings], using)
     for name, event_type in readings:
         if name in numbers:
-            return _latest(database, numbers[name], event_type, facets)
+            return _latest(using, numbers[name], event_type)
     for name, event_type in readings:
-        if "/" not in name and (number := names.object_ending_in(name, database)):
-            return _latest(database, number, event_type, facets)
+        if "/" not in name and (number := lookups.object_ending_in(name, using)):
+            return _latest(using, number, event_type)
     return None
 
 
 def _readings(name: str, event_type: str) -> list[tuple[str, str]]:
-    """The ways to cut the path into an object and a type, the likeliest first."""
+    """Return the ways to cut the path into an object and a type, the likeliest first."""
     if not event_type:
         return [(name.strip(), ""), (f"{name}/", "")]
     path = f"{name}/{event_type}"
@@ -36,21 +36,22 @@ def _readings(name: str, event_type: str) -> list[tuple[str, str]]:
     return readings + [(path[:cut], path[cut + 1 :]) for cut in reversed(cuts)]
 
 
-def _latest(
-    database: Database, number: int, event_type: str, every: dict[int, Spelling]
-) -> StoredEvent | None:
-    matches, meanings = names.matcher(event_type), settings.vocabulary()
-    facets = {n: s for n, s in every.items() if matches(s.type.value)}
-    # A check with no date never stands before one that has a date.
-    undated = {n for n, s in facets.items() if not s.dated and meanings.kind(s.type) == "fix"}
-    for wanted in filter(None, (facets.keys() - undated, undated)):
-        rows = database.fetch(
-            f"SELECT {entries.COLUMNS} FROM {table(LedgerEntry)} WHERE number = "
-            f"(SELECT entry FROM {table(EventIndex)} WHERE ordinal = "
-            f"(SELECT ordinal FROM {table(ObjectEvent)} WHERE object = %s "
-            f"AND {among('facet', [*wanted])} ORDER BY instant DESC, ordinal DESC LIMIT 1))",
-            [number],
-        )
-        if rows:
-            return StoredEvent(rows[0])
-    return None
+def _latest(using: str, number: int, event_type: str) -> StoredEvent | None:
+    """Go through an object's events, the latest first, in ever larger steps."""
+    has_type, meanings = lookups.matcher(event_type), settings.vocabulary()
+    links = ObjectEvent.objects.using(using).filter(object=number).order_by("-instant", "-ordinal")
+    start, undated_check = 0, None
+    for step in count():
+        size = min(50 * 10**step, 50_000)
+        rows = list(links.values_list("ordinal", "facet")[start : start + size])
+        spellings = facets.spellings_of(using, {facet for _, facet in rows})
+        wanted = {facet: it for facet, it in spellings.items() if has_type(it.type.value)}
+        for ordinal, facet in rows:
+            if spelling := wanted.get(facet):
+                if spelling.dated or meanings.kind(spelling.type) != "fix":
+                    return next(iter(events_by_ordinal([ordinal])), None)
+                undated_check = undated_check or ordinal  # It counts only if nothing else does.
+        if len(rows) < size:
+            break
+        start += size
+    return next(iter(events_by_ordinal([undated_check] if undated_check else [])), None)

@@ -1,197 +1,187 @@
-"""How each order is read without touching many more rows than are wanted.
-
-No index serves ``facet IN (…) ORDER BY …``, and planners guess badly between sorting every match
-and filtering every event. The totals say which is cheaper, and that each large facet, or each month
-of a period, is best read by itself.
-"""
+"""Reading a part of a search in its order, by offset or from a position on (keyset paging)."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
-from .. import instants
-from ..models import EventTally
-from ..sql import table
-from . import arrivals, groups, initials
-from .scope import Numbers, Scope, among
-from .walks import Arm, Position, Walk
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
-if TYPE_CHECKING:
-    from .matches import Matches
+from ..indexes import facets
+from ..ledger.damage import require_numbers
+from ..models import Event
+from ..spellings import Spelling
+from . import totals
+from .lookups import with_facets
+from .selection import PERIOD, Selection
 
-#: Planning one more arm takes as long as reading and sorting this many rows.
-_ARM = 300
-#: Sorting a row takes as long as passing over this many.
-_SORTING = 3
-#: Looking a row up takes as long as passing over this many.
-_LOOKING_UP = 15
-_MOST_ARMS = 150
-_FEW_MONTHS = 26
-_COLUMNS = {"event_date_time": "instant", "event_added": "added"}
+#: Each order, and its column: of ``EventIndex`` if it holds numbers, and otherwise of ``Event``.
+ORDERS = {
+    "event_date_time": "instant",
+    "event_added": "added",
+    "ordinal": "ordinal",
+    "event_identifier": "event_identifier",
+    "event_type": "event_type",
+    "event_outcome": "event_outcome",
+}
+#: What the orders by type and by outcome go by.
+STORED_VALUES: dict[str, Callable[[Spelling], str]] = {
+    "event_type": lambda spelling: spelling.type.value,
+    "event_outcome": lambda spelling: spelling.outcomes[0].value if spelling.outcomes else "",
+}
 
-
-def positions(
-    matches: Matches, order: str, descending: bool, after: Position | None, offset: int, limit: int
-) -> list[Position]:
-    walk = Walk(matches.database, _COLUMNS.get(order, order), descending, after, offset, limit)
-    scope = matches.scope
-    if limit <= 0 or scope.is_empty or matches.bounded.is_empty:
-        return []
-    if order in ("event_type", "event_outcome"):
-        return groups.positions(matches, walk, _by_ordinal)
-    if scope.is_small:
-        return walk.merge([Arm(scope, "", walk.column == "instant")])
-    if walk.column == "ordinal":
-        return _by_ordinal(matches, walk, scope, None)
-    if walk.column == "instant":
-        return _by_instant(matches, walk)
-    return _by_arrival(matches, walk) if walk.column == "added" else _by_identifier(matches, walk)
+#: This few matches are all read and then sorted. A database that is asked for them in order may
+#: walk a whole index to find them.
+FEW = 2000
+#: A search is split into at most this many queries.
+MOST_PARTS = 25
 
 
-def _by_instant(matches: Matches, walk: Walk) -> list[Position]:
-    scope = matches.scope
-    if scope.by_arrival:
-        scope = matches.survey.scope
-        least, most = scope.range_of("ordinal")
-        span = (most or 0) - (least or 0)
-        if span * matches.total <= walk.depth * matches.newest:
-            return walk.merge(_sorted(matches, scope, matches.totals))
-    if _leaves_out_few(matches, scope, walk):
-        return walk.merge([Arm(scope, "instant", True)])
-    return walk.merge(_facet_arms(walk, scope, matches.totals, "facet_instant"))
+class Position(NamedTuple):
+    """An event's place in an order: the value that it is sorted by, and its ordinal for ties."""
+
+    value: int | str
+    ordinal: int
 
 
-def _by_ordinal(
-    matches: Matches, walk: Walk, scope: Scope, sizes: Mapping[int, int] | None
-) -> list[Position]:
-    """``sizes`` are the scope's totals, if it is only a part of the matches."""
-    if scope.is_small:
-        return walk.merge([Arm(scope, "", False)])
-    scope = scope.within("ordinal", *matches.bounded.range_of("ordinal"))
-    scope = scope.within("ordinal", most=matches.horizon)
-    if not scope.in_period and _leaves_out_few(matches, scope, walk):
-        return walk.merge([Arm(scope, "", True)])
-    sizes = matches.totals if sizes is None else sizes
-    if not scope.in_period:
-        return walk.merge(_facet_arms(walk, scope, sizes, "facet"))
-    total = sum(sizes.values())
-    if total <= walk.depth + _ARM:
-        return walk.merge(_sorted(matches, scope, sizes))
-    arms, cost = _month_arms(matches, walk, scope)
-    if len(arms) > _FEW_MONTHS and (found := _near_the_start(matches, walk, scope)):
-        return found
-    return walk.merge(arms if cost < total else _sorted(matches, scope, sizes))
+class Stretch(NamedTuple):
+    """The part of an order that is wanted: ``limit`` events, ``offset`` beyond ``after``."""
+
+    descending: bool
+    after: Position | None
+    offset: int
+    limit: int
+
+    @property
+    def end(self) -> int:
+        return self.offset + self.limit
 
 
-def _by_arrival(matches: Matches, walk: Walk) -> list[Position]:
-    scope = matches.scope
-    if scope._replace(added_since=None) == Scope():
-        return walk.merge([Arm(scope, "added", True)])
-    # The index on arrival has the facet in it. For all else, each event is looked up.
-    covered = scope._replace(facets=None, added_since=None) == Scope()
-    passed = walk.depth * matches.newest / max(matches.total, 1) / (_LOOKING_UP if covered else 1)
-    # A period's events lie together, so far more than that may come before the first.
-    if min(matches.total, matches.newest if scope.in_period else passed) > walk.depth + _ARM:
-        found = arrivals.positions(matches, walk, _by_ordinal)
-        if found is not None:
-            return found
-    if matches.total <= passed:
-        return walk.merge(_sorted(matches, scope, matches.totals))
-    if scope.in_period or scope.max_ordinal is not None:
-        scope = scope.within("added", *matches.survey.scope.range_of("added"))
-    return walk.merge([Arm(scope, "added", True)])
+def by_number(selection: Selection, total: int, column: str, stretch: Stretch) -> list[Position]:
+    """Read an order by ``instant``, ``added`` or ``ordinal``."""
+    if total <= FEW:
+        rows = _beyond(selection.rows(), column, stretch)
+        return _sorted(list(rows.values_list(column, "ordinal")), stretch)
+    return _merged(selection.rows(), _parts(selection, column), column, stretch)
 
 
-def _by_identifier(matches: Matches, walk: Walk) -> list[Position]:
-    """Pass over all events in order, or sort some of the matches, or sort all of them."""
-    scope = matches.scope
-    if scope == Scope():
-        return walk.along_identifiers(scope)
-    passed = walk.depth * matches.newest / max(matches.total, 1)
-    if scope.agents is None and walk.depth + _ARM < matches.total <= passed * _LOOKING_UP:
-        found = initials.positions(matches, walk)
-        if found is not None:
-            return found
-    if matches.total <= passed:
-        return walk.merge(_sorted(matches, scope, matches.totals))
-    return walk.along_identifiers(scope)
-
-
-def _leaves_out_few(matches: Matches, scope: Scope, walk: Walk) -> bool:
-    """Whether so few events have another facet that it is cheapest to pass over them."""
-    if scope.agents is not None or scope.facets is None:
-        return scope.agents is None
-    wanted = set(scope.facets)
-    others = sum(total for number, (_, total) in matches.facets.items() if number not in wanted)
-    return others <= _SORTING * walk.depth
-
-
-def _sorted(matches: Matches, scope: Scope, sizes: Mapping[int, int]) -> list[Arm]:
-    scope = scope.within("ordinal", *matches.bounded.range_of("ordinal"))
-    return [Arm(scope._replace(facets=tuple(sizes)), matches.narrowest, False)] if sizes else []
-
-
-def _facet_arms(walk: Walk, scope: Scope, sizes: Mapping[int, int], way: str) -> list[Arm]:
-    agents = _each_agent(scope)
-    large, rest = _split(sizes, walk.depth, _MOST_ARMS // len(agents))
-    arms = [
-        Arm(scope._replace(facets=(facet,), agents=agent), way, True)
-        for facet in large
-        for agent in agents
-    ]
-    return arms + ([Arm(scope._replace(facets=rest), way, False)] if rest else [])
-
-
-def _month_arms(matches: Matches, walk: Walk, scope: Scope) -> tuple[list[Arm], float]:
-    """Arms that each read a month in order of arrival, and their cost in sorted rows."""
-    first = 0 if scope.start is None else instants.month_of(scope.start)
-    last = 10**6 if scope.end is None else instants.month_of(scope.end)
-    wanted = "1 = 1" if scope.facets is None else among("facet", scope.facets)
-    rows = walk.database.fetch(
-        f"SELECT month, SUM(total), SUM(CASE WHEN {wanted} THEN total ELSE 0 END) "
-        f"FROM {table(EventTally)} WHERE {scope._replace(facets=tuple(matches.facets)).tallies()} "
-        f"AND month BETWEEN {first} AND {last} GROUP BY month"
-    )
-    sizes = {month: int(size) for month, _, size in rows if size}
-    events = {month: int(total) for month, total, _ in rows}
-    agents = _each_agent(scope)
-    large, rest = _split(sizes, walk.depth, _MOST_ARMS // len(agents))
-
-    def within(months: tuple[int, ...], part: Scope, in_order: bool) -> Arm:
-        # Between the period's ends the month says enough, and it is in the index.
-        start = None if first < min(months) else scope.start
-        end = None if max(months) < last else scope.end
-        return Arm(part._replace(start=start, end=end), "month", in_order, among("e.month", months))
-
-    arms = [within((month,), scope._replace(agents=it), True) for month in large for it in agents]
-    cost = sum(_ARM + walk.depth * (1 + events[it] / sizes[it] / _SORTING) for it in large)
-    cost += sum(sizes[month] + events[month] / _SORTING for month in rest)
-    return arms + ([within(rest, scope, False)] if rest else []), cost
-
-
-def _near_the_start(matches: Matches, walk: Walk, scope: Scope) -> list[Position] | None:
-    """A long period holds so many events that the nearest thousands often fill the page."""
-    least, most = matches.survey.scope.range_of("ordinal")
-    if least is None or most is None:
-        return None
-    reach = 100 * walk.depth
-    if walk.descending:
-        most = min(most, walk.after.ordinal) if walk.after else most
-        near = scope.within("ordinal", most - reach, most)
+def by_identifier(selection: Selection, total: int, stretch: Stretch) -> list[Position]:
+    """Read the order by identifier from 4.0's table, whose unique index has it."""
+    events = Event.objects.using(selection.using)
+    if total <= FEW:
+        events = events.filter(ordinal__in=selection.rows().values("ordinal"))
     else:
-        least = max(least, walk.after.ordinal) if walk.after else least
-        near = scope.within("ordinal", least, least + reach)
-    found = walk.merge([Arm(near, "", True)])
-    return found if len(found) == walk.limit else None
+        events = events.filter(Exists(selection.rows().filter(ordinal=OuterRef("ordinal"))))
+    if stretch.after:
+        beyond = "event_identifier__lt" if stretch.descending else "event_identifier__gt"
+        events = events.filter(**{beyond: stretch.after.value})
+    events = events.order_by("-event_identifier" if stretch.descending else "event_identifier")
+    rows = events.values_list("event_identifier", "ordinal")[stretch.offset : stretch.end]
+    return [Position(*row) for row in rows]
 
 
-def _each_agent(scope: Scope) -> list[Numbers | None]:
-    return [(agent,) for agent in scope.agents] if scope.agents else [None]
+class FacetOrder:
+    """An order by type or by outcome. Facets are sorted here, the same way on every database."""
+
+    def __init__(self, selection: Selection, value_of: Callable[[Spelling], str]) -> None:
+        self._rows = selection.rows()
+        self._has_several_agents = len(selection.agents) > 1
+        sizes = {facet: size for (facet,), size in totals.count(selection, ["facet"]).items()}
+        #: For each value, its facets with their numbers of matches.
+        self._groups: dict[str, dict[int, int]] = defaultdict(dict)
+        for facet, spelling in facets.spellings_of(selection.using, sizes).items():
+            self._groups[value_of(spelling)][facet] = sizes[facet]
+
+    def read(self, stretch: Stretch) -> list[Position]:
+        if stretch.after and stretch.offset:  # How much of a group lies beyond it is not known.
+            return self.read(stretch._replace(offset=0, limit=stretch.end))[stretch.offset :]
+        found: list[Position] = []
+        whole: dict[int, str] = {}  # The facets of the groups that fit, to be read together.
+        skip, room = stretch.offset, stretch.limit
+        for value in self._values_from(stretch):
+            size = sum(self._groups[value].values())
+            after = stretch.after if stretch.after and stretch.after.value == value else None
+            if skip >= size:
+                skip -= size
+            elif skip or after or size > room:
+                part = self._read_group(value, Stretch(stretch.descending, after, skip, room))
+                found, skip, room = found + part, 0, room - len(part)
+            else:
+                whole |= dict.fromkeys(self._groups[value], value)
+                room -= size
+            if not room:
+                break
+        rows = self._rows.filter(with_facets(whole)).values_list("facet", "ordinal")
+        found += {Position(whole[facet], ordinal) for facet, ordinal in rows}
+        return sorted(found, reverse=stretch.descending)[: stretch.limit]
+
+    def _values_from(self, stretch: Stretch) -> list[str]:
+        values = sorted(self._groups, reverse=stretch.descending)
+        if not stretch.after:
+            return values
+        first = str(stretch.after.value)
+        return [it for it in values if (it <= first if stretch.descending else it >= first)]
+
+    def _read_group(self, value: str, stretch: Stretch) -> list[Position]:
+        numbers = self._groups[value]
+        rows = self._rows.filter(with_facets(numbers))
+        parts = [rows.distinct() if self._has_several_agents else rows]
+        if len(numbers) <= MOST_PARTS and not self._has_several_agents:
+            parts = [self._rows.filter(facet=number) for number in numbers]
+        return [Position(value, it.ordinal) for it in _merged(rows, parts, "ordinal", stretch)]
 
 
-def _split(sizes: Mapping[int, int], depth: int, most: int) -> tuple[list[int], tuple[int, ...]]:
-    """The keys that are worth an arm each, and the rest."""
-    keys = sorted(sizes, key=sizes.__getitem__, reverse=True)
-    count = len(keys) if len(keys) == 1 else sum(sizes[key] > depth + _ARM for key in keys)
-    return keys[: min(count, most)], tuple(keys[min(count, most) :])
+def _parts(selection: Selection, column: str) -> list[QuerySet[Any]]:
+    """Split a search into querysets that an index can each give in order.
+
+    An index on (agent, instant), say, is in order of instant only for one agent at a time.
+    """
+    rows, values = selection.rows(), selection.values
+    if selection.agents:
+        return [selection.rows("agent").filter(agent=number) for number in selection.agents]
+    if column == "ordinal" and selection.has_period:
+        months, edges = selection.split_period()
+        if len(months) <= MOST_PARTS:
+            at_any_time = selection.rows(*PERIOD)
+            return [at_any_time.filter(q) for q in (*edges, *(Q(month=it) for it in months))]
+    if column != "added" and ("type" in values or "outcome" in values):
+        numbers = selection.lookups.facets_with(values.get("type", ""), values.get("outcome", ""))
+        if len(numbers) <= MOST_PARTS:
+            return [selection.rows("type", "outcome").filter(facet=number) for number in numbers]
+    return [rows]
+
+
+def _merged(
+    rows: QuerySet[Any], parts: Sequence[QuerySet[Any]], column: str, stretch: Stretch
+) -> list[Position]:
+    """Read the start of each part of ``rows``, and merge those."""
+    if len(parts) == 1 or stretch.offset > FEW:  # A far offset is the database's to skip.
+        whole = parts[0] if len(parts) == 1 else rows.distinct()
+        found = _in_order(whole, column, stretch)[stretch.offset : stretch.end]
+        return _sorted(list(found), stretch._replace(offset=0))
+    starts = [row for part in parts for row in _in_order(part, column, stretch)[: stretch.end]]
+    return _sorted(starts, stretch)
+
+
+def _in_order(rows: QuerySet[Any], column: str, stretch: Stretch) -> QuerySet[Any]:
+    keys = [f"-{name}" if stretch.descending else name for name in (column, "ordinal")]
+    rows = _beyond(rows, column, stretch).order_by(*dict.fromkeys(keys))
+    return rows.values_list(column, "ordinal")
+
+
+def _beyond(rows: QuerySet[Any], column: str, stretch: Stretch) -> QuerySet[Any]:
+    """Leave out the rows up to and including the position ``after``."""
+    if not stretch.after:
+        return rows
+    (value, ordinal), past = stretch.after, "lt" if stretch.descending else "gt"
+    later = Q(**{f"ordinal__{past}": ordinal})
+    if column != "ordinal":  # The first condition says nothing new, but an index can start there.
+        later = Q(**{f"{column}__{past}e": value}) & (Q(**{f"{column}__{past}": value}) | later)
+    return rows.filter(later)
+
+
+def _sorted(rows: list[tuple[int, int]], stretch: Stretch) -> list[Position]:
+    require_numbers(value for row in rows for value in row)
+    ordered = sorted(set(rows), reverse=stretch.descending)
+    return [Position(*row) for row in ordered[stretch.offset : stretch.end]]

@@ -1,99 +1,78 @@
-"""Exact totals, by facet. Tallies cover whole months and blocks; only the edges are counted."""
+"""Exact totals. They are sums of tallies where the filters allow that, and otherwise counted."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Sequence
+from typing import Any
 
-from .. import instants
-from ..models import AgentEvent, Block, BlockTally, EventTally
-from ..sql import Database, table
-from ..store.filing import last_segment
-from .blocks import Survey
-from .scope import Rows, Scope, among
+from django.db.models import Aggregate, Count, F, QuerySet, Sum
 
-_LAST_MONTH = 10_000 * 12 - 1
+from ..ledger.damage import require_numbers
+from ..models.indexes import AgentTally, Facet, MonthTally
+from .selection import PERIOD, Selection
 
-
-def counted(database: Database, scope: Scope, way: str = "") -> Counter[int]:
-    """The totals of a scope, from every one of its rows."""
-    return _sum(database, [_count(Rows(database, scope, way))])
+Totals = Counter[tuple[Any, ...]]
 
 
-def in_period(database: Database, scope: Scope) -> Counter[int]:
-    """The totals of a scope with no ``added_since``. It must list its facets.
+def count(selection: Selection, columns: Sequence[str] = ()) -> Totals:
+    """Count the matches by some of the columns ``kind``, ``result``, ``month`` and ``facet``.
 
-    The events beyond ``max_ordinal`` are counted and taken off, so they should be few.
+    The keys are tuples of those columns' values. With no column, the one key is ``()``.
     """
-    parts = []
-    if scope.max_ordinal is not None:
-        beyond = scope._replace(min_ordinal=scope.max_ordinal + 1, max_ordinal=None)
-        parts.append(_count(Rows(database, beyond, "facet"), sign="-"))
-        scope = scope._replace(max_ordinal=None)
-    first = 0 if scope.start is None else instants.month_of(scope.start - 1) + 1
-    last = _LAST_MONTH if scope.end is None else instants.month_of(scope.end + 1) - 1
-    edges = [scope]
-    if first <= last:
-        parts.append(
-            f"SELECT facet, SUM(total) FROM {table(EventTally)} WHERE {scope.tallies()} "
-            f"AND month BETWEEN {first} AND {last} GROUP BY facet"
-        )
-        edges = []
-        if scope.start is not None and scope.start < (begins := instants.month_start(first)):
-            edges.append(scope._replace(end=begins - 1))
-        if scope.end is not None and scope.end >= (ends := instants.month_start(last + 1)):
-            edges.append(scope._replace(start=ends))
-    parts += [_count(Rows(database, edge, "facet_instant")) for edge in edges]
-    return _sum(database, parts)
-
-
-def in_blocks(database: Database, scope: Scope, blocks: Survey, way: str) -> Counter[int]:
-    """The totals of a scope with any ranges. It must list its facets.
-
-    ``way`` leads to the events whose times must be looked at.
-    """
-    plain = Scope(scope.facets, scope.agents)
-    parts = []
-    for first, last in blocks.inside:
-        if scope.agents is None:
-            parts.append(
-                f"SELECT facet, SUM(total) FROM {table(BlockTally)} "
-                f"WHERE {among('facet', scope.facets or ())} "
-                f"AND block BETWEEN {first // Block.SIZE} AND {last // Block.SIZE} GROUP BY facet"
-            )
-        else:
-            parts.append(_count(Rows(database, plain.within("ordinal", first, last), "facet")))
-    for run in blocks.untallied:
-        parts.append(_count(Rows(database, plain.within("ordinal", *run), "facet")))
-    for run in blocks.doubtful:
-        parts.append(_count(Rows(database, scope.within("ordinal", *run), way)))
-    return _sum(database, parts)
-
-
-def repeats(database: Database, scope: Scope, names: Collection[str]) -> Counter[int]:
-    """How much too high the other totals are, where an event has several of an agent's names."""
-    if len(names) < 2:
-        return Counter()
-    if len(set(map(last_segment, names))) > 1:
-        # Nothing marks the events that have two names as unlike as these.
-        rows = Rows(database, scope, "facet").sql()
-        extra = "COUNT(*) - COUNT(DISTINCT e.ordinal)"
-        return _sum(database, [f"SELECT e.facet, {extra} {rows} GROUP BY e.facet"])
-    marked = Rows(database, scope._replace(agents=(AgentEvent.TWICE,)), "facet")
-    found = database.fetch(
-        f"SELECT e.facet, (SELECT COUNT(*) FROM {table(AgentEvent)} o "
-        f"WHERE {among('o.agent', scope.agents or ())} "
-        f"AND o.facet = e.facet AND o.ordinal = e.ordinal) {marked.sql()}"
-    )
-    return Counter(facet for facet, ways in found for _ in range(ways - 1))
-
-
-def _count(rows: Rows, sign: str = "") -> str:
-    return f"SELECT e.facet, {sign}COUNT(*) {rows.sql()} GROUP BY e.facet"
-
-
-def _sum(database: Database, parts: list[str]) -> Counter[int]:
-    totals: Counter[int] = Counter()
-    for facet, total in database.fetch(" UNION ALL ".join(parts)) if parts else ():
-        totals[facet] += int(total)
+    new_meanings = selection.lookups.new_meanings
+    if not (new_meanings and {"kind", "result"} & {*columns}):
+        return _count(selection, columns)
+    totals: Totals = Counter()
+    for (facet, *values), total in _count(selection, ["facet", *columns]).items():
+        meaning = dict(zip(("kind", "result"), new_meanings.get(facet, ()), strict=False))
+        totals[tuple(meaning.get(*pair) for pair in zip(columns, values, strict=True))] += total
     return totals
+
+
+def _count(selection: Selection, columns: Sequence[str]) -> Totals:
+    tally = AgentTally if "agent" in selection.values else MonthTally
+    by_facet = "facet" in columns or selection.lookups.new_meanings
+    if not by_facet and selection.suits(tally, *PERIOD) and not _may_count_twice(selection):
+        return _from_tally(selection, tally, columns)
+    if "month" not in columns and selection.suits(Facet):
+        facets = Facet.objects.using(selection.using).annotate(facet=F("pk"))
+        return _grouped(facets.filter(selection.condition()), columns, Sum("total"))
+    return _from_rows(selection, selection.rows(), columns)
+
+
+def _from_tally(
+    selection: Selection, tally: type[MonthTally | AgentTally], columns: Sequence[str]
+) -> Totals:
+    """Sum the tallies of whole months, and count the events of the months that a period cuts."""
+    rows = tally.objects.using(selection.using).filter(selection.condition(*PERIOD))
+    if not selection.has_period:
+        return _grouped(rows, columns, Sum("total"))
+    months, edges = selection.split_period()
+    rows = rows.filter(month__gte=months.start, month__lt=months.stop)
+    totals = _grouped(rows, columns, Sum("total"))
+    for edge in edges:
+        totals += _from_rows(selection, selection.rows(*PERIOD).filter(edge), columns)
+    return totals
+
+
+def _from_rows(selection: Selection, rows: QuerySet[Any], columns: Sequence[str]) -> Totals:
+    events = Count("ordinal", distinct=True) if len(selection.agents) > 1 else Count("*")
+    return _grouped(rows, columns, events)
+
+
+def _may_count_twice(selection: Selection) -> bool:
+    """Whether an event may be in the tallies of two of an agent's identifiers."""
+    if len(selection.agents) < 2:
+        return False
+    in_company = AgentTally.objects.using(selection.using).filter(alone=False)
+    return in_company.filter(agent__in=selection.agents).values("agent").distinct().count() > 1
+
+
+def _grouped(rows: QuerySet[Any], columns: Sequence[str], total: Aggregate) -> Totals:
+    if columns:
+        found = {row[:-1]: row[-1] for row in rows.values_list(*columns).annotate(events=total)}
+    else:
+        found = {(): rows.aggregate(events=total)["events"] or 0}
+    require_numbers(found.values())
+    return Counter(found)

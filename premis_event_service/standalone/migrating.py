@@ -8,6 +8,7 @@ from django.core.management import CommandError, call_command
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 
+from premis_event_service import indexes
 from premis_event_service.standalone import data_folder
 
 
@@ -28,7 +29,8 @@ def prepare_store() -> None:
     """
     with lock():
         executor = MigrationExecutor(connection)
-        if not executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        unapplied = executor.migration_plan(executor.loader.graph.leaf_nodes())
+        if not unapplied and indexes.are_built(connection.alias):
             return
         embedded = describe_store() == str(settings.PREMIS_DATA_DIR / data_folder.STORE_NAME)
         empty = not connection.introspection.table_names()
@@ -46,4 +48,4 @@ def prepare_store() -> None:
                 file=sys.stderr,
             )
         # Standard output belongs to the command that was asked for.
-        call_command("migrate", interactive=False, verbosity=0, stdout=sys.stderr)
+        call_command("migrate", interactive=False, verbosity=0 if empty else 1, stdout=sys.stderr)

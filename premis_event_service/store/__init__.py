@@ -1,4 +1,4 @@
-"""The one way in. Each write changes the ledger, 4.0's tables and the derived tables together."""
+"""The one way in. Each write changes the ledger, 4.0's tables and the indexes together."""
 
 from .adding import add, identified
 from .agents import add_agent, remove_agent, replace_agent

@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, cast
+from collections.abc import Callable, Sequence
+from typing import cast
 
-from .. import agent_pages, ledger, premis
+from .. import agent_pages, ledger, sql
 from ..errors import Exists, Invalid, NotFound, no_such, quoted
 from ..ledger import Draft, StoredAgent, Writer, format
 from ..models import Agent
 from ..records import AgentRecord
-from ..sql import Database, table
-from . import agreement, columns, fitting
+from . import columns, mysql_limits, recording, row_checks
+from .recording import agent_draft
 
 Condition = Callable[[StoredAgent], None]
-
-_COLUMNS = ", ".join(columns.AGENT_TEXTS)
 
 
 def add_agent(record: AgentRecord, original: bytes = b"", *, by: str) -> StoredAgent:
@@ -25,16 +23,14 @@ def add_agent(record: AgentRecord, original: bytes = b"", *, by: str) -> StoredA
 
 def add_agents(writer: Writer, arrivals: Sequence[tuple[AgentRecord, bytes]]) -> list[StoredAgent]:
     """Store agents with distinct identifiers, each with its original."""
-    records = [record for record, _ in arrivals]
-    check_fit(writer, records)
-    names = [record.identifier for record in records]
-    taken = [*ledger.find_agents(names, writer.alias)]
-    taken += [row[0] for row in writer.select(Agent, "agent_identifier", "agent_identifier", names)]
-    if taken:
+    using, names = writer.using, [record.identifier for record, _ in arrivals]
+    mysql_limits.check_agents(using, arrivals)
+    rows = sql.select(using, Agent, ["agent_identifier"], "agent_identifier", names)
+    if taken := [*ledger.find_agents(names, using), *(name for (name,) in rows)]:
         raise Exists("agent", taken[0])
-    writer.insert(Agent, _COLUMNS, [columns.agent_texts(record) for record in records])
-    drafts = [draft(format.ADD, record, original) for record, original in arrivals]
-    return cast("list[StoredAgent]", writer.append(drafts))
+    sql.insert(using, Agent, [columns.agent_texts(record) for record, _ in arrivals])
+    drafts = [agent_draft(format.ADD, record, original) for record, original in arrivals]
+    return cast("list[StoredAgent]", recording.record(writer, drafts))
 
 
 def replace_agent(
@@ -49,15 +45,13 @@ def replace_agent(
 
     def work(writer: Writer) -> StoredAgent:
         old = _current(writer, identifier, condition)
-        new = _succeeding(old.record, record)
-        check_fit(writer, [new])
-        writer.execute(
-            f"UPDATE {table(Agent)} SET agent_identifier = %s, agent_name = %s, agent_type = %s, "
-            "agent_note = %s WHERE agent_identifier = %s",
-            (old.identifier, *columns.agent_texts(new)[1:], old.identifier),
-        )
-        row = {"agent_identifier": old.identifier}
-        return cast(StoredAgent, writer.append([draft(format.REPLACE, new, original, row)])[0])
+        new = _successor(old.record, record)
+        mysql_limits.check_agents(writer.using, [(new, original)])
+        [(key,)] = sql.select(writer.using, Agent, ["id"], "agent_identifier", [old.identifier])
+        row = columns.agent_texts(new) | {"agent_identifier": old.identifier}
+        sql.update(writer.using, Agent, [{"id": key, **row}])
+        draft = agent_draft(format.REPLACE, new, original, row)
+        return cast(StoredAgent, recording.record(writer, [draft], [old])[0])
 
     return ledger.write(work, by)
 
@@ -67,41 +61,25 @@ def remove_agent(identifier: str, *, by: str, condition: Condition | None = None
 
     def work(writer: Writer) -> StoredAgent:
         old = _current(writer, identifier, condition)
-        writer.delete(Agent, "agent_identifier", [old.identifier])
-        writer.append([Draft(format.AGENT, format.REMOVE, old.identifier, {})])
+        sql.delete(writer.using, Agent, "agent_identifier", [old.identifier])
+        recording.record(writer, [Draft(format.AGENT, format.REMOVE, old.identifier, {})], [old])
         return old
 
     return ledger.write(work, by)
 
 
-def check_fit(database: Database, records: Sequence[AgentRecord]) -> None:
-    """Raise ``Invalid`` if 4.0's table cannot hold these agents as they are."""
-    fitting.check_texts(database, [text for r in records for text in columns.agent_texts(r)])
-    fitting.check_keys(database, Agent, [record.identifier for record in records])
-
-
-def draft(
-    action: str, record: AgentRecord, original: bytes, row: Mapping[str, Any] | None = None
-) -> Draft:
-    """An agent's entry. It notes where ``row`` is not what the record would have made it."""
-    expected = dict(zip(columns.AGENT_TEXTS, columns.agent_texts(record), strict=True))
-    odd = {name: value for name, value in (row or {}).items() if value != expected[name]}
-    xml = premis.write_agent(record, premis.lossless_version(record))
-    identifier = odd.get("agent_identifier", record.identifier)
-    return Draft(format.AGENT, action, identifier, {"columns": odd} if odd else {}, xml, original)
-
-
 def _current(writer: Writer, identifier: str, condition: Condition | None) -> StoredAgent:
-    stored = ledger.find_agent(identifier, writer.alias)
+    stored = ledger.find_agent(identifier, writer.using)
     if stored is None:
         raise NotFound(no_such("agent", identifier))
     if condition:
         condition(stored)
-    agreement.require_agents(writer, [stored])
+    row_checks.require_agents(writer.using, [stored])
     return stored
 
 
-def _succeeding(old: AgentRecord, new: AgentRecord) -> AgentRecord:
+def _successor(old: AgentRecord, new: AgentRecord) -> AgentRecord:
+    """Return the new version under the old one's identifier, where it names the agent's page."""
     named, *others = new.identifiers
     if named.value == old.identifier:
         return new

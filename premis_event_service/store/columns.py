@@ -41,40 +41,44 @@ _NO_DETAIL, _NO_OUTCOME, _NO_LINK = Detail(), Outcome(), Link()
 
 
 def as_text(value: Any) -> str:
-    """A column's value as XML can carry it."""
+    """Return a column's value as XML can carry it."""
     return _NOT_XML.sub("\ufffd", str(value or "").strip())
 
 
-def event_texts(record: EventRecord) -> tuple[str, ...]:
-    """The values of ``EVENT_TEXTS``."""
+def event_texts(record: EventRecord) -> dict[str, str]:
+    """Return an event's values for the columns ``EVENT_TEXTS``, in that order."""
     outcome = main_outcome(record)
     agent = _first(record.agents, _NO_LINK)
-    return (
-        record.identifier.value,
-        record.identifier.type.value,
-        record.type.value,
-        _first(record.details, _NO_DETAIL).text,
-        outcome.term.value,
-        _first(outcome.notes, _NO_DETAIL).text,
-        agent.type.value,
-        agent.value,
-        _first(agent.roles, NO_TERM).value,
-    )
+    return {
+        "event_identifier": record.identifier.value,
+        "event_identifier_type": record.identifier.type.value,
+        "event_type": record.type.value,
+        "event_detail": _first(record.details, _NO_DETAIL).text,
+        "event_outcome": outcome.term.value,
+        "event_outcome_detail": _first(outcome.notes, _NO_DETAIL).text,
+        "linking_agent_identifier_type": agent.type.value,
+        "linking_agent_identifier_value": agent.value,
+        "linking_agent_role": _first(agent.roles, NO_TERM).value,
+    }
 
 
 def main_outcome(record: EventRecord) -> Outcome:
-    """The outcome that an event's row shows."""
+    """Return the outcome that an event's row shows."""
     return record.outcomes[_main_outcome(record)] if record.outcomes else _NO_OUTCOME
 
 
-def agent_texts(record: AgentRecord) -> tuple[str, ...]:
-    """The values of ``AGENT_TEXTS``."""
-    name = record.name[:MAX_VALUE_LENGTH]
-    return (record.identifier, name, record.type.value, _first(record.notes, ""))
+def agent_texts(record: AgentRecord) -> dict[str, str]:
+    """Return an agent's values for the columns ``AGENT_TEXTS``, in that order."""
+    return {
+        "agent_identifier": record.identifier,
+        "agent_name": record.name[:MAX_VALUE_LENGTH],
+        "agent_type": record.type.value,
+        "agent_note": _first(record.notes, ""),
+    }
 
 
 def linked_objects(record: EventRecord) -> dict[str, Link]:
-    """The first link to each of an event's objects, by identifier: the link table's rows."""
+    """Return the first link to each of an event's objects, by identifier."""
     links: dict[str, Link] = {}
     for link in record.objects:
         if link.value:
@@ -83,8 +87,8 @@ def linked_objects(record: EventRecord) -> dict[str, Link]:
 
 
 def change_event(record: EventRecord, changes: Mapping[str, Any]) -> EventRecord:
-    """The event with new values for some of ``EVENT_TEXTS``, and all else as it was."""
-    old = dict(zip(EVENT_TEXTS, event_texts(record), strict=True))
+    """Return the event with new values for some of ``EVENT_TEXTS``, and all else as it was."""
+    old = event_texts(record)
     new = {name: as_text(changes.get(name, value)) for name, value in old.items()}
 
     def term(column: str, current: Term) -> Term:
@@ -94,14 +98,14 @@ def change_event(record: EventRecord, changes: Mapping[str, Any]) -> EventRecord
     main = _main_outcome(record)
     outcome = _first(record.outcomes[main:], _NO_OUTCOME)
     note = _first(outcome.notes, _NO_DETAIL)._replace(text=new["event_outcome_detail"])
-    outcome = Outcome(term("event_outcome", outcome.term), _lead(outcome.notes, note, _NO_DETAIL))
+    outcome = Outcome(term("event_outcome", outcome.term), _with_first(outcome.notes, note, _NO_DETAIL))
     agent = _first(record.agents, _NO_LINK)
     role = term("linking_agent_role", _first(agent.roles, NO_TERM))
     if new["linking_agent_identifier_value"] != agent.value:
         agent = agent._replace(value=new["linking_agent_identifier_value"], xlink=(), name="")
     agent = agent._replace(
         type=term("linking_agent_identifier_type", agent.type),
-        roles=_lead(agent.roles, role, NO_TERM),
+        roles=_with_first(agent.roles, role, NO_TERM),
     )
     detail = _first(record.details, _NO_DETAIL)._replace(text=new["event_detail"])
     return record._replace(
@@ -110,30 +114,30 @@ def change_event(record: EventRecord, changes: Mapping[str, Any]) -> EventRecord
             value=new["event_identifier"],
         ),
         type=term("event_type", record.type),
-        details=_lead(record.details, detail, _NO_DETAIL),
-        outcomes=record.outcomes[:main] + _lead(record.outcomes[main:], outcome, _NO_OUTCOME),
-        agents=_lead(record.agents, agent, _NO_LINK),
+        details=_with_first(record.details, detail, _NO_DETAIL),
+        outcomes=record.outcomes[:main] + _with_first(record.outcomes[main:], outcome, _NO_OUTCOME),
+        agents=_with_first(record.agents, agent, _NO_LINK),
     )
 
 
 def change_agent(record: AgentRecord | None, changes: Mapping[str, Any]) -> AgentRecord:
-    """The agent, or a new one, with new values for some of ``AGENT_TEXTS``."""
+    """Return the agent, or a new one, with new values for some of ``AGENT_TEXTS``."""
     record = record or AgentRecord((Link(Term(AGENT_IDENTIFIER_TYPE)),))
     new = {name: as_text(value) for name, value in changes.items()}
     if "agent_identifier" in new:
         first = record.identifiers[0]._replace(value=new["agent_identifier"])
         record = record._replace(identifiers=(first, *record.identifiers[1:]))
     if "agent_name" in new:
-        record = record._replace(names=_lead(record.names, Term(new["agent_name"]), NO_TERM))
+        record = record._replace(names=_with_first(record.names, Term(new["agent_name"]), NO_TERM))
     if "agent_type" in new:
         record = record._replace(type=Term(new["agent_type"]))
     if "agent_note" in new:
-        record = record._replace(notes=_lead(record.notes, new["agent_note"], ""))
+        record = record._replace(notes=_with_first(record.notes, new["agent_note"], ""))
     return record
 
 
 def _main_outcome(record: EventRecord) -> int:
-    """The position of the first outcome that is more than notes."""
+    """Return the position of the first outcome that is more than notes."""
     for position, outcome in enumerate(record.outcomes):
         if outcome.term != NO_TERM:
             return position
@@ -144,6 +148,6 @@ def _first(parts: tuple[_Part, ...], empty: _Part) -> _Part:
     return parts[0] if parts else empty
 
 
-def _lead(parts: tuple[_Part, ...], first: _Part, empty: _Part) -> tuple[_Part, ...]:
-    """The parts with another first one, or without it if it is empty."""
+def _with_first(parts: tuple[_Part, ...], first: _Part, empty: _Part) -> tuple[_Part, ...]:
+    """Return the parts with another first one, or without it if it is empty."""
     return parts[1:] if first == empty else (first, *parts[1:])

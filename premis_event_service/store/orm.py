@@ -1,114 +1,66 @@
-"""ORM calls, a host's and the admin's: rows are read before and after, to record the change."""
+"""Recording a host's and the admin's ORM calls. Rows are read before and after, and compared."""
 
 from __future__ import annotations
 
 import uuid
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
 from datetime import datetime
 from typing import Any
+from weakref import WeakKeyDictionary
 
-from django.db import models, transaction
+from django.db import connections, transaction
 
-from .. import settings
-from ..ledger import Writer
+from .. import ledger, settings, sql
 from ..models import Agent, Event, EventObjectLink, LinkObject
-from ..sql import Database, chunks
-from . import agreement, changes, fitting, rows
+from . import mysql_limits, orm_changes, row_checks, rows
 from .rows import EventRow
+
+_IDENTIFIER_COLUMNS: dict[sql.Model, str] = {Event: "event_identifier", Agent: "agent_identifier"}
 
 
 class Watch:
-    """The rows that one ORM call, with any that it leads to, may change."""
+    """The rows that a block of ORM calls may change, each as it was before the block."""
 
-    def __init__(self, database: Database) -> None:
-        self.database = database
-        #: Each row as it was, by primary key; None for a row that did not exist.
+    def __init__(self, using: str) -> None:
+        self.using = using
+        #: By primary key. None stands for a row that did not exist.
         self.events: dict[int, EventRow | None] = {}
         self.agents: dict[int, dict[str, str] | None] = {}
         #: Dates as the host gave them, with the offset that a column drops.
         self.dates: dict[int, datetime] = {}
-        #: The identifiers of rows that are being inserted, whose keys are not known yet.
-        self._expected: set[tuple[type[models.Model], str]] = set()
+        #: The rows that are being inserted, whose keys are not known yet, by identifier.
+        self.inserting: set[tuple[sql.Model, str]] = set()
 
-    def before_changing(self, model: type[models.Model], keys: Collection[Any]) -> None:
+    def note(self, model: sql.Model, keys: Collection[Any]) -> None:
+        """Read the events or agents that a change to these rows would change, unless noted."""
         if issubclass(model, Agent):
-            self._note(self.agents, keys, rows.read_agents)
+            new = [int(key) for key in keys if key is not None and int(key) not in self.agents]
+            agents = rows.read_agents(self.using, new)
+            for key in new:
+                agent = agents.get(key)
+                is_new = agent and (Agent, agent["agent_identifier"]) in self.inserting
+                self.agents[key] = None if is_new else agent
         elif issubclass(model, Event):
-            self._note(self.events, keys, rows.read_events)
+            new = [int(key) for key in keys if key is not None and int(key) not in self.events]
+            events = rows.read_events(self.using, new)
+            for key in new:
+                # A signal handler can change an event whose save() has not returned yet.
+                event = events.get(key)
+                is_new = event and (Event, event.identifier) in self.inserting
+                self.events[key] = None if is_new else event
         else:
             column = "id" if issubclass(model, EventObjectLink) else "linkobject_id"
-            wanted = [model._meta.pk.get_prep_value(key) for key in keys]
-            links = self.database.select(EventObjectLink, "event_id", column, wanted)
-            self._note_events({link[0] for link in links})
+            values = [model._meta.pk.get_prep_value(key) for key in keys]
+            links = sql.select(self.using, EventObjectLink, ["event_id"], column, values)
+            self.note_events_named({name for (name,) in links})
 
-    def before_updating(
-        self, model: type[models.Model], keys: Collection[Any], values: Mapping[str, Any]
-    ) -> None:
-        fitting.check_texts(self.database, _texts(values.values()))
-        self.before_changing(model, keys)
-        if issubclass(model, Event) and isinstance(name := values.get("event_identifier"), str):
-            self._require_unlinked({name} - self._keys_of(Event, [name]).keys())
-        if issubclass(model, EventObjectLink):
-            target = values.get("event", values.get("event_id"))
-            self._note_events([str(getattr(target, "event_identifier", target))] if target else [])
-        elif issubclass(model, Event) and isinstance(values.get("event_date_time"), datetime):
-            self.dates.update(dict.fromkeys(keys, values["event_date_time"]))
+    def note_events_named(self, names: Collection[str]) -> None:
+        self.note(Event, _keys_of(self.using, Event, names).values())
 
-    def before_saving(self, instances: Sequence[Any]) -> None:
-        if not instances:
-            return
-        model = type(instances[0])
-        _give_identifiers(instances)
-        fitting.check_texts(self.database, _texts(v for i in instances for v in vars(i).values()))
-        self.before_changing(model, [row.pk for row in instances if row.pk is not None])
-        if issubclass(model, EventObjectLink):
-            self._note_events({str(link.event_id) for link in instances})
-        elif issubclass(model, LinkObject):
-            fitting.check_keys(self.database, LinkObject, [str(row.pk) for row in instances])
-        else:
-            # With a conflict on the identifier, bulk_create() can change a row that it never named.
-            kind, names = _identified(instances)
-            existing = self._keys_of(kind, names)
-            self.before_changing(kind, existing.values())
-            if kind is Event:
-                self._require_unlinked({*names} - existing.keys())
-            self._expected |= {(kind, name) for name in names if name not in existing}
 
-    def after_saving(self, instances: Sequence[Any]) -> None:
-        if instances and isinstance(instances[0], Event | Agent):
-            kind, names = _identified(instances)
-            keys = self._keys_of(kind, names)
-            noted: dict[int, Any] = self.events if kind is Event else self.agents
-            for name, instance in zip(names, instances, strict=True):
-                if name in keys:
-                    noted.setdefault(keys[name], None)
-                    if isinstance(date := vars(instance).get("event_date_time"), datetime):
-                        self.dates[keys[name]] = date
-
-    def _require_unlinked(self, names: set[str]) -> None:
-        # The links of an event that was renamed in this block follow it only at the block's end.
-        former = (row.identifier for row in self.events.values() if row)
-        agreement.require_no_links(self.database, names, former)
-
-    def _keys_of(self, model: type[models.Model], names: Collection[str]) -> dict[str, int]:
-        column = _IDENTIFIERS[model]
-        found = self.database.select(model, f"{column}, {model._meta.pk.column}", column, names)
-        return {row[0]: row[1] for row in found}
-
-    def _note_events(self, names: Collection[str]) -> None:
-        # A signal handler can link an event whose save() has not returned yet.
-        names = [name for name in names if (Event, name) not in self._expected]
-        self._note(self.events, self._keys_of(Event, names).values(), rows.read_events)
-
-    def _note(self, noted: dict[int, Any], keys: Collection[Any], read: Any) -> None:
-        keys = [int(key) for key in keys if key is not None and int(key) not in noted]
-        found = read(self.database, keys)
-        expected = {name for _, name in self._expected}
-        for key in keys:
-            row = found.get(key)
-            name = row and (row.identifier if noted is self.events else row["agent_identifier"])
-            noted[key] = None if name in expected else row
+#: The outermost watch of each connection that is inside one.
+_watches: WeakKeyDictionary[Any, Watch] = WeakKeyDictionary()
 
 
 @contextmanager
@@ -118,34 +70,129 @@ def watching(using: str | None = None, by: str = "orm") -> Iterator[Watch]:
     Every ``save()``, ``update()`` and ``delete()`` does this by itself. A host can put several in
     one block, to say who made them.
     """
-    database = Database(using)
-    state = vars(database.connection)
-    with transaction.atomic(database.alias):
-        if "premis_watch" in state:
-            yield state["premis_watch"]
-            return
-        Writer(by, database.alias).lock()  # Nobody else may write between the two readings.
-        watch = state["premis_watch"] = Watch(database)
+    using = sql.alias(using)
+    connection = connections[using]
+    if connection in _watches:
+        with transaction.atomic(using):
+            yield _watches[connection]
+        return
+    with ledger.writing(by, using):  # Nobody else may write between the two readings.
+        watch = _watches[connection] = Watch(using)
         try:
             yield watch
         finally:
-            del state["premis_watch"]
-        writer = Writer(by, database.alias).lock()
-        for ordinals in chunks(sorted(watch.events)):
-            changes.record_events(writer, {key: watch.events[key] for key in ordinals}, watch.dates)
-        changes.record_agents(writer, watch.agents)
+            del _watches[connection]
+        # The block may have appended entries of its own, so the head is read again.
+        writer = ledger.Writer(using, by, *ledger.head(using))
+        for ordinals in sql.chunks(sorted(watch.events)):
+            before = {ordinal: watch.events[ordinal] for ordinal in ordinals}
+            orm_changes.record_events(writer, before, watch.dates)
+        orm_changes.record_agents(writer, watch.agents)
 
 
-_IDENTIFIERS: dict[type[models.Model], str] = {Event: "event_identifier", Agent: "agent_identifier"}
+@contextmanager
+def deleting(using: str, model: sql.Model, read_keys: Callable[[], list[Any]]) -> Iterator[None]:
+    """Record a ``delete()``. ``read_keys`` gives its rows' primary keys, under the lock."""
+    with watching(using) as watch:
+        watch.note(model, read_keys())
+        yield
 
 
-def _identified(instances: Sequence[Any]) -> tuple[type[models.Model], list[str]]:
-    kind = Event if isinstance(instances[0], Event) else Agent
-    return kind, [str(getattr(instance, _IDENTIFIERS[kind])) for instance in instances]
+@contextmanager
+def updating(
+    using: str, model: sql.Model, read_keys: Callable[[], list[Any]], values: Mapping[str, Any]
+) -> Iterator[None]:
+    """Record a queryset's ``update(**values)``."""
+    with watching(using) as watch:
+        mysql_limits.check_texts(using, _texts(values.values()))
+        keys, renamed = read_keys(), []
+        watch.note(model, keys)
+        if issubclass(model, EventObjectLink):
+            target = values.get("event", values.get("event_id"))
+            if hasattr(target, "resolve_expression"):  # As from bulk_update(): ask where it leads.
+                for some in sql.chunks(keys):
+                    links = EventObjectLink.objects.using(using).filter(pk__in=some)
+                    watch.note_events_named([name for (name,) in links.values_list(target)])
+            elif target:
+                watch.note_events_named([str(getattr(target, "event_identifier", target))])
+        elif issubclass(model, Event):
+            renamed = keys if "event_identifier" in values else []
+            if isinstance(name := values.get("event_identifier"), str):
+                row_checks.require_no_links(using, {name} - _keys_of(using, Event, [name]).keys())
+            if isinstance(date := values.get("event_date_time"), datetime):
+                watch.dates.update(dict.fromkeys(keys, date))
+        with _links_following(using, renamed):
+            yield
+
+
+@contextmanager
+def saving(using: str, instances: Sequence[Any]) -> Iterator[None]:
+    """Record a ``save()`` or a ``bulk_create()``."""
+    with watching(using) as watch:
+        _give_identifiers(instances)
+        mysql_limits.check_texts(using, _texts(v for it in instances for v in vars(it).values()))
+        first = instances[0] if instances else None
+        if first is not None:
+            watch.note(type(first), [it.pk for it in instances if it.pk is not None])
+        if isinstance(first, EventObjectLink):
+            watch.note_events_named({str(link.event_id) for link in instances})
+        elif isinstance(first, LinkObject):
+            mysql_limits.check_keys(using, LinkObject, [str(it.pk) for it in instances])
+        with _saving_records(watch, instances) if isinstance(first, Event | Agent) else nullcontext():
+            yield
+
+
+@contextmanager
+def _saving_records(watch: Watch, instances: Sequence[Any]) -> Iterator[None]:
+    """Follow events or agents by identifier, since a new row has no key until it is saved."""
+    using, model = watch.using, Event if isinstance(instances[0], Event) else Agent
+    named = {str(getattr(it, _IDENTIFIER_COLUMNS[model])): it for it in instances}
+    # With a conflict on the identifier, bulk_create() can change a row that it never named.
+    existing = _keys_of(using, model, named)
+    watch.note(model, existing.values())
+    new, renamed = named.keys() - existing.keys(), []
+    if model is Event:
+        row_checks.require_no_links(using, new)
+        renamed = [named[name].pk for name in new if named[name].pk is not None]
+    watch.inserting |= {(model, name) for name in new}
+    with _links_following(using, renamed):
+        yield
+    noted: dict[int, Any] = watch.events if model is Event else watch.agents
+    for name, key in _keys_of(using, model, named).items():
+        noted.setdefault(key, None)
+        if name in named and isinstance(date := vars(named[name]).get("event_date_time"), datetime):
+            watch.dates[key] = date
+
+
+@contextmanager
+def _links_following(using: str, ordinals: Collection[int]) -> Iterator[None]:
+    """Let the block change these events' identifiers, at which their links point."""
+    links = [
+        link
+        for some in sql.chunks(ordinals)
+        for link in EventObjectLink.objects.using(using)
+        .filter(event__ordinal__in=some)
+        .values_list("pk", "event__ordinal")
+    ]
+    connection = connections[using]
+    # The other databases check a foreign key only at the commit.
+    is_strict = links and not connection.features.can_defer_constraint_checks
+    with connection.constraint_checks_disabled() if is_strict else nullcontext():
+        yield
+    columns, linked = ["ordinal", "event_identifier"], {ordinal for _, ordinal in links}
+    names = dict(sql.select(using, Event, columns, "ordinal", linked))
+    moved = [{"id": key, "event_id": names[ordinal]} for key, ordinal in links if ordinal in names]
+    sql.update(using, EventObjectLink, moved)
+
+
+def _keys_of(using: str, model: sql.Model, names: Collection[str]) -> dict[str, int]:
+    """Return the primary keys of the events or agents that have these identifiers."""
+    column = _IDENTIFIER_COLUMNS[model]
+    return dict(sql.select(using, model, [column, str(model._meta.pk.column)], column, names))
 
 
 def _give_identifiers(instances: Sequence[Any]) -> None:
-    """An event that is saved with no identifier gets one, as it would through the API."""
+    """Give a UUID to each event that has no identifier, as the API would."""
     for instance in instances:
         if isinstance(instance, Event) and not instance.event_identifier:
             instance.event_identifier = uuid.uuid4().hex

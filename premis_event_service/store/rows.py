@@ -7,13 +7,13 @@ from collections.abc import Collection
 from datetime import datetime
 from typing import Any, NamedTuple
 
+from .. import sql
 from ..errors import Invalid, quoted
 from ..ledger import StoredAgent, StoredEvent, format
 from ..models import Agent, Event, EventObjectLink, LinkObject
 from ..records import NO_TERM, EventRecord, Link, Term
-from ..sql import Database, chunks
 from . import columns
-from .events import Arrival, Version
+from .recording import Arrival, Prepared, Version
 from .times import ColumnClock
 
 _NOTHING = EventRecord(Link(), NO_TERM, "")
@@ -35,8 +35,8 @@ class EventRow(NamedTuple):
         return self.texts["event_identifier"]
 
 
-class Undated(Invalid):
-    """A row with a time that is none, such as 0000-00-00 or 30 February."""
+class UnreadableTime(Invalid):
+    """A row has a time that is none, such as 0000-00-00 or 30 February."""
 
     def __init__(self, identifier: str) -> None:
         super().__init__(
@@ -45,25 +45,26 @@ class Undated(Invalid):
         )
 
 
-def read_events(database: Database, ordinals: Collection[int]) -> dict[int, EventRow]:
-    """Those of these rows that exist, by ordinal. Raises ``Undated``."""
+def read_events(using: str, ordinals: Collection[int]) -> dict[int, EventRow]:
+    """Return those of these rows that exist, by ordinal. Raises ``UnreadableTime``."""
     fields = ("ordinal", "event_date_time", "event_added", *columns.EVENT_TEXTS)
-    events = Event.objects.using(database.alias).order_by().values_list(*fields)
+    events = Event.objects.using(using).order_by().values_list(*fields)
     try:
-        rows = [row for chunk in chunks(ordinals) for row in events.filter(pk__in=chunk)]
+        rows = [row for chunk in sql.chunks(ordinals) for row in events.filter(pk__in=chunk)]
     except ValueError:  # The driver does not say which row it could not convert.
-        for key, name in database.select(Event, "ordinal, event_identifier", "ordinal", ordinals):
+        for key, name in sql.select(using, Event, ("ordinal", "event_identifier"), "ordinal", ordinals):
             try:
                 events.get(pk=key)
             except ValueError:
-                raise Undated(name) from None
+                raise UnreadableTime(name) from None
         raise
-    links = database.select(
-        EventObjectLink, "event_id, linkobject_id", "event_id", [row[3] for row in rows]
+    links = sql.select(
+        using, EventObjectLink, ["event_id", "linkobject_id"], "event_id", [row[3] for row in rows]
     )
-    described = database.select(
+    described = sql.select(
+        using,
         LinkObject,
-        "object_identifier, object_type, object_role",
+        ["object_identifier", "object_type", "object_role"],
         "object_identifier",
         {link[1] for link in links},
     )
@@ -74,50 +75,48 @@ def read_events(database: Database, ordinals: Collection[int]) -> dict[int, Even
     found = {}
     for ordinal, date_time, added, *texts in rows:
         if not (isinstance(date_time, datetime) and isinstance(added, datetime)):
-            raise Undated(texts[0])
+            raise UnreadableTime(texts[0])
         named = dict(zip(columns.EVENT_TEXTS, texts, strict=True))
         found[ordinal] = EventRow(ordinal, named, date_time, added, objects[texts[0]])
     return found
 
 
-def read_agents(database: Database, keys: Collection[int]) -> dict[int, dict[str, str]]:
-    """The values of ``columns.AGENT_TEXTS`` in those of these rows that exist, by primary key."""
-    rows = database.select(Agent, ", ".join(["id", *columns.AGENT_TEXTS]), "id", keys)
+def read_agents(using: str, keys: Collection[int]) -> dict[int, dict[str, str]]:
+    """Return the columns of those of these agents' rows that exist, by primary key."""
+    rows = sql.select(using, Agent, ["id", *columns.AGENT_TEXTS], "id", keys)
     return {row[0]: dict(zip(columns.AGENT_TEXTS, row[1:], strict=True)) for row in rows}
 
 
 def expected_texts(event: StoredEvent) -> dict[str, str]:
-    """What the ledger says that an event's text columns hold."""
-    texts = dict(zip(columns.EVENT_TEXTS, columns.event_texts(event.record), strict=True))
-    return texts | event.facts.get("columns", {})
+    """Return what the ledger says that an event's text columns hold."""
+    return columns.event_texts(event.record) | event.facts.get("columns", {})
 
 
 def expected_agent_texts(agent: StoredAgent) -> dict[str, str]:
-    """What the ledger says that an agent's columns hold."""
-    texts = dict(zip(columns.AGENT_TEXTS, columns.agent_texts(agent.record), strict=True))
-    return texts | agent.facts.get("columns", {})
+    """Return what the ledger says that an agent's columns hold."""
+    return columns.agent_texts(agent.record) | agent.facts.get("columns", {})
 
 
 def expected_links(event: StoredEvent) -> set[str]:
-    """What the ledger says that an event's rows in the link table point at."""
+    """Return what the ledger says that an event's rows in the link table point at."""
     return set(event.facts.get("links", columns.linked_objects(event.record)))
 
 
 def first_version(action: str, row: EventRow, clock: ColumnClock) -> Version:
-    """The version that a row amounts to when nothing else is known of its event."""
+    """Return the version that a row amounts to when nothing else is known of its event."""
     record = columns.change_event(_NOTHING, row.texts)._replace(
         date_time=clock.to_premis(row.date_time),
         objects=tuple(_link(name, *row.objects[name]) for name in sorted(row.objects)),
     )
     added, instant = clock.to_instant(row.added), clock.to_instant(row.date_time)
-    facts = _oddities(record, row.texts, set(row.objects))
-    return Version(action, Arrival(record), row.ordinal, added, instant, facts)
+    facts = _deviations(record, row.texts, set(row.objects))
+    return Version(action, Prepared.at(Arrival(record), instant), row.ordinal, added, facts)
 
 
 def next_version(
     old: StoredEvent, before: EventRow, after: EventRow, clock: ColumnClock
 ) -> Version:
-    """The old version with the change from ``before`` to ``after``.
+    """Return the old version with the change from ``before`` to ``after``.
 
     Only that change is taken in. Where the row differed from the ledger already, it still does.
     """
@@ -132,11 +131,12 @@ def next_version(
         added = clock.to_instant(after.added)
     links = expected_links(old) - (before.objects.keys() - after.objects.keys())
     links |= after.objects.keys() - before.objects.keys()
-    facts = _oddities(record, expected_texts(old) | changes, links)
+    facts = _deviations(record, expected_texts(old) | changes, links)
     action = format.REPLACE if after.identifier == before.identifier else format.ADD
     if action == format.ADD:
         facts["formerly"] = old.identifier
-    return Version(action, Arrival(record, old.original), after.ordinal, added, instant, facts)
+    event = Prepared.at(Arrival(record, old.original), instant)
+    return Version(action, event, after.ordinal, added, facts)
 
 
 def _link(name: str, kind: str, role: str) -> Link:
@@ -153,12 +153,12 @@ def _relinked(links: tuple[Link, ...], before: EventRow, after: EventRow) -> tup
             result.append(_link(name, *after.objects[name]))
         elif before.objects[name] != after.objects[name]:
             was, now = _link(name, *before.objects[name]), _link(name, *after.objects[name])
-            result = [_following(link, was, now) for link in result]
+            result = [_with_objects_change(link, was, now) for link in result]
     return tuple(link for link in result if link != Link())
 
 
-def _following(link: Link, was: Link, now: Link) -> Link:
-    """A link follows its object's type and role, unless it has its own."""
+def _with_objects_change(link: Link, was: Link, now: Link) -> Link:
+    """Give a link its object's new type and role, unless the link has its own."""
     if link.value != was.value:
         return link
     if link.type == was.type:
@@ -166,9 +166,9 @@ def _following(link: Link, was: Link, now: Link) -> Link:
     return link._replace(roles=now.roles) if link.roles == was.roles else link
 
 
-def _oddities(record: EventRecord, texts: dict[str, str], links: set[str]) -> dict[str, Any]:
-    """Where a row is not what its record would have made it: padding, control characters."""
-    made = zip(columns.EVENT_TEXTS, columns.event_texts(record), strict=True)
+def _deviations(record: EventRecord, texts: dict[str, str], links: set[str]) -> dict[str, Any]:
+    """Return the facts that say where a row differs from its record, as in its padding."""
+    made = columns.event_texts(record).items()
     facts: dict[str, Any] = {}
     if odd := {name: texts[name] for name, text in made if texts[name] != text}:
         facts["columns"] = odd

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta, timezone, tzinfo
 from typing import Any
 
 from django.conf import settings as host
-from django.db.backends.base.base import BaseDatabaseWrapper
+from django.db import connections
 
 from .. import instants, settings
 
@@ -16,7 +16,8 @@ _MINUTE, _WIDEST_OFFSET = timedelta(minutes=1), timedelta(hours=14)
 class ColumnClock:
     """Converts between instants and what the ORM reads from, and writes to, a datetime column."""
 
-    def __init__(self, connection: BaseDatabaseWrapper) -> None:
+    def __init__(self, using: str) -> None:
+        connection = connections[using]
         self._adapt = connection.ops.adapt_datetimefield_value
         self._parameters: dict[int, Any] = {}
         self.aware: bool = host.USE_TZ
@@ -24,7 +25,7 @@ class ColumnClock:
 
     @property
     def facts(self) -> dict[str, str]:
-        """What an entry must say for its event's columns to be read."""
+        """The facts that an entry needs for its event's columns to be read: their zone."""
         return {} if (name := str(self.zone)) == "UTC" else {"zone": name}
 
     def to_column(self, instant: int) -> datetime:
@@ -32,7 +33,7 @@ class ColumnClock:
         return moment if self.aware else moment.replace(tzinfo=None)
 
     def to_parameter(self, instant: int) -> Any:
-        """For SQL of our own. The events of a batch share their time of arrival."""
+        """Return an instant as a parameter of plain SQL. A batch repeats its time of arrival."""
         if instant not in self._parameters:
             self._parameters[instant] = self._adapt(self.to_column(instant))
         return self._parameters[instant]
@@ -47,7 +48,7 @@ class ColumnClock:
         return column.replace(tzinfo=None) == self.to_column(instant).replace(tzinfo=None)
 
     def to_premis(self, column: datetime) -> str:
-        """A column's time with its offset, or in UTC if xs:dateTime has no such offset."""
+        """Return a column's time with its offset, or in UTC if xs:dateTime has no such offset."""
         moment = column if column.tzinfo else column.replace(tzinfo=self.zone)
         offset = moment.utcoffset() or timedelta()
         if offset % _MINUTE or abs(offset) > _WIDEST_OFFSET:

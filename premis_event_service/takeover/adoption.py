@@ -6,14 +6,16 @@ from collections.abc import Callable, Collection, Iterable
 from functools import partial
 from typing import NamedTuple
 
-from .. import identifiers, ledger
+from django.db import connections
+from django.db.models import QuerySet
+
+from .. import identifiers, ledger, settings, sql
 from ..errors import Invalid
+from ..indexes.comparison import rows_of
 from ..ledger import Entry, Writer, format
-from ..models import Agent, Event, EventIndex, LedgerEntry
-from ..ordinals import keys_of
-from ..progress import Progress, counted, unseen
-from ..sql import Database, chunks, table
-from ..store import agents, columns, events, rows
+from ..models import Agent, Event, LedgerEntry
+from ..progress import Progress, bar, counted, unseen
+from ..store import columns, recording, row_checks, rows
 from ..store.times import ColumnClock
 from . import census
 
@@ -36,13 +38,37 @@ def adopt(by: str, using: str | None = None, progress: Progress = unseen) -> Ado
     listed = census.pending(using)
     if listed is None:
         return None
-    last = _last_adopted(Database(using))
+    last = _last_adopted(sql.alias(using))
     with progress("Adopting", len(listed.events)) as advance:
         advance(sum(key <= last for key in listed.events))
-        for ordinals in chunks((key for key in listed.events if key > last), CHUNK):
+        for ordinals in sql.chunks((key for key in listed.events if key > last), CHUNK):
             ledger.write(partial(_enter_events, format.ADOPT, ordinals), by, using)
             advance(len(ordinals))
     return ledger.write(partial(_finish, listed), by, using)
+
+
+def adopt_and_report(by: str, using: str | None, verbosity: int) -> list[str]:
+    """Finish adoption, and return what there is to say of it."""
+    using = sql.alias(using)
+    adopted = adopt(by, using, bar if verbosity else unseen)
+    if adopted is None:
+        return []
+    clock = ColumnClock(using)
+    zone = clock.zone
+    # With USE_TZ on, UTC is what Django assumes when nobody has said otherwise.
+    assumed = clock.aware and str(zone) == "UTC" and not settings.PREMIS_DATABASE_TIME_ZONE
+    lines = [f"Adopted {adopted} from 4.0, reading their times as {zone}."] if verbosity else []
+    if assumed and connections[using].vendor != "postgresql":
+        lines.append(
+            "If 4.0 ran with USE_TZ off and another TIME_ZONE, those times are now wrong: restore "
+            "the backup, name that zone in PREMIS_DATABASE_TIME_ZONE, and migrate again."
+        )
+    if adopted.passed_over:
+        lines.append(
+            f"{counted(adopted.passed_over, 'row')} of 4.0's had been changed or removed "
+            "since `migrate` began, and could not be adopted."
+        )
+    return lines
 
 
 def adopt_unrecorded(
@@ -52,49 +78,46 @@ def adopt_unrecorded(
 
     A row that spells the UUID of another event is left out. ``refuse`` is told both spellings.
     """
-    database = Database(using)
+    using = sql.alias(using)
     entries: list[Entry] = []
-    for keys in chunks(keys_of(database, Event), CHUNK):
-        if strays := _unindexed(database, keys):
+    for keys in sql.chunks((row[0] for row in rows_of(using, Event)), CHUNK):
+        if strays := _unindexed(using, keys):
             entered, twins = ledger.write(partial(_enter_strays, strays), by, using)
             entries += entered
             for twin in twins:
                 refuse(*twin)
-    for keys in chunks(keys_of(database, Agent), CHUNK):
+    for keys in sql.chunks((row[0] for row in rows_of(using, Agent)), CHUNK):
         entries += ledger.write(partial(_enter_agents, format.UNRECORDED, keys), by, using)
     return entries
 
 
-def _last_adopted(database: Database) -> int:
-    """Read from the ledger, which is checked, and not from an index that anyone could thin out."""
-    found = database.fetch(
-        f"SELECT number FROM {table(LedgerEntry)} WHERE subject = %s AND action = %s "
-        "AND payload IS NOT NULL ORDER BY number DESC LIMIT 1",
-        [format.EVENT, format.ADOPT],
-    )
-    entries = ledger.entries_by_number([row[0] for row in found], database.alias)
-    return next((entry.facts["ordinal"] for entry in entries.values()), -(2**63))
+def _adopted_events(using: str) -> QuerySet[LedgerEntry]:
+    return LedgerEntry.objects.using(using).filter(subject=format.EVENT, action=format.ADOPT)
+
+
+def _last_adopted(using: str) -> int:
+    """Return the last adopted ordinal. It comes from the ledger, since no hash covers an index."""
+    numbers = _adopted_events(using).filter(payload__isnull=False).order_by("-number")
+    entries = ledger.read_entries(numbers.values_list("number", flat=True)[:1], using)
+    return next((entry.facts["ordinal"] for entry in entries), -(2**63))
 
 
 def _finish(listed: census.Census, writer: Writer) -> Adopted | None:
-    if census.pending(writer.alias) is None:
+    if census.pending(writer.using) is None:
         return None  # Another process got here first.
     agent_count = sum(
-        len(_enter_agents(format.ADOPT, keys, writer)) for keys in chunks(listed.agents, CHUNK)
+        len(_enter_agents(format.ADOPT, keys, writer)) for keys in sql.chunks(listed.agents, CHUNK)
     )
-    [(event_count,)] = writer.fetch(
-        f"SELECT COUNT(*) FROM {table(LedgerEntry)} WHERE subject = %s AND action = %s",
-        [format.EVENT, format.ADOPT],
-    )
+    event_count = _adopted_events(writer.using).count()
     census.close(writer, event_count, agent_count)
     passed_over = len(listed.events) + len(listed.agents) - event_count - agent_count
     return Adopted(event_count, agent_count, passed_over)
 
 
 def _enter_strays(ordinals: list[int], writer: Writer) -> tuple[list[Entry], list[tuple[str, str]]]:
-    found = writer.select(Event, "ordinal, event_identifier", "ordinal", ordinals)
+    found = sql.select(writer.using, Event, ["ordinal", "event_identifier"], "ordinal", ordinals)
     found.sort(key=lambda row: row[0])
-    known = _known(writer, format.EVENT, format.UNRECORDED, [name for _, name in found])
+    known = _known(writer.using, format.EVENT, format.UNRECORDED, [name for _, name in found])
     taken = {identifiers.canonical(name): name for name in known}
     accepted, twins = [], []
     for ordinal, name in (row for row in found if row[1] not in known):
@@ -107,36 +130,36 @@ def _enter_strays(ordinals: list[int], writer: Writer) -> tuple[list[Entry], lis
 
 def _enter_events(action: str, ordinals: list[int], writer: Writer) -> list[Entry]:
     try:
-        found = sorted(rows.read_events(writer, _unindexed(writer, ordinals)).values())
-    except rows.Undated as refusal:
+        found = sorted(rows.read_events(writer.using, _unindexed(writer.using, ordinals)).values())
+    except rows.UnreadableTime as refusal:
         raise Invalid(f"{refusal} Then run `adopt` again.") from None
-    known = _known(writer, format.EVENT, action, [row.identifier for row in found])
-    clock = ColumnClock(writer.connection)
+    known = _known(writer.using, format.EVENT, action, [row.identifier for row in found])
+    clock = ColumnClock(writer.using)
     versions = [rows.first_version(action, r, clock) for r in found if r.identifier not in known]
-    return [*events.enter(writer, versions)]
+    return [*recording.record_versions(writer, versions)]
 
 
 def _enter_agents(action: str, keys: list[int], writer: Writer) -> list[Entry]:
-    found = [row for _, row in sorted(rows.read_agents(writer, keys).items())]
-    known = _known(writer, format.AGENT, action, [row["agent_identifier"] for row in found])
+    found = [row for _, row in sorted(rows.read_agents(writer.using, keys).items())]
+    known = _known(writer.using, format.AGENT, action, [row["agent_identifier"] for row in found])
     drafts = []
     for row in found:
         if row["agent_identifier"] not in known:
             # PREMIS has no agent without an identifier. The entry notes what the row has instead.
             name = columns.as_text(row["agent_identifier"]) or "\ufffd"
             record = columns.change_agent(None, row | {"agent_identifier": name})
-            drafts.append(agents.draft(action, record, b"", row))
-    return writer.append(drafts)
+            drafts.append(recording.agent_draft(action, record, b"", row))
+    return recording.record(writer, drafts)
 
 
-def _unindexed(database: Database, ordinals: Collection[int]) -> list[int]:
-    indexed = {row[0] for row in database.select(EventIndex, "ordinal", "ordinal", ordinals)}
+def _unindexed(using: str, ordinals: Collection[int]) -> list[int]:
+    indexed = row_checks.indexed_entries(using, ordinals)
     return [ordinal for ordinal in ordinals if ordinal not in indexed]
 
 
-def _known(database: Database, subject: str, action: str, names: Iterable[str]) -> set[str]:
-    """The identifiers whose rows must not be entered: that would overwrite recorded history."""
-    entries = ledger.latest_entries(subject, names, database.alias)
+def _known(using: str, subject: str, action: str, names: Iterable[str]) -> set[str]:
+    """Return the identifiers whose rows must not be entered, as that would overwrite history."""
+    entries = ledger.latest_entries(subject, names, using)
     return {
         entry.identifier
         for entry in entries

@@ -2,13 +2,12 @@ from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
-from premis_event_service import ledger
+from premis_event_service import ledger, sql
 from premis_event_service.audit.findings import named
 from premis_event_service.audit.restoring import restore_fractions
 from premis_event_service.progress import counted
-from premis_event_service.sql import Database
-from premis_event_service.takeover import adoption, conversion
-from premis_event_service.takeover.migrating import adopt_and_report
+from premis_event_service.store import mysql_tables
+from premis_event_service.takeover import adoption
 
 from ._base import LedgerCommand
 
@@ -31,7 +30,7 @@ class Command(LedgerCommand):
 
     def handle(self, *, convert: bool, unrecorded: bool, **options: Any) -> None:
         by = self.author("adopt")
-        report = adopt_and_report(by, None, self.verbosity)
+        report = adoption.adopt_and_report(by, None, self.verbosity)
         for line in report:
             self.stdout.write(line)
         if convert:
@@ -56,8 +55,8 @@ class Command(LedgerCommand):
             )
 
     def _convert(self) -> None:
-        converted, was_rounded = 0, conversion.rounds_times(Database())
-        for name in conversion.convert(Database()):
+        converted, was_rounded = 0, mysql_tables.rounds_times(sql.alias())
+        for name in mysql_tables.convert(sql.alias()):
             self.say(f"Converting {name}")
             converted += 1
         if was_rounded:

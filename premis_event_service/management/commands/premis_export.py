@@ -12,22 +12,10 @@ from tqdm import tqdm
 from premis_event_service.errors import Invalid
 from premis_event_service.exporting import FORMATS, export
 from premis_event_service.forms import EventSearchForm
+from premis_event_service.search import FILTERS
 
 from ._base import LedgerCommand
 
-_FILTERS = {
-    "type": "a part of the type; a URI, or a value in double quotes, is the whole of it",
-    "outcome": "likewise, for the outcome",
-    "kind": "a Library of Congress event type, such as fix",
-    "result": "success, failure, warning or unknown",
-    "object": "an object's identifier",
-    "agent": "an agent's identifier",
-    "identifier": "the event's identifier, or the one that its sender gave it",
-    "start_date": "a whole or partial date, such as 2017-05",
-    "end_date": "likewise; all of the period is included",
-    "added_since": "a date, on the time of arrival",
-    "orderby": "as in a search (default: ordinal, the order of arrival)",
-}
 _FORMAT_OF_SUFFIX = {".csv": "csv", ".jsonl": "jsonl", ".ndjson": "jsonl"}
 
 
@@ -53,12 +41,14 @@ class Command(LedgerCommand):
             help="the PREMIS version (default: 3, which loses nothing)",
         )
         filters = parser.add_argument_group("search")
-        for name, meaning in _FILTERS.items():
-            filters.add_argument(f"--{name.replace('_', '-')}", metavar="TEXT", help=meaning)
+        for it in FILTERS:
+            filters.add_argument(f"--{it.names[0].replace('_', '-')}", metavar="TEXT", help=it.help)
+        filters.add_argument(
+            "--orderby", metavar="TEXT", help="as in a search (default: ordinal, as they arrived)"
+        )
 
     def handle(self, *, output: Path | str, **options: Any) -> None:
-        parameters = {name: options[name] for name in _FILTERS}
-        parameters["link_object_id"] = parameters.pop("object")
+        parameters = {name: options[name] for name in ("orderby", *(it.names[0] for it in FILTERS))}
         try:
             search = EventSearchForm(parameters).search("ordinal")
         except Invalid as refusal:

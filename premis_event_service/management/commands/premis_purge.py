@@ -2,11 +2,11 @@ import sys
 from typing import Any
 
 from django.core.management import CommandError, CommandParser
-from django.db import OperationalError
+from django.db import OperationalError, connections
 
+from premis_event_service import sql
 from premis_event_service.audit import purging
 from premis_event_service.progress import counted
-from premis_event_service.sql import Database
 
 from ._base import LedgerCommand
 
@@ -33,21 +33,23 @@ class Command(LedgerCommand):
 
     def handle(self, *, identifiers: list[str], reason: str, **options: Any) -> None:
         # Every one is looked up first: a slip in the last must not leave the job half done.
-        events = {purging.erasable(name)[0].number: name for name in identifiers}
+        events = {purging.entries_of(name)[0].number: name for name in identifiers}
         if options["interactive"] and sys.stdin and sys.stdin.isatty():
             question = f"Erase {counted(len(events), 'event')} for good? Type 'yes' to go on: "
             if input(question).strip().lower() != "yes":
                 raise CommandError("Nothing was erased.")
         for name in events.values():
             versions = purging.purge(name, by=self.author("purge"), reason=reason)
-            self.say(f"Erased {counted(versions, 'version')} of the event {name!r}.")
-        database = Database()
-        if options["vacuum"] and database.vendor == "sqlite":
-            self._scrub(database)
+            if versions:
+                self.say(f"Erased {counted(versions, 'version')} of the event {name!r}.")
+            else:  # So that an interrupted purge can be run again.
+                self.say(f"The event {name!r} was erased already.")
+        if options["vacuum"] and connections[sql.alias()].vendor == "sqlite":
+            self._scrub()
 
-    def _scrub(self, database: Database) -> None:
+    def _scrub(self) -> None:
         try:
-            obstacle = "" if purging.scrub(database) else "another process is reading it"
+            obstacle = "" if purging.scrub(sql.alias()) else "another process is reading it"
         except OperationalError as error:
             obstacle = str(error)
         if obstacle:

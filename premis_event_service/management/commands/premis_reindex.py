@@ -9,7 +9,7 @@ from ._base import LedgerCommand
 
 
 class Command(LedgerCommand):
-    help = "Rebuild the search index and the totals from the ledger. Writes wait meanwhile."
+    help = "Rebuild the indexes and their totals from the ledger. Writes wait meanwhile."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument(

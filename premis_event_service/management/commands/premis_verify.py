@@ -3,13 +3,14 @@ from pathlib import Path
 from typing import Any
 
 from django.core.management import CommandError, CommandParser
+from django.db import connections
 from tqdm import tqdm
 
+from premis_event_service import sql
 from premis_event_service.audit import checkpoints
 from premis_event_service.audit.verifying import verify
 from premis_event_service.errors import Invalid
 from premis_event_service.progress import counted
-from premis_event_service.sql import Database
 
 from ._base import LedgerCommand
 
@@ -41,7 +42,7 @@ class Command(LedgerCommand):
             raise CommandError(f"Found {counted(found.count, 'problem')} in {checked}.")
         self.say(f"Verified {checked}.")
         if not found.entries:
-            name = Database().connection.settings_dict["NAME"]
+            name = connections[sql.alias()].settings_dict["NAME"]
             self.stderr.write(f"The store in {name} is empty: there was nothing to check.")
         if expected:
             size = max(point.size for point in expected)

@@ -1,0 +1,87 @@
+"""The base class of every index, and the change that an index is given."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from .. import sql
+from ..ledger import Entry, StoredAgent, StoredEvent
+from ..models.indexes import IndexTable
+from ..spellings import Spelling
+from .comparison import Comparison
+
+
+class FacetColumns(NamedTuple):
+    """A facet's number and meaning, as other tables repeat them."""
+
+    facet: int
+    kind: str
+    result: str
+
+
+class Change:
+    """Versions of events and agents that leave the store, and others that enter it.
+
+    A replacement is one of each. The entry that records a removal is in neither.
+    """
+
+    def __init__(self, using: str, removed: Sequence[Entry], added: Sequence[Entry]) -> None:
+        self.using = using
+        self.removed_events = [entry for entry in removed if isinstance(entry, StoredEvent)]
+        self.added_events = [entry for entry in added if isinstance(entry, StoredEvent)]
+        self.removed_agents = [entry for entry in removed if isinstance(entry, StoredAgent)]
+        self.added_agents = [entry for entry in added if isinstance(entry, StoredAgent)]
+        #: The facet of each event's ``spelling``. ``FacetsIndex`` fills this in for the others.
+        self.facets: dict[Spelling, FacetColumns] = {}
+
+    def signed_events(self) -> Iterator[tuple[StoredEvent, int]]:
+        """Yield each event with what it does to a total: -1 or 1."""
+        yield from ((event, -1) for event in self.removed_events)
+        yield from ((event, 1) for event in self.added_events)
+
+
+class Index(ABC):
+    """Some tables, and all that keeps them true to the ledger."""
+
+    name: str
+    #: Raise this when the tables are to hold something else. ``migrate`` then rebuilds them.
+    version = 1
+    models: tuple[type[IndexTable], ...]
+
+    @abstractmethod
+    def apply(self, change: Change) -> None:
+        """Bring the tables up to date with a change.
+
+        Keep nothing of a removed version, not even a name: ``purge`` relies on that.
+        """
+
+    @abstractmethod
+    def expect(self, change: Change, comparison: Comparison) -> None:
+        """For ``verify``: say which rows the added versions call for. Write nothing.
+
+        It is called with every version that is in the store, some hundreds at a time.
+        """
+
+    @abstractmethod
+    def read_tables(self, comparison: Comparison) -> None:
+        """For ``verify``: say which rows the tables really hold."""
+
+    def before_rebuild(self, using: str) -> None:
+        """For ``reindex``: empty the tables. Every version is then applied again."""
+        for model in self.models:
+            sql.delete_all(using, model)
+
+    def after_rebuild(self, using: str) -> None:  # noqa: B027
+        """For ``reindex``: drop whatever ``before_rebuild`` kept that is no longer in use."""
+
+
+def add_to_tally(
+    using: str, model: type[IndexTable], key: Sequence[str], changes: Counter[tuple[Any, ...]]
+) -> None:
+    """Add to the ``total`` of a tally's rows, by the values of their ``key`` columns."""
+    rows = [dict(zip(key, values, strict=True), total=n) for values, n in changes.items() if n]
+    sql.insert_or_update(using, model, rows, key, add=["total"])
+    sql.delete_matching(using, model, [row | {"total": 0} for row in rows if row["total"] < 0])

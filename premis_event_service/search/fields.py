@@ -1,0 +1,107 @@
+"""The form fields and widgets of the filters."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from datetime import date
+from typing import Any, NamedTuple
+
+from django import forms
+from django.core.exceptions import ValidationError
+
+from .. import dates, settings, vocabulary
+from ..errors import Invalid, quoted
+from ..records import Term
+from . import menus
+
+
+class Period(NamedTuple):
+    """The first and the last instant of a date. As a string it can be searched for again."""
+
+    first: int
+    last: int
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class PeriodInput(forms.TextInput):
+    """A date picker, unless it holds a year, a month or a time, which a picker would drop."""
+
+    def get_context(self, name: str, value: Any, attrs: Any) -> dict[str, Any]:
+        context = super().get_context(name, value, attrs)
+        if not value or _is_a_day(str(value)):
+            context["widget"]["type"] = "date"
+        return context
+
+
+class Menu(forms.Widget):
+    """A ``select`` that asks for its choices when it is drawn, and offers the value that was sent.
+
+    Django's own includes a template for each option, which is slow for a hundred.
+    """
+
+    template_name = "premis_event_service/widgets/menu.html"
+
+    def __init__(self, get_choices: Callable[[], menus.Choices]) -> None:
+        super().__init__()
+        self.get_choices = get_choices
+
+    def get_context(self, name: str, value: Any, attrs: Any) -> dict[str, Any]:
+        choices = self.get_choices()
+        if value and value not in dict(choices):
+            choices.append((value, value))
+        context = super().get_context(name, value, attrs)
+        context["widget"]["options"] = [(key, text, key == (value or "")) for key, text in choices]
+        return context
+
+
+class PeriodField(forms.CharField):
+    """A whole or partial date."""
+
+    widget = PeriodInput
+
+    def clean(self, value: Any) -> Period | None:
+        text = super().clean(value)
+        try:
+            return Period(*dates.read_period(text, settings.site_zone()), text) if text else None
+        except Invalid as refusal:
+            raise ValidationError(refusal.reason) from None
+
+
+class KindField(forms.CharField):
+    """A Library of Congress event type, by any of its names. It is cleaned to its code."""
+
+    widget = Menu(menus.kinds)
+
+    def clean(self, value: Any) -> str:
+        text = super().clean(value)
+        kind = settings.vocabulary().kind(Term(text))
+        if text and not kind:
+            raise ValidationError(
+                f"{quoted(text)} is not a Library of Congress event type. "
+                "Give a code or a label, such as fix or fixity check."
+            )
+        return kind or ""
+
+
+class ResultField(forms.CharField):
+    widget = Menu(menus.results)
+
+    def clean(self, value: Any) -> str:
+        return one_of(super().clean(value).lower(), vocabulary.RESULTS)
+
+
+def one_of(value: str, allowed: Iterable[str]) -> str:
+    """Return a value that is empty or allowed. Raises ``ValidationError`` for any other."""
+    if value and value not in allowed:
+        raise ValidationError(f"{quoted(value)} is not one of {', '.join(allowed)}.")
+    return value
+
+
+def _is_a_day(value: str) -> bool:
+    try:
+        return date.fromisoformat(value).isoformat() == value
+    except ValueError:
+        return False

@@ -1,0 +1,172 @@
+"""The table of filters. The pages, the feeds and ``export``'s flags all come from it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from operator import attrgetter
+from typing import Any
+
+from django import forms
+from django.db.models import Q
+
+from .. import ledger, sql
+from ..indexes.events import sent_key
+from ..models.indexes import UNDATED, AgentTally, EventIndex, Facet, MonthTally, ObjectEvent
+from . import menus
+from .fields import KindField, Menu, PeriodField, ResultField
+from .lookups import Lookups, object_number, with_facets
+
+#: The largest whole number that a parameter may be. JavaScript is exact up to here.
+LARGEST_NUMBER = 2**53
+
+
+@dataclass(frozen=True)
+class Filter:
+    """One way to narrow a search."""
+
+    #: Its parameter names. The first is also ``export``'s flag, and the last is the form's field.
+    names: tuple[str, ...]
+    #: The attribute of ``Search`` that holds its value.
+    attribute: str
+    field: forms.Field
+    help: str
+    #: Gives the condition on ``EventIndex``. It must suit ``AgentEvent`` too.
+    condition: Callable[[Any, Lookups], Q]
+    #: The tables of totals that the condition also suits. Without one, matches are counted.
+    tallies: tuple[sql.Model, ...] = ()
+    #: Turns the field's cleaned value into the attribute's.
+    convert: Callable[[Any], Any] = lambda value: value
+
+    @property
+    def field_name(self) -> str:
+        return self.names[-1]
+
+
+def _of_kind(kind: str, lookups: Lookups) -> Q:
+    now_so = [facet for facet, meaning in lookups.new_meanings.items() if meaning[0] == kind]
+    return _by_todays_meaning(Q(kind=kind), now_so, lookups)
+
+
+def _with_result(result: str, lookups: Lookups) -> Q:
+    now_so = [facet for facet, meaning in lookups.new_meanings.items() if meaning[1] == result]
+    return _by_todays_meaning(Q(result=result), now_so, lookups)
+
+
+def _by_todays_meaning(as_indexed: Q, now_so: list[int], lookups: Lookups) -> Q:
+    if not lookups.new_meanings:
+        return as_indexed
+    return (as_indexed & ~with_facets(lookups.new_meanings)) | with_facets(now_so)
+
+
+def _on_object(name: str, lookups: Lookups) -> Q:
+    number = object_number(name, lookups.using)
+    if number is None:
+        return Q(ordinal__in=[])
+    return Q(ordinal__in=ObjectEvent.objects.filter(object=number).values("ordinal"))
+
+
+def _identified_by(name: str, lookups: Lookups) -> Q:
+    latest = ledger.latest_entries(ledger.format.EVENT, [name], lookups.using)
+    own = [entry.facts["ordinal"] for entry in latest if entry.has_content]
+    sent = EventIndex.objects.filter(sent=sent_key(name)).values("ordinal")
+    # Almost always there is only one of the two, and no index serves both at once.
+    if own and not sent.using(lookups.using).exists():
+        return Q(ordinal__in=own)
+    return Q(ordinal__in=own) | Q(ordinal__in=sent)
+
+
+_DATED = ~Q(month=UNDATED)
+_BY_MEANING = (MonthTally, AgentTally, Facet)
+
+#: In the order in which the search form shows them.
+FILTERS = (
+    Filter(
+        names=("kind",),
+        attribute="kind",
+        field=KindField(required=False),
+        help="a Library of Congress event type, such as fix",
+        condition=_of_kind,
+        tallies=_BY_MEANING,
+    ),
+    Filter(
+        names=("result",),
+        attribute="result",
+        field=ResultField(required=False),
+        help="success, failure, warning or unknown",
+        condition=_with_result,
+        tallies=_BY_MEANING,
+    ),
+    Filter(
+        names=("start_date",),
+        attribute="start",
+        field=PeriodField(required=False, label="From"),
+        help="a whole or partial date, such as 2017-05",
+        condition=lambda start, _: Q(instant__gte=start) & _DATED,
+        convert=attrgetter("first"),
+    ),
+    Filter(
+        names=("end_date",),
+        attribute="end",
+        field=PeriodField(required=False, label="To"),
+        help="likewise; all of the period is included",
+        condition=lambda end, _: Q(instant__lte=end) & _DATED,
+        convert=attrgetter("last"),
+    ),
+    Filter(
+        names=("added_since",),
+        attribute="added_since",
+        field=PeriodField(required=False),
+        help="a date, on the time of arrival",
+        condition=lambda since, _: Q(added__gte=since),
+        convert=attrgetter("first"),
+    ),
+    Filter(
+        names=("object", "link_object_id", "linked_object_id"),
+        attribute="object",
+        field=forms.CharField(required=False, label="Object"),
+        help="an object's identifier",
+        condition=_on_object,
+    ),
+    Filter(
+        names=("agent",),
+        attribute="agent",
+        field=forms.CharField(required=False),
+        help="any of an agent's identifiers",
+        # With this filter, the search reads AgentEvent in place of EventIndex.
+        condition=lambda name, lookups: Q(agent__in=lookups.agents(name)),
+        tallies=(AgentTally,),
+    ),
+    Filter(
+        names=("identifier",),
+        attribute="identifier",
+        field=forms.CharField(required=False, label="Event"),
+        help="the event's identifier, or the one that its sender gave it",
+        condition=_identified_by,
+    ),
+    Filter(
+        names=("type", "event_type"),
+        attribute="type",
+        field=forms.CharField(required=False, label="Stored type", widget=Menu(menus.types)),
+        help="a part of the type; a URI, or a value in double quotes, is the whole of it",
+        condition=lambda text, lookups: with_facets(lookups.facets_with(event_type=text)),
+        tallies=(Facet,),
+    ),
+    Filter(
+        names=("outcome", "event_outcome"),
+        attribute="outcome",
+        field=forms.CharField(required=False, label="Stored outcome", widget=Menu(menus.outcomes)),
+        help="likewise, for any of the outcomes",
+        condition=lambda text, lookups: with_facets(lookups.facets_with(outcome=text)),
+        tallies=(Facet,),
+    ),
+    Filter(
+        names=("min_ordinal",),
+        attribute="max_ordinal",
+        field=forms.IntegerField(
+            required=False, min_value=0, max_value=LARGEST_NUMBER, widget=forms.HiddenInput
+        ),
+        help="only events up to this ordinal",
+        condition=lambda most, _: Q(ordinal__lte=most),
+    ),
+)

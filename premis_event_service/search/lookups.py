@@ -1,0 +1,138 @@
+"""From the words of a search to the numbers of the facets, agents and objects that they mean."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection
+from typing import cast
+
+from django.db.models import Q
+from django.db.models.expressions import RawSQL
+from django.utils.functional import cached_property
+
+from .. import agent_pages, identifiers, indexes, ledger, settings, sql
+from ..indexes import facets
+from ..ledger import StoredAgent
+from ..models.indexes import AgentAlias, Facet, KnownAgent, KnownObject
+from ..spellings import Spelling
+from ..vocabulary import is_uri
+
+
+class Lookups:
+    """The look-ups of one search. Each is made once, when it is first needed."""
+
+    def __init__(self, using: str | None = None) -> None:
+        self.using = sql.alias(using)
+        self._agents: dict[str, list[int]] = {}
+        indexes.require_built(self.using)
+
+    @cached_property
+    def spellings(self) -> dict[int, Spelling]:
+        """Every facet's spelling, by number. Only the filters on type and outcome read them all."""
+        rows = Facet.objects.using(self.using).values_list("pk", "spelling")
+        return {number: facets.decode(text) for number, text in rows}
+
+    @cached_property
+    def new_meanings(self) -> dict[int, tuple[str, str]]:
+        """The kind and result of each facet that means something else than its rows say.
+
+        There are some only after a change to the site's spellings, until ``reindex`` has run.
+        """
+        key = settings.vocabulary_key()
+        others = Facet.objects.using(self.using).filter(Q(vocabulary__lt=key) | Q(vocabulary__gt=key))
+        return {
+            number: meaning
+            for number, text, kind, result in others.values_list("pk", "spelling", "kind", "result")
+            if (meaning := facets.meaning_of(facets.decode(text))) != (kind, result)
+        }
+
+    def facets_with(self, event_type: str = "", outcome: str = "") -> list[int]:
+        """Return the facets that match these filters. They are matched here, not by a collation."""
+        has_type, has_outcome = matcher(event_type), matcher(outcome)
+        return [
+            number
+            for number, it in self.spellings.items()
+            if has_type(it.type.value)
+            and any(map(has_outcome, [term.value for term in it.outcomes] or [""]))
+        ]
+
+    def agents(self, name: str) -> list[int]:
+        """Return the number of each identifier by which events name this agent."""
+        if name not in self._agents:
+            self._agents[name] = _agent_numbers(name, self.using)
+        return self._agents[name]
+
+
+def with_facets(numbers: Collection[int]) -> Q:
+    """Return the condition that a row has one of these facets."""
+    if len(numbers) <= sql.CHUNK:
+        return Q(facet__in=numbers)
+    # SQLite allows only so many parameters. Whole numbers are safe to write into the statement.
+    return Q(facet__in=RawSQL(", ".join(f"{number:d}" for number in numbers), ()))
+
+
+def matcher(wanted: str) -> Callable[[str], bool]:
+    """Return the test for a type or an outcome.
+
+    A URI, or a value in double quotes, must be the whole value. Anything else may be a part of it.
+    """
+    wanted = wanted.strip()
+    if len(wanted) > 1 and wanted[0] == wanted[-1] == '"':
+        return wanted[1:-1].strip().__eq__
+    if is_uri(wanted):
+        return wanted.__eq__
+    part = wanted.casefold()
+    return lambda value: part in value.casefold()
+
+
+def object_numbers(names: Collection[str], using: str) -> dict[str, int]:
+    """Return the numbers of those of these objects that events name."""
+    storable = [name for name in names if "\0" not in name]
+    rows = sql.select(using, KnownObject, ["identifier", "id"], "identifier", storable)
+    return {name: number for name, number in rows if name in names}  # MySQL ignores padding.
+
+
+def object_number(name: str, using: str) -> int | None:
+    """Return the object with this whole identifier or else the site's ARK with this name."""
+    names = [name, f"ark:/{settings.ARK_NAAN}/{name}", f"ark:{settings.ARK_NAAN}/{name}"]
+    found = object_numbers(names, using)
+    return next((found[name] for name in names if name in found), None)
+
+
+def object_ending_in(tail: str, using: str) -> int | None:
+    """Return the only object whose identifier has this as its whole last segment."""
+    found = KnownObject.objects.using(using).filter(tail=identifiers.key(tail))
+    rows = list(found.values_list("identifier", "pk")[:2])
+    return rows[0][1] if len(rows) == 1 and rows[0][0].endswith(f"/{tail}") else None
+
+
+def agents_known_as(names: Collection[str], using: str | None = None) -> list[StoredAgent]:
+    """Return the stored agents that have one of these names as a further identifier."""
+    using, keys = sql.alias(using), set(map(identifiers.key, names))
+    numbers = {number for (number,) in sql.select(using, AgentAlias, ["entry"], "alias", keys)}
+    entries = ledger.read_entries(sorted(numbers), using)
+    agents = [cast(StoredAgent, it) for it in entries if it.has_content and it.is_readable]
+    return [it for it in agents if any(link.value in names for link in it.record.identifiers[1:])]
+
+
+def _agent_numbers(name: str, using: str) -> list[int]:
+    """An agent goes by its identifier, its page's URL, and its further identifiers.
+
+    A further identifier that another stored agent goes by is that other agent's.
+    """
+    names, stored = {name}, ledger.find_agent(name, using)
+    if not stored and (page_of := agent_pages.agent_of_page(name)):
+        names.add(page_of)
+        stored = ledger.find_agent(page_of, using)
+    if not stored and len(owners := agents_known_as(names, using)) == 1:
+        stored = owners[0]
+    further: set[str] = set()
+    if stored:
+        names.add(stored.identifier)
+        further = {link.value for link in stored.record.identifiers[1:]} - names
+        further -= ledger.find_agents(further, using).keys()
+    storable = [name for name in names | further if "\0" not in name]
+    named = sql.select(using, KnownAgent, ["id"], "identifier", storable)
+    keys = set(map(identifiers.key, names))
+    pages = sql.select(using, KnownAgent, ["id", "identifier"], "page_of", keys)
+    pages = [row for row in pages if agent_pages.agent_of_page(row[1]) in names]
+    return sorted({row[0] for row in named + pages})
