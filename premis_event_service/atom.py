@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from lxml import etree
@@ -10,7 +10,6 @@ from lxml.builder import ElementMaker
 
 from . import instants, premis
 from .errors import Invalid
-from .premis.extensions import escape, escape_attribute
 from .premis.versions import ATOM, split_name
 
 APP = "http://www.w3.org/2007/app"
@@ -21,25 +20,26 @@ DECLARATION = b'<?xml version="1.0"?>\n'
 AUTHOR = "PREMIS Event Service"
 
 _atom = ElementMaker(namespace=ATOM, nsmap={None: ATOM, "app": APP, "opensearch": OPENSEARCH})
+_entry = ElementMaker(namespace=ATOM, nsmap={None: ATOM, "app": APP})
 _opensearch = ElementMaker(namespace=OPENSEARCH)
 _app = ElementMaker(namespace=APP, nsmap={None: APP, "atom": ATOM})
 
 
 class Entry(NamedTuple):
-    """An entry around a PREMIS element."""
+    """The parts of an Atom entry. ``content`` is its PREMIS element, as UTF-8."""
 
     title: str
     permalink: str
     edit: str
     alternate: str
-    #: An instant.
+    #: Microseconds since 1970.
     updated: int
     content: bytes
 
 
 def write_entry(entry: Entry) -> bytes:
-    """An entry as a document of its own."""
-    return DECLARATION + _entry(entry, f' xmlns="{ATOM}" xmlns:app="{APP}"')
+    """Write an entry as a document of its own."""
+    return DECLARATION + _EntryWriter().write(entry)
 
 
 def write_feed(
@@ -51,7 +51,29 @@ def write_feed(
     counts: tuple[int, int, int],
     entries: Iterable[Entry],
 ) -> bytes:
-    """A page of a feed. ``counts`` are its totalResults, startIndex and itemsPerPage."""
+    """Write a page of a feed. ``counts`` are its totalResults, startIndex and itemsPerPage."""
+    return b"".join(
+        feed_chunks(
+            permalink=permalink,
+            title=title,
+            updated=updated,
+            links=links,
+            counts=counts,
+            entries=entries,
+        )
+    )
+
+
+def feed_chunks(
+    *,
+    permalink: str,
+    title: str,
+    updated: int,
+    links: Mapping[str, str],
+    counts: tuple[int, int, int],
+    entries: Iterable[Entry],
+) -> Iterator[bytes]:
+    """Yield what ``write_feed`` returns, one entry at a time."""
     names = ("totalResults", "startIndex", "itemsPerPage")
     feed = _atom.feed(
         _atom.id(permalink),
@@ -61,12 +83,16 @@ def write_feed(
         *(_atom.link(rel=relation, href=url) for relation, url in links.items()),
         *(_opensearch(name, str(count)) for name, count in zip(names, counts, strict=True)),
     )
-    opening = etree.tostring(feed, encoding="utf-8").removesuffix(b"</feed>")
-    return b"\n".join([DECLARATION + opening, *map(_entry, entries), b"</feed>\n"])
+    yield DECLARATION + etree.tostring(feed, encoding="utf-8").removesuffix(b"</feed>")
+    writer = _EntryWriter()
+    for entry in entries:
+        # The feed has declared the namespaces, so the entry's start tag need not.
+        yield b"\n<entry>" + writer.write(entry).partition(b">")[2]
+    yield b"\n</feed>\n"
 
 
 def write_service(collections: Mapping[str, str]) -> bytes:
-    """The service document. ``collections`` has the URL of each by its title."""
+    """Write the service document. ``collections`` has the URL of each by its title."""
     workspace = _app.workspace(_app(f"{{{ATOM}}}title", AUTHOR))
     for title, url in collections.items():
         accept = _app.accept("application/atom+xml;type=entry")
@@ -77,7 +103,7 @@ def write_service(collections: Mapping[str, str]) -> bytes:
 
 
 def content_of(root: etree._Element, name: str) -> etree._Element:
-    """The PREMIS ``event`` or ``agent`` that a document is, or that its entry holds."""
+    """Return the PREMIS ``event`` or ``agent`` that a document is, or that its entry holds."""
     found = [root]
     if root.tag == f"{{{ATOM}}}entry":
         found = root.findall(f"{{{ATOM}}}content/*")
@@ -97,26 +123,35 @@ def content_of(root: etree._Element, name: str) -> etree._Element:
     )
 
 
-def _entry(entry: Entry, namespaces: str = "") -> bytes:
-    """The content is spliced in as it is stored: parsing it again would double a feed's time."""
-    title, permalink, edit, alternate, instant, content = entry
-    if not _is_plain(title + permalink + edit + alternate):
-        title, permalink = escape(title), escape(permalink)
-        edit, alternate = escape_attribute(edit), escape_attribute(alternate)
-    updated = _time(instant)
-    opening = (
-        f"<entry{namespaces}><title>{title}</title><id>{permalink}</id>"
-        f"<updated>{updated}</updated><app:edited>{updated}</app:edited>"
-        f"<author><name>{AUTHOR}</name></author>"
-        f'<link rel="edit" href="{edit}"/>'
-        f'<link rel="alternate" type="text/html" href="{alternate}"/>'
-        '<content type="application/xml">'
-    )
-    return b"".join((opening.encode(), content, b"</content></entry>"))
+class _EntryWriter:
+    """Writes entries by filling in one ``entry`` element, which is quicker than building each."""
 
+    _END = b"</content></entry>"
 
-def _is_plain(text: str) -> bool:
-    return text.isprintable() and not ("&" in text or "<" in text or ">" in text or '"' in text)
+    def __init__(self) -> None:
+        self._title, self._id, self._updated = _entry.title(), _entry.id(), _entry.updated()
+        self._edited = _entry(f"{{{APP}}}edited")
+        self._edit = _entry.link(rel="edit")
+        self._alternate = _entry.link(rel="alternate", type="text/html")
+        self._root = _entry.entry(
+            self._title,
+            self._id,
+            self._updated,
+            self._edited,
+            _entry.author(_entry.name(AUTHOR)),
+            self._edit,
+            self._alternate,
+            _entry.content("", type="application/xml"),
+        )
+
+    def write(self, entry: Entry) -> bytes:
+        """Serialise an entry. Its PREMIS is spliced in as it is, and not parsed again."""
+        self._title.text, self._id.text = entry.title, entry.permalink
+        self._updated.text = self._edited.text = _time(entry.updated)
+        self._edit.set("href", entry.edit)
+        self._alternate.set("href", entry.alternate)
+        opening = etree.tostring(self._root, encoding="utf-8").removesuffix(self._END)
+        return opening + entry.content + self._END
 
 
 def _time(instant: int) -> str:

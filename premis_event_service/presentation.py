@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import tzinfo
-from functools import lru_cache
+from itertools import islice
 from typing import Any
 
+from django.db.backends.base.base import BaseDatabaseWrapper
 from django.http import HttpRequest
-from django.urls import get_resolver, get_script_prefix, get_urlconf, reverse
-from django.utils.translation import get_language
+from django.urls import reverse
 
 from . import atom, dates, identifiers, instants, ledger, premis, settings
 from .ledger import StoredAgent, StoredEvent
@@ -20,36 +20,36 @@ from .store import columns, rows
 from .store.times import ColumnClock
 
 
+def path_builder(route: str) -> Callable[[str], str]:
+    """Return a function that gives a route's path for an identifier.
+
+    The route is reversed once for all the rows of a list. Unlike ``reverse``, the function also
+    quotes the slashes around ``..``, which a browser would resolve.
+    """
+    before, _, after = reverse(route, args=["IDENTIFIER"]).rpartition("IDENTIFIER")
+    return lambda identifier: before + identifiers.in_path(identifier) + after
+
+
 class Urls:
-    """Absolute URLs for one request. Each route is reversed once, however many rows use it."""
+    """Builds absolute URLs for one request."""
 
     def __init__(self, request: HttpRequest) -> None:
-        self._origin = f"{request.scheme}://{request.get_host()}"
-        self._routing = (get_resolver(get_urlconf()), get_script_prefix(), get_language())
-        self._ends: dict[str, tuple[str, str]] = {}
+        self._origin = request.build_absolute_uri("/").removesuffix("/")
+        self._builders: dict[str, Callable[[str], str]] = {}
 
     def of(self, name: str, identifier: str) -> str:
-        if name not in self._ends:
-            url = self._absolute(name, "IDENTIFIER")
-            before, _, after = url.rpartition("IDENTIFIER")
-            self._ends[name] = (before, after)
-        before, after = self._ends[name]
-        return before + identifiers.in_path(identifier) + after
+        """Return the URL of an event or agent under the named route."""
+        if name not in self._builders:
+            self._builders[name] = path_builder(name)
+        return self._origin + self._builders[name](identifier)
 
     def to(self, name: str, query: str = "") -> str:
-        return self._absolute(name) + (query and f"?{query}")
-
-    def _absolute(self, name: str, *args: str) -> str:
-        return self._origin + _reversed(name, args, self._routing)
-
-
-@lru_cache(maxsize=256)
-def _reversed(name: str, args: tuple[str, ...], routing: Hashable) -> str:
-    """``routing`` is all else that ``reverse`` goes by. It would be a fifth of an entry's time."""
-    return reverse(name, args=args)
+        """Return the URL of a route that takes no identifier."""
+        return self._origin + reverse(name) + (query and f"?{query}")
 
 
 def event_entry(event: StoredEvent, urls: Urls, version: int) -> atom.Entry:
+    """Return an event's Atom entry, with PREMIS of the given version."""
     identifier = event.identifier
     permalink = urls.of("app-event-detail", identifier)
     title = identifier if identifier.isalnum() else columns.as_text(identifier)
@@ -59,6 +59,7 @@ def event_entry(event: StoredEvent, urls: Urls, version: int) -> atom.Entry:
 
 
 def agent_entry(agent: StoredAgent, urls: Urls, version: int) -> atom.Entry:
+    """Return an agent's Atom entry, with PREMIS of the given version."""
     permalink = urls.of("app-agent-detail", agent.identifier)
     return atom.Entry(
         title=agent.record.name or agent.record.identifier,
@@ -71,7 +72,7 @@ def agent_entry(agent: StoredAgent, urls: Urls, version: int) -> atom.Entry:
 
 
 def agent_xml(record: AgentRecord, version: int, page_url: str = "") -> bytes:
-    """An agent that goes by ``PES:Agent``, or by its page, then by all that it was sent with."""
+    """Write an agent as PREMIS. Its first identifier is ``page_url``, or else a ``PES:Agent``."""
     own = Link(Term(columns.AGENT_IDENTIFIER_TYPE), record.identifier)
     first = Link(Term(settings.LINK_AGENT_ID_TYPE_XML), page_url) if page_url else own
     others = [link for link in record.identifiers if link not in (own, first)]
@@ -79,19 +80,20 @@ def agent_xml(record: AgentRecord, version: int, page_url: str = "") -> bytes:
 
 
 def agent_json(record: AgentRecord, page_url: str) -> dict[str, str]:
+    """Return the content of ``agent/<id>.json``."""
     note = "\n\n".join(record.notes)
     return {"id": page_url, "name": record.name, "type": record.type.value, "note": note}
 
 
 def stored_agents(agents: Iterable[Agent]) -> list[StoredAgent]:
-    """The ledger's versions of these rows, in their order."""
+    """Read the agents of these rows from the ledger, in the rows' order."""
     names = [agent.agent_identifier for agent in agents]
     found = ledger.find_agents(names)
     return [found[name] for name in names if name in found]
 
 
 def event_json(event: StoredEvent) -> dict[str, Any]:
-    """``event/<id>.json``, and a line of JSON Lines."""
+    """Return the content of ``event/<id>.json``, and of a line of JSON Lines."""
     record, meanings = event.record, settings.vocabulary()
     return {
         "identifier": record.identifier.value,
@@ -113,7 +115,7 @@ def event_json(event: StoredEvent) -> dict[str, Any]:
 
 
 def search_json_entry(event: StoredEvent, zone: tzinfo | None = None) -> dict[str, str]:
-    """An item of ``search.json``, as 4.0 wrote it."""
+    """Return an item of ``search.json``, as 4.0 wrote it."""
     record, odd = event.record, event.facts.get("columns", {})
     return {
         "identifier": event.identifier,
@@ -125,10 +127,35 @@ def search_json_entry(event: StoredEvent, zone: tzinfo | None = None) -> dict[st
 
 
 def as_models(events: Iterable[StoredEvent]) -> list[Event]:
-    """Events as the instances that templates expect, each with its whole record in ``stored``."""
-    database = Database()
-    clock = ColumnClock(database.connection)
-    instances = []
+    """Build an ``Event`` instance for each event, with its whole record in ``stored``."""
+    return list(_instances(events))
+
+
+class LazyModels(Sequence[Event]):
+    """A page's events as ``Event`` instances, each built when a template reaches it."""
+
+    def __init__(self, events: Iterable[StoredEvent], length: int) -> None:
+        self._events, self._length = events, length
+
+    def __len__(self) -> int:
+        return self._length
+
+    def __iter__(self) -> Iterator[Event]:
+        return _instances(self._events)
+
+    def __reversed__(self) -> Iterator[Event]:
+        return reversed(list(self))
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return list(self)[index]
+        position = range(self._length)[index]
+        return as_models(islice(self._events, position, position + 1))[0]
+
+
+def _instances(events: Iterable[StoredEvent]) -> Iterator[Event]:
+    connection = _connection()
+    clock = ColumnClock(connection)
     for event in events:
         instance = Event(
             ordinal=event.ordinal,
@@ -136,10 +163,14 @@ def as_models(events: Iterable[StoredEvent]) -> list[Event]:
             event_added=clock.to_column(event.added),
             **rows.expected_texts(event),
         )
-        instance._state.adding, instance._state.db = False, database.alias
+        # Django documents both attributes. They let the instance follow its relations.
+        instance._state.adding, instance._state.db = False, connection.alias
         instance.stored = event
-        instances.append(instance)
-    return instances
+        yield instance
+
+
+def _connection() -> BaseDatabaseWrapper:
+    return Database().connection
 
 
 def _link_json(link: Link) -> dict[str, Any]:
@@ -148,6 +179,7 @@ def _link_json(link: Link) -> dict[str, Any]:
 
 
 def _wall_clock(event: StoredEvent, zone: tzinfo) -> str:
+    """Write an event's date as local time with no offset, as ``str()`` writes a datetime."""
     shown = instants.to_datetime(event.instant, zone).isoformat(" ")
     shown = shown[: 26 if shown[19] == "." else 19]
     if event.record.date_time[11:19] == shown[11:19] and shown[:4] not in ("0001", "9999"):

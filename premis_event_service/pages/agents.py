@@ -18,7 +18,7 @@ from .links import Paths
 
 
 class Credit(NamedTuple):
-    """An agent as an event names it."""
+    """An event's link to an agent, with the name and the page to show for it."""
 
     link: Link
     name: str
@@ -27,10 +27,10 @@ class Credit(NamedTuple):
 
 
 class Credits:
-    """The stored agents that some events name, found together."""
+    """Looks up together the stored agents that some agent links may mean."""
 
-    def __init__(self, events: Iterable[StoredEvent], paths: Paths) -> None:
-        links = {link for event in events for link in event.record.agents if link.value}
+    def __init__(self, agent_links: Iterable[Link], paths: Paths) -> None:
+        links = {link for link in agent_links if link.value}
         values = {link.value for link in links}
         self._pages = {value: agent_pages.agent_of_page(value) or "" for value in values}
         self._stored = ledger.find_agents(values | set(filter(None, self._pages.values())))
@@ -41,30 +41,24 @@ class Credits:
     def _found(self, link: Link) -> StoredAgent | None:
         return self._stored.get(link.value) or self._stored.get(self._pages.get(link.value, ""))
 
-    def agent_of(self, link: Link) -> StoredAgent | None:
+    def of(self, link: Link) -> Credit:
+        """Name the agent of one of the links, and give its page if it is surely a stored one."""
         agent = self._found(link)
-        return None if agent is None or _may_be_another(link, agent) else agent
-
-    def of(self, event: StoredEvent) -> list[Credit]:
-        credits = []
-        for link in event.record.agents:
-            agent = self.agent_of(link)
-            name = (
-                _given_name(link) or (agent and agent.record.name) or link.value or "Unnamed agent"
-            )
-            credits.append(Credit(link, name, self._paths.agent(agent.identifier) if agent else ""))
-        return credits
+        if agent and _may_be_another(link, agent):
+            agent = None
+        name = _given_name(link) or (agent and agent.record.name) or link.value or "Unnamed agent"
+        return Credit(link, name, self._paths.agent(agent.identifier) if agent else "")
 
 
-def credited_to(agent: StoredAgent, events: Iterable[StoredEvent]) -> list[StoredEvent]:
-    """Those of the events that mean this agent, and not another with its identifier."""
+def is_credited(agent: StoredAgent, event: StoredEvent) -> bool:
+    """Say whether an event means this agent, and not another with its identifier."""
     own = {link.value for link in agent.record.identifiers}
 
     def means_it(link: Link) -> bool:
         named = link.value in own or agent_pages.agent_of_page(link.value) == agent.identifier
         return named and not _may_be_another(link, agent)
 
-    return [event for event in events if any(map(means_it, event.record.agents))]
+    return any(map(means_it, event.record.agents))
 
 
 def _by_further_identifier(names: set[str]) -> dict[str, StoredAgent]:
@@ -80,7 +74,7 @@ def _by_further_identifier(names: set[str]) -> dict[str, StoredAgent]:
 
 
 def _may_be_another(link: Link, agent: StoredAgent) -> bool:
-    """Local identifiers repeat: agent ``1`` of one document is someone else in the next."""
+    """Say whether a link may mean someone else, as agent ``1`` of another document would."""
     if is_global(link.value):
         return False
     names = {name.value for name in agent.record.names}
@@ -98,5 +92,8 @@ def _may_be_another(link: Link, agent: StoredAgent) -> bool:
 
 
 def _given_name(link: Link) -> str:
-    """An import makes a number that its document never defines its own name. That is no name."""
+    """Return the name that the event's document gave an agent.
+
+    An import names an undefined agent number after itself, which does not count as a name.
+    """
     return "" if link.name == link.value and link.value.isdigit() else link.name

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import calendar
-from typing import NamedTuple
+from typing import NamedTuple, TypedDict
 
 from .. import settings
 from ..models import EventTally
@@ -21,7 +21,7 @@ _THINNEST = 4
 _FEWEST_SLOTS, _MOST_LABELS = 12, 8
 
 
-class Bar(NamedTuple):
+class Bar(TypedDict):
     """The events of one month that have one result."""
 
     result: str
@@ -31,7 +31,10 @@ class Bar(NamedTuple):
     height: int
 
 
-class Month(NamedTuple):
+class Month(TypedDict):
+    """A column of the chart. ``label`` is its name and year."""
+
+    label: str
     name: str
     year: str
     total: int
@@ -60,6 +63,7 @@ class Chart(NamedTuple):
 
 
 def chart(until: int | None = None) -> Chart:
+    """Lay out the latest months that have events, up to the month numbered ``until``."""
     totals = _totals()
     every = sorted(totals)
     end = max(sum(until is None or month <= until for month in every), 1)
@@ -79,17 +83,19 @@ def chart(until: int | None = None) -> Chart:
         last_label = index if index - last_label >= spacing else last_label
         link = paths.search(**_period(slot))
         bars = _bars(totals[slot], peak, link)
+        name, year = calendar.month_abbr[slot % 12 + 1], f"{slot // 12:04}"
         months.append(
             Month(
-                calendar.month_abbr[slot % 12 + 1],
-                f"{slot // 12:04}",
-                sum(totals[slot]),
-                link,
-                bars,
-                f"{(index + 0.14) * step:.2f}%",
-                middle,
-                index == last_label,
-                bars[0].y - 5 if bars[0].total else 0,
+                label=f"{name} {year}",
+                name=name,
+                year=year,
+                total=sum(totals[slot]),
+                link=link,
+                bars=bars,
+                x=f"{(index + 0.14) * step:.2f}%",
+                middle=middle,
+                labelled=index == last_label,
+                failure_y=bars[0]["y"] - 5 if bars[0]["total"] else 0,
             )
         )
     return Chart(
@@ -97,8 +103,8 @@ def chart(until: int | None = None) -> Chart:
         gaps,
         f"{0.72 * step:.2f}%",
         peak,
-        _name(every[end - MONTHS_SHOWN - 1]) if end > MONTHS_SHOWN else "",
-        _name(every[: end + MONTHS_SHOWN][-1]) if end < len(every) else "",
+        _iso_month(every[end - MONTHS_SHOWN - 1]) if end > MONTHS_SHOWN else "",
+        _iso_month(every[: end + MONTHS_SHOWN][-1]) if end < len(every) else "",
     )
 
 
@@ -122,21 +128,27 @@ def _totals() -> dict[int, list[int]]:
 
 
 def _bars(totals: list[int], peak: int, link: str) -> list[Bar]:
+    """Stack one month's bars, with the worst result on top."""
     bars, y = [], _BASELINE
     room = _BASELINE - _TOP
     for result, total in reversed(list(zip(RESULTS, totals, strict=True))):
         height = max(round(room * total / peak), _THINNEST) if total else 0
         y -= height
-        bars.append(Bar(result, total, f"{link}&result={result}", y, height))
+        bars.append(
+            Bar(result=result, total=total, link=f"{link}&result={result}", y=y, height=height)
+        )
     return bars[::-1]
 
 
-def _name(month: int) -> str:
+def _iso_month(month: int) -> str:
     return f"{month // 12:04}-{month % 12 + 1:02}"
 
 
 def _period(month: int) -> dict[str, str]:
-    """The filters for a month of the tallies, which are kept in UTC whatever the site's zone."""
+    """Return the filters that find a month's events. Months are UTC's, whatever the site's zone."""
     zone = "" if str(settings.site_zone()) == "UTC" else "Z"
     days = calendar.monthrange(month // 12, month % 12 + 1)[1]
-    return {"start_date": f"{_name(month)}-01{zone}", "end_date": f"{_name(month)}-{days}{zone}"}
+    return {
+        "start_date": f"{_iso_month(month)}-01{zone}",
+        "end_date": f"{_iso_month(month)}-{days}{zone}",
+    }

@@ -18,7 +18,7 @@ _CURSOR = re.compile(
 
 
 class LookupForm(ParameterForm):
-    """The one search box."""
+    """What was typed into the box at the top of every page."""
 
     q = forms.CharField(required=False)
 
@@ -32,6 +32,8 @@ class ObjectForm(PagingForm):
 
 
 class OverviewForm(ParameterForm):
+    """The last month of the front page's chart."""
+
     until = forms.DateField(
         required=False,
         input_formats=["%Y-%m"],
@@ -44,6 +46,8 @@ class OverviewForm(ParameterForm):
 
 
 class FixityForm(ParameterForm):
+    """The parameters of the fixity report."""
+
     status = forms.CharField(required=False)
     max_age_days = forms.IntegerField(required=False, min_value=0, max_value=fixity.MAX_AGE_DAYS)
     count = forms.IntegerField(required=False, min_value=1, max_value=MAX_COUNT)
@@ -65,7 +69,7 @@ class FixityForm(ParameterForm):
         return fixity.Cursor(fixity.Place(match[1], instant, number), passed, now)
 
     def report(self) -> fixity.Report:
-        """The report that the parameters describe. Raises ``Invalid`` if any is wrong."""
+        """Return the report that the parameters describe. Raises ``Invalid`` if any is wrong."""
         values = self.valid()
         days, cursor = values["max_age_days"], values["cursor"]
         return fixity.Report(
@@ -76,7 +80,7 @@ class FixityForm(ParameterForm):
     def page(
         self, report: fixity.Report, default_size: int
     ) -> tuple[list[fixity.Row], fixity.Cursor | None]:
-        """The rows that are asked for, and the cursor of the next page if there is one."""
+        """Return the rows that are asked for, and the next page's cursor if there is one."""
         values = self.valid()
         size, cursor = values["count"] or default_size, values["cursor"]
         rows = report.rows(size + 1, values["status"], cursor and cursor.place)

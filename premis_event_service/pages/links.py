@@ -2,36 +2,32 @@
 
 from __future__ import annotations
 
-import re
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any, NamedTuple
 from urllib.parse import quote, urlencode
 
+from django.core.paginator import Paginator
 from django.urls import reverse
 
 from ..forms import ParameterForm
-from ..identifiers import in_path
 from ..pagination import Page
+from ..presentation import path_builder
 
-_PLACE = ("page", "start", "cursor")
-_needs_no_quoting = re.compile(r"[A-Za-z0-9_./:-]*").fullmatch
-
-
-def _quoted(identifier: str, safe: str) -> str:
-    return identifier if _needs_no_quoting(identifier) else quote(identifier, safe=safe)
+_PAGING = ("page", "start", "cursor")
 
 
 class Paths:
-    """The paths of events, agents and objects. Each route is reversed once for a whole page."""
+    """Builds the paths of events, agents and objects, reversing each route once for a page."""
 
     def event(self, identifier: str) -> str:
-        return f"{self._events}{in_path(identifier)}/"
+        return self._event(identifier)
 
     def agent(self, identifier: str) -> str:
-        return f"{self._agents}{in_path(identifier)}/"
+        return self._agent(identifier)
 
     def object(self, identifier: str) -> str:
-        return f"{self._objects}?id={_quoted(identifier, '/:')}"
+        return f"{self._objects}?id={quote(identifier, safe='/:')}"
 
     def objects_starting(self, start: str) -> str:
         return f"{self._objects}?q={quote(start, safe='/:')}"
@@ -40,12 +36,12 @@ class Paths:
         return f"{self._search}?{urlencode(parameters, safe='/:')}"
 
     @cached_property
-    def _events(self) -> str:
-        return reverse("event-list")
+    def _event(self) -> Callable[[str], str]:
+        return path_builder("event-detail")
 
     @cached_property
-    def _agents(self) -> str:
-        return reverse("agent-list")
+    def _agent(self) -> Callable[[str], str]:
+        return path_builder("agent-detail")
 
     @cached_property
     def _objects(self) -> str:
@@ -57,14 +53,14 @@ class Paths:
 
 
 class Query:
-    """The parameters that a form was sent, from which to make the query strings of links."""
+    """Builds the query strings of links from the parameters that a form was sent."""
 
     def __init__(self, form: ParameterForm) -> None:
         self.sent = {name: value for name, value in form.data.items() if name in form.fields}
 
     def changed(self, **changes: Any) -> str:
-        """The first page of the same list, with some parameters changed. None removes one."""
-        kept = {name: value for name, value in self.sent.items() if name not in _PLACE}
+        """Link to the list's first page, with some parameters changed. None removes one."""
+        kept = {name: value for name, value in self.sent.items() if name not in _PAGING}
         pairs = [(name, value) for name, value in (kept | changes).items() if value is not None]
         return f"?{urlencode(pairs, safe='/:')}"
 
@@ -82,6 +78,7 @@ class Pager(NamedTuple):
 
 
 def pager(page: Page[Any], query: Query) -> Pager:
+    """Make the links under a page of a list."""
     here, last = page.number, page.last_number
     neighbours = {here - 1: "previous", here: "self", here + 1: "next"}
 
@@ -91,18 +88,13 @@ def pager(page: Page[Any], query: Query) -> Pager:
             start=page.window.start, cursor=cursor and cursor.encode(), page=number
         )
 
-    shown = sorted({1, last, *range(max(here - 2, 1), min(here + 2, last) + 1)})
-    links = {number: link(number) for number in shown}
-    numbers: list[tuple[int, str] | None] = []
-    for number in shown:
-        if number > 1 and number - 1 not in links:
-            numbers.append(None)
-        numbers.append((number, links[number]))
+    shown = Paginator(range(last), 1).get_elided_page_range(here, on_each_side=2, on_ends=1)
+    numbers = [(number, link(number)) if isinstance(number, int) else None for number in shown]
     return Pager(
         numbers if last > 1 else [],
         here,
-        links.get(here - 1, ""),
-        links[here + 1] if page.has_next else "",
+        link(here - 1) if here > 1 else "",
+        link(here + 1) if page.has_next else "",
         page.start_index,
         page.start_index + len(page.items) - 1,
         page.total,

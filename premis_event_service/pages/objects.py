@@ -1,16 +1,13 @@
-"""Finding objects, and what their histories say."""
+"""Finding objects, and the objects that each is derived from or gave rise to."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from .. import settings
-from ..ledger import StoredEvent
 from ..models import KnownObject, ObjectEvent
 from ..search import events_by_ordinal, names
 from ..store.filing import objects_of
-from .agents import Credit, Credits
 from .links import Paths
 from .words import Words
 
@@ -36,23 +33,6 @@ class Lineage(NamedTuple):
     complete: bool
 
 
-class Moment(NamedTuple):
-    """An event in an object's timeline."""
-
-    path: str
-    date: str
-    type: str
-    stored_type: str
-    result: str
-    outcomes: str
-    agents: list[Credit]
-    #: Its details and notes.
-    texts: list[str]
-    #: The roles of this object in the event.
-    roles: list[str]
-    other_objects: int
-
-
 def find(identifier: str) -> KnownObject | None:
     """The object that ``link_object_id`` would mean."""
     number = names.object_number(identifier)
@@ -76,49 +56,33 @@ def starting_with(start: str, limit: int, after: str = "") -> list[KnownObject]:
 
 
 def lineage(known: KnownObject) -> Lineage:
-    """The objects that this one was derived from, and those that it gave rise to."""
-    meanings, words, paths = settings.vocabulary(), Words(), Paths()
-    checks = [n for n, s in names.facets().items() if meanings.kind(s.type) in _CHECKS]
-    links = ObjectEvent.objects.filter(object=known.pk, roles__gt=0).exclude(facet__in=checks)
-    ordinals = list(
-        links.order_by("instant").values_list("ordinal", flat=True)[: LINEAGE_LIMIT + 1]
-    )
+    """List the objects that this one was derived from, and those that it gave rise to."""
+    words, paths = Words(), Paths()
+    ordinals = _deriving_events(known, LINEAGE_LIMIT + 1)
     sources: dict[str, Relative] = {}
     outcomes: dict[str, Relative] = {}
+
+    def note(relatives: dict[str, Relative], name: str, by: str) -> None:
+        if len(relatives) <= LINEAGE_LIMIT:
+            relatives.setdefault(name, Relative(name, paths.object(name), by))
+
     for event in events_by_ordinal(ordinals[:LINEAGE_LIMIT]):
         roles, by = objects_of(event.record), words.type(event.record.type)
         own = roles.pop(known.identifier, 0)
         for name, role in roles.items():
             if own & ObjectEvent.OUTCOME and role & ObjectEvent.SOURCE:
-                sources.setdefault(name, Relative(name, paths.object(name), by))
+                note(sources, name, by)
             if own & ObjectEvent.SOURCE and role & ObjectEvent.OUTCOME:
-                outcomes.setdefault(name, Relative(name, paths.object(name), by))
+                note(outcomes, name, by)
     complete = max(len(ordinals), len(sources), len(outcomes)) <= LINEAGE_LIMIT
     return Lineage(
         [*sources.values()][:LINEAGE_LIMIT], [*outcomes.values()][:LINEAGE_LIMIT], complete
     )
 
 
-def timeline(identifier: str, events: Sequence[StoredEvent]) -> list[Moment]:
-    meanings, words, paths = settings.vocabulary(), Words(), Paths()
-    credits = Credits(events, paths)
-    moments = []
-    for event in events:
-        record, outcomes = event.record, event.spelling.outcomes
-        notes = [note for outcome in record.outcomes for note in outcome.notes]
-        own = [link for link in record.objects if link.value == identifier]
-        moments.append(
-            Moment(
-                paths.event(event.identifier),
-                words.date(record.date_time, event.instant if event.dated else None),
-                words.type(record.type),
-                record.type.value,
-                meanings.result(outcomes),
-                words.outcomes(outcomes),
-                credits.of(event),
-                [detail.text for detail in (*record.details, *notes) if detail.text],
-                [role.value or role.value_uri for link in own for role in link.roles],
-                len({link.value for link in record.objects} - {identifier, ""}),
-            )
-        )
-    return moments
+def _deriving_events(known: KnownObject, limit: int) -> list[int]:
+    """Return the ordinals of the first events, checks aside, that give an object a role."""
+    meanings = settings.vocabulary()
+    checks = [n for n, s in names.facets().items() if meanings.kind(s.type) in _CHECKS]
+    links = ObjectEvent.objects.filter(object=known.pk, roles__gt=0).exclude(facet__in=checks)
+    return list(links.order_by("instant").values_list("ordinal", flat=True)[:limit])

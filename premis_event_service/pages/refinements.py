@@ -21,7 +21,7 @@ COLUMNS = (
 )
 
 
-class Count(NamedTuple):
+class Refinement(NamedTuple):
     """A kind or result, and how many events choosing it gives. A chosen one's link removes it."""
 
     value: str
@@ -32,14 +32,16 @@ class Count(NamedTuple):
 
 
 class Heading(NamedTuple):
+    """A column's heading, with the link that sorts by it."""
+
     label: str
     link: str
     #: ``ascending`` or ``descending`` if the list is in this column's order.
     direction: str
 
 
-def counts(search: Search, query: Query) -> tuple[list[Count], list[Count]]:
-    """The counts by kind and by result. Each leaves its own filter out, to offer the others."""
+def _totals(search: Search) -> tuple[Counter[str], Counter[str]]:
+    """Count a search's events by kind and by result. Each count leaves its own filter out."""
     meanings = settings.vocabulary()
     kinds: Counter[str] = Counter()
     results: Counter[str] = Counter()
@@ -53,10 +55,18 @@ def counts(search: Search, query: Query) -> tuple[list[Count], list[Count]]:
             kinds[kind] += total
         if search.kind in ("", kind):
             results[result] += total
+    return kinds, results
 
-    def offer(name: str, chosen: str, totals: Counter[str], labels: dict[str, str]) -> list[Count]:
+
+def counts(search: Search, query: Query) -> tuple[list[Refinement], list[Refinement]]:
+    """List the kinds and the results by which a search can be narrowed, each with its count."""
+    kinds, results = _totals(search)
+
+    def offer(
+        name: str, chosen: str, totals: Counter[str], labels: dict[str, str]
+    ) -> list[Refinement]:
         return [
-            Count(
+            Refinement(
                 value,
                 label,
                 totals[value],
@@ -76,7 +86,7 @@ def counts(search: Search, query: Query) -> tuple[list[Count], list[Count]]:
 
 
 def headings(search: Search | None = None, query: Query | None = None) -> list[Heading]:
-    """The columns of a table of events. Those of a search sort it, or reverse its order."""
+    """List the headings of a table of events. A search's headings are links that sort it."""
     if search is None or query is None:
         return [Heading(label, "", "") for label, _ in COLUMNS]
     found = []

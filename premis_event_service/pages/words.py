@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import NamedTuple
-
-from django.utils.html import escape, format_html
-from django.utils.safestring import SafeString, mark_safe
+from typing import NamedTuple, TypedDict
 
 from .. import instants, settings, vocabulary
+from ..ledger import StoredEvent
 from ..records import Term
 
 RESULT_LABELS = {
@@ -21,7 +19,22 @@ RESULT_LABELS = {
 _KIND_NAMES = vocabulary.KINDS | {name: name for name in vocabulary.KINDS.values()}
 
 
-class Status(NamedTuple):
+class OutcomeLabel(TypedDict):
+    """An outcome as ``_outcomes.html`` shows it."""
+
+    result: str
+    label: str
+    stored: str
+
+
+class DateLabel(TypedDict):
+    """A date as ``_date.html`` shows it. ``iso`` is empty unless it has a time of day."""
+
+    text: str
+    iso: str
+
+
+class StatusLabel(NamedTuple):
     """A fixity status: its name, the result whose mark it wears, and what it means."""
 
     label: str
@@ -30,17 +43,17 @@ class Status(NamedTuple):
 
 
 STATUSES = {
-    "failed": Status("Failed", "failure", "The latest check failed."),
-    "unclear": Status("Unclear", "unknown", "The latest check neither passed nor failed."),
-    "overdue": Status("Overdue", "warning", "The latest check passed, but too long ago."),
-    "never": Status("Never checked", "none", "There is no dated fixity check."),
-    "ok": Status("OK", "success", "The latest check passed, and is recent."),
-    "retired": Status("Retired", "retired", "Deleted or deaccessioned."),
+    "failed": StatusLabel("Failed", "failure", "The latest check failed."),
+    "unclear": StatusLabel("Unclear", "unknown", "The latest check neither passed nor failed."),
+    "overdue": StatusLabel("Overdue", "warning", "The latest check passed, but too long ago."),
+    "never": StatusLabel("Never checked", "none", "There is no dated fixity check."),
+    "ok": StatusLabel("OK", "success", "The latest check passed, and is recent."),
+    "retired": StatusLabel("Retired", "retired", "Deleted or deaccessioned."),
 }
 
 
 class Words:
-    """The site's labels and zone, read once for all the rows of a page."""
+    """Labels stored values. It reads the site's settings once, for all the rows of a page."""
 
     def __init__(self) -> None:
         self._meanings = settings.vocabulary()
@@ -49,19 +62,19 @@ class Words:
         self._outcomes = _site_labels("EVENT_OUTCOME_CHOICES")
 
     def type(self, term: Term) -> str:
+        """Label an event type."""
         value = term.value or term.value_uri
         spelt_out = _KIND_NAMES.get(value.lower(), value)
         return self._types.get(value) or vocabulary.label(spelt_out) or "Event with no type"
 
-    def outcomes(self, terms: Iterable[Term]) -> SafeString:
-        """Each outcome with the mark of its result, the worst first."""
+    def outcomes(self, terms: Iterable[Term]) -> list[OutcomeLabel]:
+        """Label each distinct outcome, the worst first."""
         stated = dict.fromkeys(term for term in terms if term.value or term.value_uri)
-        results = [(self._meanings.result([term]), term) for term in stated]
-        results.sort(key=lambda pair: vocabulary.RESULTS.index(pair[0]))
-        marks = [self._outcome(result, term) for result, term in results]
-        return mark_safe(" ".join(marks)) if marks else mark("none", "No outcome")
+        labels = [self._outcome(term) for term in stated]
+        return sorted(labels, key=lambda label: vocabulary.RESULTS.index(label["result"]))
 
-    def _outcome(self, result: str, term: Term) -> SafeString:
+    def _outcome(self, term: Term) -> OutcomeLabel:
+        result = self._meanings.result([term])
         value = term.value or term.value_uri
         label = self._outcomes.get(value) or vocabulary.label(value)
         if result != "unknown" and label.isupper() and len(label) > len("NOK"):
@@ -69,29 +82,20 @@ class Words:
         # "Negative" or "false" may be good news to a reader who does not know the tool.
         if result in ("failure", "warning") and result[:4] not in label.lower():
             label = f"{RESULT_LABELS[result]} ({label})"
-        return format_html(
-            '<span class="pes-mark pes-{}" title="{}">{}</span>', result, value, label
-        )
+        return {"result": result, "label": label, "stored": value}
 
-    def time(self, instant: int) -> SafeString:
+    def time(self, instant: int) -> DateLabel:
+        """Label an instant with its time in the site's zone."""
         moment = instants.to_datetime(instant, self._zone)
-        text = moment.isoformat("T", "seconds")
-        shown = f"{text[:10]} {text[11:19]} {moment.tzname()}"
-        return SafeString(f'<time datetime="{text}">{shown}</time>')
+        iso = moment.isoformat("T", "seconds")
+        return {"text": f"{iso[:10]} {iso[11:19]} {moment.tzname()}", "iso": iso}
 
-    def date(self, sent: str, instant: int | None) -> SafeString:
-        """An event's date. One that was sent without a time of day is not given one."""
-        if instant is None:
-            return mark_safe("Undated")
-        return self.time(instant) if "T" in sent else escape(sent)
-
-
-def mark(name: str, label: str) -> SafeString:
-    return format_html('<span class="pes-mark pes-{}">{}</span>', name, label)
-
-
-def status_mark(status: str) -> SafeString:
-    return mark(STATUSES[status].mark, STATUSES[status].label)
+    def date(self, event: StoredEvent) -> DateLabel:
+        """Label an event's date. One that was sent without a time of day is not given one."""
+        if not event.dated:
+            return {"text": "Undated", "iso": ""}
+        sent = event.record.date_time
+        return self.time(event.instant) if "T" in sent else {"text": sent, "iso": ""}
 
 
 def _site_labels(setting: str) -> dict[str, str]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from django import template
+from django.contrib.humanize.templatetags.humanize import intcomma
 
 from .. import auth, settings, vocabulary
 from ..models import SiteDetails
@@ -14,7 +15,7 @@ register = template.Library()
 
 @register.simple_tag(takes_context=True)
 def site_details(context: template.Context) -> Any:
-    """The title and contact details. A tag, so that a page needs nothing from its view."""
+    """Return the site's title and contact details, so that no view has to pass them."""
     if not _may_read(context):
         return SiteDetails()
     return context.get("premis_site") or SiteDetails.load()
@@ -22,27 +23,22 @@ def site_details(context: template.Context) -> Any:
 
 @register.simple_tag(takes_context=True)
 def maintenance_notice(context: template.Context) -> Any:
+    """Return the maintenance message, if there is one."""
     return settings.MAINTENANCE_MSG if _may_read(context) else None
 
 
 def _may_read(context: template.Context) -> bool:
-    """An error page is shown to strangers too, whom a private service tells nothing."""
+    """Say whether the visitor may read. Strangers see a private service's error pages too."""
     request = getattr(context, "request", None)
     return auth.can(request, "read") if request else not auth.is_private()
 
 
 @register.filter
 def figure(number: int) -> str:
-    return f"{number:,}"
+    """Apply ``intcomma``, in a host that need not have installed ``humanize``."""
+    return intcomma(number, use_l10n=False)
 
 
 @register.filter
 def label(value: str) -> str:
     return vocabulary.label(value)
-
-
-@register.filter
-def excerpt(text: str, length: int) -> str:
-    """The start of a text: at most this many characters, and six lines."""
-    start = "\n".join(text[:length].split("\n")[:6])
-    return text if start == text else f"{start}…"

@@ -20,6 +20,7 @@ from . import responses
 from .base import READING, allow, api_view, text_response
 from .bodies import body_chunks
 from .responses import premis_version, xml_response
+from .streaming import whole_or_streamed
 
 EVENTS_PER_FEED = 200
 AGENTS_PER_FEED = 20
@@ -27,7 +28,7 @@ AGENTS_PER_FEED = 20
 
 @api_view
 def service(request: HttpRequest) -> HttpResponse:
-    """The service document."""
+    """Serve the service document."""
     allow(request, *READING)
     urls = Urls(request)
     collections = {"Event": urls.to("app-event"), "Agent": urls.to("app-agent")}
@@ -36,7 +37,7 @@ def service(request: HttpRequest) -> HttpResponse:
 
 @api_view
 def events(request: HttpRequest, identifier: str | None = None) -> HttpResponseBase:
-    """The collection of events, or one of them."""
+    """List or add events or, given an identifier, read, replace or remove one."""
     if not identifier:
         allow(request, *READING, "POST")
         return _create_event(request) if request.method == "POST" else _event_feed(request)
@@ -54,7 +55,7 @@ def events(request: HttpRequest, identifier: str | None = None) -> HttpResponseB
 
 @api_view
 def agents(request: HttpRequest, identifier: str | None = None) -> HttpResponseBase:
-    """The collection of agents, or one of them."""
+    """List or add agents or, given an identifier, read, replace or remove one."""
     if not identifier:
         allow(request, *READING, "POST")
         return _create_agent(request) if request.method == "POST" else _agent_feed(request)
@@ -94,7 +95,7 @@ def _entry_response(
 
 
 def _posted(request: HttpRequest, name: str) -> tuple[etree._Element, bytes]:
-    """The PREMIS element of a request's body, and its original."""
+    """Read a request's body, and return its PREMIS element, parsed and as it was received."""
     body = b"".join(body_chunks(request, "PREMIS_MAX_ENTRY_BYTES"))
     element = atom.content_of(xmlinput.parse(body), name)
     return element, premis.as_received(element)
@@ -147,7 +148,7 @@ def _replace_agent(request: HttpRequest, identifier: str) -> HttpResponseBase:
     return _agent_response(request, agent, version)
 
 
-def _event_feed(request: HttpRequest) -> HttpResponse:
+def _event_feed(request: HttpRequest) -> HttpResponseBase:
     form, version = EventSearchForm(request.GET), premis_version(request)
     search, window = form.search("event_date_time"), form.window(EVENTS_PER_FEED)
     feed = _Feed(request, "app-event", "Event Entry Feed")
@@ -155,17 +156,19 @@ def _event_feed(request: HttpRequest) -> HttpResponse:
         pagination.total_of(search, window)
         return feed.without_body
     page = pagination.page_of_events(search, window)
-    entries = [presentation.event_entry(event, feed.urls, version) for event in page.items]
-    if request.GET.get("sent") == "1":
-        # For a harvest: the sent identifier and the agents' names, which PREMIS has no place for.
-        entries = [
-            entry._replace(content=marks.instruction(event.facts) + entry.content)
-            for entry, event in zip(entries, page.items, strict=True)
-        ]
-    return feed.of(page, entries)
+    for_harvest = request.GET.get("sent") == "1"
+
+    def entry_of(event: StoredEvent) -> atom.Entry:
+        entry = presentation.event_entry(event, feed.urls, version)
+        if for_harvest:
+            # Add the sent identifier and the agents' names, which PREMIS has no place for.
+            return entry._replace(content=marks.instruction(event.facts) + entry.content)
+        return entry
+
+    return feed.respond(page, map(entry_of, page.items))
 
 
-def _agent_feed(request: HttpRequest) -> HttpResponse:
+def _agent_feed(request: HttpRequest) -> HttpResponseBase:
     window, version = PagingForm(request.GET).window(AGENTS_PER_FEED), premis_version(request)
     feed = _Feed(request, "app-agent", "Agent Entry Feed")
     rows: Any = Agent.objects.order_by("agent_name", "pk")
@@ -173,28 +176,30 @@ def _agent_feed(request: HttpRequest) -> HttpResponse:
     if feed.needs_no_body():
         return feed.without_body
     stored = presentation.stored_agents(page.items)
-    return feed.of(page, (presentation.agent_entry(agent, feed.urls, version) for agent in stored))
+    entries = (presentation.agent_entry(agent, feed.urls, version) for agent in stored)
+    return feed.respond(page, entries)
 
 
 class _Feed:
-    """A feed changes only when the ledger grows, so the ledger's head is its ETag."""
+    """Answers a request for a feed. Its ETag is the ledger's head, which every change moves."""
 
     def __init__(self, request: HttpRequest, route: str, title: str) -> None:
         self.request, self.route, self.title = request, route, title
         self.urls = Urls(request)
         head, self.updated = ledger.last_change()
-        self.tag = responses.etag(head)
         empty = responses.UnmeasuredResponse(
             b"", responses.ATOM_TYPE, headers=responses.XML_HEADERS
         )
-        self.without_body = responses.conditional(request, empty, self.tag)
+        self.without_body = responses.conditional(request, empty, responses.etag(head))
 
     def needs_no_body(self) -> bool:
         return self.request.method == "HEAD" or self.without_body.status_code == 304
 
-    def of(self, page: pagination.Page[Any], entries: Iterable[atom.Entry]) -> HttpResponse:
+    def respond(
+        self, page: pagination.Page[Any], entries: Iterable[atom.Entry]
+    ) -> HttpResponseBase:
         permalink = self.urls.to(self.route)
-        content = atom.write_feed(
+        chunks = atom.feed_chunks(
             permalink=permalink,
             title=self.title,
             updated=self.updated,
@@ -204,4 +209,4 @@ class _Feed:
             counts=(page.total, page.start_index, page.window.size),
             entries=entries,
         )
-        return responses.conditional(self.request, xml_response(content), self.tag)
+        return whole_or_streamed(chunks, self.without_body.headers)

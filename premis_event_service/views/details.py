@@ -9,11 +9,12 @@ from ..errors import no_such
 from ..forms import PagingForm
 from ..ledger import StoredAgent
 from ..models import Agent
-from ..pages import refinements, tables
-from ..pages.agents import Credits, credited_to
+from ..pages import refinements
+from ..pages.agents import Credits, is_credited
 from ..pages.links import Paths, Query, pager
+from ..pages.rows import EventTableRow, event_rows
 from ..pages.words import Words
-from ..search import Search
+from ..search import Search, events_by_ordinal
 from ..store import rows
 from . import responses
 from .base import page_view
@@ -21,10 +22,13 @@ from .rendering import not_found, past_the_end, refused, render
 
 AGENTS_PER_PAGE = 100
 RECENT_EVENTS = 10
+#: An agent's recent events are looked for among this many that have its identifier.
+EVENTS_LOOKED_AT = 100
 
 
 @page_view
 def event_page(request: HttpRequest, identifier: str | None = None) -> HttpResponse:
+    """Show all of one event."""
     event = ledger.find_event(identifier or "")
     if event is None:
         is_staff = getattr(auth.user_of(request), "is_staff", False)
@@ -32,17 +36,18 @@ def event_page(request: HttpRequest, identifier: str | None = None) -> HttpRespo
             return render(request, "removed_event.html", {"identifier": identifier}, 404)
         raise Http404(no_such("event", identifier or ""))
     record, words, paths = event.record, Words(), Paths()
+    credits = Credits(record.agents, paths)
     context = {
         "record": presentation.as_models([event])[0],
         "event": record,
         "stored": event,
         "type": words.type(record.type),
-        "date": words.date(record.date_time, event.instant if event.dated else None),
+        "date": words.date(event),
         "added": words.time(event.added),
         "edited": words.time(event.edited) if event.action == ledger.format.REPLACE else "",
-        "marks": words.outcomes(outcome.term for outcome in record.outcomes),
+        "outcome_labels": words.outcomes(outcome.term for outcome in record.outcomes),
         "outcomes": [(outcome, words.outcomes([outcome.term])) for outcome in record.outcomes],
-        "agents": Credits([event], paths).of(event),
+        "agents": [credits.of(link) for link in record.agents],
         "objects": [(link, link.value and paths.object(link.value)) for link in record.objects],
     }
     return render(request, "event.html", context)
@@ -50,6 +55,7 @@ def event_page(request: HttpRequest, identifier: str | None = None) -> HttpRespo
 
 @page_view
 def agent_page(request: HttpRequest, identifier: str | None = None) -> HttpResponse:
+    """Show one agent or, with no identifier, list them all."""
     if not identifier:
         return _all_agents(request)
     agent = responses.agent_at(identifier)
@@ -80,19 +86,31 @@ def _all_agents(request: HttpRequest) -> HttpResponse:
 
 def _one_agent(request: HttpRequest, agent: StoredAgent) -> HttpResponse:
     search = Search(agent=agent.identifier, order="event_date_time", descending=True)
-    paths, recent = Paths(), search.first(RECENT_EVENTS)
-    if len(own := credited_to(agent, recent)) < len(recent):
-        recent = search.first(10 * RECENT_EVENTS)
-        own = credited_to(agent, recent)
+    recent, has_namesakes = _recent_rows(agent, search)
     context = {
         "agents": [Agent(**rows.expected_agent_texts(agent))],
         "num_agents": 1,
         "agent": agent.record,
         "stored": agent,
-        "rows": tables.event_rows(own[:RECENT_EVENTS]),
+        "rows": recent,
         "headings": refinements.headings(),
         "total_events": search.count(),
-        "has_namesakes": len(own) < len(recent),
-        "all_events": paths.search(agent=agent.identifier, orderby="-event_date_time"),
+        "has_namesakes": has_namesakes,
+        "all_events": Paths().search(agent=agent.identifier, orderby="-event_date_time"),
     }
     return render(request, "agent.html", context)
+
+
+def _recent_rows(agent: StoredAgent, search: Search) -> tuple[list[EventTableRow], bool]:
+    """Return the rows of an agent's latest events, and whether a namesake's were left out."""
+    ordinals = [position.ordinal for position in search.positions(EVENTS_LOOKED_AT)]
+    recent: list[EventTableRow] = []
+    has_namesakes = False
+    for event in events_by_ordinal(ordinals):
+        if is_credited(agent, event):
+            recent += event_rows([event])
+        else:
+            has_namesakes = True
+        if len(recent) == RECENT_EVENTS:
+            break
+    return recent, has_namesakes

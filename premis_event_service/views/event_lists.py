@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.urls import reverse
-from django.utils.functional import SimpleLazyObject
 
 from .. import agent_pages, ledger, pagination, presentation
 from ..forms import EventSearchForm
 from ..ledger import StoredEvent
-from ..pages import objects, refinements, tables
+from ..pages import objects, refinements, rows
 from ..pages.forms import LookupForm
 from ..pages.links import Paths, Query, pager
 from ..search import Search
@@ -25,11 +23,13 @@ RECENT_EVENTS_PER_PAGE = 10
 
 @page_view
 def recent_event_list(request: HttpRequest) -> HttpResponse:
+    """List events, the newest date first."""
     return _list(request, "recent_event_list.html", "-event_date_time", RECENT_EVENTS_PER_PAGE)
 
 
 @page_view
 def event_search(request: HttpRequest) -> HttpResponse:
+    """List events, the latest arrival first, under the open form of filters."""
     return _list(request, "search.html", "-ordinal", EVENT_SEARCH_PER_PAGE)
 
 
@@ -38,7 +38,9 @@ def _list(request: HttpRequest, template: str, order: str, size: int) -> HttpRes
     query = Query(form)
     context: dict[str, Any] = {"search_form": form, "path": request.path}
     if not form.is_valid():
-        context |= _names_of_4_0([], 0, 1, 1, size) | {"problems": form.problems()}
+        context |= _context_of_4_0(pagination.Page([], 0, pagination.Window(size), False)) | {
+            "problems": form.problems()
+        }
         return render(request, template, context, 400)
     search = form.search(order)
     try:
@@ -47,12 +49,10 @@ def _list(request: HttpRequest, template: str, order: str, size: int) -> HttpRes
         return past_the_end(request, query.changed())
     kinds, results = refinements.counts(search, query)
     in_this_order = ("-" if search.descending else "") + search.order
-    context |= _names_of_4_0(
-        page.items, page.total, page.number, page.last_number, page.window.size
-    )
+    context |= _context_of_4_0(page)
     context |= {
         "search": search,
-        "rows": tables.event_rows(page.items),
+        "rows": rows.event_rows(page.items),
         "headings": refinements.headings(search, query),
         "kinds": kinds,
         "results": results,
@@ -62,19 +62,17 @@ def _list(request: HttpRequest, template: str, order: str, size: int) -> HttpRes
     return render(request, template, context)
 
 
-def _names_of_4_0(
-    events: Sequence[StoredEvent], total: int, number: int, last: int, size: int
-) -> dict[str, Any]:
-    # Only a host's own templates read the instances, so they are built when first asked for.
-    instances = SimpleLazyObject(lambda: presentation.as_models(events))
+def _context_of_4_0(page: pagination.Page[StoredEvent]) -> dict[str, Any]:
+    """Give a page the names that 4.0's templates use. Only a host's own templates read them."""
+    instances = presentation.LazyModels(page.items, len(page.items))
     return {
         "entries": instances,
         "events": instances,
-        "num_events": total,
-        "total_events": total,
-        "page": number,
-        "max_page": last,
-        "per_page": size,
+        "num_events": page.total,
+        "total_events": page.total,
+        "page": page.number,
+        "max_page": page.last_number,
+        "per_page": page.window.size,
     }
 
 

@@ -8,9 +8,10 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase
 
 from .. import fixity
 from ..exporting import CSV_TYPE, csv_chunks
-from ..pages import tables, words
+from ..pages import words
 from ..pages.forms import FixityForm
 from ..pages.links import Query
+from ..pages.rows import fixity_rows
 from ..presentation import Urls
 from .base import READING, allow, api_view, page_view
 from .bulk import download
@@ -23,6 +24,7 @@ ROWS_PER_JSON_PAGE = 200
 
 @page_view
 def report_page(request: HttpRequest) -> HttpResponse:
+    """Show a page of the report."""
     form = FixityForm(request.GET)
     query = Query(form)
     if not form.is_valid():
@@ -43,7 +45,7 @@ def report_page(request: HttpRequest) -> HttpResponse:
             "chosen": chosen,
             "status": words.STATUSES.get(chosen),
             "every_status": query.changed(status=None),
-            "rows": tables.fixity_rows(rows),
+            "rows": fixity_rows(rows),
             "total": report.total(chosen),
             "first_row": passed + 1,
             "last_row": passed + len(rows),
@@ -56,6 +58,7 @@ def report_page(request: HttpRequest) -> HttpResponse:
 
 @api_view
 def report_json(request: HttpRequest) -> HttpResponse:
+    """Serve a page of the report as JSON."""
     allow(request, *READING)
     form = FixityForm(request.GET)
     report = form.report()
@@ -68,7 +71,7 @@ def report_json(request: HttpRequest) -> HttpResponse:
 
 @api_view
 def report_csv(request: HttpRequest) -> HttpResponseBase:
-    """Every row, unless ``count`` asks for fewer."""
+    """Serve the report as CSV: every row, unless ``count`` asks for fewer."""
     allow(request, *READING)
     form = FixityForm(request.GET)
     report, values = form.report(), form.valid()

@@ -1,8 +1,12 @@
-"""An event, an agent and a search in the formats that stand beside their pages."""
+"""An event, an agent and a search as XML or JSON."""
 
 from __future__ import annotations
 
-from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+import json
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from django.http import Http404, HttpRequest, HttpResponseBase
 
 from .. import atom, pagination, presentation, settings
 from ..errors import NotFound, no_such, quoted
@@ -12,34 +16,46 @@ from ..search.latest import latest_event
 from . import responses
 from .base import READING, allow, api_view
 from .responses import XML_TYPE, json_response, premis_version, xml_response
+from .streaming import whole_or_streamed
 
 EVENT_SEARCH_PER_PAGE = 200
 
 
 @api_view
-def search_json(request: HttpRequest) -> HttpResponse:
+def search_json(request: HttpRequest) -> HttpResponseBase:
+    """Serve a page of a search in the JSON of 4.0."""
     allow(request, *READING)
     form = EventSearchForm(request.GET)
     page = pagination.page_of_events(form.search("-ordinal"), form.window(EVENT_SEARCH_PER_PAGE))
     url, links = Urls(request).to("event-search-json"), page.links(request.GET, numbered=True)
     zone = settings.wall_clock_zone()
-    feed = {
-        "title": "Premis Event Search",
-        "entry": [presentation.search_json_entry(event, zone) for event in page.items],
+    entries = (presentation.search_json_entry(event, zone) for event in page.items)
+    paging = {
         "link": [{"rel": relation, "href": f"{url}?{query}"} for relation, query in links.items()],
         "opensearch:Query": request.GET.dict(),
         "opensearch:itemsPerPage": page.window.size,
         "opensearch:startIndex": str(page.start_index),
         "opensearch:totalResults": page.total,
     }
-    return json_response({"feed": feed})
+    headers = {"Content-Type": "application/json", "X-Content-Type-Options": "nosniff"}
+    return whole_or_streamed(_search_json_chunks(entries, paging), headers)
+
+
+def _search_json_chunks(
+    entries: Iterable[dict[str, str]], paging: dict[str, Any]
+) -> Iterator[bytes]:
+    """Write ``search.json`` one entry at a time: each lists all of its event's objects."""
+    yield b'{"feed": {"title": "Premis Event Search", "entry": ['
+    for index, entry in enumerate(entries):
+        yield (b", " if index else b"") + json.dumps(entry).encode()
+    yield f"], {json.dumps(paging).removeprefix('{')}}}".encode()
 
 
 @api_view
 def find_event(
     request: HttpRequest, linked_identifier: str, event_type: str | None = None
 ) -> HttpResponseBase:
-    """The entry of the latest event on an object."""
+    """Serve the entry of the latest event on an object."""
     allow(request, *READING)
     version = premis_version(request)
     event = latest_event(linked_identifier, event_type or "")
@@ -55,6 +71,7 @@ def find_event(
 
 @api_view
 def event_premis(request: HttpRequest, identifier: str) -> HttpResponseBase:
+    """Serve an event as bare PREMIS."""
     allow(request, *READING)
     event = responses.event_or_refusal(identifier)
     response = xml_response(atom.DECLARATION + event.xml(premis_version(request)), XML_TYPE)
@@ -63,6 +80,7 @@ def event_premis(request: HttpRequest, identifier: str) -> HttpResponseBase:
 
 @api_view
 def event_original(request: HttpRequest, identifier: str) -> HttpResponseBase:
+    """Serve an event's element as it was received."""
     allow(request, *READING)
     event = responses.event_or_refusal(identifier)
     if not event.original:
@@ -75,6 +93,7 @@ def event_original(request: HttpRequest, identifier: str) -> HttpResponseBase:
 
 @api_view
 def event_json(request: HttpRequest, identifier: str) -> HttpResponseBase:
+    """Serve an event as JSON."""
     allow(request, *READING)
     event = responses.event_or_refusal(identifier)
     return responses.validated(request, json_response(presentation.event_json(event)), event)
@@ -82,7 +101,7 @@ def event_json(request: HttpRequest, identifier: str) -> HttpResponseBase:
 
 @api_view
 def agent_xml(request: HttpRequest, identifier: str) -> HttpResponseBase:
-    """``agent/<id>.xml``, and ``agent/<id>.premis.xml``, where the agent goes by its page's URL."""
+    """Serve ``agent/<id>.xml``, or ``.premis.xml``, which names the agent by its page's URL."""
     allow(request, *READING)
     agent = responses.agent_or_refusal(identifier)
     by_page = request.path.endswith(".premis.xml")
@@ -93,6 +112,7 @@ def agent_xml(request: HttpRequest, identifier: str) -> HttpResponseBase:
 
 @api_view
 def agent_json(request: HttpRequest, identifier: str) -> HttpResponseBase:
+    """Serve an agent as JSON."""
     allow(request, *READING)
     agent = responses.agent_at(identifier)
     if agent is None:

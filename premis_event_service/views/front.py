@@ -10,7 +10,7 @@ from django.http import HttpRequest, HttpResponse
 from .. import fixity, settings
 from ..ledger import StoredEvent
 from ..models import Agent, SiteDetails
-from ..pages import chart, chart_markup, refinements, tables, words
+from ..pages import chart, refinements, rows, words
 from ..pages.forms import OverviewForm
 from ..presentation import Urls
 from ..search import Search, events_by_ordinal
@@ -24,6 +24,7 @@ _BEFORE_ALL_DATES = -(2**62)
 
 @page_view
 def overview(request: HttpRequest) -> HttpResponse:
+    """Show the totals, the fixity counts, the chart and the recent failures."""
     form = OverviewForm(request.GET)
     if not form.is_valid():
         return refused(request, form)
@@ -38,12 +39,10 @@ def overview(request: HttpRequest) -> HttpResponse:
         "num_agents": Agent.objects.count(),
         "num_failures": failures.total,
         "last_event": last,
-        "last_date": last and words.Words().date(last.record.date_time, last.instant),
+        "last_date": last and words.Words().date(last),
         "chart": months,
-        "chart_columns": chart_markup.columns(months),
-        "chart_rows": chart_markup.rows(months),
         "results": words.RESULT_LABELS,
-        "rows": tables.event_rows(events_by_ordinal([found.ordinal for found in recent])),
+        "rows": rows.event_rows(events_by_ordinal([found.ordinal for found in recent])),
         "headings": refinements.headings(),
         "max_age_days": report.max_age_days,
         "statuses": [
@@ -64,6 +63,7 @@ def _command() -> str:
 
 
 def _last_dated(newest_first: Search) -> StoredEvent | None:
+    """Find the event with the latest date."""
     # An undated event sorts by its arrival. Any date filter leaves such events out.
     for search in (newest_first, replace(newest_first, start=_BEFORE_ALL_DATES)):
         if (events := search.first(1)) and events[0].dated:

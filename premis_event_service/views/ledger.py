@@ -11,6 +11,7 @@ from .responses import conditional, etag, json_response
 
 @api_view
 def checkpoint(request: HttpRequest) -> HttpResponse:
+    """Serve the ledger's current size and hash as JSON."""
     allow(request, *READING)
     current = checkpoints.current()
     return conditional(request, json_response(current.to_json()), etag(current.hash))

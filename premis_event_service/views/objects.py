@@ -12,6 +12,7 @@ from ..models import KnownObject
 from ..pages import objects, words
 from ..pages.forms import ObjectForm
 from ..pages.links import Paths, Query, pager
+from ..pages.timeline import timeline
 from ..search import Search
 from .base import page_view
 from .rendering import past_the_end, refused, render
@@ -22,6 +23,7 @@ OBJECTS_PER_PAGE = 50
 
 @page_view
 def object_page(request: HttpRequest) -> HttpResponse:
+    """Show the history of the object ``id``, or else search for objects."""
     form = ObjectForm(request.GET)
     if not form.is_valid():
         return refused(request, form)
@@ -46,7 +48,7 @@ def _history(request: HttpRequest, form: ObjectForm, known: KnownObject) -> Http
         "last_check": row.last_check is not None and words.Words().time(row.last_check),
         "last_check_path": row.event and paths.event(row.event),
         "lineage": objects.lineage(known),
-        "timeline": objects.timeline(known.identifier, page.items),
+        "timeline": timeline(known.identifier, page.items),
         "pager": pager(page, query),
         "longer_pages": page.window.size < min(page.total, MAX_COUNT)
         and query.changed(count=MAX_COUNT),
@@ -57,12 +59,11 @@ def _history(request: HttpRequest, form: ObjectForm, known: KnownObject) -> Http
 
 
 def _search(request: HttpRequest, form: ObjectForm) -> HttpResponse:
-    """The objects whose identifiers start with ``q``, or with an ``id`` that none has whole."""
+    """List the objects whose identifiers start with ``q``, or with an unknown ``id``."""
     values = form.cleaned_data
     start, size = values["id"] or values["q"], values["count"] or OBJECTS_PER_PAGE
     found = objects.starting_with(start, size + 1, values["after"])
     query, report, paths = Query(form), fixity.Report(), Paths()
-    marks = {status: words.status_mark(status) for status in fixity.STATUSES}
 
     def after(identifier: str | None) -> str:
         return query.changed(id=None, q=start or None, after=identifier)
@@ -71,7 +72,7 @@ def _search(request: HttpRequest, form: ObjectForm) -> HttpResponse:
         "start": start,
         "unknown": values["id"],
         "objects": [
-            (known, paths.object(known.identifier), marks[report.status_of(known)])
+            (known, paths.object(known.identifier), words.STATUSES[report.status_of(known)])
             for known in found[:size]
         ],
         "first": after(None) if values["after"] else "",

@@ -26,6 +26,7 @@ _SECTIONS = {
 def render(
     request: HttpRequest, template: str, context: dict[str, Any], status: int = 200
 ) -> HttpResponse:
+    """Render one of the app's templates, with the names that every page has."""
     context = {
         "maintenance_message": settings.MAINTENANCE_MSG,
         "premis_section": _SECTIONS.get(template),
@@ -35,13 +36,15 @@ def render(
 
 
 def not_found(request: HttpRequest, message: str = "", **context: Any) -> HttpResponse:
+    """Answer with the 404 page."""
     return render(request, "404.html", {"message": message, **context}, 404)
 
 
 def refused(request: HttpRequest, form: ParameterForm) -> HttpResponse:
-    """The answer to a bad parameter, on a page that has no field for it."""
+    """Answer a bad parameter, on a page that has no field for it."""
     return render(request, "400.html", {"problems": form.problems(), "path": request.path}, 400)
 
 
 def past_the_end(request: HttpRequest, first_page: str) -> HttpResponse:
+    """Answer a request for a page that a list does not have."""
     return not_found(request, "This list does not have that many pages.", first_page=first_page)

@@ -1,0 +1,60 @@
+"""The app's routes. They claim nothing outside ``APP/``, ``event/``, ``agent/`` and ``object/``."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from django.http import HttpResponseBase
+from django.urls import URLPattern, re_path
+
+from .views import atompub, bulk, details, event_lists, fixity, formats, front, ledger, objects
+
+# An identifier may hold anything, slashes and line breaks too.
+_ID = r"(?P<identifier>[\s\S]+)"
+_FIND = r"event/find/(?P<linked_identifier>[\s\S]+)"
+
+
+def _route(pattern: str, view: Callable[..., HttpResponseBase], name: str) -> list[URLPattern]:
+    """Make a named route. One that ends in a slash also answers without it, with no redirect."""
+    patterns = [re_path(f"^{pattern}$", view, name=name)]
+    if pattern.endswith("/"):
+        patterns.append(re_path(f"^{pattern[:-1]}$", view))
+    return patterns
+
+
+urlpatterns = [
+    # The API.
+    *_route("APP/event/", atompub.events, "app-event"),
+    *_route(f"APP/event/{_ID}/", atompub.events, "app-event-detail"),
+    *_route("APP/", atompub.service, "app"),
+    *_route("APP/agent/", atompub.agents, "app-agent"),
+    *_route(f"APP/agent/{_ID}/", atompub.agents, "app-agent-detail"),
+    *_route("APP/batch/", bulk.batch, "app-batch"),
+    *_route("APP/ledger/", ledger.checkpoint, "app-ledger"),
+    re_path(f"^{_FIND}//$", formats.find_event, name="find-event"),
+    re_path(f"^{_FIND}/(?P<event_type>[^/]*)/$", formats.find_event, name="find-event"),
+    re_path(f"^{_FIND}/(?P<event_type>[^/]*)$", formats.find_event),
+    re_path(f"^{_FIND}$", formats.find_event),
+    # Lists and reports.
+    *_route("event/", event_lists.recent_event_list, "event-list"),
+    *_route("event/search/", event_lists.event_search, "event-search"),
+    *_route(r"event/search\.json", formats.search_json, "event-search-json"),
+    *_route(r"event/search\.csv", bulk.search_csv, "event-search-csv"),
+    *_route(r"event/search\.premis\.xml", bulk.search_premis, "event-search-premis-xml"),
+    *_route("event/lookup/", event_lists.lookup, "event-lookup"),
+    *_route("event/overview/", front.overview, "event-overview"),
+    *_route("event/fixity/", fixity.report_page, "fixity-report"),
+    *_route(r"event/fixity\.json", fixity.report_json, "fixity-report-json"),
+    *_route(r"event/fixity\.csv", fixity.report_csv, "fixity-report-csv"),
+    *_route("agent/", details.agent_page, "agent-list"),
+    *_route("object/", objects.object_page, "object-history"),
+    # One event or agent. These match any path under event/ or agent/, so they come last.
+    *_route(rf"event/{_ID}\.premis\.xml", formats.event_premis, "event-detail-premis-xml"),
+    *_route(rf"event/{_ID}\.original\.xml", formats.event_original, "event-detail-original"),
+    *_route(rf"event/{_ID}\.json", formats.event_json, "event-detail-json"),
+    *_route(f"event/{_ID}/", details.event_page, "event-detail"),
+    *_route(rf"agent/{_ID}\.premis\.xml", formats.agent_xml, "agent-detail-premis-xml"),
+    *_route(rf"agent/{_ID}\.xml", formats.agent_xml, "agent-detail-xml"),
+    *_route(rf"agent/{_ID}\.json", formats.agent_json, "agent-detail-json"),
+    *_route(f"agent/{_ID}/", details.agent_page, "agent-detail"),
+]
