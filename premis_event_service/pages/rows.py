@@ -6,9 +6,13 @@ because a template looks up a key faster than an attribute.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from functools import lru_cache
+import html
+from collections.abc import Callable, Iterable
+from functools import cache, lru_cache, partial
 from typing import TypedDict
+
+from django.template.loader import get_template
+from django.utils.safestring import SafeString
 
 from .. import fixity
 from ..ledger import StoredEvent
@@ -31,9 +35,8 @@ class EventTableRow(TypedDict):
     identifier: str
     path: str
     date: DateLabel
-    type: str
-    stored_type: str
-    outcomes: list[OutcomeLabel]
+    #: Renders ``_event_cells.html`` when the page's template reaches it.
+    type_and_outcomes: Callable[[], str]
     objects: list[ObjectLink]
     #: How many objects are left out.
     more_objects: int
@@ -53,26 +56,44 @@ class FixityTableRow(TypedDict):
 def event_rows(events: Iterable[StoredEvent]) -> list[EventTableRow]:
     """Make a row for each event, going through the events once."""
     words, paths = Words(), Paths()
-    type_label, outcome_labels = lru_cache(16)(words.type), lru_cache(16)(words.outcomes)
+    cells = get_template("premis_event_service/_event_cells.html")
+
+    # Most rows share these two cells with many others, so each pair is rendered once.
+    @lru_cache(maxsize=32)
+    def type_and_outcomes(event_type: Term, outcomes: tuple[Term, ...]) -> Callable[[], str]:
+        labels = words.outcomes(outcomes)[:OUTCOMES_IN_A_ROW]
+        context = {
+            "type": words.type(event_type),
+            "stored_type": event_type.value,
+            "labels": labels,
+        }
+        return cache(partial(cells.render, context))
+
     rows: list[EventTableRow] = []
     for event in events:
         record = event.record
-        outcomes = outcome_labels(tuple([outcome.term for outcome in record.outcomes]))
+        outcomes = tuple([outcome.term for outcome in record.outcomes])
         objects = list({link.value: None for link in record.objects if link.value})
         shown = objects[:OBJECTS_IN_A_ROW]
         rows.append(
             {
-                "identifier": event.identifier,
-                "path": paths.event(event.identifier),
+                "identifier": _escaped(event.identifier),
+                "path": _escaped(paths.event(event.identifier)),
                 "date": words.date(event),
-                "type": type_label(record.type),
-                "stored_type": record.type.value,
-                "outcomes": outcomes[:OUTCOMES_IN_A_ROW],
-                "objects": [{"identifier": name, "path": paths.object(name)} for name in shown],
+                "type_and_outcomes": type_and_outcomes(record.type, outcomes),
+                "objects": [
+                    {"identifier": _escaped(name), "path": _escaped(paths.object(name))}
+                    for name in shown
+                ],
                 "more_objects": len(objects) - len(shown),
             }
         )
     return rows
+
+
+def _escaped(text: str) -> SafeString:
+    """Escape a value now, in a third of the time that the template would take to do it."""
+    return SafeString(html.escape(text))
 
 
 def fixity_rows(found: Iterable[fixity.Row]) -> list[FixityTableRow]:

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple, TypedDict
 
+from django.utils.safestring import SafeString
+
 from .. import instants, settings, vocabulary
 from ..ledger import StoredEvent
 from ..records import Term
@@ -88,7 +90,8 @@ class Words:
         """Label an instant with its time in the site's zone."""
         moment = instants.to_datetime(instant, self._zone)
         iso = moment.isoformat("T", "seconds")
-        return {"text": f"{iso[:10]} {iso[11:19]} {moment.tzname()}", "iso": iso}
+        text = f"{iso[:10]} {iso[11:19]} {moment.tzname()}"
+        return {"text": SafeString(text), "iso": SafeString(iso)}  # Neither can hold markup.
 
     def date(self, event: StoredEvent) -> DateLabel:
         """Label an event's date. One that was sent without a time of day is not given one."""
