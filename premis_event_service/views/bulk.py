@@ -14,6 +14,7 @@ from ..errors import Invalid
 from ..exporting import CSV_TYPE, export
 from ..forms import EventSearchForm
 from ..importing import Importer
+from . import filenames
 from .base import READING, allow, api_view
 from .bodies import body_chunks
 from .responses import XML_HEADERS, XML_TYPE, premis_version
@@ -47,16 +48,18 @@ def _store(request: HttpRequest, options: Options) -> HttpResponse:
 @api_view
 def search_csv(request: HttpRequest) -> HttpResponseBase:
     allow(request, *READING)
-    search = EventSearchForm(request.GET).search("-ordinal")
-    return download(request, export(search, "csv"), CSV_TYPE, "events.csv")
+    form = EventSearchForm(request.GET)
+    search = form.search("-ordinal")
+    return download(request, export(search, "csv"), CSV_TYPE, filenames.of_search(form, ".csv"))
 
 
 @api_view
 def search_premis(request: HttpRequest) -> HttpResponseBase:
     allow(request, *READING)
-    search = EventSearchForm(request.GET).search("-ordinal")
+    form = EventSearchForm(request.GET)
+    search = form.search("-ordinal")
     chunks = export(search, "premis", premis_version(request))
-    return download(request, chunks, XML_TYPE, "events.premis.xml")
+    return download(request, chunks, XML_TYPE, filenames.of_search(form, ".premis.xml"))
 
 
 def download(

@@ -39,7 +39,7 @@ def table(body):
 def test_csv_has_every_match_with_accents_and_no_formula(store, client):
     response = client.get("/event/search.csv?kind=fix&count=1")
     assert response["Content-Type"] == "text/csv; charset=utf-8"
-    assert response["Content-Disposition"] == 'attachment; filename="events.csv"'
+    assert response["Content-Disposition"] == 'attachment; filename="events_kind-fix.csv"'
     second, first = table(b"".join(response.streaming_content))
     assert (second["objects"], second["result"], second["outcomes"]) == ("'=1+1", "failure", "Fail")
     assert (first["objects"], first["agent_names"]) == ("a\nb", "Zoë")
