@@ -11,6 +11,7 @@ from django.utils.http import http_date, parse_etags, parse_http_date_safe
 from .. import instants, ledger
 from ..errors import Invalid, NotFound, Stale, no_such, quoted
 from ..ledger import Entry, StoredAgent, StoredEvent
+from . import merged_slashes
 
 ATOM_TYPE = "application/atom+xml"
 XML_TYPE = "application/xml"
@@ -31,11 +32,18 @@ class UnmeasuredResponse(HttpResponse):
 
 
 def xml_response(content: bytes, content_type: str = ATOM_TYPE, status: int = 200) -> HttpResponse:
-    return HttpResponse(content, content_type, status, headers=XML_HEADERS)
+    return _measured(HttpResponse(content, content_type, status, headers=XML_HEADERS))
 
 
 def json_response(data: dict[str, Any], status: int = 200) -> HttpResponse:
-    return JsonResponse(data, status=status, headers={"X-Content-Type-Options": "nosniff"})
+    headers = {"X-Content-Type-Options": "nosniff"}
+    return _measured(JsonResponse(data, status=status, headers=headers))
+
+
+def _measured(response: HttpResponse) -> HttpResponse:
+    """Give a GET the Content-Length that a HEAD has, even where no middleware adds it."""
+    response["Content-Length"] = len(response.content)
+    return response
 
 
 def premis_version(request: HttpRequest, default: int = 2) -> int:
@@ -57,11 +65,13 @@ def event_or_refusal(identifier: str) -> StoredEvent:
 
 def agent_at(identifier: str) -> StoredAgent | None:
     """The agent that a URL names. The last slash of a URL may be its identifier's own."""
-    return ledger.find_agent(identifier) or ledger.find_agent(f"{identifier}/")
+    found = ledger.find_agent(identifier) or ledger.find_agent(f"{identifier}/")
+    return found or merged_slashes.find_agent(identifier)
 
 
 def agent_or_refusal(identifier: str, *, exactly: bool = False) -> StoredAgent:
-    if agent := ledger.find_agent(identifier) if exactly else agent_at(identifier):
+    find = ledger.find_agent if exactly else agent_at
+    if agent := find(identifier) or (exactly and merged_slashes.find_agent(identifier)):
         return agent
     raise NotFound(no_such("agent", identifier))
 
