@@ -30,6 +30,7 @@ DEFAULTS: dict[str, Any] = {
     "EVENT_ID_TYPE_XML": f"{_UNTL}/identifier-qualifiers/#UUID",
     "LINK_AGENT_ID_TYPE_XML": f"{_UNTL}/identifier-qualifiers/#URL",
     "ARK_NAAN": 67531,
+    "PREMIS_AGENT_XML_AS_ENTRY": False,
     "PREMIS_ASSIGN_IDENTIFIERS": False,
     "PREMIS_ASSUMED_TIME_ZONE": None,
     "PREMIS_DATABASE_TIME_ZONE": None,

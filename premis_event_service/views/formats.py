@@ -6,7 +6,7 @@ import json
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from django.http import Http404, HttpRequest, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 
 from .. import atom, pagination, presentation, settings
 from ..errors import NotFound, no_such, quoted
@@ -38,7 +38,10 @@ def search_json(request: HttpRequest) -> HttpResponseBase:
         "opensearch:totalResults": page.total,
     }
     headers = {"Content-Type": "application/json", "X-Content-Type-Options": "nosniff"}
-    return whole_or_streamed(_search_json_chunks(entries, paging), headers)
+    response = whole_or_streamed(_search_json_chunks(entries, paging), headers)
+    if isinstance(response, HttpResponse):
+        response["Content-Length"] = len(response.content)  # As in the answer to a HEAD.
+    return response
 
 
 def _search_json_chunks(
@@ -105,6 +108,9 @@ def agent_xml(request: HttpRequest, identifier: str) -> HttpResponseBase:
     allow(request, *READING)
     agent = responses.agent_or_refusal(identifier)
     by_page = request.path.endswith(".premis.xml")
+    if settings.PREMIS_AGENT_XML_AS_ENTRY and not by_page:
+        entry = presentation.agent_entry(agent, Urls(request), premis_version(request))
+        return responses.validated(request, xml_response(atom.write_entry(entry)), agent)
     page_url = Urls(request).of("agent-detail", agent.identifier) if by_page else ""
     xml = presentation.agent_xml(agent.record, premis_version(request), page_url)
     return responses.validated(request, xml_response(atom.DECLARATION + xml, XML_TYPE), agent)
