@@ -6,7 +6,7 @@ import base64
 import json
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Generic, NamedTuple, TypeVar
 
 from django.http import QueryDict
@@ -18,6 +18,8 @@ from .search import Matches, Position, Search, events_by_ordinal
 _Item = TypeVar("_Item")
 
 _LARGEST = 2**63 - 1
+#: ``renumbered`` counts at most this many events.
+_MOST_COUNTED = 5000
 
 
 class PastTheEnd(Invalid):
@@ -91,6 +93,10 @@ class Page(Generic[_Item]):
     has_next: bool
     #: For the links ``self``, ``previous`` and ``next``, where there is one.
     cursors: dict[str, Cursor] = field(default_factory=dict)
+    #: Whether items precede the page. None where its number tells.
+    preceded: bool | None = None
+    #: How far the page has moved down the list since its cursor was made, if that was counted.
+    shift: int = 0
 
     @property
     def number(self) -> int:
@@ -102,10 +108,14 @@ class Page(Generic[_Item]):
 
     @property
     def start_index(self) -> int:
-        return self.window.offset + 1
+        return self.window.offset + self.shift + 1
+
+    @property
+    def has_previous(self) -> bool:
+        return self.number > 1 if self.preceded is None else self.preceded
 
     def links(self, parameters: QueryDict, *, numbered: bool = False) -> dict[str, str]:
-        """The query strings of ``self``, ``first``, ``last``, ``previous`` and ``next``.
+        """Return the query strings of ``self``, ``first``, ``last``, ``previous`` and ``next``.
 
         They go by ``start`` if the request did, unless they must be ``numbered``.
         """
@@ -114,7 +124,7 @@ class Page(Generic[_Item]):
             name, step, here = "start", self.window.size, self.window.start
             last = max(1, here + (self.total - here) // step * step)
         places = {"self": here, "first": 1, "last": last}
-        if here > 1:
+        if self.preceded or (here > 1 and self.preceded is None):
             places["previous"] = max(1, here - step)
         if self.has_next:
             places["next"] = here + step
@@ -125,7 +135,7 @@ class Page(Generic[_Item]):
 
 
 def query(parameters: QueryDict, name: str, place: int, cursor: Cursor | None = None) -> str:
-    """A request's query string with its filters kept, ending in another ``page`` or ``start``."""
+    """Return a request's query string, with another ``page`` or ``start`` at its end."""
     changed = parameters.copy()
     for old in ("cursor", name):
         changed.pop(old, None)
@@ -136,7 +146,7 @@ def query(parameters: QueryDict, name: str, place: int, cursor: Cursor | None = 
 
 
 def page_of(items: Sequence[_Item], total: int, window: Window) -> Page[_Item]:
-    """A page of a list that is short enough to slice, such as a queryset of agents."""
+    """Cut a page from a list that is short enough to slice, such as a queryset of agents."""
     window.check(total)
     end = window.offset + window.size
     return Page(
@@ -148,6 +158,7 @@ def page_of(items: Sequence[_Item], total: int, window: Window) -> Page[_Item]:
 
 
 def usable_cursor(search: Search, window: Window) -> Cursor | None:
+    """Return the window's cursor, if it was made for this order and this page."""
     cursor = window.cursor
     if cursor and cursor[:3] == (search.order, search.descending, window.offset):
         return cursor if isinstance(cursor.value, str) == search.by_text else None
@@ -155,7 +166,7 @@ def usable_cursor(search: Search, window: Window) -> Cursor | None:
 
 
 def total_of(search: Search, window: Window) -> int:
-    """How many events match. Raises ``PastTheEnd``, except in a walk whose list has shrunk."""
+    """Count the matches. Raises ``PastTheEnd``, except in a walk whose list has shrunk."""
     return _checked_total(search.matches(), window)
 
 
@@ -166,13 +177,20 @@ def _checked_total(matches: Matches, window: Window) -> int:
 
 
 def page_of_events(search: Search, window: Window) -> Page[StoredEvent]:
-    """A page of a search."""
+    """Find a page of a search's events."""
     matches = search.matches()
     total, cursor = _checked_total(matches, window), usable_cursor(search, window)
     size, offset = window.size, window.offset
     after = Position(cursor.value, cursor.ordinal) if cursor else None
+    preceded = None
     if cursor and cursor.backward:
-        positions, has_next = matches.positions(size, after=after, backward=True)[::-1], True
+        positions, has_next = matches.positions(size + 1, after=after, backward=True), True
+        # Arrivals can put events before page 1, and removals can leave none before a later page.
+        if len(positions) <= size or not window.skipped:
+            preceded = len(positions) > size
+        positions = positions[:size][::-1]
+        if not positions:
+            positions, has_next = matches.page(0, size)
     elif cursor:
         positions = matches.positions(size + 1, after=after)
         positions, has_next = positions[:size], len(positions) > size
@@ -183,10 +201,27 @@ def page_of_events(search: Search, window: Window) -> Page[StoredEvent]:
     if positions:
         order = (search.order, search.descending)
         cursors["next"] = Cursor(*order, offset + size, False, *positions[-1])
-        if offset > size:
-            cursors["previous"] = Cursor(*order, offset - size, True, *positions[0])
+        if offset >= size or preceded:
+            cursors["previous"] = Cursor(*order, max(offset - size, 0), True, *positions[0])
     events = events_by_ordinal([position.ordinal for position in positions])
-    return Page(events, total, window, has_next, cursors)
+    return Page(events, total, window, has_next, cursors, preceded)
+
+
+def renumbered(page: Page[StoredEvent], search: Search) -> Page[StoredEvent]:
+    """Give a page that was reached by a cursor the row numbers that it has in the list now.
+
+    Events that came or went have moved it. Its distance from the nearer end of the list is
+    counted, unless that is thousands of events.
+    """
+    if "self" not in page.cursors or "next" not in page.cursors:
+        return page
+    last_event = Position(page.cursors["next"].value, page.cursors["next"].ordinal)
+    from_the_top = page.has_next and page.window.offset < page.total // 2
+    beyond = len(search.positions(_MOST_COUNTED, after=last_event, backward=from_the_top))
+    if beyond == _MOST_COUNTED:
+        return page
+    last_row = beyond + 1 if from_the_top else page.total - beyond
+    return replace(page, shift=max(last_row - len(page.items), 0) - page.window.offset)
 
 
 def _is_number(value: object) -> bool:

@@ -26,8 +26,9 @@ class Paths:
     def agent(self, identifier: str) -> str:
         return self._agent(identifier)
 
-    def object(self, identifier: str) -> str:
-        return f"{self._objects}?id={quote(identifier, safe='/:')}"
+    def object(self, identifier: str, max_age_days: int | None = None) -> str:
+        path = f"{self._objects}?id={quote(identifier, safe='/:')}"
+        return path if max_age_days is None else f"{path}&max_age_days={max_age_days}"
 
     def objects_starting(self, start: str) -> str:
         return f"{self._objects}?q={quote(start, safe='/:')}"
@@ -79,22 +80,24 @@ class Pager(NamedTuple):
 
 def pager(page: Page[Any], query: Query) -> Pager:
     """Make the links under a page of a list."""
-    here, last = page.number, page.last_number
-    neighbours = {here - 1: "previous", here: "self", here + 1: "next"}
+    here = page.number
+    last = page.last_number if page.has_next else here
 
-    def link(number: int) -> str:
-        cursor = page.cursors.get(neighbours.get(number, ""))
+    def link(number: int, relation: str = "") -> str:
+        cursor = page.cursors.get(relation)
         return query.changed(
             start=page.window.start, cursor=cursor and cursor.encode(), page=number
         )
 
+    # The number 1 always leads to the top of the list, with whatever has arrived since.
+    neighbours = {here - 1: "previous", here + 1: "next", 1: ""}
     shown = Paginator(range(last), 1).get_elided_page_range(here, on_each_side=2, on_ends=1)
-    numbers = [(number, link(number)) if isinstance(number, int) else None for number in shown]
+    numbers = [(n, link(n, neighbours.get(n, ""))) if isinstance(n, int) else None for n in shown]
     return Pager(
-        numbers if last > 1 else [],
+        numbers if last > 1 or page.has_previous else [],
         here,
-        link(here - 1) if here > 1 else "",
-        link(here + 1) if page.has_next else "",
+        link(max(here - 1, 1), "previous") if page.has_previous else "",
+        link(here + 1, "next") if page.has_next else "",
         page.start_index,
         page.start_index + len(page.items) - 1,
         page.total,
