@@ -54,8 +54,9 @@ def test_follow_a_fixity_count_to_its_rows(site, visit):
 def test_log_in_add_an_agent_and_edit_the_contact_details(site, visit, log_in):
     page = visit(site)
     page.goto("/")
-    page.get_by_role("link", name="Admin").click()
+    page.get_by_role("link", name="Log in").click()
     log_in(page)
+    page.get_by_role("link", name="Admin").click()
     page.locator(".model-agent").get_by_role("link", name="Add").click()
     page.get_by_label("Agent identifier").fill("map room/scanner 2")
     page.get_by_label("Agent name").fill("Map scanner")
