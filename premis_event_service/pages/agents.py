@@ -61,6 +61,16 @@ def is_credited(agent: StoredAgent, event: StoredEvent) -> bool:
     return any(map(means_it, event.record.agents))
 
 
+def agents_known_as(identifier: str) -> list[str]:
+    """List the identifiers of the stored agents that have this one as a further identifier."""
+    stored = ledger.find_agents(Agent.objects.values_list("agent_identifier", flat=True))
+    return [
+        first
+        for first, agent in stored.items()
+        if any(link.value == identifier for link in agent.record.identifiers[1:])
+    ]
+
+
 def _by_further_identifier(names: set[str]) -> dict[str, StoredAgent]:
     """The agents with these names, by each of their identifiers: only the first has an index."""
     database = Database()

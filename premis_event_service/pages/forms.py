@@ -17,6 +17,11 @@ _CURSOR = re.compile(
 )
 
 
+def ignored_names(form: ParameterForm) -> list[str]:
+    """List the parameters that a form was sent and has no field for."""
+    return [name for field, name in form.sent_as.items() if field not in form.fields]
+
+
 class LookupForm(ParameterForm):
     """What was typed into the box at the top of every page."""
 
@@ -29,6 +34,12 @@ class ObjectForm(PagingForm):
     id = forms.CharField(required=False)
     q = forms.CharField(required=False)
     after = forms.CharField(required=False)
+    max_age_days = forms.IntegerField(required=False, min_value=0, max_value=fixity.MAX_AGE_DAYS)
+
+    def report(self) -> fixity.Report:
+        """Return the fixity report by which the page gives statuses."""
+        days = self.valid()["max_age_days"]
+        return fixity.Report() if days is None else fixity.Report(days)
 
 
 class OverviewForm(ParameterForm):

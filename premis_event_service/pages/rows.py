@@ -17,6 +17,7 @@ from django.utils.safestring import SafeString
 from .. import fixity
 from ..ledger import StoredEvent
 from ..records import Term
+from .check_dates import check_dates
 from .links import Paths
 from .words import STATUSES, DateLabel, OutcomeLabel, StatusLabel, Words
 
@@ -53,8 +54,8 @@ class FixityTableRow(TypedDict):
     outcome: OutcomeLabel | None
 
 
-def event_rows(events: Iterable[StoredEvent]) -> list[EventTableRow]:
-    """Make a row for each event, going through the events once."""
+def event_rows(events: Iterable[StoredEvent], sought: str = "") -> list[EventTableRow]:
+    """Make a row for each event, going through them once. The object ``sought`` is listed first."""
     words, paths = Words(), Paths()
     cells = get_template("premis_event_service/_event_cells.html")
 
@@ -74,6 +75,8 @@ def event_rows(events: Iterable[StoredEvent]) -> list[EventTableRow]:
         record = event.record
         outcomes = tuple([outcome.term for outcome in record.outcomes])
         objects = list({link.value: None for link in record.objects if link.value})
+        if sought:
+            objects.sort(key=lambda name: name != sought)
         shown = objects[:OBJECTS_IN_A_ROW]
         rows.append(
             {
@@ -96,18 +99,18 @@ def _escaped(text: str) -> SafeString:
     return SafeString(html.escape(text))
 
 
-def fixity_rows(found: Iterable[fixity.Row]) -> list[FixityTableRow]:
-    """Make a row for each object of the fixity report."""
+def fixity_rows(found: list[fixity.Row], max_age_days: int | None = None) -> list[FixityTableRow]:
+    """Make a row for each object of the fixity report. Its link keeps a chosen ``max_age_days``."""
     words, paths = Words(), Paths()
     outcome_labels = lru_cache(16)(words.outcomes)
     return [
         {
             "identifier": row.object,
-            "path": paths.object(row.object),
+            "path": paths.object(row.object, max_age_days),
             "status": STATUSES[row.status],
             "check_path": paths.event(row.event) if row.event else "",
-            "date": None if row.last_check is None else words.time(row.last_check),
+            "date": date,
             "outcome": next(iter(outcome_labels((row.outcome or Term(),))), None),
         }
-        for row in found
+        for row, date in zip(found, check_dates(found, words), strict=True)
     ]

@@ -10,7 +10,7 @@ from ..records import EventRecord, Link, Term
 from .agents import Credit, Credits
 from .links import Paths
 from .rows import OUTCOMES_IN_A_ROW
-from .words import DateLabel, OutcomeLabel, Words
+from .words import DateLabel, OutcomeLabel, Words, role
 
 #: Notes are whole until a page has this many characters of them.
 TEXT_PER_PAGE = 1_000_000
@@ -54,7 +54,7 @@ def timeline(identifier: str, events: Iterable[StoredEvent]) -> list[TimelineIte
         texts, room = _cut(whole, max(room, TEXT_PER_EVENT))
         outcomes = words.outcomes(outcome.term for outcome in record.outcomes)
         own = [link for link in record.objects if link.value == identifier]
-        roles = dict.fromkeys(role.value or role.value_uri for link in own for role in link.roles)
+        roles = dict.fromkeys(role(term) for link in own for term in link.roles)
         agents = record.agents[:NAMES_PER_EVENT]
         agent_links.append([Link(Term(it.type.value), it.value, name=it.name) for it in agents])
         items.append(

@@ -19,6 +19,15 @@ RESULT_LABELS = {
 }
 #: A code or a label of the Library of Congress reads the same however it was written.
 _KIND_NAMES = vocabulary.KINDS | {name: name for name in vocabulary.KINDS.values()}
+#: The Library of Congress's roles of an agent or object in an event, by code.
+_ROLES = {
+    "aut": "Authorizer",
+    "exe": "Executing program",
+    "imp": "Implementer",
+    "val": "Validator",
+    "out": "Outcome",
+    "sou": "Source",
+}
 
 
 class OutcomeLabel(TypedDict):
@@ -99,6 +108,12 @@ class Words:
             return {"text": "Undated", "iso": ""}
         sent = event.record.date_time
         return self.time(event.instant) if "T" in sent else {"text": sent, "iso": ""}
+
+
+def role(term: Term) -> str:
+    """Label a role. A code of the Library of Congress is spelt out, bare or in its URI."""
+    label = vocabulary.label(term.value or term.value_uri)
+    return _ROLES.get(label.lower(), label)
 
 
 def _site_labels(setting: str) -> dict[str, str]:

@@ -2,15 +2,24 @@
 
 from __future__ import annotations
 
+import html
+import re
 from typing import Any
 
 from django import template
 from django.contrib.humanize.templatetags.humanize import intcomma
+from django.urls import NoReverseMatch, reverse
 
 from .. import auth, settings, vocabulary
 from ..models import SiteDetails
+from ..pages import words
+from ..pages.permissions import staff_may
+from ..premis.versions import KEPT
+from ..records import Term
 
 register = template.Library()
+
+_KEPT_TEXT = re.compile(f'<pes:kept xmlns:pes="{re.escape(KEPT)}"[^>]*>([^<]*)</pes:kept>')
 
 
 @register.simple_tag(takes_context=True)
@@ -27,6 +36,20 @@ def maintenance_notice(context: template.Context) -> Any:
     return settings.MAINTENANCE_MSG if _may_read(context) else None
 
 
+@register.simple_tag(takes_context=True)
+def admin_link(context: template.Context, route: str, *args: Any, needs: str = "") -> str:
+    """Return a path in the admin, or "" if it is not routed or the user may not go there.
+
+    ``needs`` is the codename of the permission that the screen takes.
+    """
+    if not staff_may(auth.user_of(getattr(context, "request", None)), needs):
+        return ""
+    try:
+        return reverse(f"admin:{route}", args=args)
+    except NoReverseMatch:
+        return ""
+
+
 def _may_read(context: template.Context) -> bool:
     """Say whether the visitor may read. Strangers see a private service's error pages too."""
     request = getattr(context, "request", None)
@@ -41,4 +64,17 @@ def figure(number: int) -> str:
 
 @register.filter
 def label(value: str) -> str:
+    """Put a stored type or outcome into words."""
     return vocabulary.label(value)
+
+
+@register.filter
+def role_label(role: Term) -> str:
+    """Put the role of an agent or object into words."""
+    return words.role(role)
+
+
+@register.filter
+def as_sent(extension: str) -> str:
+    """Undo the wrapping of the parts of an extension that are stored as text."""
+    return _KEPT_TEXT.sub(lambda kept: html.unescape(kept[1]), extension)

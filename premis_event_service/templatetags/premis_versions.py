@@ -10,6 +10,7 @@ from lxml import etree
 from .. import auth, instants, settings
 from ..audit.versions import versions_of
 from ..ledger import Damaged, Entry, format
+from ..pages.permissions import staff_may
 
 register = template.Library()
 
@@ -27,12 +28,11 @@ _ACTIONS = {
 
 @register.inclusion_tag("premis_event_service/_versions.html", takes_context=True)
 def event_versions(context: Any, identifier: str) -> dict[str, Any]:
-    """Staff see each version, even of a removed event. Anyone sees the mark of a stray row."""
+    """List an event's versions for staff who may view the ledger. Warn anyone of a stray row."""
     user = auth.user_of(getattr(context, "request", None) or context.get("request"))
-    is_staff = getattr(user, "is_staff", False)
     entries = versions_of(identifier)
     in_store = bool(entries) and entries[-1].has_content
-    shown = entries[::-1][:_SHOWN] if is_staff else []
+    shown = entries[::-1][:_SHOWN] if staff_may(user, "view_ledgerentry") else []
     return {
         "unrecorded": in_store and any(entry.action == format.UNRECORDED for entry in entries),
         "versions": [_described(entry, in_store and entry is entries[-1]) for entry in shown],

@@ -11,7 +11,9 @@ from ..ledger import StoredAgent
 from ..models import Agent
 from ..pages import refinements
 from ..pages.agents import Credits, is_credited
+from ..pages.forms import ignored_names
 from ..pages.links import Paths, Query, pager
+from ..pages.permissions import staff_may
 from ..pages.rows import EventTableRow, event_rows
 from ..pages.words import Words
 from ..search import Search, events_by_ordinal
@@ -31,8 +33,8 @@ def event_page(request: HttpRequest, identifier: str | None = None) -> HttpRespo
     """Show all of one event."""
     event = ledger.find_event(identifier or "")
     if event is None:
-        is_staff = getattr(auth.user_of(request), "is_staff", False)
-        if is_staff and ledger.latest_entries(ledger.format.EVENT, [identifier or ""]):
+        may_see = staff_may(auth.user_of(request), "view_ledgerentry")
+        if may_see and ledger.latest_entries(ledger.format.EVENT, [identifier or ""]):
             return render(request, "removed_event.html", {"identifier": identifier}, 404)
         raise Http404(no_such("event", identifier or ""))
     record, words, paths = event.record, Words(), Paths()
@@ -80,6 +82,7 @@ def _all_agents(request: HttpRequest) -> HttpResponse:
         "num_agents": page.total - len(page.items) + len(shown),
         "listed": [(agent, paths.agent(agent.agent_identifier)) for agent in shown],
         "pager": pager(page, query),
+        "ignored": ignored_names(form),
     }
     return render(request, "agent.html", context)
 

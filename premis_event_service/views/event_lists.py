@@ -5,15 +5,16 @@ from __future__ import annotations
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
-from django.urls import reverse
+from django.shortcuts import redirect
+from django.utils.encoding import escape_uri_path
 
-from .. import agent_pages, ledger, pagination, presentation
-from ..forms import EventSearchForm
+from .. import pagination, presentation
 from ..ledger import StoredEvent
 from ..pages import objects, refinements, rows
-from ..pages.forms import LookupForm
-from ..pages.links import Paths, Query, pager
-from ..search import Search
+from ..pages.event_filters import FilterPageForm, filters_alone
+from ..pages.forms import LookupForm, ignored_names
+from ..pages.links import Query, pager
+from ..pages.lookup import matches
 from .base import page_view
 from .formats import EVENT_SEARCH_PER_PAGE
 from .rendering import past_the_end, refused, render
@@ -34,25 +35,32 @@ def event_search(request: HttpRequest) -> HttpResponse:
 
 
 def _list(request: HttpRequest, template: str, order: str, size: int) -> HttpResponse:
-    form = EventSearchForm(request.GET)
+    form = FilterPageForm(request.GET)
     query = Query(form)
     context: dict[str, Any] = {"search_form": form, "path": request.path}
+    context["ignored"] = ignored_names(form)
     if not form.is_valid():
         context |= _context_of_4_0(pagination.Page([], 0, pagination.Window(size), False)) | {
             "problems": form.problems()
         }
         return render(request, template, context, 400)
+    if year := form.cleaned_data["whole_year"]:
+        # The API and the downloads know a year as a period, so the address becomes that.
+        dates = query.changed(whole_year=None, start_date=year, end_date=year)
+        return HttpResponseRedirect(escape_uri_path(request.path) + dates)
     search = form.search(order)
     try:
-        page = pagination.page_of_events(search, form.window(size))
+        page = pagination.renumbered(pagination.page_of_events(search, form.window(size)), search)
     except pagination.PastTheEnd:
         return past_the_end(request, query.changed())
     kinds, results = refinements.counts(search, query)
+    known = objects.find(search.object) if search.object else None
     in_this_order = ("-" if search.descending else "") + search.order
     context |= _context_of_4_0(page)
     context |= {
         "search": search,
-        "rows": rows.event_rows(page.items),
+        "rows": rows.event_rows(page.items, known.identifier if known else ""),
+        "filters_alone": [] if page.total else filters_alone(form, query),
         "headings": refinements.headings(search, query),
         "kinds": kinds,
         "results": results,
@@ -84,29 +92,9 @@ def lookup(request: HttpRequest) -> HttpResponse:
         return refused(request, form)
     wanted = form.cleaned_data["q"]
     if not wanted:
-        return HttpResponseRedirect(reverse("event-search"))
-    matches = _matches(wanted)
-    if len(matches) == 1:
-        return HttpResponseRedirect(matches[0][1])
-    context = {"wanted": wanted, "matches": matches}
-    return render(request, "lookup.html", context, 200 if matches else 404)
-
-
-def _matches(wanted: str) -> list[tuple[str, str]]:
-    """What has this identifier, each with its page."""
-    paths, matches = Paths(), []
-    events = Search(identifier=wanted).first(2)
-    if len(events) == 1:
-        matches.append(("An event", paths.event(events[0].identifier)))
-    elif events:
-        matches.append(("Several events", paths.search(identifier=wanted)))
-    if known := objects.find(wanted):
-        matches.append(("An object", paths.object(known.identifier)))
-    page_of = agent_pages.agent_of_page(wanted)
-    if agent := ledger.find_agent(wanted) or (page_of and ledger.find_agent(page_of)):
-        matches.append(("An agent", paths.agent(agent.identifier)))
-    elif Search(agent=wanted, order="event_date_time").positions(1):
-        matches.append(("The agent of some events", paths.search(agent=wanted)))
-    if not matches and objects.starting_with(wanted, 1):
-        matches.append(("The start of an object's identifier", paths.objects_starting(wanted)))
-    return matches
+        return redirect("event-search")
+    found = matches(wanted)
+    if len(found) == 1:
+        return HttpResponseRedirect(found[0][1])
+    context = {"wanted": wanted, "matches": found}
+    return render(request, "lookup.html", context, 200 if found else 404)

@@ -9,10 +9,11 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from .. import fixity
 from ..exporting import CSV_TYPE, csv_chunks
 from ..pages import words
-from ..pages.forms import FixityForm
+from ..pages.forms import FixityForm, ignored_names
 from ..pages.links import Query
 from ..pages.rows import fixity_rows
 from ..presentation import Urls
+from . import filenames
 from .base import READING, allow, api_view, page_view
 from .bulk import download
 from .rendering import render
@@ -45,7 +46,8 @@ def report_page(request: HttpRequest) -> HttpResponse:
             "chosen": chosen,
             "status": words.STATUSES.get(chosen),
             "every_status": query.changed(status=None),
-            "rows": fixity_rows(rows),
+            "rows": fixity_rows(rows, form.cleaned_data["max_age_days"]),
+            "ignored": ignored_names(form),
             "total": report.total(chosen),
             "first_row": passed + 1,
             "last_row": passed + len(rows),
@@ -79,4 +81,5 @@ def report_csv(request: HttpRequest) -> HttpResponseBase:
     cells = (
         [cell or "" for cell in row.as_json().values()] for row in islice(rows, values["count"])
     )
-    return download(request, csv_chunks(fixity.COLUMNS, cells), CSV_TYPE, "fixity.csv")
+    name = filenames.of_fixity_report(values["status"], values["max_age_days"])
+    return download(request, csv_chunks(fixity.COLUMNS, cells), CSV_TYPE, name)

@@ -2,7 +2,12 @@
 
 from __future__ import annotations
 
+import shlex
+import shutil
+import sys
+import sysconfig
 from dataclasses import replace
+from pathlib import Path
 
 from django.apps import apps
 from django.http import HttpRequest, HttpResponse
@@ -11,7 +16,7 @@ from .. import fixity, settings
 from ..ledger import StoredEvent
 from ..models import Agent, SiteDetails
 from ..pages import chart, refinements, rows, words
-from ..pages.forms import OverviewForm
+from ..pages.forms import OverviewForm, ignored_names
 from ..presentation import Urls
 from ..search import Search, events_by_ordinal
 from .base import page_view
@@ -34,6 +39,7 @@ def overview(request: HttpRequest) -> HttpResponse:
     recent = failures.positions(RECENT_FAILURES)
     context = {
         "premis_site": SiteDetails.load(),
+        "ignored": ignored_names(form),
         "num_events": newest_first.count(),
         "num_objects": report.total(),
         "num_agents": Agent.objects.count(),
@@ -51,15 +57,22 @@ def overview(request: HttpRequest) -> HttpResponse:
         ],
         "collection_url": Urls(request).to("app-event"),
         "needs_token": "token" in (settings.PREMIS_WRITE_ACCESS, settings.PREMIS_READ_ACCESS),
-        "command": _command(),
+        "command": _command,  # Only the page of an empty store calls it.
     }
     return render(request, "overview.html", context)
 
 
 def _command() -> str:
-    """What stands before the name of one of the app's commands."""
-    standalone = apps.is_installed("premis_event_service.standalone")
-    return "premis-event-service " if standalone else "python manage.py premis_"
+    """Return what to type before the name of one of the app's commands, on this machine."""
+    if not apps.is_installed("premis_event_service.standalone"):
+        return "python manage.py premis_"
+    # A virtual environment that was never activated, such as that of `make run`, is not on PATH.
+    script = Path(sysconfig.get_path("scripts"), "premis-event-service")
+    if shutil.which(script.name) == str(script):
+        return f"{script.name} "
+    if script.exists():
+        return f"{shlex.quote(str(script))} "
+    return f"{shlex.quote(sys.executable)} -m premis_event_service "
 
 
 def _last_dated(newest_first: Search) -> StoredEvent | None:

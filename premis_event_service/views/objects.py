@@ -6,11 +6,12 @@ from urllib.parse import urlencode
 
 from django.http import HttpRequest, HttpResponse
 
-from .. import fixity, pagination
+from .. import pagination
 from ..forms import MAX_COUNT
 from ..models import KnownObject
 from ..pages import objects, words
-from ..pages.forms import ObjectForm
+from ..pages.check_dates import check_dates
+from ..pages.forms import ObjectForm, ignored_names
 from ..pages.links import Paths, Query, pager
 from ..pages.timeline import timeline
 from ..search import Search
@@ -35,17 +36,19 @@ def object_page(request: HttpRequest) -> HttpResponse:
 
 def _history(request: HttpRequest, form: ObjectForm, known: KnownObject) -> HttpResponse:
     search = Search(object=known.identifier, order="event_date_time", descending=True)
-    query, report, paths = Query(form), fixity.Report(), Paths()
+    query, report, paths = Query(form), form.report(), Paths()
     try:
         page = pagination.page_of_events(search, form.window(EVENTS_PER_PAGE))
     except pagination.PastTheEnd:
         return past_the_end(request, query.changed())
+    page = pagination.renumbered(page, search)
     row = report.row_of(known)
     context = {
         "object": known,
+        "ignored": ignored_names(form),
         "status": words.STATUSES[row.status],
         "max_age_days": report.max_age_days,
-        "last_check": row.last_check is not None and words.Words().time(row.last_check),
+        "last_check": check_dates([row], words.Words())[0],
         "last_check_path": row.event and paths.event(row.event),
         "lineage": objects.lineage(known),
         "timeline": timeline(known.identifier, page.items),
@@ -63,16 +66,21 @@ def _search(request: HttpRequest, form: ObjectForm) -> HttpResponse:
     values = form.cleaned_data
     start, size = values["id"] or values["q"], values["count"] or OBJECTS_PER_PAGE
     found = objects.starting_with(start, size + 1, values["after"])
-    query, report, paths = Query(form), fixity.Report(), Paths()
+    query, report, paths = Query(form), form.report(), Paths()
 
     def after(identifier: str | None) -> str:
         return query.changed(id=None, q=start or None, after=identifier)
 
     context = {
         "start": start,
+        "ignored": ignored_names(form),
         "unknown": values["id"],
         "objects": [
-            (known, paths.object(known.identifier), words.STATUSES[report.status_of(known)])
+            (
+                known,
+                paths.object(known.identifier, values["max_age_days"]),
+                words.STATUSES[report.status_of(known)],
+            )
             for known in found[:size]
         ],
         "first": after(None) if values["after"] else "",

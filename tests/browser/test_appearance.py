@@ -6,7 +6,7 @@ from urllib.parse import quote
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
-from tests.support.documents import uuid_of
+from tests.support.documents import event_xml, uuid_of
 from tests.support.pages import UNBROKEN
 
 WCAG_21_AA = {
@@ -18,6 +18,7 @@ PAGES = [
     "/event/?count=4&page=2",
     "/event/search/?result=failure",
     "/event/search/?start_date=soon",
+    "/event/search/?agent=nobody&kind=fix&colour=red",
     f"/event/{uuid_of(1)}/",
     "/event/fixity/?count=8",
     "/event/lookup/?q=1",
@@ -59,12 +60,26 @@ def screen(width):
     return {"width": width, "height": 800}
 
 
-@pytest.mark.parametrize(("width", "scheme"), [(1280, "light"), (375, "dark")])
+@pytest.mark.parametrize(("width", "scheme"), [(1280, "light"), (320, "dark")])
 def test_standalone_pages_meet_wcag(site, visit, width, scheme):
     page = visit(site, viewport=screen(width), color_scheme=scheme)
     assert faults(page, PAGES) == []
     paper = page.evaluate("getComputedStyle(document.body).backgroundColor")
     assert paper == {"light": "rgb(247, 246, 242)", "dark": "rgb(20, 25, 27)"}[scheme]
+
+
+def test_a_printed_history_has_whole_notes_and_the_events_identifiers(site, visit):
+    note = "\n".join(f"line {number}" for number in range(40))
+    sent = event_xml(uuid_of(2), objects=["printed"], more=f"<eventDetail>{note}</eventDetail>")
+    assert site.post("/APP/event/", sent).status_code == 201
+    page = visit(site)
+    page.goto("/object/?id=printed")
+    text, identifier = page.locator(".pes-text"), page.get_by_text(uuid_of(2))
+    is_cut = "text => text.scrollHeight > text.clientHeight"
+    assert (text.evaluate(is_cut), identifier.is_visible()) == (True, False)
+    page.emulate_media(media="print")
+    assert (text.evaluate(is_cut), identifier.is_visible()) == (False, True)
+    assert text.inner_text() == note
 
 
 def test_the_pages_of_an_empty_store_and_of_staff_meet_wcag(site, serve, visit, log_in):

@@ -72,7 +72,8 @@ def test_a_start_past_the_end_is_an_empty_list(client, five):
 def test_a_bad_value_shows_the_form_with_its_error_and_no_results(client, path, query):
     add(client, 1)
     page = Page(client, f"{path}?{query}", 400)
-    assert page.of_class("problems", "//li")[0].startswith(query.partition("=")[0] + ": ")
+    named = page.of_class("problems", "//li")[0].partition(": ")[0]
+    assert query.partition("=")[0] in named.lower()
     assert page.tree.xpath("//details[@open]//form[@aria-label='Filters']")
     assert page.events == []
 

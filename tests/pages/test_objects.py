@@ -18,8 +18,8 @@ def test_a_history_gives_the_status_and_then_each_event_newest_first(client):
     assert page.of_class("verdict", "/h2") == ["Fixity: Failed"]
     assert page.href("2021-01-01 00:00:00 UTC") == f"/event/{uuid_of(1)}/"
     assert page.of_class("timeline", "/li") == [
-        "2021-01-01 00:00:00 UTC Fixity check Fail Ok",
-        "2019 Ingestion Success By Checker, x.",
+        f"2021-01-01 00:00:00 UTC Fixity check Fail Ok Event {uuid_of(1)}",
+        f"2019 Ingestion Success By Checker, x. Event {uuid_of(2)}",
     ]
     assert page.follow("Table").events == [2, 1]
     assert client.get(page.href("CSV")).getvalue().count(b"a&b #1") == 2

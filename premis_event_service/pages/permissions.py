@@ -1,0 +1,12 @@
+"""Which users a page shows the admin's links and the ledger's versions to."""
+
+from __future__ import annotations
+
+from typing import Any
+
+
+def staff_may(user: Any, codename: str = "") -> bool:
+    """Say whether a user may enter the admin and, if one is named, has this app's permission."""
+    if not getattr(user, "is_staff", False):
+        return False
+    return not codename or user.has_perm(f"premis_event_service.{codename}")
