@@ -17,8 +17,13 @@ _CURSOR = re.compile(
 )
 
 
+def ignored_names(form: ParameterForm) -> list[str]:
+    """List the parameters that a form was sent and has no field for."""
+    return [name for field, name in form.sent_as.items() if field not in form.fields]
+
+
 class LookupForm(ParameterForm):
-    """The one search box."""
+    """What was typed into the box at the top of every page."""
 
     q = forms.CharField(required=False)
 
@@ -29,9 +34,17 @@ class ObjectForm(PagingForm):
     id = forms.CharField(required=False)
     q = forms.CharField(required=False)
     after = forms.CharField(required=False)
+    max_age_days = forms.IntegerField(required=False, min_value=0, max_value=fixity.MAX_AGE_DAYS)
+
+    def report(self) -> fixity.Report:
+        """Return the fixity report by which the page gives statuses."""
+        days = self.valid()["max_age_days"]
+        return fixity.Report() if days is None else fixity.Report(days)
 
 
 class OverviewForm(ParameterForm):
+    """The last month of the front page's chart."""
+
     until = forms.DateField(
         required=False,
         input_formats=["%Y-%m"],
@@ -44,6 +57,8 @@ class OverviewForm(ParameterForm):
 
 
 class FixityForm(ParameterForm):
+    """The parameters of the fixity report."""
+
     status = forms.CharField(required=False)
     max_age_days = forms.IntegerField(required=False, min_value=0, max_value=fixity.MAX_AGE_DAYS)
     count = forms.IntegerField(required=False, min_value=1, max_value=MAX_COUNT)
@@ -65,7 +80,7 @@ class FixityForm(ParameterForm):
         return fixity.Cursor(fixity.Place(match[1], instant, number), passed, now)
 
     def report(self) -> fixity.Report:
-        """The report that the parameters describe. Raises ``Invalid`` if any is wrong."""
+        """Return the report that the parameters describe. Raises ``Invalid`` if any is wrong."""
         values = self.valid()
         days, cursor = values["max_age_days"], values["cursor"]
         return fixity.Report(
@@ -76,7 +91,7 @@ class FixityForm(ParameterForm):
     def page(
         self, report: fixity.Report, default_size: int
     ) -> tuple[list[fixity.Row], fixity.Cursor | None]:
-        """The rows that are asked for, and the cursor of the next page if there is one."""
+        """Return the rows that are asked for, and the next page's cursor if there is one."""
         values = self.valid()
         size, cursor = values["count"] or default_size, values["cursor"]
         rows = report.rows(size + 1, values["status"], cursor and cursor.place)

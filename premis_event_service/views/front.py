@@ -2,7 +2,12 @@
 
 from __future__ import annotations
 
+import shlex
+import shutil
+import sys
+import sysconfig
 from dataclasses import replace
+from pathlib import Path
 
 from django.apps import apps
 from django.http import HttpRequest, HttpResponse
@@ -10,8 +15,8 @@ from django.http import HttpRequest, HttpResponse
 from .. import fixity, settings
 from ..ledger import StoredEvent
 from ..models import Agent, SiteDetails
-from ..pages import chart, chart_markup, refinements, tables, words
-from ..pages.forms import OverviewForm
+from ..pages import chart, refinements, rows, words
+from ..pages.forms import OverviewForm, ignored_names
 from ..presentation import Urls
 from ..search import Search, events_by_ordinal
 from .base import page_view
@@ -24,6 +29,7 @@ _BEFORE_ALL_DATES = -(2**62)
 
 @page_view
 def overview(request: HttpRequest) -> HttpResponse:
+    """Show the totals, the fixity counts, the chart and the recent failures."""
     form = OverviewForm(request.GET)
     if not form.is_valid():
         return refused(request, form)
@@ -33,17 +39,16 @@ def overview(request: HttpRequest) -> HttpResponse:
     recent = failures.positions(RECENT_FAILURES)
     context = {
         "premis_site": SiteDetails.load(),
+        "ignored": ignored_names(form),
         "num_events": newest_first.count(),
         "num_objects": report.total(),
         "num_agents": Agent.objects.count(),
         "num_failures": failures.total,
         "last_event": last,
-        "last_date": last and words.Words().date(last.record.date_time, last.instant),
+        "last_date": last and words.Words().date(last),
         "chart": months,
-        "chart_columns": chart_markup.columns(months),
-        "chart_rows": chart_markup.rows(months),
         "results": words.RESULT_LABELS,
-        "rows": tables.event_rows(events_by_ordinal([found.ordinal for found in recent])),
+        "rows": rows.event_rows(events_by_ordinal([found.ordinal for found in recent])),
         "headings": refinements.headings(),
         "max_age_days": report.max_age_days,
         "statuses": [
@@ -52,18 +57,26 @@ def overview(request: HttpRequest) -> HttpResponse:
         ],
         "collection_url": Urls(request).to("app-event"),
         "needs_token": "token" in (settings.PREMIS_WRITE_ACCESS, settings.PREMIS_READ_ACCESS),
-        "command": _command(),
+        "command": _command,  # Only the page of an empty store calls it.
     }
     return render(request, "overview.html", context)
 
 
 def _command() -> str:
-    """What stands before the name of one of the app's commands."""
-    standalone = apps.is_installed("premis_event_service.standalone")
-    return "premis-event-service " if standalone else "python manage.py premis_"
+    """Return what to type before the name of one of the app's commands, on this machine."""
+    if not apps.is_installed("premis_event_service.standalone"):
+        return "python manage.py premis_"
+    # A virtual environment that was never activated, such as that of `make run`, is not on PATH.
+    script = Path(sysconfig.get_path("scripts"), "premis-event-service")
+    if shutil.which(script.name) == str(script):
+        return f"{script.name} "
+    if script.exists():
+        return f"{shlex.quote(str(script))} "
+    return f"{shlex.quote(sys.executable)} -m premis_event_service "
 
 
 def _last_dated(newest_first: Search) -> StoredEvent | None:
+    """Find the event with the latest date."""
     # An undated event sorts by its arrival. Any date filter leaves such events out.
     for search in (newest_first, replace(newest_first, start=_BEFORE_ALL_DATES)):
         if (events := search.first(1)) and events[0].dated:

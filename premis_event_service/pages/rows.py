@@ -1,0 +1,116 @@
+"""What the rows of the long tables show.
+
+A row keeps a few short strings and lets go of its event, which may be megabytes. Rows are dicts
+because a template looks up a key faster than an attribute.
+"""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Callable, Iterable
+from functools import cache, lru_cache, partial
+from typing import TypedDict
+
+from django.template.loader import get_template
+from django.utils.safestring import SafeString
+
+from .. import fixity
+from ..ledger import StoredEvent
+from ..records import Term
+from .check_dates import check_dates
+from .links import Paths
+from .words import STATUSES, DateLabel, OutcomeLabel, StatusLabel, Words
+
+OBJECTS_IN_A_ROW = 3
+OUTCOMES_IN_A_ROW = 10
+
+
+class ObjectLink(TypedDict):
+    identifier: str
+    path: str
+
+
+class EventTableRow(TypedDict):
+    """A row of ``_event_rows.html``."""
+
+    identifier: str
+    path: str
+    date: DateLabel
+    #: Renders ``_event_cells.html`` when the page's template reaches it.
+    type_and_outcomes: Callable[[], str]
+    objects: list[ObjectLink]
+    #: How many objects are left out.
+    more_objects: int
+
+
+class FixityTableRow(TypedDict):
+    """A row of ``_fixity_rows.html``. With no check, ``check_path`` is empty."""
+
+    identifier: str
+    path: str
+    status: StatusLabel
+    check_path: str
+    date: DateLabel | None
+    outcome: OutcomeLabel | None
+
+
+def event_rows(events: Iterable[StoredEvent], sought: str = "") -> list[EventTableRow]:
+    """Make a row for each event, going through them once. The object ``sought`` is listed first."""
+    words, paths = Words(), Paths()
+    cells = get_template("premis_event_service/_event_cells.html")
+
+    # Most rows share these two cells with many others, so each pair is rendered once.
+    @lru_cache(maxsize=32)
+    def type_and_outcomes(event_type: Term, outcomes: tuple[Term, ...]) -> Callable[[], str]:
+        labels = words.outcomes(outcomes)[:OUTCOMES_IN_A_ROW]
+        context = {
+            "type": words.type(event_type),
+            "stored_type": event_type.value,
+            "labels": labels,
+        }
+        return cache(partial(cells.render, context))
+
+    rows: list[EventTableRow] = []
+    for event in events:
+        record = event.record
+        outcomes = tuple([outcome.term for outcome in record.outcomes])
+        objects = list({link.value: None for link in record.objects if link.value})
+        if sought:
+            objects.sort(key=lambda name: name != sought)
+        shown = objects[:OBJECTS_IN_A_ROW]
+        rows.append(
+            {
+                "identifier": _escaped(event.identifier),
+                "path": _escaped(paths.event(event.identifier)),
+                "date": words.date(event),
+                "type_and_outcomes": type_and_outcomes(record.type, outcomes),
+                "objects": [
+                    {"identifier": _escaped(name), "path": _escaped(paths.object(name))}
+                    for name in shown
+                ],
+                "more_objects": len(objects) - len(shown),
+            }
+        )
+    return rows
+
+
+def _escaped(text: str) -> SafeString:
+    """Escape a value now, in a third of the time that the template would take to do it."""
+    return SafeString(html.escape(text))
+
+
+def fixity_rows(found: list[fixity.Row], max_age_days: int | None = None) -> list[FixityTableRow]:
+    """Make a row for each object of the fixity report. Its link keeps a chosen ``max_age_days``."""
+    words, paths = Words(), Paths()
+    outcome_labels = lru_cache(16)(words.outcomes)
+    return [
+        {
+            "identifier": row.object,
+            "path": paths.object(row.object, max_age_days),
+            "status": STATUSES[row.status],
+            "check_path": paths.event(row.event) if row.event else "",
+            "date": date,
+            "outcome": next(iter(outcome_labels((row.outcome or Term(),))), None),
+        }
+        for row, date in zip(found, check_dates(found, words), strict=True)
+    ]
