@@ -12,8 +12,9 @@ from ..documents.scanning import ScannedAgent
 from ..errors import Invalid, PremisError
 from ..ledger import StoredAgent, Writer, format
 from ..sql import Database
+from ..store.adding import Ready
 from . import plans
-from .batches import Batch, EventBatches, Item, batches
+from .batches import Batch, Item, batches
 from .rehearsal import Rehearsal
 from .report import Report
 
@@ -48,11 +49,10 @@ class Importer:
             self.report.refuse(file, refusal)
         for agents in batches(document.agents()):
             self._store_batch(self._store_agents, agents)
-        with EventBatches(map(_identified, document.events())) as source:
-            for events in source:
-                self._store_batch(partial(self._store_events, source), events)
-                if progress:
-                    progress(len(events.items))
+        for events in batches(map(_identified, document.events())):
+            self._store_batch(self._store_events, events)
+            if progress:
+                progress(len(events.items))
 
     def _store_batch(self, attempt: Callable[[Sequence[Item]], None], batch: Batch[Item]) -> None:
         for refusal in batch.refusals:
@@ -73,7 +73,7 @@ class Importer:
                 self._store(attempt, batch[: len(batch) // 2])
                 self._store(attempt, batch[len(batch) // 2 :])
 
-    def _store_events(self, source: EventBatches, batch: Sequence[Found]) -> None:
+    def _store_events(self, batch: Sequence[Found]) -> None:
         # Planned before the lock is taken, so that a repeated import never takes it.
         ledger_size, _ = ledger.head()
         plan = plans.plan(batch, may_change=self.may_change)
@@ -81,7 +81,8 @@ class Importer:
             store.events.check_fit(Database(), [arrival.record for arrival in plan.new.values()])
             self.report.relinked += self._rehearsal.amend(plan, batch)
         elif plan.new or plan.relinked:
-            work = partial(self._write_events, source, batch, plan, ledger_size)
+            ready = {name: Ready.of(arrival) for name, arrival in plan.new.items()}
+            work = partial(self._write_events, batch, plan, ready, ledger_size)
             plan = ledger.write(work, self.by)
         report = self.report
         report.created += len(plan.new)
@@ -96,13 +97,14 @@ class Importer:
 
     def _write_events(
         self,
-        source: EventBatches,
         batch: Sequence[Found],
         plan: plans.Plan,
+        ready: dict[str, Ready],
         planned_at: int,
         writer: Writer,
     ) -> plans.Plan:
         if writer.size != planned_at:
+            # Another writer came first. That can take events out of ``new``, but adds none.
             plan = plans.plan(batch, may_change=self.may_change)
         if plan.relinked:
             # MyISAM cannot roll back, so every refusal must come before the first write.
@@ -110,9 +112,7 @@ class Importer:
         if plan.relinked and plan.new:
             store.agreement.require_events(writer, [old for old, _ in plan.relinked.values()])
         if plan.new:
-            with writer.together():
-                store.adding.add_all(writer, [*map(source.ready, plan.new.values())])
-                source.read_ahead()
+            store.adding.add_all(writer, [ready[name] for name in plan.new])
         if plan.relinked:
             store.events.replace_all(writer, [*plan.relinked.values()])
         return plan

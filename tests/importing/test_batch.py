@@ -169,7 +169,7 @@ def test_one_event_that_the_store_refuses_does_not_stop_its_neighbours(client):
     assert (result["created"], [row["line"] for row in result["refused"]]) == (6, [4])
 
 
-def test_a_batch_that_was_read_ahead_is_stored_as_any_other(client, monkeypatch):
+def test_a_later_batch_of_a_document_is_stored_as_its_first(client, monkeypatch):
     monkeypatch.setattr(batches, "_MOST_ITEMS", 3)
     events = [event(uuid_of(number), objects=[f"o{number}"]) for number in range(1, 12)]
     events[4] = event(uuid_of(5), date="yesterday")
