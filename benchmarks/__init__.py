@@ -1,1 +1,1 @@
-"""How fast the service is, as ratios to two baselines. Run ``python -m benchmarks``."""
+"""How fast the service is, beside its release. Run ``python -m benchmarks``."""

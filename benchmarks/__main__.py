@@ -1,4 +1,4 @@
-"""Fill stores, serve them, time them over HTTP, and print each figure beside its target.
+"""Time today's code beside the release, over HTTP, and judge each figure by its target.
 
 The targets are for a million events. A missed target is printed; a wrong answer is an error.
 """
@@ -8,89 +8,101 @@ from __future__ import annotations
 import argparse
 import sys
 import tempfile
-from contextlib import ExitStack
+import time
 from pathlib import Path
 
-from . import reads, scans, stores
-from .client import Client, WrongAnswer
-from .report import Report
-from .writes import Writes
+from tests.support.stores import CHECKOUT
+from tests.upgrade import releases
 
-PARTS = ("reads", "writes", "scans")
+from . import memory, reads, scans, writes
+from .databases import VENDORS
+from .report import Report
+from .run import Run
+from .stores import Shelf, Side
+
+#: The release by which the targets are set.
+RELEASE = "5.0.0"
+SIDES = ("release", "today")
+PARTS = {
+    "usual": reads.usual_reads,
+    "others": reads.other_reads,
+    "writes": writes.writes,
+    "scans": scans.scans,
+    "outcomes": reads.many_outcomes,
+    "memory": memory.large_events,
+}
+# With --quick, the other parts run on the first database only.
+_QUICK_ON_EVERY_DATABASE = ("usual", "others")
 
 
 def arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     add = parser.add_argument
-    add("--sizes", nargs="+", type=int, default=[10_000, 100_000, 1_000_000], metavar="EVENTS")
-    add("--databases", nargs="+", choices=stores.VENDORS, default=stores.VENDORS)
-    add("--parts", nargs="*", choices=PARTS, default=PARTS, help="with none, it only fills")
-    add("--only", default="", metavar="TEXT", help="time the reads whose name has this")
-    add("--keep", type=Path, metavar="FOLDER", help="keep the filled stores here, and reuse them")
+    add("--sizes", nargs="+", type=int, default=[10_000, 1_000_000], metavar="EVENTS")
+    add("--databases", nargs="+", choices=VENDORS, default=VENDORS)
+    add("--parts", nargs="*", choices=PARTS, default=[*PARTS], help="with none: fill and migrate")
+    add("--sides", nargs="+", choices=SIDES, default=SIDES, help="whose code to time")
+    add("--only", nargs="+", metavar="TEXT", help="take the measures whose name has one of these")
+    add("--repeats", type=int, metavar="N", help="how often to time each read")
+    add(
+        "--exported",
+        type=int,
+        default=200_000,
+        metavar="EVENTS",
+        help="stop exports here; 0: never",
+    )
+    add(
+        "--linked-events", type=int, default=50, metavar="N", help="events of 10,000 links to store"
+    )
+    add("--keep", type=Path, metavar="FOLDER", help="keep the stores here, and reuse them")
     add("--keep-alive", action="store_true", help="send a client's requests on one connection")
     add("--quick", action="store_true", help="check every answer once; the times mean little")
     options = parser.parse_args()
     if min(options.sizes) < 500:
         parser.error("--sizes: a store needs at least 500 events")
+    if options.linked_events < 1 or (options.repeats is not None and options.repeats < 1):
+        parser.error("--linked-events and --repeats must be at least 1")
     options.sizes = sorted(set(options.sizes))
+    options.repeats = options.repeats or (1 if options.quick else None)
     return options
 
 
-def time_reads(
-    vendor: str, folders: dict[int, Path], options: argparse.Namespace, report: Report
-) -> None:
-    with ExitStack() as stack:
-        clients = {}
-        for size, folder in folders.items():
-            store = stack.enter_context(stores.opened(folder, vendor, size))
-            clients[size] = Client(stack.enter_context(store.serve()).port, options.keep_alive)
-        timings = []
-        for timing in reads.measure(clients, 1 if options.quick else 15, options.only):
-            report.read(timing)
-            timings.append(timing)
-        if timings:
-            report.constant(timings)
-        report.disk(store.disk_bytes() / size, vendor)
+def run_parts(run: Run) -> None:
+    options = run.options
+    if not options.parts:
+        for size in options.sizes:
+            run.shelf.of_size(run.judged, size)
+    only_reads = options.quick and run.shelf.vendor != options.databases[0]
+    for name in options.parts:
+        if only_reads and name not in _QUICK_ON_EVERY_DATABASE:
+            continue
+        began = time.monotonic()
+        with run.report.noting_wrong_answers(name):
+            PARTS[name](run)
+        print(f"({name} took {time.monotonic() - began:,.0f} s)", flush=True)
 
 
-def time_writes(store: stores.Store, options: argparse.Namespace, report: Report) -> None:
-    """The scans come first, on the store as it was filled. Their target needs import's rate."""
-    names = scans.COMMANDS if "scans" in options.parts else ()
-    scanned = {name: scans.measure(store, name) for name in names}
-    posts, bulk = (80, 600) if options.quick else (5000, 50_000)
-    with store.serve() as server:
-        writes = Writes(store, Client(server.port, options.keep_alive))
-        imports = writes.importing(bulk)
-        if "writes" in options.parts:
-            report.posting(1, writes.posting(1, posts))
-            report.posting(8, writes.posting(8, posts))
-            report.bulk("import", imports)
-            report.bulk("/APP/batch/", writes.batches(bulk // 2))
-            report.during_import(writes.during_import(max(bulk // 2, 2000)))
-    for name, scan in scanned.items():
-        report.scan(name, scan, imports.events)
-
-
-def main() -> None:
+def main() -> int:
     options = arguments()
     report = Report(judging=not options.quick)
     with tempfile.TemporaryDirectory(prefix="premis-benchmark-") as scratch:
         Path(scratch).chmod(0o755)  # Under root, each database runs as a user of its own.
         root = (options.keep or Path(scratch)).absolute()
-        for vendor in options.databases:
-            folders = {size: stores.kept(root, vendor, size) for size in options.sizes}
-            report.database(vendor, options.sizes)
-            if "reads" in options.parts:
-                time_reads(vendor, folders, options, report)
-            if {"writes", "scans"} & {*options.parts}:
-                with stores.copied(folders[size := options.sizes[-1]], vendor, size) as store:
-                    time_writes(store, options, report)
-    if options.parts and not options.quick:
-        print(f"\nTargets missed: {len(report.missed)}", *report.missed, sep="\n  ")
+        release = Side("release", releases.install(RELEASE, Path(scratch, "release")))
+        sides = [side for side in (release, Side("today", CHECKOUT)) if side.name in options.sides]
+        try:
+            for vendor in options.databases:
+                report.database(vendor)
+                run_parts(Run(options, sides, Shelf(root, vendor, release), report))
+        finally:  # A run that is interrupted still sums up what it has measured.
+            report.summary()
+    return 1 if report.wrong else 0
 
 
 if __name__ == "__main__":
     try:
-        main()
-    except WrongAnswer as error:
-        sys.exit(f"Wrong answer: {error}")
+        sys.exit(main())
+    except releases.NoHistoryError as error:
+        sys.exit(f"Cannot run the benchmark: {error}.")
+    except KeyboardInterrupt:
+        sys.exit(130)

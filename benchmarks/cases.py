@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import heapq
 import json
 import re
 import time
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 from html import unescape
 from typing import NamedTuple
 from urllib.parse import urlencode, urlsplit
@@ -17,124 +19,143 @@ from .client import Client, require
 from .events import Event
 from .searches import FEED, JSON, ORDERS, ROUTES
 
+ADMIN = "/admin/premis_event_service/event/"
+
 _IDENTIFIER = re.compile(
     rb"(?:/event/|identifier\": ?\"|\"event\": ?\"|change/[^>]*>)([0-9a-f]{32})"
 )
 _TOTAL = re.compile(rb'totalResults(?:>|": ?)(\d+)')
 
-#: The most times the constant view that each kind of read may take.
-ENTRY, FEED_OF_200, PAGE = 3, 15, 25
-
 
 class Case(NamedTuple):
     name: str
     path: str
-    limit: int | None
     #: Raises ``WrongAnswer`` if the body is not what it should be.
     check: Callable[[bytes], None]
-    #: Whether it may take longer in a larger store.
-    may_grow: bool = False
 
 
 class Reads:
-    """``rows`` has the rows of each list in the smallest store. Larger ones show as many."""
+    """The reads of one store whose names are ``wanted``.
 
-    def __init__(self, client: Client, history: list[Event], rows: dict[str, int]) -> None:
-        self.client, self.history, self.rows = client, history, rows
+    Stores that share ``rows`` show as many rows in each list as the first that was asked does.
+    """
+
+    def __init__(
+        self,
+        client: Client,
+        history: Sequence[Event],
+        rows: dict[str, int],
+        wanted: Callable[[str], bool],
+    ) -> None:
+        self.client, self.history, self.rows, self.wanted = client, history, rows, wanted
         self.by_date = sorted(history, key=ORDERS["event_date_time"])
         size = len(history)
         lately, halfway = self._arrival(max(size - 1000, size // 2)), self._arrival(size // 2)
         self.filters = searches.filters(searches.Landmarks(size, lately, halfway))
 
-    def cases(self) -> list[Case]:
-        lists = [self._list(*search) for search in searches.LISTS]
-        unusual = [self._list(*it)._replace(limit=None, may_grow=True) for it in searches.UNUSUAL]
-        return [*self._single(), *self._paging(), *lists, *self._pages(), *unusual]
+    def usual(self) -> list[Case]:
+        """Return the reads that people and scripts make all day."""
+        lists = self._lists(searches.USUAL)
+        cases = [*self._single(), *self._last_pages(), *lists, *self._pages(), self._fixity_page()]
+        return [case for case in cases if self.wanted(case.name)]
+
+    def others(self) -> list[Case]:
+        cases = [*self._occasional(), *self._lists(searches.OTHERS), self._fixity_json()]
+        return [case for case in cases if self.wanted(case.name)]
 
     def _single(self) -> Iterator[Case]:
         event, busy = self.history[len(self.history) // 3], events.busy_object(0)
-        yield _shows("an entry", f"{FEED}{event.identifier}/", ENTRY, [event])
+        yield _shows("an entry", f"{FEED}{event.identifier}/", [event])
         for name, wanted in (("find", events.object_name(7)), ("find, busy object", busy)):
             latest = [e for e in self.by_date if e.object == wanted and e.type != "fixity check"][
                 -1
             ]
             kind = latest.type.rpartition("#")[2].replace(" ", "%20")
-            yield _shows(name, f"/event/find/{wanted}/{kind}/", ENTRY, [latest])
+            yield _shows(name, f"/event/find/{wanted}/{kind}/", [latest])
         latest = [e for e in self.by_date if e.object == events.object_name(7)][-1]
         short = latest.object.rpartition("/")[2]
-        yield _shows("find, short name", f"/event/find/{short}//", ENTRY, [latest])
-        path = f"{FEED}?identifier={event.identifier}"
-        yield _shows("feed: identifier", path, FEED_OF_200, [event], 1)
-        yield _shows("an event's page", f"/event/{event.identifier}/", PAGE, [event])
+        yield _shows("find, short name", f"/event/find/{short}//", [latest])
 
-    def _paging(self) -> Iterator[Case]:
+    def _last_pages(self) -> Iterator[Case]:
         size = len(self.history)
         last = self._link(FEED, "last")
         by_next = self._link(self._link(last, "previous"), "next")
         ending = self.by_date[(size - 1) // 200 * 200 :]
-        yield _shows("feed: last page by `last`", last, FEED_OF_200, ending, size)
-        yield _shows("feed: last page by `next`", by_next, FEED_OF_200, ending, size)
-        yield _shows("feed: premis=3", f"{FEED}?premis=3", FEED_OF_200, self.by_date[:200], size)
-        middle = self.by_date[size // 2 :][:200]
-        jump = _shows("feed: jump to the middle", f"{FEED}?start={size // 2 + 1}", None, middle)
-        yield jump._replace(may_grow=True)
+        yield _shows("feed: last page by `last`", last, ending, size)
+        yield _shows("feed: last page by `next`", by_next, ending, size)
 
-    def _list(self, route: str, names: tuple[str, ...], order: str) -> Case:
-        label, own_order, most = ROUTES[route]
-        name = f"{label}: {', '.join([*names, *[f'by {order}'] * bool(order)]) or 'first page'}"
+    def _occasional(self) -> Iterator[Case]:
+        size = len(self.history)
+        event, middle = self.history[size // 3], self.by_date[size // 2 :][:200]
+        yield _shows("feed: identifier", f"{FEED}?identifier={event.identifier}", [event], 1)
+        yield _shows("an event's page", f"/event/{event.identifier}/", [event])
+        yield _shows("feed: premis=3", f"{FEED}?premis=3", self.by_date[:200], size)
+        yield _shows("feed: jump to the middle", f"{FEED}?start={size // 2 + 1}", middle)
+        failed = [e for e in self.history if e.outcome in events.FAILURES][:-6:-1]
+        yield _mentions("the admin's list: result", f"{ADMIN}?result=failure", failed, None)
+
+    def _lists(self, listings: list[searches.Listing]) -> Iterator[Case]:
+        for route, names, order in listings:
+            words = ", ".join([*names, *[f"by {order}"] * bool(order)]) or "first page"
+            if self.wanted(name := f"{ROUTES[route][0]}: {words}"):
+                yield self._list(name, route, names, order)
+
+    def _list(self, name: str, route: str, names: tuple[str, ...], order: str) -> Case:
+        _, own_order, most = ROUTES[route]
         matches, parameters = self.history, {"orderby": order}
         for chosen in map(self.filters.__getitem__, names):
             matches = [*filter(chosen.passes, matches)]
             parameters |= chosen.parameters
         count = self.rows.setdefault(name, max(1, min(most, len(matches))))
         order = order or own_order
-        ordered = sorted(matches, key=ORDERS[order.lstrip("-")])
-        shown = ordered[: -count - 1 : -1] if order.startswith("-") else ordered[:count]
+        key = ORDERS[order.lstrip("-")]
+        if order.startswith("-"):
+            shown = heapq.nlargest(count, reversed(matches), key)
+        else:
+            shown = heapq.nsmallest(count, matches, key)
         query = urlencode({k: v for k, v in (parameters | {"count": count}).items() if v})
-        limit = FEED_OF_200 if route == FEED else PAGE
-        return _shows(name, f"{route}?{query}", limit, shown, len(matches))
+        return _shows(name, f"{route}?{query}", shown, len(matches))
 
     def _pages(self) -> Iterator[Case]:
         size, busy = len(self.history), events.busy_object(0)
-        counts = Counter(event.object for event in self.history)
+        counts = self._events_by_object
         usual = min(counts, key=lambda name: abs(counts[name] - 10))
         for name, wanted in (("an object's history", usual), ("a busy object's history", busy)):
             newest = [e for e in self.by_date if e.object == wanted][:-11:-1]
             yield _mentions(name, f"/object/?id={wanted}", newest, counts[wanted])
         failures = [e for e in self.by_date if e.outcome in events.FAILURES]
         yield _mentions("the front page", "/event/overview/", failures[-5:], size)
-        yield _shows(
-            "the admin's list",
-            "/admin/premis_event_service/event/",
-            PAGE,
-            self.history[:-26:-1],
-        )
-        failed = [e for e in self.history if e.outcome in events.FAILURES][::-1]
-        yield _mentions(
-            "the admin's list: result",
-            "/admin/premis_event_service/event/?result=failure",
-            failed[:5],
-            None,
-        )
-        yield from self._fixity(len(counts))
+        yield _shows("the admin's list", ADMIN, self.history[:-26:-1])
 
-    def _fixity(self, objects: int) -> Iterator[Case]:
+    @cached_property
+    def _events_by_object(self) -> Counter[str]:
+        return Counter(event.object for event in self.history)
+
+    @cached_property
+    def _latest_checks(self) -> list[Event]:
+        """Each checked object's latest check, oldest first."""
         latest = {e.object: e for e in self.by_date if e.type in events.CHECKS}
-        failed = [e for e in latest.values() if e.outcome in events.FAILURES]
-        failed.sort(key=ORDERS["event_date_time"])
-        passed = sorted(e.seconds for e in latest.values() if e.outcome not in events.FAILURES)
-        days = int(time.time() - events.END) // 86_400 + 380
+        return sorted(latest.values(), key=ORDERS["event_date_time"])
+
+    def _fixity_page(self) -> Case:
+        failed = [e for e in self._latest_checks if e.outcome in events.FAILURES]
+        never = len(self._events_by_object) - len(self._latest_checks)
+        path = f"/event/fixity/?max_age_days={_max_age_days()}"
+        return _mentions("the fixity report", path, failed[:5], never)
+
+    def _fixity_json(self) -> Case:
+        latest, objects, days = self._latest_checks, len(self._events_by_object), _max_age_days()
+        passed = [e.seconds for e in latest if e.outcome not in events.FAILURES]
+        expected = (len(latest) - len(passed), objects - len(latest), objects)
 
         def check(body: bytes) -> None:
             counts, cutoff = json.loads(body)["counts"], time.time() - days * 86_400
             overdue = range(bisect_left(passed, cutoff - 60), bisect_left(passed, cutoff) + 1)
             require(counts["overdue"] in overdue, f"overdue objects: {counts}")
             found = (counts["failed"], counts["never"], sum(counts.values()))
-            require(found == (len(failed), objects - len(latest), objects), f"objects: {counts}")
+            require(found == expected, f"objects: {counts}")
 
-        yield Case("fixity.json", f"/event/fixity.json?max_age_days={days}", PAGE, check)
-        path = f"/event/fixity/?max_age_days={days}"
-        yield _mentions("the fixity report", path, failed[:5], objects - len(latest))
+        return Case("fixity.json", f"/event/fixity.json?max_age_days={days}", check)
 
     def _arrival(self, index: int) -> tuple[str, int]:
         def added(event: Event) -> str:
@@ -151,6 +172,11 @@ class Reads:
         return urlsplit(unescape(found[1]))._replace(scheme="", netloc="").geturl()
 
 
+def _max_age_days() -> int:
+    """Return an age at which the checks of the history's last year are still recent."""
+    return int(time.time() - events.END) // 86_400 + 380
+
+
 def identifiers_in(body: bytes) -> list[str]:
     return [name.decode() for name in dict.fromkeys(_IDENTIFIER.findall(body))]
 
@@ -159,9 +185,7 @@ def total_in(body: bytes) -> int | None:
     return int(found[1]) if (found := _TOTAL.search(body)) else None
 
 
-def _shows(
-    name: str, path: str, limit: int | None, shown: Sequence[Event], total: int | None = None
-) -> Case:
+def _shows(name: str, path: str, shown: Sequence[Event], total: int | None = None) -> Case:
     """A read that has just these events, in this order."""
 
     def check(body: bytes) -> None:
@@ -171,7 +195,7 @@ def _shows(
         elif total:
             require(f"{total:,} event".encode() in body, f"the total of {path}")
 
-    return Case(name, path, limit, check)
+    return Case(name, path, check)
 
 
 def _mentions(name: str, path: str, some: Sequence[Event], figure: int | None) -> Case:
@@ -181,4 +205,4 @@ def _mentions(name: str, path: str, some: Sequence[Event], figure: int | None) -
         require({e.identifier for e in some} <= {*identifiers_in(body)}, f"the events of {path}")
         require(figure is None or f"{figure:,}".encode() in body, f"the figure on {path}")
 
-    return Case(name, path, PAGE, check)
+    return Case(name, path, check)

@@ -36,9 +36,6 @@ class Client:
     def get(self, path: str) -> Answer:
         return self._request("GET", path, None, 200)
 
-    def head(self, path: str) -> Answer:
-        return self._request("HEAD", path, None, 200)
-
     def post(self, path: str, body: bytes, status: int = 201) -> Answer:
         return self._request("POST", path, body, status)
 

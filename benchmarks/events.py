@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import base64
 import random
 import time
 from collections.abc import Iterable, Iterator
@@ -40,6 +41,9 @@ class Event(NamedTuple):
     agents: tuple[str, ...]
     object: str
     version: int
+    #: For an unusually large event: the bytes in its note, and how many more objects it links.
+    note_bytes: int = 0
+    further_objects: int = 0
 
 
 def object_name(number: int) -> str:
@@ -70,6 +74,13 @@ def history(size: int) -> Iterator[Event]:
             yield _event(chance, index + 1, seconds, busy_object(index // stride % busy))
         else:
             yield _event(chance, index + 1, seconds, object_name(chance.randrange(objects)))
+
+
+def with_distinct_outcomes(events: Iterable[Event]) -> Iterator[Event]:
+    """Give each event that did not fail a sentence of its own as its outcome."""
+    for event in events:
+        sentence = f"Read {event.ordinal} blocks of {event.object} and compared their digests"
+        yield event if event.outcome in FAILURES else event._replace(outcome=sentence)
 
 
 def arrivals(size: int, seed: str, count: int) -> Iterator[Event]:
@@ -106,14 +117,19 @@ def xml(event: Event) -> bytes:
         type="local" if short else f"{UNTL}/identifier-qualifiers/#URL",
         role="implementer" if short else f"{UNTL}/linkingAgentRoles/#executingProgram",
     )
+    note = f"Total time for verification: 0:00:{noise % 60:02}.{noise % 999983:06}"
+    if event.note_bytes:
+        note += base64.b64encode(random.Random(noise).randbytes(event.note_bytes * 3 // 4)).decode()
+    objects = [event.object, *(f"ark:/67531/page{n}" for n in range(event.further_objects))]
+    object_type = "ARK" if short else f"{UNTL}/identifier-qualifiers/#ARK"
     return _EVENT.format(
         namespace="http://www.loc.gov/premis/v3" if short else "info:lc/xmlns/premis-v2",
         identifier_type="UUID" if short else f"{UNTL}/identifier-qualifiers/#UUID",
-        object_type="ARK" if short else f"{UNTL}/identifier-qualifiers/#ARK",
         event=event,
         date=time.strftime("%Y-%m-%dT%H:%M:%S+00:00", time.gmtime(event.seconds)),
         details="".join(map(detail.format, details)),
-        note=f"Total time for verification: 0:00:{noise % 60:02}.{noise % 999983:06}",
+        note=note,
+        objects="".join(_OBJECT.format(object_type, name) for name in objects),
         agents="".join(map(agent.format, event.agents)),
     ).encode()
 
@@ -138,11 +154,13 @@ _EVENT = """\
       <premis:eventOutcomeDetailNote>{note}</premis:eventOutcomeDetailNote>
     </premis:eventOutcomeDetail>
   </premis:eventOutcomeInformation>
-{agents}  <premis:linkingObjectIdentifier>
-    <premis:linkingObjectIdentifierType>{object_type}</premis:linkingObjectIdentifierType>
-    <premis:linkingObjectIdentifierValue>{event.object}</premis:linkingObjectIdentifierValue>
+{agents}{objects}</premis:event>
+"""
+_OBJECT = """\
+  <premis:linkingObjectIdentifier>
+    <premis:linkingObjectIdentifierType>{}</premis:linkingObjectIdentifierType>
+    <premis:linkingObjectIdentifierValue>{}</premis:linkingObjectIdentifierValue>
   </premis:linkingObjectIdentifier>
-</premis:event>
 """
 _DETAIL_2 = "  <premis:eventDetail>{}</premis:eventDetail>\n"
 _DETAIL_3 = f"  <premis:eventDetailInformation>\n  {_DETAIL_2}  </premis:eventDetailInformation>\n"

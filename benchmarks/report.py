@@ -1,80 +1,92 @@
-"""Printing each figure beside its target."""
+"""The targets, each figure as it is measured, and a summary for each database."""
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from statistics import median
+from typing import NamedTuple
 
-from .reads import Timing
-from .scans import STORED_VERSION, Scan
-from .writes import DuringImport, Rates
+from .client import WrongAnswer
 
-GROWTH, POST_SHARE, IMPORT_TIMES, MEGABYTES, BYTES_AN_EVENT = 2, 0.35, 3, 150, 2200
+
+class Target(NamedTuple):
+    """A limit on a figure, and how the figure is printed."""
+
+    label: str
+    limit: float
+    pattern: str
+    at_least: bool = False
+
+    def is_met_by(self, value: float) -> bool:
+        return value >= self.limit if self.at_least else value <= self.limit
+
+    def show(self, value: float) -> str:
+        return self.pattern.format(value)
+
+
+def rate_target(name: str, share: float) -> Target:
+    return Target(f"{name}, of the release's rate", share, "{:.0%}", at_least=True)
+
+
+AGAINST_RELEASE = Target("Usual reads, times the release", 2.5, "{:.2f}x")
+GROWTH = Target("Usual reads, times the smallest store", 2, "{:.2f}x")
+CONSTANT_VIEWS = Target("Other reads, in constant views", 500, "{:,.0f}")
+POST_SHARE, BULK_SHARE = 0.7, 0.6
+BULK_MEMORY = Target("Memory of import, batch, export, verify", 200, "{:,.0f} MB")
+MANY_OUTCOMES = Target("Usual reads with many outcomes, times few", 3, "{:.2f}x")
+LIST_SIZE = Target("A list of 10 with many outcomes", 150, "{:,.0f} KB")
+LARGE_EVENTS_MEMORY = Target("Memory with large events", 200, "{:,.0f} MB")
 
 
 class Report:
+    """With ``judging`` off, figures are printed, but none counts as a miss."""
+
     def __init__(self, judging: bool) -> None:
         self.judging = judging
-        self.missed: list[str] = []
+        self.wrong: list[str] = []
+        self._missed: list[str] = []
+        self._figures: dict[str, dict[Target, list[tuple[float, str]]]] = {}
         self._database = ""
 
-    def database(self, name: str, sizes: list[int]) -> None:
-        self._database = name
-        columns = "".join(f"{size:>11,}" for size in sizes)
-        print(f"\n== {name}\n{'milliseconds at':<48}{columns}   growth  constants", flush=True)
+    def database(self, name: str) -> None:
+        self._database, self._figures[name] = name, defaultdict(list)
 
-    def read(self, timing: Timing) -> None:
-        case, seconds, constant = timing
-        growth, times = seconds[-1] / seconds[0], seconds[-1] / constant
-        figures = "".join(f"{second * 1000:>11.2f}" for second in seconds)
-        self._line(
-            case.name,
-            f"{figures}{growth:>9.2f}{times:>8.1f} of {case.limit or '-'}",
-            growth=case.may_grow or growth <= GROWTH,
-            time=case.limit is None or times <= case.limit,
-        )
+    def heading(self, text: str) -> None:
+        print(f"\n== {self._database}: {text}", flush=True)
 
-    def constant(self, timings: list[Timing]) -> None:
-        self._line("the constant view", f"{median(t.constant for t in timings) * 1000:.3f} ms")
+    def line(self, name: str, text: str, *figures: tuple[Target, float]) -> None:
+        """Print what was measured, and then each figure that has a target."""
+        for target, value in figures:
+            self._figures[self._database][target].append((value, name))
+            text += f"  {target.show(value):>7}"
+            if self.judging and not target.is_met_by(value):
+                text += " MISSED"
+                self._missed.append(
+                    f"{self._database}: {name}: {target.show(value)} ({target.label})"
+                )
+        print(f"{name:<42}{text}", flush=True)
 
-    def disk(self, size: float, vendor: str) -> None:
-        fits = vendor != "sqlite" or size <= BYTES_AN_EVENT
-        self._line("disk", f"{size:,.0f} bytes an event", size=fits)
+    @contextmanager
+    def noting_wrong_answers(self, name: str) -> Iterator[None]:
+        """Let the run go on after a wrong answer. It will fail at its end."""
+        try:
+            yield
+        except WrongAnswer as error:
+            self.wrong.append(f"{self._database}: {name}: {error}")
+            print(f"{name:<42}WRONG: {error}", flush=True)
 
-    def posting(self, clients: int, rates: Rates) -> None:
-        share = rates.events / rates.inserts
-        self._line(
-            f"POST, {clients} client{'s' * (clients > 1)}",
-            f"{rates.events:,.0f} a second, {share:.0%} of the INSERT view's {rates.inserts:,.0f}",
-            rate=share >= POST_SHARE,
-        )
-
-    def bulk(self, name: str, rates: Rates) -> None:
-        inserts, rate = rates
-        figures = (
-            f"{rate:,.0f} a second, {rate / inserts:.1f} times the INSERT view's {inserts:,.0f}"
-        )
-        self._line(name, figures, rate=rate >= IMPORT_TIMES * inserts)
-
-    def scan(self, name: str, scan: Scan, imports: float) -> None:
-        times = scan.events_a_second / imports
-        self._line(
-            name,
-            f"{scan.events_a_second:,.0f} a second, {times:.1f} times import, "
-            f"{scan.megabytes:.0f} MB",
-            rate=times >= (10 if name == STORED_VERSION else 3),
-            memory=scan.megabytes < MEGABYTES,
-        )
-
-    def during_import(self, during: DuringImport) -> None:
-        for name, seconds in (("feeds", during.reads), ("POSTs", during.posts)):
-            figures = f"{len(seconds):,} answered"
-            if seconds:
-                figures += f", median {median(seconds) * 1000:.0f} ms"
-                figures += f", slowest {max(seconds) * 1000:.0f} ms"
-            self._line(f"{name} during an import", figures, answers=bool(seconds))
-
-    def _line(self, name: str, figures: str, **targets: bool) -> None:
-        missed = ", ".join(target for target, met in targets.items() if self.judging and not met)
-        if missed:
-            self.missed.append(f"{self._database}: {name} ({missed})")
-        print(f"{name:<48}{figures}{missed and f'  MISSED: {missed}'}", flush=True)
+    def summary(self) -> None:
+        for database, by_target in self._figures.items():
+            if by_target:
+                print(f"\n{f'== {database}':<46}{'target':>8}{'median':>9}{'worst':>9}")
+            for target, figures in by_target.items():
+                worst, name = min(figures) if target.at_least else max(figures)
+                middle = median(value for value, _ in figures)
+                limit, middle, worst = map(target.show, (target.limit, middle, worst))
+                which = f"  {name}" if len(figures) > 1 else ""
+                print(f"{target.label:<46}{limit:>8}{middle:>9}{worst:>9}{which}")
+        if self.judging:
+            print(f"\nTargets missed: {len(self._missed)}", *self._missed, sep="\n  ")
+        print(f"\nWrong answers: {len(self.wrong)}", *self.wrong, sep="\n  ", flush=True)

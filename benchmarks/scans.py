@@ -1,62 +1,45 @@
-"""The commands that read a whole store: their rate and their memory."""
+"""The rate and memory of the commands that read a whole store."""
 
 from __future__ import annotations
 
-import os
-import subprocess
-import sys
-import time
-from typing import NamedTuple
-
-from tests.support.stores import COMMAND
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from functools import partial
 
 from .client import require
+from .processes import run_command
+from .report import BULK_SHARE
+from .run import Rate, Run
 from .stores import Store
 
-STORED_VERSION = "export as PREMIS 2"
-#: Each command, and what its output has once for each event.
-COMMANDS = {
-    STORED_VERSION: (["export", "--format=premis", "--premis=2"], b"</premis:event>"),
-    "export as PREMIS 3": (["export", "--format=premis", "--premis=3"], b"</premis:event>"),
-    "export as CSV": (["export", "--format=csv"], b"Total time for verification"),
-    "export as JSON Lines": (["export", "--format=jsonl"], b"\n"),
-    "verify": (["verify"], b""),
+#: Each export's options, and what its output has once for each event.
+_EXPORTS = {
+    "export as PREMIS": (["--format=premis"], b"</premis:event>"),
+    "export as CSV": (["--format=csv"], b"Total time for verification"),
 }
-
-# A child's peak memory starts at its parent's, so a parent that is small stands in between.
-_MEASURING = """
-import resource, subprocess, sys
-status = subprocess.call(sys.argv[1:])
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)
-sys.exit(status)
-"""
+COMMANDS = [*_EXPORTS, "verify"]
 
 
-class Scan(NamedTuple):
-    events_a_second: float
-    megabytes: float
+def scans(run: Run) -> None:
+    """Run each command on the largest store. The sides run at once, which halves the wait."""
+    kept = run.largest_stores()
+    run.report.heading(f"commands that read all {run.largest:,} events")
+    with ExitStack() as stack, ThreadPoolExecutor() as pool:
+        stores = [stack.enter_context(store.opened()) for store in kept]
+        for name in filter(run.wants, COMMANDS):
+            with run.report.noting_wrong_answers(name):
+                one_side = partial(scan, name, run.largest, enough=run.options.exported)
+                run.report_rates(name, BULK_SHARE, list(pool.map(one_side, stores)))
 
 
-def measure(store: Store, name: str) -> Scan:
-    """From the command's start to its end, with its output going to a file."""
-    arguments, mark = COMMANDS[name]
-    output = store.folder / "output"
-    with output.open("wb") as out:
-        began = time.perf_counter()
-        done = subprocess.run(
-            [sys.executable, "-c", _MEASURING, *COMMAND, *arguments],
-            env=store.environment(),
-            stdout=out,
-            stderr=subprocess.PIPE,
-        )
-        seconds = time.perf_counter() - began
-    require(done.returncode == 0, f"{name}: {done.stderr.decode()[-2000:]}")
-    with output.open("rb") as written:
-        if mark:
-            blocks = iter(lambda: written.read(2**20) + written.readline(), b"")
-            require(sum(block.count(mark) for block in blocks) == store.size, f"events in {name}")
-        else:
-            require(f"{store.size:,}".encode() in written.read(), f"the events in {name}")
-    os.unlink(output)
-    unit = 1 if sys.platform == "darwin" else 1024
-    return Scan(store.size / seconds, int(done.stderr.split()[-1]) * unit / 1e6)
+def scan(name: str, size: int, store: Store, enough: int = 0) -> Rate:
+    """Measure a command on a store of ``size`` events. An export stops after ``enough``."""
+    if name == "verify":
+        done = run_command(store, ["verify"], f" {size:,} event".encode())
+        require(done.marks, f"{store.side.name}: the events that verify counts")
+        return Rate(size / done.seconds, done.megabytes)
+    options, mark = _EXPORTS[name]
+    enough = enough if enough < size else 0
+    done = run_command(store, ["export", *options], mark, enough)
+    require((enough or size) <= done.marks <= size, f"{store.side.name}: the events in {name}")
+    return Rate(done.marks / done.seconds, done.megabytes)

@@ -32,6 +32,7 @@ def _period(first: str, last: str, start: str, end: str) -> Filter:
 
 def filters(marks: Landmarks) -> dict[str, Filter]:
     checker, busy = events.AGENT_OF[events.FIXITY], events.busy_object(0)
+    one = events.object_name(7)
     half, held = marks.size // 2, marks.size - 50
     return {
         "type": Filter({"type": events.FIXITY}, lambda e: e.type == events.FIXITY),
@@ -45,6 +46,7 @@ def filters(marks: Landmarks) -> dict[str, Filter]:
         "end date": _period("", "2022-06-15", "2000-01-01", "2022-06-16"),
         "agent": Filter({"agent": checker}, lambda e: checker in e.agents),
         "further agent": Filter({"agent": events.STAFF[0]}, lambda e: events.STAFF[0] in e.agents),
+        "object": Filter({"link_object_id": one}, lambda e: e.object == one),
         "busy object": Filter({"link_object_id": busy}, lambda e: e.object == busy),
         "added lately": Filter(
             {"added_since": marks.lately[0]}, lambda e: e.ordinal >= marks.lately[1]
@@ -86,9 +88,22 @@ _PAIRS = [
     ("busy object", "kind"),
 ]
 
+_USUAL_FILTERS = [
+    (),
+    *((name,) for name in ("kind", "result", "object", "agent", "year")),
+    ("result", "year"),
+    ("added lately",),
+]
+
 #: A route, its filters, and an order if it is not the route's own.
-LISTS: list[tuple[str, tuple[str, ...], str]] = [
-    *((route, (), "") for route in ROUTES),
+Listing = tuple[str, tuple[str, ...], str]
+
+USUAL: list[Listing] = [
+    (FEED, (), ""),
+    *((route, names, "") for route in (BROWSE, SEARCH) for names in _USUAL_FILTERS),
+]
+OTHERS: list[Listing] = [
+    (JSON, (), ""),
     *((FEED, (name,), "") for name in _EACH),
     *((FEED, pair, "") for pair in _PAIRS),
     *((FEED, (), order) for order in ["-event_date_time", *list(ORDERS)[1:]]),
@@ -100,16 +115,10 @@ LISTS: list[tuple[str, tuple[str, ...], str]] = [
     (FEED, ("year",), "-event_added"),
     (FEED, ("type",), "event_identifier"),
     (FEED, ("result",), "event_identifier"),
-    (BROWSE, ("result",), ""),
-    (BROWSE, ("year",), ""),
-    *((SEARCH, (name,), "") for name in ("type", "result", "year", "agent", "busy object")),
+    *((SEARCH, (name,), "") for name in ("type", "busy object")),
     (SEARCH, ("type", "year"), ""),
     *((JSON, (name,), "") for name in ("outcome", "year", "dates", "start date", "end date")),
     *((JSON, pair, "") for pair in [*_PAIRS[1:4], ("year", "recent min_ordinal")]),
-]
-
-#: No tally or index serves these, so they have no target. They show what the slowest lists cost.
-UNUSUAL: list[tuple[str, tuple[str, ...], str]] = [
     (FEED, ("start date", "halfway min_ordinal"), ""),
     (FEED, ("agent", "added since halfway"), ""),
     (FEED, ("further agent",), "event_identifier"),

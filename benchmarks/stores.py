@@ -1,4 +1,4 @@
-"""Filled stores that are kept between runs, and the servers that a run starts on a copy of one."""
+"""Filled stores that are kept between runs, and the code that runs on them."""
 
 from __future__ import annotations
 
@@ -6,76 +6,60 @@ import hashlib
 import os
 import shutil
 import subprocess
-import sys
-from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
-from tests.support import database_servers, stores
-from tests.support.processes import Daemon
+from tests.support import stores
+from tests.upgrade.releases import PACKAGE, StoreRunBy
 
-from . import events
+from . import databases, events
+from .client import Client, require
 
-VENDORS = ("sqlite", "mysql", "postgresql")
 PASSWORD = "only-for-this-benchmark"
 
 _EVENTS_PER_FILE = 50_000
-_BASELINE_KEY = {
-    "sqlite": "INTEGER PRIMARY KEY",
-    "mysql": "INTEGER PRIMARY KEY AUTO_INCREMENT",
-    "postgresql": "SERIAL PRIMARY KEY",
-}
-#: Room for a million events. All else, durable commits too, is as the server comes.
-OPTIONS = {
-    "mysql": ["--innodb-buffer-pool-size=4G", "--innodb-log-file-size=1G"],
-    "postgresql": ["--shared_buffers=4GB", "--max_wal_size=4GB", "--random_page_cost=1.1"],
-}
 
 
-class _InFolder(database_servers.DatabaseServer):
-    """A durable server on data that stays when it stops."""
+class Side(NamedTuple):
+    """The release or today's code, and the folder that holds its package."""
 
-    vendor = ""
+    name: str
+    code: Path
 
-    def __init__(self, folder: Path) -> None:
-        self.durable, self.folder, self.data = True, folder, folder / "data"
-        Daemon.__init__(self, folder / "log")
-        self.run_as = {"cwd": folder} | ({"user": self.account} if os.geteuid() == 0 else {})
-
-    def __enter__(self) -> _InFolder:
-        if not self.data.exists():
-            self.initialise()
-        return self.start()
-
-    def __exit__(self, *error: object) -> None:
-        if self.process and self.process.poll() is None:
-            self.process.send_signal(self.stop_signal)
-            self.process.wait()
-
-    def serve_command(self) -> list[str]:
-        return [*super().serve_command(), *OPTIONS[self.vendor]]
+    def migrations(self) -> list[bytes]:
+        return sorted(it.name.encode() for it in self.code.glob(f"{PACKAGE}/migrations/0*.py"))
 
 
-class _MariaDB(_InFolder, database_servers.MariaDB):
-    vendor = "mysql"
+class Store(StoreRunBy):
+    """A store whose database is running, with the commands of one side."""
 
-
-class _PostgreSQL(_InFolder, database_servers.PostgreSQL):
-    vendor = "postgresql"
-
-
-class Store(stores.Store):
-    """A store of ``size`` events in a folder, with its database running."""
-
-    def __init__(self, folder: Path, size: int, url: str) -> None:
-        super().__init__(folder / "service")
-        self.size, self.vendor = size, stores.vendor_of(url)
+    def __init__(self, side: Side, folder: Path, url: str) -> None:
+        super().__init__(side.code, stores.Store(folder / "service"))
+        self.side, self.vendor = side, stores.vendor_of(url)
         self.env["DJANGO_SETTINGS_MODULE"] = "benchmarks.site.settings"
         self.env |= {"DATABASE_URL": url} if url else {}
 
-    def serve(self) -> stores.Server:
-        return stores.Server(self, self.folder / "serve.log")
+    def environment(self, env: dict[str, str] | None = None) -> dict[str, str]:
+        path = f"{self.code}{os.pathsep}{stores.CHECKOUT}"  # The checkout has benchmarks.site.
+        return super().environment({"PYTHONPATH": path, **(env or {})})
+
+    @contextmanager
+    def serve(self) -> Iterator[stores.Server]:
+        with stores.Server(self, self.folder / "serve.log") as server:
+            running = Path(Client(server.port).get("/code/").body.decode()).resolve()
+            require(running.parents[1] == self.code.resolve(), f"{self.side.name} is {running}")
+            yield server
+
+    def analyse(self) -> None:
+        """Update the planner's statistics, as both servers do some time after a large write."""
+        if self.vendor == "postgresql":
+            self.sql("VACUUM ANALYZE")
+        elif self.vendor == "mysql":
+            self.sql(f"ANALYZE TABLE {', '.join(name for (name,) in self.sql('SHOW TABLES'))}")
 
     def disk_bytes(self) -> int:
         if self.vendor == "sqlite":
@@ -86,66 +70,90 @@ class Store(stores.Store):
         return int(self.sql(f"{sizes} WHERE table_schema = DATABASE()")[0][0])
 
 
-@contextmanager
-def opened(folder: Path, vendor: str, size: int) -> Iterator[Store]:
-    with ExitStack() as stack:
-        url = ""
-        if vendor != "sqlite":
-            (folder / "database").mkdir(parents=True, exist_ok=True)
-            server = _MariaDB if vendor == "mysql" else _PostgreSQL
-            url = stack.enter_context(server(folder / "database")).url
-        yield Store(folder, size, url)
+class KeptStore(NamedTuple):
+    """A store in a folder, with its database stopped."""
+
+    side: Side
+    vendor: str
+    folder: Path
+
+    @contextmanager
+    def opened(self) -> Iterator[Store]:
+        with databases.running(self.folder / "database", self.vendor) as url:
+            yield Store(self.side, self.folder, url)
+
+    @contextmanager
+    def copied(self) -> Iterator[KeptStore]:
+        """Yield a copy to write to, so that the next run finds the store as this one did."""
+        copy = self._replace(folder=self.folder.with_name(f"{self.folder.name}-copy"))
+        try:
+            _copy(self.folder, copy.folder)
+            yield copy
+        finally:
+            shutil.rmtree(copy.folder, ignore_errors=True)
 
 
-def kept(root: Path, vendor: str, size: int) -> Path:
-    """The folder of a filled store. It is filled again if the events or the tables have changed."""
-    folder = root / f"{vendor}-{size}"
-    stamp = folder / "filled"
-    if not (stamp.exists() and stamp.read_text() == _recipe()):
-        shutil.rmtree(folder, ignore_errors=True)
-        with opened(folder, vendor, size) as store:
-            _fill(store)
-        stamp.write_text(_recipe())
-    return folder
+class Shelf(NamedTuple):
+    """One database's stores. Each is made when it is first asked for, and then reused."""
+
+    root: Path
+    vendor: str
+    release: Side
+
+    def of_size(self, side: Side, size: int) -> KeptStore:
+        """Return the store that the release filled, or for today's code a migrated copy of it."""
+        filled = self._kept(self.release, str(size), lambda it: _fill(it, events.history(size)))
+        if side == self.release:
+            return filled
+        return self._kept(side, f"{size}-{side.name}", lambda it: _migrate(filled, it))
+
+    def of_events(self, side: Side, name: str, history: list[events.Event]) -> KeptStore:
+        """Return a store that this side's own ``import`` has filled."""
+        name = f"{name}-{len(history)}-{side.name}"
+        return self._kept(side, name, lambda store: _fill(store, history))
+
+    def _kept(self, side: Side, name: str, make: Callable[[KeptStore], None]) -> KeptStore:
+        """Return a store, made again if the events or the names of its migrations have changed."""
+        store = KeptStore(side, self.vendor, self.root / f"{self.vendor}-{name}")
+        recipe = b"".join([*events.document(events.history(300)), *side.migrations()])
+        stamp, digest = store.folder / "filled", hashlib.sha256(recipe).hexdigest()
+        if not (stamp.exists() and stamp.read_text() == digest):
+            shutil.rmtree(store.folder, ignore_errors=True)
+            make(store)
+            stamp.write_text(digest)
+        return store
 
 
-@contextmanager
-def copied(folder: Path, vendor: str, size: int) -> Iterator[Store]:
-    """A copy to write to, so that the next run finds the store as this one did."""
-    copy = folder.with_name(f"{folder.name}-copy")
-    shutil.rmtree(copy, ignore_errors=True)
-    try:
-        subprocess.run(["cp", "-a", folder, copy], check=True)
-        os.sync()
-        with opened(copy, vendor, size) as store:
-            yield store
-    finally:
-        shutil.rmtree(copy, ignore_errors=True)
-
-
-def _fill(store: Store) -> None:
-    store.run(
-        *("createsuperuser", "--noinput", "--username=benchmark", "--email=b@archive.example"),
-        env={"DJANGO_SUPERUSER_PASSWORD": PASSWORD},
-    )
-    store.sql(f"CREATE TABLE baseline (id {_BASELINE_KEY[store.vendor]}, body TEXT)")
-    file = store.folder / "events.xml"
-    with closing(events.history(store.size)) as history:
-        for done in range(0, store.size, _EVENTS_PER_FILE):
-            print(f"Filling {store.vendor}: {done:,} of {store.size:,}", file=sys.stderr)
+def _fill(kept: KeptStore, history: Iterable[events.Event]) -> None:
+    with kept.opened() as store:
+        store.run(
+            *("createsuperuser", "--noinput", "--username=benchmark", "--email=b@archive.example"),
+            env={"DJANGO_SUPERUSER_PASSWORD": PASSWORD},
+        )
+        file, remaining = store.folder / "events.xml", iter(history)
+        while some := list(islice(remaining, _EVENTS_PER_FILE)):
+            print(f"Filling {kept.folder.name} up to {some[-1].ordinal:,} events", flush=True)
             with file.open("wb") as out:
-                out.writelines(events.document(islice(history, _EVENTS_PER_FILE)))
+                out.writelines(events.document(some))
             store.run("import", file, timeout=None)
-    file.unlink()
-    # Both servers do this by themselves, some time after a large write.
-    if store.vendor == "postgresql":
-        store.sql("VACUUM ANALYZE")
-    elif store.vendor == "mysql":
-        store.sql(f"ANALYZE TABLE {', '.join(name for (name,) in store.sql('SHOW TABLES'))}")
+        file.unlink()
+        store.analyse()
 
 
-def _recipe() -> str:
-    """A digest of sample events, and of the migrations' names."""
-    migrations = stores.CHECKOUT / "premis_event_service" / "migrations"
-    names = sorted(path.name.encode() for path in migrations.glob("0*.py"))
-    return hashlib.sha256(b"".join([*events.document(events.history(300)), *names])).hexdigest()
+def _migrate(source: KeptStore, copy: KeptStore) -> None:
+    print(f"Copying {source.folder.name} to migrate it", flush=True)
+    _copy(source.folder, copy.folder)
+    with copy.opened() as store:
+        began = time.perf_counter()
+        store.run("migrate", timeout=None)
+        print(f"Migrated {copy.folder.name} in {time.perf_counter() - began:,.1f} s", flush=True)
+        store.analyse()
+
+
+def _copy(source: Path, target: Path) -> None:
+    """Copy a store with its owners but not its stamp, and wait until the disk is quiet again."""
+    shutil.rmtree(target, ignore_errors=True)
+    target.mkdir()
+    folders = [it for it in source.iterdir() if it.is_dir()]
+    subprocess.run(["cp", "-a", "--reflink=auto", *folders, target], check=True)
+    subprocess.run(["sync", "--file-system", target], check=True)

@@ -1,1 +1,1 @@
-"""The standalone project, with the two baseline views in front of it."""
+"""The standalone project, with the views of the benchmark in front of it."""

@@ -1,23 +1,20 @@
-"""The least that a read and a write can cost, behind the same server and middleware."""
+"""The standalone service's routes, after two views that the benchmark needs."""
 
-from django.db import connection
 from django.http import HttpRequest, HttpResponse
 from django.urls import path
-from django.views.decorators.csrf import csrf_exempt
 
+import premis_event_service
 from premis_event_service.standalone import urls as standalone
 
 
 def constant(request: HttpRequest) -> HttpResponse:
+    """Answer with the least that a read can cost, behind the same server and middleware."""
     return HttpResponse(b"constant", "text/plain")
 
 
-@csrf_exempt
-def insert(request: HttpRequest) -> HttpResponse:
-    """Commit the body to a table that has no index but its key."""
-    with connection.cursor() as cursor:
-        cursor.execute("INSERT INTO baseline (body) VALUES (%s)", [request.body.decode()])
-    return HttpResponse(b"stored", "text/plain", 201)
+def code(request: HttpRequest) -> HttpResponse:
+    """Say which copy of the package this server runs."""
+    return HttpResponse(premis_event_service.__file__, "text/plain")
 
 
-urlpatterns = [path("constant/", constant), path("insert/", insert), *standalone.urlpatterns]
+urlpatterns = [path("constant/", constant), path("code/", code), *standalone.urlpatterns]
