@@ -93,7 +93,9 @@ class Report:
             counts[_STATUS_OF[standing]] = every
             if standing == _Standing.PASSED:
                 # The tallies go by whole months, so the month of the cutoff is counted.
-                edge = self._objects("overdue").filter(check_instant__gte=instants.month_start(month))
+                edge = self._objects("overdue").filter(
+                    check_instant__gte=instants.month_start(month)
+                )
                 counts["overdue"] = before + edge.count()
                 counts["ok"] -= counts["overdue"]
         return counts

@@ -88,7 +88,9 @@ class PagingForm(ParameterForm):
 
 
 #: A form with a field for each row of ``FILTERS``.
-_FilterFields: Any = type("_FilterFields", (PagingForm,), {it.field_name: it.field for it in FILTERS})
+_FilterFields: Any = type(
+    "_FilterFields", (PagingForm,), {it.field_name: it.field for it in FILTERS}
+)
 
 
 class EventSearchForm(_FilterFields):

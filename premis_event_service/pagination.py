@@ -5,7 +5,7 @@ from __future__ import annotations
 import base64
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Generic, NamedTuple, TypeVar
 
@@ -87,7 +87,7 @@ class Window(NamedTuple):
 class Page(Generic[_Item]):
     """Some items of a list, and the list's exact total."""
 
-    items: Sequence[_Item]
+    items: Collection[_Item]
     total: int
     window: Window
     has_next: bool
@@ -167,11 +167,11 @@ def usable_cursor(search: Search, window: Window) -> Cursor | None:
 
 def total_of(search: Search, window: Window) -> int:
     """Count the matches. Raises ``PastTheEnd``, except in a walk whose list has shrunk."""
-    return _checked_total(search.matches(), window)
+    return _checked_total(search, search.matches(), window)
 
 
-def _checked_total(matches: Matches, window: Window) -> int:
-    if not usable_cursor(matches.search, window):
+def _checked_total(search: Search, matches: Matches, window: Window) -> int:
+    if not usable_cursor(search, window):
         window.check(matches.total)
     return matches.total
 
@@ -179,7 +179,7 @@ def _checked_total(matches: Matches, window: Window) -> int:
 def page_of_events(search: Search, window: Window) -> Page[StoredEvent]:
     """Find a page of a search's events."""
     matches = search.matches()
-    total, cursor = _checked_total(matches, window), usable_cursor(search, window)
+    total, cursor = _checked_total(search, matches, window), usable_cursor(search, window)
     size, offset = window.size, window.offset
     after = Position(cursor.value, cursor.ordinal) if cursor else None
     preceded = None

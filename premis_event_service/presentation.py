@@ -7,15 +7,13 @@ from datetime import tzinfo
 from itertools import islice
 from typing import Any
 
-from django.db.backends.base.base import BaseDatabaseWrapper
 from django.http import HttpRequest
 from django.urls import reverse
 
-from . import atom, dates, identifiers, instants, ledger, premis, settings
+from . import atom, dates, identifiers, instants, ledger, premis, settings, sql
 from .ledger import StoredAgent, StoredEvent
 from .models import Agent, Event
 from .records import AgentRecord, Link, Term
-from .sql import Database
 from .store import columns, rows
 from .store.times import ColumnClock
 
@@ -154,8 +152,8 @@ class LazyModels(Sequence[Event]):
 
 
 def _instances(events: Iterable[StoredEvent]) -> Iterator[Event]:
-    connection = _connection()
-    clock = ColumnClock(connection)
+    using = sql.alias()
+    clock = ColumnClock(using)
     for event in events:
         instance = Event(
             ordinal=event.ordinal,
@@ -164,13 +162,9 @@ def _instances(events: Iterable[StoredEvent]) -> Iterator[Event]:
             **rows.expected_texts(event),
         )
         # Django documents both attributes. They let the instance follow its relations.
-        instance._state.adding, instance._state.db = False, connection.alias
+        instance._state.adding, instance._state.db = False, using
         instance.stored = event
         yield instance
-
-
-def _connection() -> BaseDatabaseWrapper:
-    return Database().connection
 
 
 def _link_json(link: Link) -> dict[str, Any]:

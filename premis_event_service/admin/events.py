@@ -18,12 +18,11 @@ from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 
-from .. import identifiers, instants, ledger, settings, vocabulary
+from .. import identifiers, instants, ledger, vocabulary
 from ..models import Event, EventObjectLink, LinkObject
 from ..records import MAX_VALUE_LENGTH
-from ..search import Search
+from ..search import Search, menus
 from ..store import columns
-from ..widgets import spellings_in_use
 from .paging import SearchPaginator, search_of
 from .recorded import RecordedAdmin, RecordedForm
 
@@ -84,7 +83,7 @@ class KindFilter(_SearchFilter):
     title = parameter_name = "kind"
 
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
-        in_use = {settings.vocabulary().kind(spelling.type) for spelling in spellings_in_use()}
+        in_use = dict(menus.kinds())
         kinds = [(code, label.capitalize()) for code, label in vocabulary.KINDS.items()]
         return [kind for kind in kinds if kind[0] in in_use or kind[0] == self.value()]
 

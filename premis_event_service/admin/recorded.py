@@ -13,8 +13,7 @@ from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 
 from .. import store
 from ..errors import Invalid
-from ..sql import Database
-from ..store import fitting
+from ..store import mysql_limits
 
 logger = logging.getLogger("premis_event_service")
 
@@ -30,7 +29,7 @@ class RecordedForm(forms.ModelForm):
             elif isinstance(value, str):
                 self.cleaned_data[name] = value.replace("\r\n", "\n")
                 try:
-                    fitting.check_texts(Database(), [value])
+                    mysql_limits.check_texts(None, [value])
                 except Invalid as refusal:
                     self.add_error(name, refusal.reason)
         return self.cleaned_data
@@ -62,7 +61,7 @@ class RecordedAdmin(admin.ModelAdmin):
     def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> Any:
         # MySQL fails on a comparison with a character that the column cannot hold.
         try:
-            fitting.check_texts(Database(), [search_term])
+            mysql_limits.check_texts(None, [search_term])
         except Invalid:
             return queryset.none(), False
         return self.matching(request, queryset, search_term.strip())

@@ -82,7 +82,7 @@ def _forget_objects(using: str, versions: list[StoredEvent]) -> None:
         if not others:
             unlinked.append(name)
         elif (name, object_type) in given:
-            other = ledger.find_event(others[0], using)
+            other = ledger.find_event(str(others[0]), using)
             link = columns.linked_objects(other.record).get(name) if other else None
             row = {"object_identifier": name, "object_type": link.type.value if link else ""}
             sql.update(using, LinkObject, [row])

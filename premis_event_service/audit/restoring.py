@@ -48,7 +48,9 @@ def restore_dictionaries(using: str) -> None:
     """Store again the zlib dictionaries that a reader without this package needs."""
     copies = LedgerDictionary.objects.using(using)
     copies.all().delete()
-    copies.bulk_create(LedgerDictionary(*it) for it in format.DICTIONARIES.items())
+    copies.bulk_create(
+        LedgerDictionary(format=n, content=it) for n, it in format.DICTIONARIES.items()
+    )
 
 
 def delete_stray_links(using: str) -> int:

@@ -6,13 +6,13 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import cast
 
-from .. import identifiers, ledger, settings, store
+from .. import identifiers, ledger, settings, sql, store
 from ..documents import Document, Found, content
 from ..documents.scanning import ScannedAgent
 from ..errors import Invalid, PremisError
 from ..ledger import StoredAgent, Writer, format
-from ..sql import Database
-from ..store.adding import Ready
+from ..store import mysql_limits, row_checks
+from ..store.recording import Prepared
 from . import plans
 from .batches import Batch, Item, batches
 from .rehearsal import Rehearsal
@@ -77,11 +77,11 @@ class Importer:
         # Planned before the lock is taken, so that a repeated import never takes it.
         ledger_size, _ = ledger.head()
         plan = plans.plan(batch, may_change=self.may_change)
+        ready = {name: Prepared.of(arrival) for name, arrival in plan.new.items()}
         if self._rehearsal:
-            store.events.check_fit(Database(), [arrival.record for arrival in plan.new.values()])
+            mysql_limits.check_events(sql.alias(), list(ready.values()))
             self.report.relinked += self._rehearsal.amend(plan, batch)
         elif plan.new or plan.relinked:
-            ready = {name: Ready.of(arrival) for name, arrival in plan.new.items()}
             work = partial(self._write_events, batch, plan, ready, ledger_size)
             plan = ledger.write(work, self.by)
         report = self.report
@@ -99,18 +99,18 @@ class Importer:
         self,
         batch: Sequence[Found],
         plan: plans.Plan,
-        ready: dict[str, Ready],
+        ready: dict[str, Prepared],
         planned_at: int,
         writer: Writer,
     ) -> plans.Plan:
         if writer.size != planned_at:
             # Another writer came first. That can take events out of ``new``, but adds none.
             plan = plans.plan(batch, may_change=self.may_change)
-        if plan.relinked:
-            # MyISAM cannot roll back, so every refusal must come before the first write.
-            store.events.check_fit(writer, [new.record for _, new in plan.relinked.values()])
         if plan.relinked and plan.new:
-            store.agreement.require_events(writer, [old for old, _ in plan.relinked.values()])
+            # MyISAM cannot roll back, so every refusal must come before the first write.
+            changes = plan.relinked.values()
+            mysql_limits.check_events(writer.using, [Prepared.of(new) for _, new in changes])
+            row_checks.require_events(writer.using, [old for old, _ in changes])
         if plan.new:
             store.adding.add_all(writer, [ready[name] for name in plan.new])
         if plan.relinked:
@@ -120,7 +120,7 @@ class Importer:
     def _store_agents(self, batch: Sequence[ScannedAgent]) -> None:
         new, names = self._new_agents(batch)
         if self._rehearsal:
-            store.agents.check_fit(Database(), [agent.record for agent in new])
+            mysql_limits.check_agents(sql.alias(), [(it.record, it.original) for it in new])
             self._rehearsal.add_agents(agent.record for agent in new)
         elif new:
             new, names = ledger.write(partial(self._write_agents, batch), self.by)

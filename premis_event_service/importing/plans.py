@@ -12,7 +12,7 @@ from ..documents.content import same_content
 from ..errors import Invalid, quoted
 from ..ledger import Entry, StoredEvent, format
 from ..records import EventRecord, Link
-from ..store.events import Arrival
+from ..store.recording import Arrival
 
 
 @dataclass

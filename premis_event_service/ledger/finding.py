@@ -68,7 +68,9 @@ def latest_entries(subject: str, names: Iterable[str], using: str | None = None)
 def require_intact(entries: Sequence[Entry], using: str | None = None) -> None:
     """Raise ``Damaged`` unless each payload is the one that was hashed."""
     numbers = [entry.number for entry in entries]
-    rows = sql.select(sql.alias(using), LedgerEntry, ["number", "salt", "digest"], "number", numbers)
+    rows = sql.select(
+        sql.alias(using), LedgerEntry, ["number", "salt", "digest"], "number", numbers
+    )
     seals = {number: (as_bytes(salt), as_bytes(digest)) for number, salt, digest in rows}
     for entry in entries:
         salt, digest = seals[entry.number]

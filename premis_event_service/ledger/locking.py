@@ -66,5 +66,5 @@ def _create_head(using: str) -> None:
     size, last_hash = entries.last() or (0, format.GENESIS)
     head = LedgerHead(id=LedgerHead.KEY, size=size, hash=last_hash)
     LedgerHead.objects.using(using).bulk_create([head], ignore_conflicts=True)
-    copies = [LedgerDictionary(*dictionary) for dictionary in format.DICTIONARIES.items()]
+    copies = [LedgerDictionary(format=n, content=it) for n, it in format.DICTIONARIES.items()]
     LedgerDictionary.objects.using(using).bulk_create(copies, ignore_conflicts=True)

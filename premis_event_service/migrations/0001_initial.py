@@ -4,7 +4,7 @@ from django.db import migrations, models
 from django.utils import timezone
 
 from ..models import fields
-from ._operations import ResumableMigration, CreateTable
+from ._operations import CreateTable, ResumableMigration
 
 
 class Migration(ResumableMigration):

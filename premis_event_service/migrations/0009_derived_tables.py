@@ -1,9 +1,9 @@
 """The tables that are derived from the ledger."""
 
-from django.db import migrations, models
+from django.db import models
 
 from ..models import fields
-from ._operations import ResumableMigration, CreateTable
+from ._operations import CreateTable, ResumableMigration
 
 
 class Migration(ResumableMigration):

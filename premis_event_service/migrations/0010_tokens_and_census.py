@@ -14,7 +14,7 @@ from django.db import migrations, models, router
 from .. import instants
 from ..ledger.dictionary import DICTIONARY_1
 from ..models import fields
-from ._operations import ResumableMigration, CreateTable
+from ._operations import CreateTable, ResumableMigration
 
 
 def take_census(apps: Any, schema_editor: Any) -> None:

@@ -1,6 +1,6 @@
-from django.db import migrations, models
+from django.db import models
 
-from ._operations import ResumableMigration, CreateTable
+from ._operations import CreateTable, ResumableMigration
 
 
 class Migration(ResumableMigration):

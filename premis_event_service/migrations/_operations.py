@@ -7,7 +7,6 @@ from typing import Any
 from django.core.management.base import CommandError
 from django.db import DatabaseError, migrations
 
-
 # MySQL's errors for a table, column, index or foreign key that is there, or gone, already.
 _ALREADY_DONE = (1050, 1051, 1060, 1061, 1091, 1826)
 

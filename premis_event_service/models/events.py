@@ -19,7 +19,6 @@ from .fields import IdentifierField
 from .recorded import RecordedModel, RecordedQuerySet
 
 
-
 class LinkObject(RecordedModel):
     """A digital object that events are about."""
 

@@ -7,12 +7,9 @@ from typing import NamedTuple
 
 from .. import agent_pages, ledger
 from ..documents.links import is_global
-from ..errors import Invalid
 from ..ledger import StoredAgent, StoredEvent
-from ..models import Agent
 from ..records import Link
-from ..sql import Database
-from ..store import fitting
+from ..search import agents_known_as
 from ..store.columns import AGENT_IDENTIFIER_TYPE
 from .links import Paths
 
@@ -35,17 +32,21 @@ class Credits:
         self._pages = {value: agent_pages.agent_of_page(value) or "" for value in values}
         self._stored = ledger.find_agents(values | set(filter(None, self._pages.values())))
         self._paths = paths
-        if names := {link.name for link in links if _given_name(link) and not self._found(link)}:
-            self._stored = _by_further_identifier(names) | self._stored
+        self._by_alias = agents_known_as({it.value for it in links if not self._by_identifier(it)})
 
-    def _found(self, link: Link) -> StoredAgent | None:
+    def _by_identifier(self, link: Link) -> StoredAgent | None:
         return self._stored.get(link.value) or self._stored.get(self._pages.get(link.value, ""))
+
+    def _agent_of(self, link: Link) -> StoredAgent | None:
+        """Return the one stored agent that a link surely means, if there is one."""
+        first = self._by_identifier(link)
+        named = [first] if first else [it for it in self._by_alias if link.value in _aliases(it)]
+        meant = [agent for agent in named if not _may_be_another(link, agent)]
+        return meant[0] if len(meant) == 1 else None
 
     def of(self, link: Link) -> Credit:
         """Name the agent of one of the links, and give its page if it is surely a stored one."""
-        agent = self._found(link)
-        if agent and _may_be_another(link, agent):
-            agent = None
+        agent = self._agent_of(link)
         name = _given_name(link) or (agent and agent.record.name) or link.value or "Unnamed agent"
         return Credit(link, name, self._paths.agent(agent.identifier) if agent else "")
 
@@ -61,26 +62,8 @@ def is_credited(agent: StoredAgent, event: StoredEvent) -> bool:
     return any(map(means_it, event.record.agents))
 
 
-def agents_known_as(identifier: str) -> list[str]:
-    """List the identifiers of the stored agents that have this one as a further identifier."""
-    stored = ledger.find_agents(Agent.objects.values_list("agent_identifier", flat=True))
-    return [
-        first
-        for first, agent in stored.items()
-        if any(link.value == identifier for link in agent.record.identifiers[1:])
-    ]
-
-
-def _by_further_identifier(names: set[str]) -> dict[str, StoredAgent]:
-    """The agents with these names, by each of their identifiers: only the first has an index."""
-    database = Database()
-    try:
-        fitting.check_texts(database, list(names))
-    except Invalid:  # MySQL fails on a comparison with a character that the column cannot hold.
-        return {}
-    rows = database.select(Agent, "agent_identifier", "agent_name", names)
-    agents = ledger.find_agents(row[0] for row in rows).values()
-    return {link.value: agent for agent in agents for link in agent.record.identifiers}
+def _aliases(agent: StoredAgent) -> set[str]:
+    return {link.value for link in agent.record.identifiers[1:]}
 
 
 def _may_be_another(link: Link, agent: StoredAgent) -> bool:

@@ -6,9 +6,9 @@ import calendar
 from typing import NamedTuple, TypedDict
 
 from .. import settings
-from ..models import EventTally
-from ..search import names
-from ..sql import Database, table
+from ..ledger.damage import require_numbers
+from ..models.indexes import UNDATED
+from ..search import Search
 from ..vocabulary import RESULTS
 from .links import Paths
 
@@ -109,22 +109,11 @@ def chart(until: int | None = None) -> Chart:
 
 
 def _totals() -> dict[int, list[int]]:
-    """Each month's dated events, in the order of ``RESULTS``."""
-    meanings, database = settings.vocabulary(), Database()
-    facets: dict[str, list[str]] = {result: [] for result in RESULTS}
-    for number, spelling in names.facets(database).items():
-        if spelling.dated:
-            facets[meanings.result(spelling.outcomes)].append(str(number))
-    sums = [
-        f"SUM(CASE WHEN facet IN ({', '.join(numbers)}) THEN total ELSE 0 END)" if numbers else "0"
-        for numbers in facets.values()
-    ]
-    rows = database.fetch(
-        f"SELECT month, {', '.join(sums)} FROM {table(EventTally)} WHERE agent = %s GROUP BY month",
-        [EventTally.ANY_AGENT],
-    )
-    totals = {month: [int(figure) for figure in figures] for month, *figures in rows}
-    return {month: figures for month, figures in totals.items() if any(figures)}
+    """Count each month's dated events, in the order of ``RESULTS``."""
+    counts = Search().matches().count_by("month", "result")
+    months = {month for month, _ in counts} - {UNDATED}
+    require_numbers(months)
+    return {month: [counts[month, result] for result in RESULTS] for month in months}
 
 
 def _bars(totals: list[int], peak: int, link: str) -> list[Bar]:

@@ -8,9 +8,8 @@ from urllib.parse import unquote
 
 from .. import agent_pages, identifiers, ledger
 from ..models import Agent
-from ..search import Search, events_by_ordinal
+from ..search import Search, agents_known_as, events_by_ordinal
 from . import objects
-from .agents import agents_known_as
 from .links import Paths
 
 _UUID = re.compile(r"[0-9a-f]{8}(?:-?[0-9a-f]{4}){4}[0-9a-f]{8}", re.ASCII | re.IGNORECASE)
@@ -68,8 +67,8 @@ def _agents(identifier: str, paths: Paths) -> dict[str, str]:
     page_of = agent_pages.agent_of_page(identifier)
     if agent := ledger.find_agent(identifier) or (page_of and ledger.find_agent(page_of)):
         return {paths.agent(agent.identifier): "An agent"}
-    if known_as := agents_known_as(identifier):
-        return {paths.agent(first): f"The agent {first}" for first in known_as}
+    if known_as := agents_known_as([identifier]):
+        return {paths.agent(it.identifier): f"The agent {it.identifier}" for it in known_as}
     if Search(agent=identifier, order="event_date_time").positions(1):
         return {paths.search(agent=identifier): "The agent of some events"}
     return {}

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from .. import settings
-from ..models import KnownObject, ObjectEvent
-from ..search import events_by_ordinal, names
-from ..store.filing import objects_of
+from .. import settings, sql
+from ..indexes import facets
+from ..indexes.objects import objects_of
+from ..models.indexes import KnownObject, ObjectEvent
+from ..search import events_by_ordinal
+from ..search.lookups import object_number, with_facets
 from .links import Paths
 from .words import Words
 
@@ -34,13 +36,13 @@ class Lineage(NamedTuple):
 
 
 def find(identifier: str) -> KnownObject | None:
-    """The object that ``link_object_id`` would mean."""
-    number = names.object_number(identifier)
+    """Return the object that ``link_object_id`` would mean."""
+    number = object_number(identifier, sql.alias())
     return None if number is None else KnownObject.objects.filter(pk=number).first()
 
 
 def starting_with(start: str, limit: int, after: str = "") -> list[KnownObject]:
-    """Objects by the start of their identifier or, failing that, of their ARK's name."""
+    """List objects by the start of their identifier or, failing that, of their ARK's name."""
     for prefix in (start, f"ark:/{settings.ARK_NAAN}/{start}", f"ark:{settings.ARK_NAAN}/{start}"):
         # A range, because LIKE ignores case on SQLite and then uses no index.
         objects = KnownObject.objects.filter(identifier__lt=prefix + _LAST_CHARACTER)
@@ -83,6 +85,9 @@ def lineage(known: KnownObject) -> Lineage:
 def _deriving_events(known: KnownObject, limit: int) -> list[int]:
     """Return the ordinals of the first events, checks aside, that give an object a role."""
     meanings = settings.vocabulary()
-    checks = [n for n, s in names.facets().items() if meanings.kind(s.type) in _CHECKS]
-    links = ObjectEvent.objects.filter(object=known.pk, roles__gt=0).exclude(facet__in=checks)
-    return list(links.order_by("instant").values_list("ordinal", flat=True)[:limit])
+    links = ObjectEvent.objects.filter(object=known.pk, roles__gt=0)
+    in_use = set(links.values_list("facet", flat=True).distinct())
+    spellings = facets.spellings_of(sql.alias(), in_use)
+    others = [facet for facet, it in spellings.items() if meanings.kind(it.type) not in _CHECKS]
+    links = links.filter(with_facets(others)).order_by("instant")
+    return list(links.values_list("ordinal", flat=True)[:limit])

@@ -6,10 +6,11 @@ from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
-from .. import settings, vocabulary
+from .. import vocabulary
 from ..search import Search
+from ..spellings import Spelling
 from .links import Query
-from .words import RESULT_LABELS
+from .words import RESULT_LABELS, Words
 
 #: Each column's heading and order.
 COLUMNS = (
@@ -42,16 +43,11 @@ class Heading(NamedTuple):
 
 def _totals(search: Search) -> tuple[Counter[str], Counter[str]]:
     """Count a search's events by kind and by result. Each count leaves its own filter out."""
-    meanings = settings.vocabulary()
     kinds: Counter[str] = Counter()
     results: Counter[str] = Counter()
     matches = replace(search, kind="", result="").matches()
-    for facet, total in matches.totals.items():
-        if facet not in matches.facets:  # It came into use between the two look-ups.
-            continue
-        spelling = matches.facets[facet][0]
-        kind, result = meanings.kind(spelling.type), meanings.result(spelling.outcomes)
-        if kind and search.result in ("", result):
+    for (kind, result), total in matches.count_by("kind", "result").items():
+        if kind in vocabulary.KINDS and search.result in ("", result):
             kinds[kind] += total
         if search.kind in ("", kind):
             results[result] += total
@@ -83,6 +79,21 @@ def counts(search: Search, query: Query) -> tuple[list[Refinement], list[Refinem
         offer("kind", search.kind, kinds, kind_labels),
         offer("result", search.result, results, RESULT_LABELS),
     )
+
+
+def in_order_of_labels(search: Search) -> Search:
+    """Make an order by type or by outcome go by what the page shows, not by the stored values."""
+    words = Words()
+
+    def by_type(spelling: Spelling) -> str:
+        return words.type(spelling.type).casefold()
+
+    def by_outcome(spelling: Spelling) -> str:
+        worst_first = words.outcomes(spelling.outcomes)
+        return worst_first[0]["label"].casefold() if worst_first else ""
+
+    keys = {"event_type": by_type, "event_outcome": by_outcome}
+    return replace(search, sort_key=keys.get(search.order))
 
 
 def headings(search: Search | None = None, query: Query | None = None) -> list[Heading]:

@@ -38,7 +38,9 @@ class Lookups:
         There are some only after a change to the site's spellings, until ``reindex`` has run.
         """
         key = settings.vocabulary_key()
-        others = Facet.objects.using(self.using).filter(Q(vocabulary__lt=key) | Q(vocabulary__gt=key))
+        others = Facet.objects.using(self.using).filter(
+            Q(vocabulary__lt=key) | Q(vocabulary__gt=key)
+        )
         return {
             number: meaning
             for number, text, kind, result in others.values_list("pk", "spelling", "kind", "result")
@@ -47,13 +49,8 @@ class Lookups:
 
     def facets_with(self, event_type: str = "", outcome: str = "") -> list[int]:
         """Return the facets that match these filters. They are matched here, not by a collation."""
-        has_type, has_outcome = matcher(event_type), matcher(outcome)
-        return [
-            number
-            for number, it in self.spellings.items()
-            if has_type(it.type.value)
-            and any(map(has_outcome, [term.value for term in it.outcomes] or [""]))
-        ]
+        matches = spelling_matcher(event_type, outcome)
+        return [number for number, spelling in self.spellings.items() if matches(spelling)]
 
     def agents(self, name: str) -> list[int]:
         """Return the number of each identifier by which events name this agent."""
@@ -68,6 +65,15 @@ def with_facets(numbers: Collection[int]) -> Q:
         return Q(facet__in=numbers)
     # SQLite allows only so many parameters. Whole numbers are safe to write into the statement.
     return Q(facet__in=RawSQL(", ".join(f"{number:d}" for number in numbers), ()))
+
+
+def spelling_matcher(event_type: str, outcome: str) -> Callable[[Spelling], bool]:
+    """Return the test that a spelling has this type, and this among its outcomes."""
+    has_type, has_outcome = matcher(event_type), matcher(outcome)
+    return lambda spelling: (
+        has_type(spelling.type.value)
+        and any(map(has_outcome, [term.value for term in spelling.outcomes] or [""]))
+    )
 
 
 def matcher(wanted: str) -> Callable[[str], bool]:

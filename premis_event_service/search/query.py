@@ -7,10 +7,11 @@ from dataclasses import dataclass
 
 from django.db.models import QuerySet
 
+from ..indexes.facets import meaning_of
 from ..ledger import StoredEvent
 from ..models import Event
 from ..spellings import Spelling
-from .lookups import Lookups
+from .lookups import Lookups, spelling_matcher
 from .matches import Matches
 from .orders import ORDERS, Position
 from .reading import events_by_ordinal
@@ -44,6 +45,30 @@ class Search:
     def by_text(self) -> bool:
         """Whether the values of this order are texts."""
         return ORDERS[self.order].startswith("event_")
+
+    @property
+    def picks_facets(self) -> bool:
+        """Whether a filter goes by spelling. A period does: it leaves out undated events."""
+        return bool(self.type or self.outcome or self.kind or self.result or self._has_period)
+
+    def facet_filter(self) -> Callable[[Spelling], bool]:
+        """Return the test that the spelling of every match passes."""
+
+        def passes(spelling: Spelling) -> bool:
+            kind, result = meaning_of(spelling)
+            return (
+                has_values(spelling)
+                and (spelling.dated or not self._has_period)
+                and self.kind in ("", kind)
+                and self.result in ("", result)
+            )
+
+        has_values = spelling_matcher(self.type, self.outcome)
+        return passes
+
+    @property
+    def _has_period(self) -> bool:
+        return self.start is not None or self.end is not None
 
     def matches(self) -> Matches:
         """Return the matches as they are now."""

@@ -21,6 +21,9 @@ class EventList:
     def __len__(self) -> int:
         return len(self._ordinals)
 
+    def __contains__(self, event: object) -> bool:
+        return isinstance(event, StoredEvent) and event.number in self._ordinals
+
     def __iter__(self) -> Iterator[StoredEvent]:
         for entry in ledger.read_entries(self._ordinals, self._using):
             if not isinstance(entry, StoredEvent):

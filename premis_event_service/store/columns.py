@@ -98,7 +98,9 @@ def change_event(record: EventRecord, changes: Mapping[str, Any]) -> EventRecord
     main = _main_outcome(record)
     outcome = _first(record.outcomes[main:], _NO_OUTCOME)
     note = _first(outcome.notes, _NO_DETAIL)._replace(text=new["event_outcome_detail"])
-    outcome = Outcome(term("event_outcome", outcome.term), _with_first(outcome.notes, note, _NO_DETAIL))
+    outcome = Outcome(
+        term("event_outcome", outcome.term), _with_first(outcome.notes, note, _NO_DETAIL)
+    )
     agent = _first(record.agents, _NO_LINK)
     role = term("linking_agent_role", _first(agent.roles, NO_TERM))
     if new["linking_agent_identifier_value"] != agent.value:

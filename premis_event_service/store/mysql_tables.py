@@ -32,7 +32,9 @@ def rounds_times(using: str) -> bool:
         "SELECT 1 FROM information_schema.columns WHERE table_schema = DATABASE() "
         "AND table_name = %s AND datetime_precision < 6"
     )
-    return connections[using].vendor == "mysql" and bool(sql.fetch(using, statement, [Event._meta.db_table]))
+    return connections[using].vendor == "mysql" and bool(
+        sql.fetch(using, statement, [Event._meta.db_table])
+    )
 
 
 def unconverted(using: str) -> list[str]:
@@ -69,7 +71,8 @@ def _alteration(using: str, name: str) -> str:
     changes = ["ENGINE=InnoDB", "ROW_FORMAT=DYNAMIC", "DEFAULT CHARSET=utf8mb4"]
     quote = connections[using].ops.quote_name
     fields = {field.column for field in _MODELS[name]._meta.concrete_fields}
-    for column, kind, nullable, charset in sql.fetch(using, 
+    for column, kind, nullable, charset in sql.fetch(
+        using,
         "SELECT column_name, column_type, is_nullable, character_set_name "
         "FROM information_schema.columns WHERE table_schema = DATABASE() AND table_name = %s",
         [name],
@@ -87,7 +90,8 @@ def _identifiers(name: str) -> set[str]:
 
 
 def _text_columns(using: str) -> list[tuple[Any, ...]]:
-    rows = sql.fetch(using, 
+    rows = sql.fetch(
+        using,
         "SELECT table_name, column_name, character_set_name, collation_name "
         f"FROM information_schema.columns WHERE {_OURS} AND character_set_name IS NOT NULL",
         [*_MODELS],
@@ -103,7 +107,8 @@ def _text_columns(using: str) -> list[tuple[Any, ...]]:
 def _foreign_keys(using: str) -> list[tuple[Any, ...]]:
     """Return the link table's foreign keys. A host's own are the host's to drop."""
     return [
-        *sql.fetch(using, 
+        *sql.fetch(
+            using,
             "SELECT table_name, constraint_name, column_name, referenced_table_name, "
             "referenced_column_name FROM information_schema.key_column_usage "
             f"WHERE {_OURS} AND referenced_table_name IS NOT NULL",
@@ -116,8 +121,9 @@ def _restore_foreign_keys(using: str, keys: list[tuple[Any, ...]]) -> None:
     quote = connections[using].ops.quote_name
     with connections[using].constraint_checks_disabled():
         for key in keys:
-            sql.execute(using, 
+            sql.execute(
+                using,
                 "ALTER TABLE {} ADD CONSTRAINT {} FOREIGN KEY ({}) REFERENCES {} ({})".format(
                     *map(quote, key)
-                )
+                ),
             )

@@ -138,7 +138,9 @@ def saving(using: str, instances: Sequence[Any]) -> Iterator[None]:
             watch.note_events_named({str(link.event_id) for link in instances})
         elif isinstance(first, LinkObject):
             mysql_limits.check_keys(using, LinkObject, [str(it.pk) for it in instances])
-        with _saving_records(watch, instances) if isinstance(first, Event | Agent) else nullcontext():
+        with (
+            _saving_records(watch, instances) if isinstance(first, Event | Agent) else nullcontext()
+        ):
             yield
 
 

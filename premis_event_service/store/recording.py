@@ -34,8 +34,10 @@ class Prepared(NamedTuple):
     @classmethod
     def of(cls, arrival: Arrival, by: str = "") -> Prepared:
         start = dates.read_event_date(arrival.record.date_time).start
-        instant = start and instants.from_datetime(start, start.tzinfo or settings.assumed_zone())
-        return cls.at(arrival, instant, by)
+        if start is None:
+            return cls.at(arrival, None, by)
+        zone = start.tzinfo or settings.assumed_zone()
+        return cls.at(arrival, instants.from_datetime(start, zone), by)
 
     @classmethod
     def at(cls, arrival: Arrival, instant: int | None, by: str = "") -> Prepared:

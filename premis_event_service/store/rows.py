@@ -52,7 +52,9 @@ def read_events(using: str, ordinals: Collection[int]) -> dict[int, EventRow]:
     try:
         rows = [row for chunk in sql.chunks(ordinals) for row in events.filter(pk__in=chunk)]
     except ValueError:  # The driver does not say which row it could not convert.
-        for key, name in sql.select(using, Event, ("ordinal", "event_identifier"), "ordinal", ordinals):
+        for key, name in sql.select(
+            using, Event, ("ordinal", "event_identifier"), "ordinal", ordinals
+        ):
             try:
                 events.get(pk=key)
             except ValueError:

@@ -48,7 +48,7 @@ def _list(request: HttpRequest, template: str, order: str, size: int) -> HttpRes
         # The API and the downloads know a year as a period, so the address becomes that.
         dates = query.changed(whole_year=None, start_date=year, end_date=year)
         return HttpResponseRedirect(escape_uri_path(request.path) + dates)
-    search = form.search(order)
+    search = refinements.in_order_of_labels(form.search(order))
     try:
         page = pagination.renumbered(pagination.page_of_events(search, form.window(size)), search)
     except pagination.PastTheEnd:

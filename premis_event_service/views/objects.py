@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponse
 
 from .. import pagination
 from ..forms import MAX_COUNT
-from ..models import KnownObject
+from ..models.indexes import KnownObject
 from ..pages import objects, words
 from ..pages.check_dates import check_dates
 from ..pages.forms import ObjectForm, ignored_names

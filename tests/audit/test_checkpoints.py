@@ -1,8 +1,8 @@
 import json
 
 import pytest
-
 from premis_event_service.models.derived import Derived
+
 from tests.support.documents import event_xml, post, uuid_of
 from tests.support.ledgers import LAST, manuals_checkpoints, run, sql, write_history
 

@@ -222,6 +222,37 @@ def test_text_in_place_of_a_number_or_a_hash_is_damage_too(client):
     assert send(client, "POST", "/APP/event/", event_xml(NEW))[0] == 503
 
 
+TIME_COLUMNS = {
+    "event": ["event_date_time", "event_added"],
+    "ledgerentry": ["recorded"],
+    "eventindex": ["instant", "month", "added"],
+    "agentevent": ["instant", "month", "added"],
+    "objectevent": ["instant"],
+    "knownobject": ["last_instant", "check_instant"],
+    "monthtally": ["month"],
+    "fixitytally": ["month"],
+}
+
+
+@pytest.mark.only_on("sqlite")
+@pytest.mark.parametrize("junk", ["'2020-13-45 00:00:00'", "x'ff'", "1.5"])
+@pytest.mark.parametrize("table", TIME_COLUMNS)
+def test_junk_in_a_time_column_is_never_a_500(client, table, junk):
+    for column in TIME_COLUMNS[table]:
+        sql(f"UPDATE OR IGNORE {{{table}}} SET {column} = {junk}")
+    paths = [
+        *("/APP/event/", "/APP/agent/", f"/APP/event/{PLAIN}/", "/event/find/map//", "/event/"),
+        *("/event/?agent=checker", "/event/search/?start_date=2020", "/event/search.json"),
+        *("/APP/event/?orderby=event_added", "/event/overview/", f"/event/{PLAIN}/", "/object/"),
+        *("/object/?id=map", "/event/fixity/", "/event/fixity.json", "/agent/checker/"),
+    ]
+    answers = [send(client, "GET", path) for path in paths]
+    answers.append(send(client, "POST", "/APP/event/", event_xml(NEW, objects=["map"])))
+    answers.append(send(client, "DELETE", f"/APP/event/{PLAIN}/"))
+    assert [said for status, said in answers if status > 201 and REFUSAL not in said] == []
+    assert verify().problems
+
+
 def test_an_unreadable_agent_or_earlier_version_leaves_the_rest_served(client, admin_client):
     sql("UPDATE {ledgerentry} SET payload = %s WHERE number IN (2, 7)", b"junk")
     assert "entry 2, of the event" in admin_client.get(f"/event/{REVISED}/").content.decode()

@@ -4,29 +4,25 @@ import random
 
 import pytest
 
-from premis_event_service.models import Block, KnownObject
-from premis_event_service.models.derived import Derived
+from premis_event_service.models import KnownObject
 from tests.support.bulk import post_batch, premis_root
-from tests.support.documents import event_xml, post, put, uuid_of
-from tests.support.ledgers import run
+from tests.support.documents import agent_xml, event_xml, post, put, uuid_of
+from tests.support.ledgers import FURTHER_IDENTIFIER, run
 
 
 def contents():
-    """Each derived table's rows, without the numbers that they were given, or empty tallies."""
-    objects = dict(KnownObject.objects.values_list("pk", "identifier"))
+    """Each index table's rows. Only facets, agents and objects keep their numbers."""
     tables = {}
-    for model in Derived.__subclasses__():
-        rows = [row for row in model.objects.values() if row.get("total") != 0]
-        for row in rows:
-            row.pop("id", None)
-            row["object"] = objects.get(row.get("object"))
+    for model in (model for index in INDEXES for model in index.models):
+        rows = [*model.objects.values()]
+        if model not in (Facet, KnownAgent, KnownObject):
+            rows = [row | {"id": None} for row in rows]
         tables[model.__name__] = sorted(rows, key=repr)
     return tables
 
 
 @pytest.mark.django_db
-def test_it_agrees_with_posts_batches_replacements_and_removals(client, monkeypatch):
-    monkeypatch.setattr(Block, "SIZE", 8)
+def test_it_agrees_with_posts_batches_replacements_and_removals(client):
     chance = random.Random(1)
     names = [uuid_of(chance.getrandbits(128)) for _ in range(70)]
 
@@ -47,7 +43,31 @@ def test_it_agrees_with_posts_batches_replacements_and_removals(client, monkeypa
         assert client.delete(f"/APP/event/{name}/").status_code == 200
     for name in [*names[40:], "TEMP"]:
         post(client, event(name))
+    post(client, agent_xml(more=FURTHER_IDENTIFIER), "/APP/agent/")
     maintained = contents()
     assert all(maintained.values())
     assert run("reindex") == "Reindexed 59 events.\n"
     assert contents() == maintained
+
+
+@pytest.fixture
+def objects(client, db):
+    """Six objects whose numbers are not in the order of their first events' arrival."""
+    post(client, event_xml(uuid_of(99), objects=["f", "e", "d"]))
+    for number, name in enumerate("abcdefaa"):
+        post(client, event_xml(uuid_of(number), type="ingestion", objects=[name]))
+    client.delete(f"/APP/event/{uuid_of(99)}/")
+
+
+def test_a_running_export_of_an_object_is_whole_after_it(objects):
+    walk = Search(object="a").walk(size=1)
+    first = next(walk)
+    run("reindex")
+    assert [event.identifier for event in (first, *walk)] == [uuid_of(n) for n in (0, 6, 7)]
+
+
+def test_the_fixity_reports_next_link_repeats_no_row_after_it(client, objects):
+    first = client.get("/event/fixity.json?count=3").json()
+    run("reindex")
+    rest = client.get(first["next"]).json()
+    assert sorted(row["object"] for row in first["objects"] + rest["objects"]) == [*"abcdef"]

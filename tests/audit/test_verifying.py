@@ -6,10 +6,11 @@ from django.db import connection
 
 from premis_event_service import ledger
 from premis_event_service.audit.verifying import verify
+from premis_event_service.indexes import INDEXES
 from premis_event_service.models import Agent, Event
-from premis_event_service.models.derived import Derived
-from tests.support.documents import event_xml, post, texts, titles, uuid_of
+from tests.support.documents import agent_xml, event_xml, post, texts, titles, uuid_of
 from tests.support.ledgers import (
+    FURTHER_IDENTIFIER,
     LAST,
     PLAIN,
     REMOVED,
@@ -232,24 +233,49 @@ def test_a_value_of_the_wrong_type_is_named_like_any_other(statement):
 
 
 def test_every_column_and_row_of_every_derived_table_is_compared(client):
-    # A far ordinal, so that the earlier block is summed up.
-    sql(copy_row(PLAIN, STRAY, "ordinal + 10000"))
-    run("adopt", "--unrecorded")
     post(client, event_xml("TEMP", agents=["http://testserver/agent/checker/"], objects=["a/b"]))
-    for model in Derived.__subclasses__():
-        edits = [f"DELETE FROM {model._meta.db_table}"]
+    post(client, agent_xml("scanner", more=FURTHER_IDENTIFIER), "/APP/agent/")
+    for model in (model for index in INDEXES for model in index.models):
+        table = model._meta.db_table
+        edits = [f"DELETE FROM {table}"]
         for field in model._meta.concrete_fields:
-            if field is not model._meta.pk:
-                name = connection.ops.quote_name(field.column)
-                value = f"{name} - 7000" if "Integer" in field.get_internal_type() else None
-                edits.append(
-                    f"UPDATE {model._meta.db_table} SET {name} = {value or f'UPPER({name})'}"
-                )
+            # A facet with another vocabulary is no damage: searches then work its meaning out.
+            if field is not model._meta.pk and field.name != "vocabulary":
+                name, kind = connection.ops.quote_name(field.column), field.get_internal_type()
+                value = f"{name} - 7000" if "Integer" in kind else f"UPPER({name})"
+                edits.append(f"UPDATE {table} SET {name} = {value}")
+                if kind == "BooleanField":
+                    edits[-1] = f"UPDATE {table} SET {name} = TRUE"
         for edit in edits:
             sql(edit)
             assert "Run `reindex`" in run("verify", status=1), edit
             run("reindex")
             assert verify().problems == [], edit
+
+
+@pytest.mark.parametrize("table", ["agentevent", "objectevent"])
+@pytest.mark.parametrize("column", ["ordinal", "instant"])
+def test_a_change_that_pythons_hash_cannot_see_is_found(table, column):
+    sql(f"UPDATE {{{table}}} SET {column} = {column} + {2**61 - 1}")
+    assert f"premis_event_service_{table} does not match" in run("verify", status=1)
+
+
+def test_two_rows_that_have_swapped_a_value_are_found():
+    [(first, one), (last, other)] = sql("SELECT id, ordinal FROM {objectevent} ORDER BY id")[::3]
+    assert one != other
+    for key, ordinal in ((first, other), (last, one)):
+        sql("UPDATE {objectevent} SET ordinal = %s WHERE id = %s", ordinal, key)
+    assert "objectevent does not match" in run("verify", status=1)
+
+
+def test_an_entry_with_an_unknown_subject_is_reported_and_not_reindexed():
+    with ledger.writing("a later version") as writer:
+        writer.append([ledger.Draft("rights", "add", "licence-1", {})])
+    assert verify().problems == [
+        "Record 'licence-1': its ledger entry 9 has the subject 'rights', which this version does "
+        "not know and cannot check."
+    ]
+    assert "nothing was rebuilt" in run("reindex", status=1)
 
 
 def test_a_later_change_of_time_zone_is_no_alarm(client, settings):

@@ -5,8 +5,6 @@ import pytest
 from django.core.exceptions import ImproperlyConfigured
 from django.db import connection, transaction
 
-from premis_event_service.models import KnownAgent
-from premis_event_service.sql import table
 from premis_event_service.standalone import database
 
 
@@ -65,20 +63,6 @@ def test_a_sqlite_transaction_holds_the_write_lock_from_its_start(transactional_
         pytest.raises(sqlite3.OperationalError, match="locked"),
     ):
         other.execute("BEGIN IMMEDIATE")
-
-
-@pytest.mark.only_on("sqlite")
-@pytest.mark.parametrize(("rows", "copied"), [(10, 0), (5000, 5000)])
-def test_a_large_transaction_is_copied_from_the_log_at_once(transactional_db, rows, copied):
-    ask("PRAGMA wal_checkpoint(TRUNCATE)")
-    with transaction.atomic():
-        KnownAgent.objects.bulk_create(KnownAgent(identifier=number) for number in range(rows))
-    connection._await_checkpoint()
-    # An immutable file is read without its log.
-    uri = f"file:{connection.settings_dict['NAME']}?immutable=1"
-    with closing(sqlite3.connect(uri, uri=True)) as file:
-        assert file.execute(f"SELECT COUNT(*) FROM {table(KnownAgent)}").fetchone() == (copied,)
-    assert ask("PRAGMA wal_autocheckpoint") == (4000,)
 
 
 @pytest.mark.only_on("mysql")

@@ -16,9 +16,10 @@ from django.test import override_settings
 
 from premis_event_service import ledger, store
 from premis_event_service import settings as app_settings
+from premis_event_service.audit.verifying import verify
 from premis_event_service.errors import Invalid
 from premis_event_service.forms import EventSearchForm
-from premis_event_service.models import Agent, Event, LinkObject
+from premis_event_service.models import Agent, Event, EventObjectLink, LinkObject
 from tests.support.documents import UUID, agent_xml, event_xml, post, texts, titles, total, uuid_of
 
 pytestmark = pytest.mark.django_db
@@ -137,6 +138,45 @@ def test_a_changed_identifier_is_a_removal_and_an_addition(client):
     event.save()
     assert titles(client.get("/APP/event/")) == ["renamed"]
     assert (actions(), actions("renamed")) == (["add", "remove"], ["add"])
+
+
+@pytest.mark.parametrize("way", ["save", "update", "expression", "bulk_update"])
+def test_links_follow_a_changed_identifier(client, way):
+    event = saved("old")
+    event.linking_objects.create(object_identifier="map")
+    event.event_identifier = "older"
+    {
+        "save": event.save,
+        "update": lambda: Event.objects.update(event_identifier="older"),
+        "expression": lambda: Event.objects.update(
+            event_identifier=Concat("event_identifier", Value("er"))
+        ),
+        "bulk_update": lambda: Event.objects.bulk_update([event], ["event_identifier"]),
+    }[way]()
+    assert titles(client.get("/APP/event/?link_object_id=map")) == ["older"]
+    assert (event.link_objects_string(), verify().problems) == ("map", [])
+
+
+@pytest.mark.parametrize("way", ["reverse manager", "bulk_update"])
+def test_a_link_that_is_moved_to_another_event_is_followed(client, way):
+    first, second = saved(uuid_of(1)), saved(uuid_of(2))
+    first.linking_objects.create(object_identifier="map")
+    link = EventObjectLink.objects.get()
+    if way == "bulk_update":
+        link.event = second
+        EventObjectLink.objects.bulk_update([link], ["event"])
+    else:
+        second.eventobjectlink_set.add(link)
+    assert titles(client.get("/APP/event/?link_object_id=map")) == [uuid_of(2)]
+    assert verify().problems == []
+
+
+def test_a_write_through_the_base_manager_is_recorded(client):
+    saved()
+    Agent.objects.create(agent_identifier="checker")
+    Event._base_manager.update(event_outcome="failure")
+    Agent._base_manager.all().delete()
+    assert (served(client)["result"], verify().problems) == ("failure", [])
 
 
 def test_another_spelling_of_a_stored_uuid_is_refused():

@@ -7,15 +7,19 @@ import textwrap
 from django.core.management import CommandError, call_command
 from django.db import connection
 
-from premis_event_service.store import adding
+from premis_event_service.store import adding, recording
 from tests.support.documents import agent_xml, event_xml, post, put, uuid_of
 from tests.support.stores import CHECKOUT
 
 PLAIN, REVISED, REMOVED, LAST = map(uuid_of, (0xA1, 0xB2, 0xC3, 0xD4))
+FURTHER_IDENTIFIER = (
+    "<agentIdentifier><agentIdentifierType>URN</agentIdentifierType>"
+    "<agentIdentifierValue>urn:example:checker</agentIdentifierValue></agentIdentifier>"
+)
 
 
 def add_all(writer, arrivals):
-    return adding.add_all(writer, [*map(adding.Ready.of, arrivals)])
+    return adding.add_all(writer, [*map(recording.Prepared.of, arrivals)])
 
 
 def write_history(client):

@@ -1,17 +1,20 @@
 """Rows as odd as 4.0 let them be."""
 
+from importlib import import_module
+from types import SimpleNamespace
+
 import pytest
+from django.apps import apps
 from django.core.management import call_command
-from django.db import transaction
+from django.db import connection, transaction
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from premis_event_service import ledger
+from premis_event_service import after_migrate, ledger
 from premis_event_service.audit.verifying import verify
 from premis_event_service.models import Event
 from premis_event_service.store.columns import EVENT_TEXTS
-from premis_event_service.takeover import adoption, census
-from premis_event_service.takeover.migrating import after_migrate
+from premis_event_service.takeover import adoption
 from tests.support.documents import UUID, titles, uuid_of
 from tests.support.ledgers import run, sql
 
@@ -31,8 +34,13 @@ def old_event(ordinal, identifier, texts=("",) * 8, objects=(), date="2020-05-13
         sql("INSERT INTO {link} (event_id, linkobject_id) VALUES (%s, %s)", identifier, name)
 
 
+def take_census():
+    migration = import_module("premis_event_service.migrations.0010_tokens_and_census")
+    migration.take_census(apps, SimpleNamespace(connection=connection))
+
+
 def take_over():
-    census.take("default")
+    take_census()
     return adoption.adopt("test")
 
 
@@ -54,7 +62,7 @@ def test_the_ledger_records_what_was_found(client):
 
 def test_a_new_store_never_adopts(client):
     old_event(1, UUID)
-    after_migrate(using="default")
+    after_migrate.finish(using="default")
     assert run("adopt") == "No row of 4.0's is waiting to be adopted.\n"
     assert titles(client.get("/APP/event/")) == []
 
@@ -77,7 +85,7 @@ def test_two_spellings_of_a_uuid_stay_two_events(client):
 def test_a_row_that_was_written_to_before_its_turn_is_not_called_adopted():
     old_event(1, uuid_of(1))
     old_event(2, uuid_of(2))
-    census.take("default")
+    take_census()
     Event.objects.filter(pk=1).update(event_detail="Early.")
     assert "1 row of 4.0's had been changed or removed" in run("adopt")
     assert (verify().problems, verify().unrecorded) == ([], 1)
@@ -87,7 +95,7 @@ def test_a_row_that_was_written_to_before_its_turn_is_not_called_adopted():
 @pytest.mark.parametrize("date", ["", "2020-02-30 00:00:00", "0000-00-00 00:00:00", 12])
 def test_a_row_with_no_date_stops_adoption_until_it_is_corrected(date):
     old_event(1, UUID, date=date)
-    census.take("default")
+    take_census()
     assert f"The event '{UUID}' has no valid event_date_time" in run("adopt", status=1)
     sql("UPDATE {event} SET event_date_time = event_added")
     assert "Adopted 1 event" in run("adopt")
@@ -98,7 +106,7 @@ def test_a_row_with_no_date_stops_adoption_until_it_is_corrected(date):
 def test_adoption_warns_when_it_had_to_assume_utc(settings, use_tz):
     settings.USE_TZ = use_tz
     old_event(1, UUID)
-    census.take("default")
+    take_census()
     assert ("name that zone in PREMIS_DATABASE_TIME_ZONE" in run("adopt")) == use_tz
 
 

@@ -28,7 +28,6 @@ PUBLIC = {
 }
 #: The public members of the classes of which not every member is public. Models add their fields.
 MEMBERS = {
-    "Search": ["count", "first", "walk", "positions", "narrow"],
     "Event": ["is_good", "link_objects_string", "objects.search", "linking_objects"],
     "Agent": ["objects"],
     "LinkObject": ["objects"],

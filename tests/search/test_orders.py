@@ -1,17 +1,17 @@
-"""Whichever way a search is read, it agrees with a plain list of the same events."""
+"""In each order, and however it is read, a search agrees with a plain list of the same events."""
 
 import random
 
 import pytest
-from django.db.models import Count, Max, Min
 
 from premis_event_service import instants, ledger
-from premis_event_service.models import Block, BlockTally, Event, EventIndex
+from premis_event_service.models import Event
 from premis_event_service.records import AgentRecord, EventRecord, Link, Outcome, Term
-from premis_event_service.search import ORDERS, Search, blocks, orders
+from premis_event_service.search import ORDERS, Search, orders, totals
 from premis_event_service.store import add as add_event
 from premis_event_service.store import add_agent
 from premis_event_service.store import events as store
+from premis_event_service.store.recording import Arrival
 from tests.support.ledgers import add_all
 
 pytestmark = pytest.mark.django_db
@@ -37,14 +37,13 @@ def record(generator, number):
 
 
 @pytest.fixture
-def events(monkeypatch):
-    monkeypatch.setattr(Block, "SIZE", 8)
+def events():
     generator, stored = random.Random(3), []
     while len(stored) < 240:
         numbers = range(len(stored), len(stored) + generator.randint(1, 20))
         with ledger.writing("test") as writer:
-            stored += add_all(writer, [store.Arrival(record(generator, n)) for n in numbers])
-    # Whole blocks go, at the end and in the middle, and one early event is given a late arrival.
+            stored += add_all(writer, [Arrival(record(generator, n)) for n in numbers])
+    # Runs of events go, at the end and in the middle, and one early event is given a late arrival.
     gone = [*stored[-20:], *stored[50:70], *generator.sample(stored[100:200], 10)]
     with ledger.writing("test") as writer:
         store.remove_all(writer, gone)
@@ -66,6 +65,8 @@ def random_search(generator, events):
         ("end", last, lambda e: e.dated and e.instant <= last),
         ("type", "check", lambda e: e.record.type.value != "ingestion"),
         ("outcome", "f", lambda e: VALUES["event_outcome"](e).startswith("f")),
+        ("kind", "ing", lambda e: e.record.type.value == "ingestion"),
+        ("result", "failure", lambda e: VALUES["event_outcome"](e) == "fail"),
         ("agent", "x", lambda e: "x" in values(e.record.agents)),
         ("agent", "y", lambda e: bool({"y", PAGE} & values(e.record.agents))),
         ("object", "a", lambda e: "a" in values(e.record.objects)),
@@ -90,20 +91,19 @@ VALUES = {
 }
 
 
-@pytest.mark.parametrize("most", [2, 40], ids=["few arms", "many arms"])
-def test_every_plan_gives_what_a_plain_list_does(events, monkeypatch, most):
-    # So that a small store takes the plans that are meant for a large one.
-    monkeypatch.setattr(orders, "_ARM", 0)
-    monkeypatch.setattr(orders, "_FEW_MONTHS", 3)
-    monkeypatch.setattr(orders, "_MOST_ARMS", most)
-    monkeypatch.setattr(blocks, "_MOST_RUNS", most)
-    generator = random.Random(most)
-    for _ in range(350):
+@pytest.mark.parametrize(("few", "parts"), [(2000, 25), (2, 25), (2, 2)])
+def test_every_way_of_reading_gives_what_a_plain_list_does(events, monkeypatch, few, parts):
+    # So that a small store is read in the ways that are meant for a large one.
+    monkeypatch.setattr(orders, "FEW", few)
+    monkeypatch.setattr(orders, "MOST_PARTS", parts)
+    generator = random.Random(few + parts)
+    for _ in range(110):
         search, expected = random_search(generator, events)
         size, at = generator.choice([1, 3, 30]), generator.randrange(len(expected) + 1)
         matches = search.matches()
         assert matches.total == len(expected), search
         assert search.narrow(Event.objects.all()).count() == len(expected), search
+        assert matches.page(at, size)[0] == expected[at:][:size], search
         assert matches.positions(size) == expected[:size], search
         assert matches.positions(size, backward=True) == expected[::-1][:size], search
         for cursor in matches.positions(1, offset=at):
@@ -113,18 +113,6 @@ def test_every_plan_gives_what_a_plain_list_does(events, monkeypatch, most):
             assert later == expected[at + 3 :][:size], search
             earlier = matches.positions(size, after=cursor, backward=True)
             assert earlier == expected[:at][::-1][:size], search
-
-
-def test_every_block_but_the_newest_is_summed_up(events):
-    numbers = sorted({event.ordinal // 8 for event in events})[:-1]
-    spans, tallies = [], []
-    for number in numbers:
-        rows = EventIndex.objects.filter(ordinal__range=(number * 8, number * 8 + 7))
-        ends = rows.aggregate(Min("instant"), Max("instant"), Min("added"), Max("added"))
-        spans.append((number, *ends.values()))
-        tallies += [(number, *row) for row in rows.values_list("facet").annotate(Count("pk"))]
-    assert sorted(Block.objects.values_list()) == spans
-    assert sorted(BlockTally.objects.values_list("block", "facet", "total")) == sorted(tallies)
 
 
 def add(event_type, *agents):
@@ -141,13 +129,23 @@ def test_a_poller_is_not_led_past_an_event_whose_spelling_is_new():
 
 
 @pytest.mark.parametrize("order", ["ordinal", "event_date_time"])
-@pytest.mark.parametrize("before_the_count", [True, False])
-def test_a_page_near_the_end_stays_put_when_events_arrive_meanwhile(order, before_the_count):
+@pytest.mark.parametrize("counts", ["before", "after"])
+def test_a_page_near_the_end_stays_put_when_events_arrive_meanwhile(monkeypatch, order, counts):
+    monkeypatch.setattr(orders, "FEW", 0)
     ordinals = [add("check") for _ in range(6)]
     matches = Search(order=order).matches()
-    if not before_the_count:
-        assert matches.total == 6
-    add("check")
+    count, arrivals = totals.count, ["check"]
+
+    def count_while_one_arrives(*arguments):
+        if arrivals and counts == "after":
+            add(arrivals.pop())
+        return_value = count(*arguments)
+        if arrivals:
+            add(arrivals.pop())
+        return return_value
+
+    assert matches.total == 6
+    monkeypatch.setattr(totals, "count", count_while_one_arrives)
     assert [position.ordinal for position in matches.page(4, 2)[0]] == ordinals[4:]
 
 
@@ -160,3 +158,25 @@ def test_an_agent_is_found_by_its_further_identifiers_and_counted_once():
     add_agent(AgentRecord((Link(Term("local"), "7"),)), by="test")
     matches = Search(agent="scanner").matches()
     assert (matches.total, [it.ordinal for it in matches.positions(9)]) == (3, ordinals[:3])
+
+
+def test_a_further_identifier_finds_the_events_under_the_agents_others_too():
+    names = ["scanner", "urn:example:7"]
+    add_agent(AgentRecord(tuple(Link(Term("local"), name) for name in names)), by="test")
+    ordinals = [add("check", name) for name in names]
+    assert [it.ordinal for it in Search(agent=names[1]).positions(9)] == ordinals
+    # Once two agents share it, it means neither.
+    add_agent(AgentRecord((Link(Term("local"), "other"), Link(Term("local"), names[1]))), by="test")
+    assert [it.ordinal for it in Search(agent=names[1]).positions(9)] == ordinals[1:]
+
+
+@pytest.mark.parametrize("few", [0, 2000])
+def test_identifiers_of_any_spelling_are_in_the_databases_order(monkeypatch, few):
+    monkeypatch.setattr(orders, "FEW", few)
+    generator = random.Random(0)
+    names = [f"{generator.getrandbits(128):032x}" for _ in range(12)]
+    names = [*names[:4], *map(str.upper, names[4:8]), *(f"urn:uuid:{it}" for it in names[8:])]
+    for name in names:
+        add_event(EventRecord(Link(Term("UUID"), name), Term("check"), "2020"), by="test")
+    walked = [event.identifier for event in Search(order="event_identifier").walk(size=5)]
+    assert walked == sorted(names)
