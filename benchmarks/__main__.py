@@ -6,6 +6,7 @@ The targets are for a million events. A missed target is printed; a wrong answer
 from __future__ import annotations
 
 import argparse
+import compileall
 import sys
 import tempfile
 import time
@@ -89,6 +90,8 @@ def main() -> int:
         Path(scratch).chmod(0o755)  # Under root, each database runs as a user of its own.
         root = (options.keep or Path(scratch)).absolute()
         release = Side("release", releases.install(RELEASE, Path(scratch, "release")))
+        # Like the release, so that neither side's start-up includes compiling.
+        compileall.compile_dir(CHECKOUT / releases.PACKAGE, quiet=1)
         sides = [side for side in (release, Side("today", CHECKOUT)) if side.name in options.sides]
         try:
             for vendor in options.databases:

@@ -1,5 +1,6 @@
 """The released versions, taken from git's history, and their commands run on a store."""
 
+import compileall
 import io
 import subprocess
 import sys
@@ -20,7 +21,7 @@ class NoHistoryError(Exception):
 
 
 def install(version, folder):
-    """Unpack a release's package into a folder, and check that Python then imports that copy.
+    """Unpack and compile a release's package, and check that Python then imports that copy.
 
     The package is pure Python, so this is all that pip would do. Its dependencies are today's.
     """
@@ -37,6 +38,7 @@ def install(version, folder):
             f"release {version} needs the commit {commit[:7]} from git's history ({reason})"
         ) from None
     zipfile.ZipFile(io.BytesIO(archive)).extractall(folder)
+    compileall.compile_dir(folder, quiet=1)
     imported = python(folder, "-c", f"import {PACKAGE}; print({PACKAGE}.__file__)").strip()
     if not Path(imported).resolve().is_relative_to(folder.resolve()):
         raise RuntimeError(f"Python imports {imported} instead of release {version}.")
