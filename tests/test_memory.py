@@ -30,7 +30,7 @@ def peak_of(work, *arguments):
 @pytest.mark.parametrize("compressible", [True, False])
 def test_no_read_holds_all_of_its_events(client, monkeypatch, tmp_path, compressible):
     monkeypatch.setattr(chain, "_BATCH_BYTES", SIZE)
-    monkeypatch.setattr(streaming, "STREAM_AFTER", SIZE)
+    monkeypatch.setattr(streaming, "STREAM_ABOVE", SIZE)
     noise = base64.b64encode(random.Random(0).randbytes(SIZE * 3 // 4)).decode()
     details = (Detail("x" * SIZE if compressible else noise),)
     for number in range(EVENTS):

@@ -1,7 +1,7 @@
 import json
 
 import pytest
-from premis_event_service.models.derived import Derived
+from premis_event_service.indexes import INDEXES
 
 from tests.support.documents import event_xml, post, uuid_of
 from tests.support.ledgers import LAST, manuals_checkpoints, run, sql, write_history
@@ -45,7 +45,7 @@ def test_only_a_checkpoint_reveals_a_cut_off_tail(kept):
 def test_only_a_checkpoint_reveals_a_rebuilt_chain(client, kept):
     for name in ("{link}", "{event}", "{agent}", "{ledgerentry}", "{ledgerhead}"):
         sql(f"DELETE FROM {name}")
-    for model in Derived.__subclasses__():
+    for model in (model for index in INDEXES for model in index.models):
         model.objects.all().delete()
     write_history(client)
     post(client, event_xml(uuid_of(1)))

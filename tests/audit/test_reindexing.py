@@ -4,7 +4,9 @@ import random
 
 import pytest
 
-from premis_event_service.models import KnownObject
+from premis_event_service.indexes import INDEXES
+from premis_event_service.models.indexes import Facet, KnownAgent, KnownObject
+from premis_event_service.search import Search
 from tests.support.bulk import post_batch, premis_root
 from tests.support.documents import agent_xml, event_xml, post, put, uuid_of
 from tests.support.ledgers import FURTHER_IDENTIFIER, run

@@ -1,6 +1,8 @@
 """``migrate`` leaves a whole store, however often it is interrupted."""
 
 import re
+import subprocess
+import sys
 
 import pytest
 from django.db.migrations.loader import MigrationLoader
@@ -48,8 +50,13 @@ def schema(store):
 @pytest.mark.only_on("mysql")
 def test_a_migrate_that_is_killed_at_any_step_can_be_run_again(make_store):
     store = make_store(migrated=False)
-    shell = ["-m", "django", "shell", "--verbosity=0", "--command", DYING_MIGRATE]
-    deaths = store.python(*shell, env={"DJANGO_SETTINGS_MODULE": f"{APP}.standalone.settings"})
+    settings = {"DJANGO_SETTINGS_MODULE": f"{APP}.standalone.settings"}
+    deaths = subprocess.run(
+        [sys.executable, "-m", "django", "shell", "--verbosity=0", "--command", DYING_MIGRATE],
+        env=store.environment(settings),
+        stdout=subprocess.PIPE,
+        check=True,
+    )
     assert int(deaths.stdout) > 30
     assert schema(store) == schema(make_store())
 
