@@ -95,7 +95,7 @@ def event_rows(events: Iterable[StoredEvent], sought: str = "") -> list[EventTab
 
 
 def _escaped(text: str) -> SafeString:
-    """Escape a value now, in a third of the time that the template would take to do it."""
+    """Escape a value now, which is quicker than the template's own escaping."""
     return SafeString(html.escape(text))
 
 
