@@ -36,7 +36,7 @@ _STATUS_OF = {int(standing): status for status, standing in STATUSES.items()}
 _FIELDS = ("identifier", "id", "check_instant", "check_ordinal", "check_standing")
 
 
-class Place(NamedTuple):
+class ReportPosition(NamedTuple):
     """An object's place in the report."""
 
     status: str
@@ -44,10 +44,10 @@ class Place(NamedTuple):
     number: int
 
 
-class Cursor(NamedTuple):
+class ReportCursor(NamedTuple):
     """The row before a page, how many rows that makes, and the instant of the report."""
 
-    place: Place
+    place: ReportPosition
     passed: int
     now: int
 
@@ -55,12 +55,12 @@ class Cursor(NamedTuple):
         return "_".join(map(str, (*self.place, self.passed, self.now)))
 
 
-class Row(NamedTuple):
+class ReportRow(NamedTuple):
     """An object and its latest check. With no check, the last three are None."""
 
     object: str
     status: str
-    place: Place
+    place: ReportPosition
     last_check: int | None = None
     outcome: Term | None = None
     event: str | None = None
@@ -74,7 +74,7 @@ class Row(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Report:
+class FixityReport:
     """The report as of one instant, so that nothing turns overdue between a count and its rows."""
 
     max_age_days: int = field(default_factory=lambda: settings.PREMIS_FIXITY_MAX_AGE_DAYS)
@@ -113,10 +113,10 @@ class Report:
             return "overdue"
         return _STATUS_OF[known.standing]
 
-    def row_of(self, known: KnownObject) -> Row:
+    def row_of(self, known: KnownObject) -> ReportRow:
         return _with_checks([(self.status_of(known), *(getattr(known, f) for f in _FIELDS))])[0]
 
-    def rows(self, limit: int, status: str = "", after: Place | None = None) -> list[Row]:
+    def rows(self, limit: int, status: str = "", after: ReportPosition | None = None) -> list[ReportRow]:
         """Return the next rows: worst status first, then oldest check first."""
         order = list(STATUSES)
         found: list[tuple[Any, ...]] = []
@@ -136,13 +136,13 @@ class Report:
                     found += [(name, *row) for row in objects.values_list(*_FIELDS)[:wanted]]
         return _with_checks(found)
 
-    def walk(self, status: str = "", after: Place | None = None, size: int = 500) -> Iterator[Row]:
+    def walk(self, status: str = "", after: ReportPosition | None = None, size: int = 500) -> Iterator[ReportRow]:
         """Yield every row, reading a few at a time."""
         while rows := self.rows(size, status, after):
             yield from rows
             after = rows[-1].place
 
-    def as_json(self, rows: list[Row], next_url: str | None = None) -> dict[str, Any]:
+    def as_json(self, rows: list[ReportRow], next_url: str | None = None) -> dict[str, Any]:
         return {
             "max_age_days": self.max_age_days,
             "counts": self.counts,
@@ -162,7 +162,7 @@ class Report:
         return objects.filter(check_instant__gte=self._cutoff) if status == "ok" else objects
 
 
-def _with_checks(objects: list[tuple[Any, ...]]) -> list[Row]:
+def _with_checks(objects: list[tuple[Any, ...]]) -> list[ReportRow]:
     """Return the report's rows, from each object's status and its values of ``_FIELDS``."""
     using = sql.alias()
     require_numbers(value for row in objects for value in row[2:])
@@ -177,8 +177,8 @@ def _with_checks(objects: list[tuple[Any, ...]]) -> list[Row]:
     rows = []
     for status, name, number, instant, ordinal, standing in objects:
         check = (instant, outcomes.get(ordinal), identifiers.get(ordinal))
-        place = Place(status, instant, number)
-        rows.append(Row(name, status, place, *(() if standing == _Standing.NEVER else check)))
+        place = ReportPosition(status, instant, number)
+        rows.append(ReportRow(name, status, place, *(() if standing == _Standing.NEVER else check)))
     return rows
 
 

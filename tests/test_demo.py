@@ -20,7 +20,7 @@ def run(events):
 
 def test_a_small_demo_has_every_status_and_verifies():
     assert len(run(150)) == 150
-    assert 0 not in fixity.Report().counts.values()
+    assert 0 not in fixity.FixityReport().counts.values()
     assert all(Search(kind=kind).count() for kind in ("ing", "fix", "mig"))
     assert Search(start=instants.now()).count() == 0
     assert verify().problems == []

@@ -123,7 +123,7 @@ def test_the_cutoff_divides_a_month_to_the_microsecond(client):
     times = ["04-30T00:00:00", "05-12T23:59:59.999999", "05-13T00:00:00", "06-01T00:00:00"]
     for number, time in enumerate(times):
         add(client, number, date=f"2020-{time}Z", objects=[f"o{number}"])
-    report = fixity.Report(30, instants.from_datetime(datetime(2020, 6, 12)))
+    report = fixity.FixityReport(30, instants.from_datetime(datetime(2020, 6, 12)))
     assert [row.status for row in report.walk(size=1)] == ["overdue", "overdue", "ok", "ok"]
     assert (report.counts["overdue"], report.counts["ok"]) == (2, 2)
 

@@ -26,6 +26,8 @@ def reindex(
         findings, ordinals = Findings(), KeySet()
         for index in indexes.INDEXES:
             index.before_rebuild(alias)
+        if rows:
+            restoring.restore_dictionaries(alias)
         for batch in Chain(alias, findings).current(progress, "Reindexing"):
             versions = [entry for entry in batch if _claims_ordinal(entry, ordinals, findings)]
             if findings.count and not force:
@@ -41,7 +43,6 @@ def reindex(
             index.after_rebuild(alias)
         indexes.mark_built(alias)
         if rows:
-            restoring.restore_dictionaries(alias)
             restoring.advance_sequences(alias)
             findings.restored += restoring.delete_stray_links(alias)
         findings.events = len(ordinals)

@@ -12,7 +12,7 @@ _QUARTER_HOUR = 15 * 60 * instants.SECOND
 _EVENTS_AT_ONCE = 20
 
 
-def check_dates(rows: list[fixity.Row], words: Words) -> list[DateLabel | None]:
+def check_dates(rows: list[fixity.ReportRow], words: Words) -> list[DateLabel | None]:
     """Label the date of each row's latest check, or give None for a row that has no check.
 
     The report knows only a check's instant. Where that could be the start of a day, the event is

@@ -36,10 +36,10 @@ class ObjectForm(PagingForm):
     after = forms.CharField(required=False)
     max_age_days = forms.IntegerField(required=False, min_value=0, max_value=fixity.MAX_AGE_DAYS)
 
-    def report(self) -> fixity.Report:
+    def report(self) -> fixity.FixityReport:
         """Return the fixity report by which the page gives statuses."""
         days = self.valid()["max_age_days"]
-        return fixity.Report() if days is None else fixity.Report(days)
+        return fixity.FixityReport() if days is None else fixity.FixityReport(days)
 
 
 class OverviewForm(ParameterForm):
@@ -70,27 +70,27 @@ class FixityForm(ParameterForm):
             raise ValidationError(f"{quoted(status)} is not one of {', '.join(fixity.STATUSES)}.")
         return status
 
-    def clean_cursor(self) -> fixity.Cursor | None:
+    def clean_cursor(self) -> fixity.ReportCursor | None:
         if not self.cleaned_data["cursor"]:
             return None
         match = _CURSOR.fullmatch(self.cleaned_data["cursor"])
         if match is None:
             raise ValidationError("This is not a cursor from one of the report's links.")
         instant, number, passed, now = map(int, match.groups()[1:])
-        return fixity.Cursor(fixity.Place(match[1], instant, number), passed, now)
+        return fixity.ReportCursor(fixity.ReportPosition(match[1], instant, number), passed, now)
 
-    def report(self) -> fixity.Report:
+    def report(self) -> fixity.FixityReport:
         """Return the report that the parameters describe. Raises ``Invalid`` if any is wrong."""
         values = self.valid()
         days, cursor = values["max_age_days"], values["cursor"]
-        return fixity.Report(
+        return fixity.FixityReport(
             settings.PREMIS_FIXITY_MAX_AGE_DAYS if days is None else days,
             cursor.now if cursor else instants.now(),
         )
 
     def page(
-        self, report: fixity.Report, default_size: int
-    ) -> tuple[list[fixity.Row], fixity.Cursor | None]:
+        self, report: fixity.FixityReport, default_size: int
+    ) -> tuple[list[fixity.ReportRow], fixity.ReportCursor | None]:
         """Return the rows that are asked for, and the next page's cursor if there is one."""
         values = self.valid()
         size, cursor = values["count"] or default_size, values["cursor"]
@@ -98,4 +98,4 @@ class FixityForm(ParameterForm):
         if len(rows) <= size:
             return rows, None
         passed = size + (cursor.passed if cursor else 0)
-        return rows[:size], fixity.Cursor(rows[size - 1].place, passed, report.now)
+        return rows[:size], fixity.ReportCursor(rows[size - 1].place, passed, report.now)

@@ -99,7 +99,7 @@ def _escaped(text: str) -> SafeString:
     return SafeString(html.escape(text))
 
 
-def fixity_rows(found: list[fixity.Row], max_age_days: int | None = None) -> list[FixityTableRow]:
+def fixity_rows(found: list[fixity.ReportRow], max_age_days: int | None = None) -> list[FixityTableRow]:
     """Make a row for each object of the fixity report. Its link keeps a chosen ``max_age_days``."""
     words, paths = Words(), Paths()
     outcome_labels = lru_cache(16)(words.outcomes)

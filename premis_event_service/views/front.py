@@ -34,7 +34,7 @@ def overview(request: HttpRequest) -> HttpResponse:
     if not form.is_valid():
         return refused(request, form)
     newest_first = Search(order="event_date_time", descending=True)
-    failures, report = replace(newest_first, result="failure").matches(), fixity.Report()
+    failures, report = replace(newest_first, result="failure").matches(), fixity.FixityReport()
     last, months = _last_dated(newest_first), chart.chart(form.last_month())
     recent = failures.positions(RECENT_FAILURES)
     context = {

@@ -247,10 +247,10 @@ def test_junk_in_a_time_column_is_never_a_500(client, table, junk):
         *("/object/?id=map", "/event/fixity/", "/event/fixity.json", "/agent/checker/"),
     ]
     answers = [send(client, "GET", path) for path in paths]
+    assert verify().problems
     answers.append(send(client, "POST", "/APP/event/", event_xml(NEW, objects=["map"])))
     answers.append(send(client, "DELETE", f"/APP/event/{PLAIN}/"))
     assert [said for status, said in answers if status > 201 and REFUSAL not in said] == []
-    assert verify().problems
 
 
 def test_an_unreadable_agent_or_earlier_version_leaves_the_rest_served(client, admin_client):

@@ -73,7 +73,7 @@ def test_a_removed_event_can_be_purged_and_a_purged_one_sent_again(client, db):
     write_history(client)
     run("purge", REMOVED, "--no-vacuum")
     assert places_of("deed") == set()
-    assert "has no content left" in run("purge", REMOVED, status=1)
+    assert "was erased already" in run("purge", REMOVED, "--no-vacuum")
     post(client, event_xml(REMOVED))
     assert verify().problems == []
 

@@ -1,5 +1,8 @@
 """What a list says of its filters, and what the box finds."""
 
+import html
+import re
+
 import pytest
 
 from tests.support.documents import UUID, agent_xml, event_xml, link, post, uuid_of
@@ -126,3 +129,27 @@ def test_the_box_offers_each_agent_of_a_name(client):
     page = Page(client, f"/event/lookup/?q={MARKUP}")
     assert page.follow(f"The agent {MARKUP} (b)").path == "/agent/b/"
     Page(client, f"/event/lookup/?q=http://testserver/event/{UUID}/", 404)
+
+
+@pytest.mark.parametrize("path", ["/event/", "/event/search/", "/APP/event/", "/event/search.csv"])
+def test_object_is_a_name_of_the_filter_on_objects(client, path):
+    post(client, event_xml(objects=["map"]))
+    shown = [UUID.encode() in client.get(path, {"object": it}).getvalue() for it in ("map", "nope")]
+    assert shown == [True, False]
+
+
+@pytest.mark.parametrize(
+    ("order", "numbers"), [("event_type", [0, 2, 4, 1, 3]), ("event_outcome", [1, 3, 0, 2, 4])]
+)
+def test_a_page_sorts_by_the_labels_that_it_shows(client, order, numbers):
+    types = ["Fixity check", "Ingestion", "fixity check", "ing", "http://example.org/#fixityCheck"]
+    outcomes = [["PASS"], ["fail"], ["pass"], ["pass", "fail"], ["Pass"]]
+    for number in range(5):
+        post(client, event_xml(uuid_of(number), type=types[number], outcomes=outcomes[number]))
+    address, shown = f"/event/search/?orderby={order}&count=2", []
+    while address:
+        page = client.get(address).content.decode()
+        shown += [int(it, 16) for it in re.findall(r'href="/event/([0-9a-f]{32})/"', page)]
+        following = re.search(r'<a href="([^"]+)" rel="next"', page)
+        address = following and "/event/search/" + html.unescape(following[1])
+    assert shown == numbers

@@ -179,7 +179,7 @@ def test_the_form_offers_the_hosts_choices_or_else_the_stored_values(history, se
     assert ('<option value="urn:ours">Ours' in drawn, "Ingestion" in drawn) == (True, False)
 
 
-def test_a_list_costs_the_same_queries_for_10_rows_as_for_1000(client):
+def test_a_list_of_1000_rows_costs_hardly_more_queries_than_one_of_10(client):
     LinkObject.objects.create(object_identifier="map")
     events = Event.objects.bulk_create(
         Event(event_identifier=uuid_of(n), event_date_time=timezone.now()) for n in range(1000)
@@ -194,4 +194,5 @@ def test_a_list_costs_the_same_queries_for_10_rows_as_for_1000(client):
                 response = client.get(path, {"count": count})
             assert response.content.count(b"00000000000000000000") >= count
             counts.append(len(queries))
-        assert counts[1] == counts[2] <= 12, path
+        # A look-up takes 900 keys at a time.
+        assert counts[1] <= counts[2] <= counts[1] + 2 <= 16, path

@@ -56,6 +56,13 @@ def test_an_agent_is_reached_through_a_server_that_merges_slashes(client, name):
     assert client.delete(entry).content.decode() == f"Deleted {name}."
 
 
+@pytest.mark.parametrize("event_type", ["", "fixity"])
+def test_an_object_that_is_a_url_is_found_through_such_a_server(client, event_type):
+    post(client, event_xml(objects=["https://example.org/maps/17"]))
+    found = client.get(merged(f"/event/find/https://example.org/maps/17/{event_type}/"))
+    assert found.status_code == 200
+
+
 @pytest.mark.parametrize("removed", ["http:/example.org/a", "http://example.org/a"])
 def test_a_repeated_delete_does_not_reach_an_agent_that_is_spelt_alike(client, removed):
     for name in (removed, "http://example.org/a/"):

@@ -65,7 +65,7 @@ class Command(BaseCommand):
             raise CommandError(f"Objects need attention: {summary}.")
 
 
-def _as_text(report: fixity.Report, status: str, limit: int) -> str:
+def _as_text(report: fixity.FixityReport, status: str, limit: int) -> str:
     lines = [
         f"Fixity of {counted(report.total(), 'object')}. "
         f"A check is overdue after {counted(report.max_age_days, 'day')}.",
