@@ -14,6 +14,7 @@ from tests.support.stores import CHECKOUT, Server, Store, vendor_of
 pytest_plugins = ["tests.support.selection"]
 
 DATABASE_URL = os.environ.get("DATABASE_URL", "")
+SHARED = CHECKOUT.parent / "shared" / "data"
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
@@ -22,10 +23,30 @@ hypothesis_settings.load_profile("seeded")
 @pytest.fixture(scope="session")
 def shared():
     """The folder of public test files, which are other people's work and not in this repository."""
-    folder = CHECKOUT.parent / "shared" / "data"
-    if not folder.is_dir():
-        pytest.skip(f"the public test files are not in {folder}")
-    return folder
+    if not SHARED.is_dir():
+        pytest.skip(f"the public test files are not in {SHARED}")
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def maybe_shared(request):
+    """As ``shared``, or None, for a test that checks more with those files but needs none."""
+    if SHARED.is_dir() or request.config.getoption("--fail-on-skip"):
+        return request.getfixturevalue("shared")
+    return None
+
+
+def pytest_terminal_summary(terminalreporter):
+    if not SHARED.is_dir():
+        terminalreporter.write_line(
+            f"The PREMIS schemas are not in {SHARED}, so no XML was validated against them."
+        )
+
+
+@pytest.fixture(scope="session")
+def cases():
+    """The folder of the project's own small inputs, each a fault that other tools have had."""
+    return CHECKOUT / "tests" / "cases"
 
 
 @pytest.fixture(scope="session")
@@ -105,11 +126,12 @@ def module_serve(tmp_path_factory, module_make_store):
 
 
 @pytest.fixture
-def database_server():
+def database_server(request):
     """A private server of the kind under test, which the test may kill and restart."""
+    durable = getattr(request, "param", True)  # An indirect False makes it quicker.
     with contextlib.ExitStack() as stack:
         try:
-            server = stack.enter_context(BY_VENDOR[vendor_of(DATABASE_URL)]())
+            server = stack.enter_context(BY_VENDOR[vendor_of(DATABASE_URL)](durable))
         except NotInstalledError as error:
             pytest.skip(str(error))
         yield server

@@ -67,8 +67,8 @@ def run(*arguments):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_the_statuses_are_the_same_in_any_order_of_arrival(client, shared, seed):
-    events = etree.parse(shared / "cases" / "fixity-history.xml").findall("{*}event")
+def test_the_statuses_are_the_same_in_any_order_of_arrival(client, cases, seed):
+    events = etree.parse(cases / "fixity-history.xml").findall("{*}event")
     random.Random(seed).shuffle(events)
     for event in events:
         post(client, etree.tostring(event))

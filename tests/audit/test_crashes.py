@@ -93,9 +93,12 @@ def test_nor_when_the_database_is_killed(serve, make_store, database_server):
     "engine", ["as made", pytest.param("MyISAM", marks=pytest.mark.only_on("mysql"))]
 )
 def test_verify_raises_no_alarm_while_events_are_added_replaced_and_removed(
-    serve, make_store, shared, engine
+    serve, make_store, request, engine
 ):
-    store = legacy_store(make_store, shared) if engine == "MyISAM" else make_store()
+    if engine == "MyISAM":
+        store = legacy_store(make_store, request.getfixturevalue("shared"))
+    else:
+        store = make_store()
     store.run("migrate")
     server = serve(store)
 

@@ -1,4 +1,4 @@
-"""A real server with the imported corpus, and a real browser."""
+"""A real server with the project's cases and, if it is there, the corpus; and a real browser."""
 
 import pytest
 from playwright.sync_api import sync_playwright
@@ -7,12 +7,14 @@ from tests.support.documents import uuid_of
 from tests.support.pages import UNBROKEN, agent_full_of, event_full_of
 
 PASSWORD = "a password for this test"
+CASES = ["fixity-history", "fixity-traps", "roles-per-link", "repeated-agent", "empty-identifier"]
 
 
 @pytest.fixture(scope="module")
-def site(shared, module_make_store, module_serve):
+def site(cases, maybe_shared, module_make_store, module_serve):
     store = module_make_store()
-    store.run("import", shared / "corpus", shared / "cases")
+    corpus = [maybe_shared / "corpus"] if maybe_shared else []
+    store.run("import", *corpus, *(cases / f"{name}.xml" for name in CASES))
     arguments = ["--no-input", "--username", "keeper", "--email", "keeper@example.org"]
     store.run("createsuperuser", *arguments, env={"DJANGO_SUPERUSER_PASSWORD": PASSWORD})
     server = module_serve(store)

@@ -1,4 +1,4 @@
-"""An archivist's tasks, in a browser, on the imported corpus."""
+"""An archivist's tasks, in a browser."""
 
 import csv
 

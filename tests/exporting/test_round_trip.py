@@ -119,8 +119,8 @@ AGENTS = built(
 
 @settings(max_examples=40, phases=[Phase.generate], suppress_health_check=[HealthCheck.too_slow])
 @given(events=st.lists(EVENTS, min_size=1, max_size=4), agents=several(AGENTS))
-def test_generated_events_come_back_whole(shared, events, agents):
+def test_generated_events_come_back_whole(maybe_shared, events, agents):
     parts = [premis.write_event(record, record.version) for record in events]
     parts += [premis.write_agent(record) for record in agents]
     export = round_trip(lambda: imported(b"<all>%b</all>" % b"".join(parts)))
-    schema(shared, 3).assertValid(etree.fromstring(export))
+    schema(maybe_shared, 3).assertValid(etree.fromstring(export))

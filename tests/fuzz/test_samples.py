@@ -8,8 +8,8 @@ from tests.test_dates import DATES
 
 
 @pytest.fixture
-def schemas(shared):
-    return {version: schema(shared, version) for version in (2, 3)}
+def schemas(maybe_shared):
+    return {version: schema(maybe_shared, version) for version in (2, 3)}
 
 
 def test_dates_and_each_of_their_beginnings_are_refused_or_valid(schemas):

@@ -79,8 +79,8 @@ def test_an_agent_of_another_file_is_reported_and_not_credited(shared):
 
 
 @pytest.fixture
-def case(shared):
-    return lambda name: run_json("import", shared / "cases" / f"{name}.xml")["identifiers"]
+def case(cases):
+    return lambda name: run_json("import", cases / f"{name}.xml")["identifiers"]
 
 
 def test_a_detail_in_the_wrong_versions_place_is_served_in_each_ones_own(case, client):
@@ -96,9 +96,9 @@ def test_an_empty_identifier_gets_a_uuid(case, client):
     assert client.get(f"/event/{name}.json").json()["result"] == "unknown"
 
 
-def test_a_repeated_agent_keeps_each_link_and_is_found_once(case, client, shared):
+def test_a_repeated_agent_keeps_each_link_and_is_found_once(case, client, cases):
     case("repeated-agent")
-    sent = etree.parse(shared / "cases" / "repeated-agent.xml").getroot()
+    sent = etree.parse(cases / "repeated-agent.xml").getroot()
     (record,) = records()
     assert len(record.agents) == 3
     assert [link.value for link in record.agents] == texts(sent, "linkingAgentIdentifierValue")

@@ -49,8 +49,8 @@ def test_sources_and_outcomes_are_one_click_away(client):
     assert Page(client, "/object/?id=log").of_class("lineage") == []
 
 
-def test_a_role_belongs_to_its_link(client, shared):
-    run_json("import", shared / "cases" / "roles-per-link.xml")
+def test_a_role_belongs_to_its_link(client, cases):
+    run_json("import", cases / "roles-per-link.xml")
     page = Page(client, "/object/?id=page.jp2")
     assert page.of_class("lineage", "//h2") == ["Derived from", "Gave rise to"]
 

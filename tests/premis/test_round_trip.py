@@ -19,9 +19,9 @@ def read(xml):
     return premis.read_event(xmlinput.parse(xml))
 
 
-def written(shared, record, version, write=premis.write_event):
+def written(maybe_shared, record, version, write=premis.write_event):
     element = etree.fromstring(in_entry(write(record, version)))[-1][0]
-    schema(shared, version).assertValid(element)
+    schema(maybe_shared, version).assertValid(element)
     return element
 
 
@@ -37,10 +37,10 @@ def extended(content):
 
 
 @pytest.mark.parametrize("date", [row[0] for row in DATES])
-def test_every_spelling_of_a_date_is_served_valid_and_stored_whole(shared, date):
+def test_every_spelling_of_a_date_is_served_valid_and_stored_whole(maybe_shared, date):
     record = read(event_xml(date=date))
-    written(shared, record, 2)
-    again = premis.read_event(written(shared, record, premis.lossless_version(record)))
+    written(maybe_shared, record, 2)
+    again = premis.read_event(written(maybe_shared, record, premis.lossless_version(record)))
     assert again.date_time == record.date_time
 
 
@@ -70,28 +70,28 @@ def test_premis_1_is_read_as_2(ending):
     assert premis.read_event(element) == read(event_xml())
 
 
-def test_version_2_joins_details_and_moves_their_extensions(shared):
+def test_version_2_joins_details_and_moves_their_extensions(maybe_shared):
     details = (
         "<eventDetailInformation><eventDetail>one</eventDetail></eventDetailInformation>"
         "<eventDetailInformation><eventDetail>two</eventDetail><eventDetailExtension>"
         '<tape xmlns="urn:x">L6</tape></eventDetailExtension></eventDetailInformation>'
     )
     record = read(event_xml(more=details, version=3))
-    assert texts(written(shared, record, 3), "eventDetail") == ["one", "two"]
-    served = written(shared, record, 2)
+    assert texts(written(maybe_shared, record, 3), "eventDetail") == ["one", "two"]
+    served = written(maybe_shared, record, 2)
     assert texts(served, "eventDetail") == ["one\n\ntwo"]
     assert served.findtext(".//{*}kept[@from='eventDetailExtension']/{urn:x}tape") == "L6"
     assert premis.read_event(served).details[0].extensions == record.details[1].extensions
 
 
-def test_what_has_no_place_is_served_as_text(shared):
+def test_what_has_no_place_is_served_as_text(maybe_shared):
     more = '<operator xmlns="urn:x">A &amp; B</operator><eventDetail lang="de">Gut</eventDetail>'
     record = read(event_xml(more=more))
     assert record.kept == (
         Kept("event/{urn:x}operator", '<operator xmlns="urn:x">A &amp; B</operator>'),
         Kept("event/eventDetail/@lang", "de"),
     )
-    assert texts(written(shared, record, 2), "kept") == [text for _, text in record.kept]
+    assert texts(written(maybe_shared, record, 2), "kept") == [text for _, text in record.kept]
 
 
 @pytest.mark.parametrize(
@@ -106,19 +106,19 @@ def test_what_has_no_place_is_served_as_text(shared):
     ],
     ids=lambda content: content[:40],
 )
-def test_an_extension_that_could_not_validate_is_served_as_text(shared, content):
+def test_an_extension_that_could_not_validate_is_served_as_text(maybe_shared, content):
     record = read(event_xml(more=extended(content)))
     for version in (2, 3):
-        (text,) = texts(written(shared, record, version), "kept")
+        (text,) = texts(written(maybe_shared, record, version), "kept")
         assert "words" in text
 
 
-def test_an_extension_in_no_namespace_stays_there_inside_an_entry(shared):
+def test_an_extension_in_no_namespace_stays_there_inside_an_entry(maybe_shared):
     record = read(event_xml(more=extended('<log xmlns=""><line n="1">ok</line></log>')))
-    assert written(shared, record, 2).find(".//log/line").get("n") == "1"
+    assert written(maybe_shared, record, 2).find(".//log/line").get("n") == "1"
 
 
-def test_a_link_is_xlink_in_version_2_and_simple_link_in_version_3(shared):
+def test_a_link_is_xlink_in_version_2_and_simple_link_in_version_3(maybe_shared):
     attributes = (
         f'xmlns:l="{XLINK}" l:href="http://example.org/1" l:title="Map" LinkObjectXmlID="o"'
     )
@@ -126,11 +126,11 @@ def test_a_link_is_xlink_in_version_2_and_simple_link_in_version_3(shared):
         b"<linkingObjectIdentifier>", f"<linkingObjectIdentifier {attributes}>".encode()
     )
     record = read(xml)
-    assert dict(written(shared, record, 2)[-1].attrib) == {
+    assert dict(written(maybe_shared, record, 2)[-1].attrib) == {
         f"{{{XLINK}}}href": "http://example.org/1",
         f"{{{XLINK}}}title": "Map",
     }
-    version_3 = written(shared, record, 3)
+    version_3 = written(maybe_shared, record, 3)
     assert dict(version_3[-1].attrib) == {"simpleLink": "http://example.org/1"}
     assert premis.read_event(version_3)._replace(version=2) == record
 
@@ -150,12 +150,15 @@ def test_a_value_beyond_255_characters_is_refused(fields):
         read(event_xml(**fields))
 
 
-def test_an_agent_keeps_what_only_version_3_has(shared):
+def test_an_agent_keeps_what_only_version_3_has(maybe_shared):
     more = "<agentVersion>1.2</agentVersion>" + link("linkingEnvironmentIdentifier", "os")
     record = premis.read_agent(xmlinput.parse(agent_xml(more=more)))
     assert premis.lossless_version(record) == 3
-    assert texts(written(shared, record, 3, premis.write_agent), "agentVersion") == ["1.2"]
-    assert premis.read_agent(written(shared, record, 2, premis.write_agent)).agent_version == "1.2"
+    assert texts(written(maybe_shared, record, 3, premis.write_agent), "agentVersion") == ["1.2"]
+    assert (
+        premis.read_agent(written(maybe_shared, record, 2, premis.write_agent)).agent_version
+        == "1.2"
+    )
 
 
 CHILDREN = {
@@ -190,7 +193,7 @@ def elements(draw, name, namespace, depth=0):
 
 @settings(max_examples=150)
 @given(data=st.data(), version=st.sampled_from([2, 3]), name=st.sampled_from(["event", "agent"]))
-def test_any_tree_is_served_valid_and_reads_back_the_same(shared, data, version, name):
+def test_any_tree_is_served_valid_and_reads_back_the_same(maybe_shared, data, version, name):
     element = data.draw(elements(name, NS[f"p{version}"]))
     if name == "event":
         etree.SubElement(element, "eventDateTime").text = "2020-05-13"
@@ -199,7 +202,7 @@ def test_any_tree_is_served_valid_and_reads_back_the_same(shared, data, version,
         element.append(etree.fromstring(link("agentIdentifier", "a")))
         reader, writer = premis.read_agent, premis.write_agent
     record = reader(xmlinput.parse(etree.tostring(element)))
-    written(shared, record, 2, writer)
+    written(maybe_shared, record, 2, writer)
     for lossless in {3, premis.lossless_version(record)}:
-        again = reader(written(shared, record, lossless, writer))
+        again = reader(written(maybe_shared, record, lossless, writer))
         assert again._replace(version=version) == record

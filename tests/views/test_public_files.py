@@ -85,27 +85,27 @@ def test_the_manuals_agent_is_taken(shared, server):
     assert texts(served, "agentType") == ["softw"]
 
 
-def posted_case(shared, server, name):
-    response = server.post("/APP/event/", (shared / "cases" / f"{name}.xml").read_bytes())
+def posted_case(cases, server, name):
+    response = server.post("/APP/event/", (cases / f"{name}.xml").read_bytes())
     assert response.status_code == 201
     return f"/event/{texts(response, 'title')[0]}"
 
 
-def test_a_detail_is_served_in_each_versions_own_place(shared, server):
-    path = posted_case(shared, server, "v3-namespace-v2-shape") + ".premis.xml"
+def test_a_detail_is_served_in_each_versions_own_place(cases, server):
+    path = posted_case(cases, server, "v3-namespace-v2-shape") + ".premis.xml"
     assert tree(server.get(path)).findtext("p2:eventDetail", namespaces=NS) == "scanner 0.9"
     place = "p3:eventDetailInformation/p3:eventDetail"
     assert tree(server.get(f"{path}?premis=3")).findtext(place, namespaces=NS) == "scanner 0.9"
 
 
-def test_an_empty_identifier_gets_a_uuid(shared, server):
-    event = server.get(posted_case(shared, server, "empty-identifier") + ".json").json()
+def test_an_empty_identifier_gets_a_uuid(cases, server):
+    event = server.get(posted_case(cases, server, "empty-identifier") + ".json").json()
     assert identifiers.as_uuid(event["identifier"]) == event["identifier"]
     assert event["result"] == "unknown"
 
 
-def test_a_repeated_agent_keeps_each_link_and_is_found_once(shared, server):
-    event = server.get(posted_case(shared, server, "repeated-agent") + ".json").json()
+def test_a_repeated_agent_keeps_each_link_and_is_found_once(cases, server):
+    event = server.get(posted_case(cases, server, "repeated-agent") + ".json").json()
     assert [(agent["value"], agent["roles"]) for agent in event["agents"]] == [
         ("scanner-2", ["executing program"]),
         ("scanner-2", ["hardware"]),
