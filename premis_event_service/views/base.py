@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import errno
 import logging
 from collections.abc import Callable
 from functools import wraps
@@ -17,6 +16,7 @@ from django.views.decorators.csrf import csrf_exempt
 from .. import auth
 from ..errors import PremisError
 from ..ledger import Damaged
+from .bodies import DISK_FULL
 from .refusals import RefusalResponse, Unavailable, to_login
 
 logger = logging.getLogger("premis_event_service")
@@ -24,8 +24,6 @@ logger = logging.getLogger("premis_event_service")
 _View = TypeVar("_View", bound=Callable[..., HttpResponseBase])
 
 READING = ("GET", "HEAD")
-
-_DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class MethodNotAllowed(PremisError):
@@ -49,7 +47,7 @@ def text_response(text: str, status: int = 200) -> HttpResponse:
 
 
 def api_view(view: _View) -> _View:
-    """For a view that scripts call. It says with ``allow`` which methods it takes."""
+    """Decorate a view that scripts call. The view says with ``allow`` which methods it takes."""
 
     @wraps(view)
     def admitting(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
@@ -65,7 +63,7 @@ def api_view(view: _View) -> _View:
 
 
 def page_view(view: _View) -> _View:
-    """For a view that people read. It takes GET and HEAD, and sends strangers to log in."""
+    """Decorate a view that people read: take GET and HEAD, and send strangers to log in."""
 
     @wraps(view)
     def admitting(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
@@ -82,6 +80,8 @@ def page_view(view: _View) -> _View:
 
 
 def _guarded(view: _View) -> _View:
+    """Turn a view's refusals and outages into answers, and drop the body of a HEAD."""
+
     @wraps(view)
     def guarded(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         try:
@@ -98,7 +98,7 @@ def _guarded(view: _View) -> _View:
         except PremisError as refusal:
             response = _refuse(request, refusal, logging.INFO, str(refusal))
         except (OperationalError, InterfaceError, InternalError, OSError) as error:
-            if isinstance(error, OSError) and error.errno not in _DISK_FULL:
+            if isinstance(error, OSError) and error.errno not in DISK_FULL:
                 raise
             response = _refuse(request, Unavailable(), logging.ERROR, str(error))
         if auth.is_private():

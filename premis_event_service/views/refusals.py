@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import time
-from typing import Any
 from urllib.parse import urlencode, urlsplit
 
 from django.conf import settings as host
@@ -13,9 +11,7 @@ from django.shortcuts import resolve_url
 from django.urls import NoReverseMatch, is_valid_path, reverse
 
 from ..errors import PremisError
-
-#: How long the rest of a refused body may take to arrive, and how long it may pause, in seconds.
-_LINGER, _PAUSE = 30, 2
+from .bodies import discard_rest
 
 
 class Unavailable(PremisError):
@@ -42,32 +38,13 @@ class RefusalResponse(HttpResponse):
 
     def close(self) -> None:
         try:
-            _discard_body(self._environ)
+            discard_rest(self._environ)
         finally:
             super().close()
 
 
-def _discard_body(environ: dict[str, Any]) -> None:
-    """Take in what is left of the body, once the answer is on its way.
-
-    gunicorn would close the socket on it, and most clients then see a reset, not the answer.
-    """
-    connection = environ.get("gunicorn.socket")
-    if connection is None or environ["REQUEST_METHOD"] in ("GET", "HEAD"):
-        return
-    deadline, usual = time.monotonic() + _LINGER, connection.gettimeout()
-    # gunicorn has errors of its own for a chunk that is cut short or malformed.
-    with contextlib.suppress(Exception):
-        connection.settimeout(_PAUSE)
-        try:
-            while time.monotonic() < deadline and environ["wsgi.input"].read(64 * 1024):
-                pass
-        finally:
-            connection.settimeout(usual)
-
-
 def to_login(request: HttpRequest) -> HttpResponse | None:
-    """A redirect to where this site's readers log in, if it has such a place."""
+    """Return a redirect to where this site's readers log in, if it has such a place."""
     url = _login_url(request) if hasattr(request, "user") else None
     if url is None:
         return None

@@ -41,7 +41,14 @@ class Command(BaseCommand):
             "--threads",
             type=_between(1, 256),
             default=8,
-            help="requests that each process takes at once (default: %(default)s)",
+            help="requests that each process works on at once (default: %(default)s)",
+        )
+        parser.add_argument(
+            "--client-timeout",
+            type=_between(1, 86_400),
+            default=60,
+            metavar="SECONDS",
+            help="drop a client that sends or reads nothing for this long (default: %(default)s)",
         )
         parser.add_argument(
             "--server",
@@ -59,8 +66,10 @@ class Command(BaseCommand):
             self.check()
             application = WSGIHandler()
             self._announce(address, port)
-            connections.close_all()  # Workers must not share a connection that they inherit.
-            servers.BY_NAME[server](application, listener, options["workers"], options["threads"])
+            _close_database_connections()
+            workers, threads = options["workers"], options["threads"]
+            run = servers.BY_NAME[server]
+            run(application, listener, workers, threads, options["client_timeout"])
 
     def _announce(self, address: str, port: int) -> None:
         name = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(address, address)
@@ -80,6 +89,14 @@ class Command(BaseCommand):
             lines.append("Set PREMIS_ALLOWED_HOSTS to the names that other machines will use.")
         self.stdout.write("\n".join(lines))
         self.stdout.flush()
+
+
+def _close_database_connections() -> None:
+    """Close connections and pools, which the workers must not inherit and share."""
+    for connection in connections.all():
+        connection.close()
+        if hasattr(connection, "close_pool"):
+            connection.close_pool()
 
 
 def _listen(host: str, port: int) -> socket.socket:
