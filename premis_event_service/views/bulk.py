@@ -16,7 +16,7 @@ from ..forms import EventSearchForm
 from ..importing import Importer
 from .base import READING, allow, api_view
 from .bodies import body_chunks
-from .responses import XML_HEADERS, XML_TYPE, premis_version
+from .responses import XML_HEADERS, XML_TYPE, DownloadResponse, premis_version
 
 
 @api_view
@@ -62,8 +62,8 @@ def search_premis(request: HttpRequest) -> HttpResponseBase:
 def download(
     request: HttpRequest, chunks: Iterable[bytes], content_type: str, filename: str
 ) -> StreamingHttpResponse:
-    """A file to save, made while it is sent. A HEAD does not start to make it."""
-    return StreamingHttpResponse(
+    """Return a file to save, made while it is sent. A HEAD does not start to make it."""
+    return DownloadResponse(
         () if request.method == "HEAD" else chunks,
         content_type,
         headers={**XML_HEADERS, "Content-Disposition": f'attachment; filename="{filename}"'},

@@ -2,9 +2,18 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import AsyncIterator
 from typing import Any
 
-from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
+from asgiref.sync import sync_to_async
+from django.http import (
+    HttpRequest,
+    HttpResponse,
+    HttpResponseBase,
+    JsonResponse,
+    StreamingHttpResponse,
+)
 from django.utils.cache import get_conditional_response
 from django.utils.http import http_date, parse_etags, parse_http_date_safe
 
@@ -20,6 +29,23 @@ XML_HEADERS = {
     "Content-Security-Policy": "sandbox; default-src 'none'",
     "X-Content-Type-Options": "nosniff",
 }
+
+#: What Apache adds, inside the quotes, to the ETag of a response that it compresses.
+_COMPRESSION_SUFFIX = re.compile(r'-(?:gzip|br|zstd)"')
+
+
+class DownloadResponse(StreamingHttpResponse):
+    """A response that streams under ASGI too, where Django would read all its chunks first."""
+
+    async def __aiter__(self) -> AsyncIterator[bytes]:
+        if self.is_async:  # A host's middleware has replaced the content.
+            async for part in super().__aiter__():
+                yield part
+            return
+        chunks = iter(self)
+        next_chunk = sync_to_async(lambda: next(chunks, None))
+        while (chunk := await next_chunk()) is not None:
+            yield chunk
 
 
 class UnmeasuredResponse(HttpResponse):
@@ -39,7 +65,7 @@ def json_response(data: dict[str, Any], status: int = 200) -> HttpResponse:
 
 
 def premis_version(request: HttpRequest, default: int = 2) -> int:
-    """The version that ``premis=`` asks for."""
+    """Return the version of PREMIS that ``premis=`` asks for."""
     if request.method == "POST" and not request.META.get("QUERY_STRING"):
         return default  # Parsing no query is 1% of a POST.
     asked = {value.strip() for value in request.GET.getlist("premis")} - {""}
@@ -56,7 +82,7 @@ def event_or_refusal(identifier: str) -> StoredEvent:
 
 
 def agent_at(identifier: str) -> StoredAgent | None:
-    """The agent that a URL names. The last slash of a URL may be its identifier's own."""
+    """Return the agent that a URL names. The last slash of a URL may be its identifier's own."""
     return ledger.find_agent(identifier) or ledger.find_agent(f"{identifier}/")
 
 
@@ -84,33 +110,45 @@ def validated(request: HttpRequest, response: HttpResponse, entry: Entry) -> Htt
 def conditional(
     request: HttpRequest, response: HttpResponse, tag: str, modified: int | None = None
 ) -> HttpResponse:
+    """Give a response its ETag, and answer 304 or 412 instead where a condition says so."""
     response["ETag"] = tag
     # Without this, a cache may guess from Last-Modified that its copy is still fresh.
     response["Cache-Control"] = "no-cache"
     if request.method not in ("GET", "HEAD"):
         return response
+    _restore_etags(request)
     answer = get_conditional_response(request, tag, modified, response) or response
     if answer.status_code == Stale.status:
         raise Stale(f"The request's condition does not hold. The current ETag is {tag}.")
     return answer
 
 
+def _restore_etags(request: HttpRequest) -> None:
+    """Undo, in a request's conditions, what a proxy that compresses has done to our ETags.
+
+    nginx marks one as weak and Apache adds a suffix, but it still names the same version.
+    """
+    for header in ("HTTP_IF_MATCH", "HTTP_IF_NONE_MATCH"):
+        if tags := request.META.get(header):
+            request.META[header] = _COMPRESSION_SUFFIX.sub('"', tags).replace('W/"', '"')
+
+
 def require_current(request: HttpRequest, entry: Entry) -> None:
     """Refuse a write whose sender expects another version than this."""
     tag = etag(entry.hash)
+    _restore_etags(request)
 
     def matches(header: str) -> bool:
-        # A proxy that compresses a response marks its ETag as weak; it is the same version.
-        return any(t.removeprefix("W/") in (tag, "*") for t in parse_etags(request.headers[header]))
+        return not {tag, "*"}.isdisjoint(parse_etags(request.META[header]))
 
     since = parse_http_date_safe(request.headers.get("If-Unmodified-Since", ""))
     if "If-Match" in request.headers:
-        failed = "" if matches("If-Match") else "If-Match"
+        failed = "" if matches("HTTP_IF_MATCH") else "If-Match"
     else:
         failed = (
             "If-Unmodified-Since" if since and entry.recorded // instants.SECOND > since else ""
         )
-    if "If-None-Match" in request.headers and matches("If-None-Match"):
+    if "If-None-Match" in request.headers and matches("HTTP_IF_NONE_MATCH"):
         failed = "If-None-Match"
     if failed:
         raise Stale(f"{failed} does not hold for the {entry.subject}, whose ETag is now {tag}.")
