@@ -1,11 +1,15 @@
 """Django's database settings for the embedded store, or for a ``DATABASE_URL``."""
 
+import logging
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
+from urllib.parse import parse_qsl
 
 import dj_database_url
 from django.core.exceptions import ImproperlyConfigured
+
+from premis_event_service.standalone import database_options
 
 SQLITE_ENGINE = "premis_event_service.standalone.sqlite"
 BUSY_TIMEOUT_SECONDS = 30
@@ -43,8 +47,11 @@ def from_url(url: str) -> dict[str, Any]:
         raise ImproperlyConfigured(
             "DATABASE_URL must begin with mysql://, postgres:// or sqlite:///."
         )
+    # Each version of dj-database-url reads a query in its own way.
+    address, _, query_string = rest.partition("#")[0].partition("?")
+    query = dict(parse_qsl(query_string))
     try:
-        database: dict[str, Any] = dict(dj_database_url.parse(f"{kind}://{rest}"))
+        database: dict[str, Any] = dict(dj_database_url.parse(f"{kind}://{address}"))
     except ValueError:
         raise ImproperlyConfigured(
             f"DATABASE_URL is not of the form {kind}://USER:PASSWORD@HOST:PORT/NAME, "
@@ -56,6 +63,8 @@ def from_url(url: str) -> dict[str, Any]:
                 "DATABASE_URL must name a file, as sqlite:///relative/path "
                 "or sqlite:////absolute/path."
             )
+        if query:
+            logging.getLogger(__name__).warning("The options of a SQLite DATABASE_URL are ignored.")
         return sqlite_file(Path(database["NAME"]).expanduser().absolute())
     if not database["NAME"]:
         raise ImproperlyConfigured("DATABASE_URL must end with the database's name: …/NAME.")
@@ -64,9 +73,11 @@ def from_url(url: str) -> dict[str, Any]:
             f"DATABASE_URL needs a driver that is not installed: install this package with its "
             f"'{kind}' extra, as in pip install '.[{kind}]'."
         )
-    database["OPTIONS"] = {
-        "connect_timeout": CONNECT_TIMEOUT_SECONDS,
-        **(_MYSQL_OPTIONS if kind == "mysql" else {}),
-        **database.get("OPTIONS", {}),
-    }
-    return {**database, **_PERSISTENT}
+    if kind == "mysql":
+        options = {**_MYSQL_OPTIONS, **database_options.for_mysql(query)}
+    else:
+        options = database_options.for_postgresql(query)
+    database |= {"OPTIONS": {"connect_timeout": CONNECT_TIMEOUT_SECONDS, **options}, **_PERSISTENT}
+    if "pool" in options:
+        database["CONN_MAX_AGE"] = 0  # A connection goes back to the pool after each request.
+    return database

@@ -1,6 +1,7 @@
 """Settings from environment variables. A bad value is refused in one sentence."""
 
 import difflib
+import ipaddress
 import json
 import os
 import re
@@ -46,12 +47,15 @@ def refuse_misspellings(settings: Iterable[str]) -> None:
 def read(variable: str, default: Any) -> Any:
     """Return a variable's value, of the default's type, or else the default."""
     value = text(variable)
-    if not value:
-        return default
+    return convert(variable, value, default) if value else default
+
+
+def convert(name: str, value: str, example: Any) -> Any:
+    """Return a text as a value of the example's type. A refusal begins with the name."""
     try:
-        return _parse(variable, value, default)
+        return _parse(name, value, example)
     except _ExpectedError as expected:
-        raise ImproperlyConfigured(f"{variable} must be {expected}, not {value!r}.") from None
+        raise ImproperlyConfigured(f"{name} must be {expected}, not {value!r}.") from None
 
 
 class _ExpectedError(Exception):
@@ -120,6 +124,20 @@ def host_names(variable: str) -> list[str]:
                 f"with no scheme, port or path, not {name!r}."
             )
     return names
+
+
+def networks(variable: str) -> list[str]:
+    """Return a list of IP addresses and networks."""
+    entries = text(variable).replace(",", " ").split()
+    for entry in entries:
+        try:
+            ipaddress.ip_network(entry)
+        except ValueError:
+            raise ImproperlyConfigured(
+                f"{variable} must list addresses or networks such as 127.0.0.1 or 10.0.0.0/8, "
+                f"not {entry!r}."
+            ) from None
+    return entries
 
 
 def url_prefix(variable: str) -> str:
