@@ -15,3 +15,4 @@ INSTALLED_APPS = [
 # The standalone project's own, for their types.
 PREMIS_DATA_DIR = Path()
 PREMIS_URL_PREFIX = ""
+PREMIS_TRUSTED_PROXIES: list[str] = []

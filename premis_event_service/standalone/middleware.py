@@ -1,9 +1,11 @@
 """What the standalone service adds to every request."""
 
+import ipaddress
 import logging
 from collections.abc import Callable
 
 from django.conf import settings
+from django.core.exceptions import MiddlewareNotUsed
 from django.db import Error, InterfaceError, OperationalError, connection
 from django.http import HttpRequest, HttpResponse
 
@@ -26,6 +28,33 @@ def content_security_policy(get_response: Handler) -> Handler:
         return response
 
     return middleware
+
+
+class ClientAddressMiddleware:
+    """Set ``REMOTE_ADDR`` to the client's address, on a request from a trusted proxy.
+
+    Each proxy adds its own caller to the end of ``X-Forwarded-For``. Whatever stands before the
+    last address that is not a trusted proxy's came from the client, and may be false.
+    """
+
+    def __init__(self, get_response: Handler) -> None:
+        self.get_response = get_response
+        self.proxies = [ipaddress.ip_network(entry) for entry in settings.PREMIS_TRUSTED_PROXIES]
+        if not self.proxies:
+            raise MiddlewareNotUsed
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        forwarded = request.META.get("HTTP_X_FORWARDED_FOR", "").split(",")
+        for text in [request.META.get("REMOTE_ADDR", ""), *reversed(forwarded)]:
+            try:
+                address = ipaddress.ip_address(text.strip().partition("%")[0])  # Less any zone.
+            except ValueError:
+                break
+            address = getattr(address, "ipv4_mapped", None) or address
+            request.META["REMOTE_ADDR"] = str(address)
+            if not any(address in network for network in self.proxies):
+                break
+        return self.get_response(request)
 
 
 class HealthMiddleware:

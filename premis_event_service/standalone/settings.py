@@ -1,17 +1,20 @@
 """The standalone service's settings. docs/source/installation.rst lists the variables."""
 
+from django.utils.functional import SimpleLazyObject
+
 from premis_event_service.settings import DEFAULTS
-from premis_event_service.standalone import data_folder, database, environment
+from premis_event_service.standalone import data_folder, database, environment, mail
 
 PREMIS_DATA_DIR = data_folder.locate(environment.text("PREMIS_DATA_DIR"))
 PREMIS_URL_PREFIX = environment.url_prefix("PREMIS_URL_PREFIX")
+PREMIS_TRUSTED_PROXIES = environment.networks("PREMIS_TRUSTED_PROXIES")
 _https = environment.read("PREMIS_HTTPS", False)
 _hosts = environment.host_names("PREMIS_ALLOWED_HOSTS")
 
 DEBUG = False
 ALLOWED_HOSTS = _hosts or ["localhost", "127.0.0.1", "[::1]"]
-# Either variable means that other machines reach the service. See also exposure.py.
-PREMIS_WRITE_ACCESS = "token" if _hosts or _https else "open"
+# Each of these means that other machines reach the service. See also exposure.py.
+PREMIS_WRITE_ACCESS = "token" if _hosts or _https or PREMIS_TRUSTED_PROXIES else "open"
 
 USE_TZ = True
 TIME_ZONE = environment.read("PREMIS_TIME_ZONE", "UTC")
@@ -21,17 +24,10 @@ _embedded = database.sqlite_file(PREMIS_DATA_DIR / data_folder.STORE_NAME)
 DATABASES = {"default": database.from_url(_url) if _url else _embedded}
 DATABASES["default"]["TIME_ZONE"] = environment.read("PREMIS_DATABASE_TIME_ZONE", None)
 
-_MAIL_DEFAULTS = {
-    "DEFAULT_FROM_EMAIL": "",
-    "EMAIL_HOST": "",
-    "EMAIL_PORT": 25,
-    "EMAIL_HOST_USER": "",
-    "EMAIL_HOST_PASSWORD": "",
-    "EMAIL_USE_TLS": False,
-}
-globals().update(environment.read_settings({**DEFAULTS, **_MAIL_DEFAULTS}))
+_defaults = {**DEFAULTS, "DEFAULT_FROM_EMAIL": ""}
+globals().update(environment.read_settings(_defaults), **mail.read_settings(__name__))
 _OWN = ["ALLOWED_HOSTS", "DATA_DIR", "HTTPS", "LOG_LEVEL", "SECRET_KEY", "TIME_ZONE", "URL_PREFIX"]
-environment.refuse_misspellings([*DEFAULTS, *_MAIL_DEFAULTS, *_OWN])
+environment.refuse_misspellings([*_defaults, *mail.DEFAULTS, *_OWN, "TRUSTED_PROXIES"])
 
 INSTALLED_APPS = [
     "premis_event_service.standalone",
@@ -44,6 +40,7 @@ INSTALLED_APPS = [
     "django.contrib.staticfiles",
 ]
 MIDDLEWARE = [
+    "premis_event_service.standalone.middleware.ClientAddressMiddleware",
     "premis_event_service.standalone.middleware.HealthMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "premis_event_service.standalone.middleware.content_security_policy",
@@ -111,5 +108,7 @@ LOGGING = {
     },
 }
 
-# Last, so that nothing is written when a variable above is refused.
-SECRET_KEY = environment.text("PREMIS_SECRET_KEY") or data_folder.secret_key(PREMIS_DATA_DIR)
+# Lazy, so that a command that is refused, as for a mistyped PREMIS_DATA_DIR, makes no folder.
+SECRET_KEY = environment.text("PREMIS_SECRET_KEY") or SimpleLazyObject(
+    lambda: data_folder.secret_key(PREMIS_DATA_DIR)
+)
