@@ -96,15 +96,21 @@ def _run(name: str, arguments: list[str]) -> None:
     full_name = _full_name(name)
     command = _load(full_name)
     ours = full_name.startswith(PREFIX)
-    # A request for help, or a mistake, ends here, before any store is made.
-    command._called_from_command_line = True  # type: ignore[attr-defined]
     if ours:
         command.suppressed_base_arguments = _DJANGO_OPTIONS
-    command.create_parser(PROGRAM, name).parse_args(arguments)
+    # A request for help, or a mistake, ends here, before any store is made.
+    try:
+        command.create_parser(PROGRAM, name).parse_args(arguments)
+    except CommandError:
+        command.run_from_argv([PROGRAM, name, *arguments])  # Prints the usage, and exits with 2.
 
     # With a host project's settings, migrating is that project's business.
     standalone = hasattr(settings, "PREMIS_DATA_DIR")
     needs_store = getattr(command, "needs_store", ours or name in _DJANGO_COMMANDS_ON_THE_STORE)
+    if standalone and not getattr(command, "creates_store", True):
+        migrating.require_store()
+    if standalone:
+        settings.SECRET_KEY = str(settings.SECRET_KEY)  # Read or make the key, and so its folder.
     if standalone and needs_store:
         migrating.prepare_store()
     # An import makes millions of small tuples, and no cycles for the collector to find.

@@ -2,10 +2,11 @@
 
 import sys
 from contextlib import AbstractContextManager
+from pathlib import Path
 
 from django.conf import settings
 from django.core.management import CommandError, call_command
-from django.db import connection
+from django.db import DatabaseError, connection
 from django.db.migrations.executor import MigrationExecutor
 
 from premis_event_service.standalone import data_folder
@@ -19,6 +20,23 @@ def lock() -> AbstractContextManager[int]:
 def describe_store() -> str:
     name = connection.settings_dict["NAME"]
     return name if connection.vendor == "sqlite" else f"{connection.display_name} database {name}"
+
+
+def require_store() -> None:
+    """Exit with 2 if there is no store, and make none: a check of a new one would always pass."""
+    name = connection.settings_dict["NAME"]
+    try:
+        # Connecting to a SQLite file that is missing would create it.
+        missing = connection.vendor == "sqlite" and not Path(name).is_file()
+        tables = [] if missing else connection.introspection.table_names()
+    except (DatabaseError, OSError) as error:
+        reason = " ".join(str(error).split())
+        raise CommandError(f"Cannot use the database: {reason}", returncode=2) from None
+    if "premis_event_service_event" not in tables:
+        raise CommandError(
+            f"There is no store in {describe_store()}: check PREMIS_DATA_DIR and DATABASE_URL.",
+            returncode=2,
+        )
 
 
 def prepare_store() -> None:

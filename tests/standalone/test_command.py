@@ -121,3 +121,28 @@ def test_an_older_database_of_the_operators_waits_for_migrate(make_store, tmp_pa
     assert refusal.endswith("back the database up, then run 'premis-event-service migrate'.\n")
     store.run("migrate", env=env)
     assert store.sql("SELECT COUNT(*) FROM django_session") == [(0,)]
+
+
+@sqlite_only
+@pytest.mark.parametrize("command", ["fixity", "verify"])
+def test_a_check_of_a_mistyped_folder_makes_nothing_and_exits_2(unmade, command):
+    folder = unmade.folder / "mistyped"
+    (line,) = unmade.run(
+        command, env={"PREMIS_DATA_DIR": str(folder)}, status=2
+    ).stderr.splitlines()
+    assert line.startswith(f"There is no store in {folder / 'premis.sqlite3'}: check PREMIS_DATA")
+    assert list(unmade.folder.iterdir()) == []
+
+
+@pytest.mark.only_on("mysql", "postgresql")
+def test_a_check_of_an_empty_or_mistyped_database_exits_2(unmade):
+    for _ in range(2):  # The second would pass if the first had made the tables.
+        assert "There is no store in " in unmade.run("verify", status=2).stderr
+    mistyped = {"DATABASE_URL": unmade.env["DATABASE_URL"] + "x"}
+    assert "Cannot use the database: " in unmade.run("fixity", env=mistyped, status=2).stderr
+
+
+@sqlite_only
+def test_a_mistaken_option_gets_the_usage_and_makes_no_store(unmade):
+    assert unmade.run("token", "create", status=2).stderr.startswith("usage: ")
+    assert list(unmade.folder.iterdir()) == []

@@ -20,6 +20,7 @@ _ROWS = 200
 
 class Command(BaseCommand):
     help = "Print the fixity report. Exits with 1 if any object is failed or overdue."
+    creates_store = False
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument(

@@ -19,6 +19,7 @@ class Command(LedgerCommand):
         "Check the ledger's chain, and every event against it. "
         "It names each event that was altered, removed or slipped in, and then exits 1."
     )
+    creates_store = False
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument(
