@@ -17,7 +17,7 @@ class NotInstalledError(Exception):
     pass
 
 
-def _program(name):
+def program(name):
     debian = sorted(map(str, Path("/usr/lib/postgresql").glob("*/bin")), reverse=True)
     found = shutil.which(name, path=os.pathsep.join([*debian, os.environ["PATH"], "/usr/sbin"]))
     if found is None:
@@ -76,7 +76,7 @@ class MariaDB(DatabaseServer):
     def initialise_command(self):
         (self.folder / "init.sql").write_text("CREATE DATABASE IF NOT EXISTS premis;\n")
         return [
-            _program("mariadb-install-db"),
+            program("mariadb-install-db"),
             "--no-defaults",
             f"--datadir={self.data}",
             "--auth-root-authentication-method=normal",
@@ -85,7 +85,7 @@ class MariaDB(DatabaseServer):
 
     def serve_command(self):
         return [
-            _program("mariadbd"),
+            program("mariadbd"),
             "--no-defaults",
             f"--datadir={self.data}",
             f"--socket={self.folder}/socket",
@@ -94,13 +94,12 @@ class MariaDB(DatabaseServer):
             f"--port={self.port}",
             "--character-set-server=utf8mb4",
             "--max-connections=400",
-            "--max-allowed-packet=64M",
             *([] if self.durable else ["--debug-no-sync", "--innodb-flush-log-at-trx-commit=2"]),
         ]
 
     def ping_command(self):
         address = ["--host=127.0.0.1", f"--port={self.port}", "--user=root"]
-        return [_program("mariadb"), "--no-defaults", *address, "--execute=SELECT 1", "premis"]
+        return [program("mariadb"), "--no-defaults", *address, "--execute=SELECT 1", "premis"]
 
 
 class PostgreSQL(DatabaseServer):
@@ -113,18 +112,18 @@ class PostgreSQL(DatabaseServer):
 
     def initialise_command(self):
         options = ["--username=postgres", "--auth=trust", "--encoding=UTF8", "--locale=C"]
-        return [_program("initdb"), "--no-sync", *options, self.data]
+        return [program("initdb"), "--no-sync", *options, self.data]
 
     def serve_command(self):
         return [
-            _program("postgres"),
+            program("postgres"),
             *("-D", self.data, "-h", "127.0.0.1", "-p", str(self.port), "-k", ""),
             "--max-connections=300",
             f"--fsync={'on' if self.durable else 'off'}",
         ]
 
     def ping_command(self):
-        return [_program("pg_isready"), "--host=127.0.0.1", f"--port={self.port}"]
+        return [program("pg_isready"), "--host=127.0.0.1", f"--port={self.port}"]
 
 
 BY_VENDOR = {"mysql": MariaDB, "postgresql": PostgreSQL}
