@@ -14,7 +14,7 @@ help:
 	@echo "make test          run the tests (PYTEST_ARGS=; DATABASE_URL picks the database)"
 	@echo "make test-cluster  run the test on a three-node Galera cluster"
 	@echo "make benchmark     run the benchmarks (BENCHMARK_ARGS=)"
-	@echo "make lint          run ruff and mypy, and look for missing migrations"
+	@echo "make lint          run ruff, mypy and import-linter, and look for missing migrations"
 	@echo "make docs          build the manual in docs/build/html"
 	@echo "make lock          write Pipfile.lock again (needs pipenv, on Python 3.10)"
 
@@ -34,6 +34,7 @@ lint: dev-environment
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
 	"$(BIN)/mypy"
+	"$(BIN)/lint-imports" --no-cache
 	"$(BIN)/python" -m django makemigrations --check --dry-run --settings=tests.settings
 
 docs: dev-environment
