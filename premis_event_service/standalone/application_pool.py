@@ -88,8 +88,8 @@ def _received_body(environ: Environ) -> Iterator[IO[bytes]]:
             body.write(block)
         too_large = body.tell() > limit
         body.seek(0)
-    except OSError as error:
-        yield _FailedBody(error)
+    except Exception as error:  # gunicorn has errors of its own for a malformed chunk.
+        yield _FailedBody(error if isinstance(error, OSError) else OSError(error))
         bodies.discard_rest(environ)
         # The rest of the body, if it came after all, must not be read as another request.
         environ["gunicorn.socket"].shutdown(socket.SHUT_RDWR)

@@ -112,6 +112,11 @@ def test_a_body_that_is_cut_short_is_refused_and_not_stored(impatient, send):
     assert impatient.get(f"/APP/event/{uuid_of(99)}/").status_code == 404
 
 
+def test_a_malformed_chunk_gets_a_sentence(impatient, send):
+    client = send(impatient, POST + b"Transfer-Encoding: chunked\r\n\r\nzz\r\n<event")
+    assert read_to_end(client).endswith(b"\r\n\r\nThe body broke off before its end.")
+
+
 def test_a_body_over_its_routes_limit_is_refused_before_it_arrives(impatient, send):
     client = send(impatient, POST + b"Content-Length: %d\r\n\r\n" % (9 * 2**20))
     assert client.recv(12) == b"HTTP/1.1 413"
