@@ -12,7 +12,7 @@ from lxml import etree
 from .. import xmlinput
 from ..errors import Invalid
 from ..premis.versions import ATOM
-from .transport import ServiceError, Transport
+from .transport import Answer, ServiceError, Transport
 
 _COLLECTION = re.compile(r"(?:/APP(?:/event)?)?/*$")
 
@@ -43,17 +43,38 @@ def read_page(transport: Transport, url: str) -> FeedPage:
     return FeedPage(answer.url, answer.body, root)
 
 
+def page_or_none(transport: Transport, url: str) -> FeedPage | None:
+    """Read a page, or return None if the feed has no such page."""
+    try:
+        return read_page(transport, url)
+    except ServiceError as error:
+        if error.status in (400, 404):
+            return None
+        raise
+
+
+def next_url(transport: Transport, page: FeedPage) -> str | None:
+    link = page.root.find(f"{{{ATOM}}}link[@rel='next'][@href]")
+    return None if link is None else transport.follow(page.url, link.get("href", ""))
+
+
+def circle(page: FeedPage, url: str) -> ServiceError:
+    return ServiceError(f"The feed goes round in a circle: {page.url} leads back to {url}.")
+
+
+def not_a_service(answer: Answer) -> ServiceError:
+    return ServiceError(f"{answer.url} did not answer as a PREMIS Event Service.", answer.status)
+
+
 def walk(transport: Transport, page: FeedPage) -> Iterator[FeedPage]:
-    """This page, and those that its ``next`` links lead to."""
+    """Yield this page, and those that its ``next`` links lead to."""
     seen = set()
     while True:
         yield page
         seen.add(page.url)
-        link = page.root.find(f"{{{ATOM}}}link[@rel='next'][@href]")
-        if link is None:
+        if (url := next_url(transport, page)) is None:
             return
-        url = transport.follow(page.url, link.get("href", ""))
         if url in seen:
-            raise ServiceError(f"The feed goes round in a circle: {page.url} leads back to {url}.")
+            raise circle(page, url)
         seen.add(url)
         page = read_page(transport, url)

@@ -2,22 +2,27 @@
 
 from __future__ import annotations
 
+import itertools
 import json
 import os
 import uuid
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
 
+from lxml import etree
+
 from .. import premis
 from ..dates import read_event_date
+from ..documents import Document, Options
 from ..documents.links import NOT_IN_XML, bare_link
-from ..errors import Invalid, quoted
+from ..errors import Invalid, PremisError, quoted
 from ..identifiers import as_uuid
 from ..records import Detail, EventRecord, Link, Outcome, Term
-from . import feeds
+from . import feeds, numbered_pages, version_4
 from .transport import ServiceError, Transport
 
 #: One identifier, or several. A ``Link`` can give its type and roles too.
@@ -52,7 +57,7 @@ class Client:
         date_time: str | date | None = None,
         identifier: str | uuid.UUID | None = None,
     ) -> EventRecord:
-        """An event with a UUID of its own, dated now. Sending it twice stores it once."""
+        """Make an event with a UUID of its own, dated now. Sending it twice stores it once."""
         if not type.strip():
             raise Invalid("An event needs a type.")
         name = str(identifier or uuid.uuid4().hex).strip()
@@ -87,45 +92,91 @@ class Client:
     ) -> dict[str, Any]:
         """Send events, or an XML document as bytes or by its path. Look at ``refused`` after."""
         if isinstance(events, str | os.PathLike):
-            body = Path(events).read_bytes()
-        elif isinstance(events, bytes):
-            body = events
-        elif xml := [premis.write_event(e, premis.lossless_version(e)) for e in events]:
-            body = b"<events>%b</events>" % b"\n".join(xml)
+            events = Path(events).read_bytes()
+        if isinstance(events, bytes):
+            return self._post_document(events, object, prefix)
+        if not (xml := [premis.write_event(e, premis.lossless_version(e)) for e in events]):
+            return _empty_result()
+        body = b"<events>%b</events>" % b"\n".join(xml)
+        try:
+            return self._post_document(body, object, prefix)
+        except ServiceError as error:
+            if error.status != 404 or not self._is_version_4:
+                raise
+        return self._post_entries(body, Options(object, prefix))
+
+    def search(self, **filters: Any) -> Iterator[EventRecord]:
+        """Yield every match, fetching a page at a time. ``object`` is ``link_object_id``."""
+        if "object" in filters:
+            filters["link_object_id"] = filters.pop("object")
+        if unknown := filters.keys() - _FILTERS:
+            raise TypeError(f"Unknown search parameters: {', '.join(sorted(unknown))}")
+        return (premis.read_event(event) for event in self._matches(_as_parameters(filters)))
+
+    @cached_property
+    def _is_version_4(self) -> bool:
+        return version_4.is_version_4(self._transport, self.url)
+
+    def _matches(self, parameters: dict[str, str]) -> Iterator[etree._Element]:
+        transport = self._transport
+        if self._is_version_4:
+            url = self._url("APP/event/", version_4.feed_parameters(parameters))
+            for _, contents in numbered_pages.walk(transport, feeds.read_page(transport, url)):
+                yield from contents
         else:
-            counts = dict.fromkeys(("created", "existing", "unlinked", "agents_created"), 0)
-            return {**counts, "identifiers": [], "refused": []}
-        url = self._url("APP/batch/", {"object": object, "prefix": prefix})
-        answer = self._transport.request(url, body, accept=(422,))
+            url = self._url("APP/event/", {**parameters, "premis": "3"})
+            for page in feeds.walk(transport, feeds.read_page(transport, url)):
+                yield from page.contents()
+
+    def _post_document(self, body: bytes, object: str, prefix: str) -> dict[str, Any]:
+        url = self._url("APP/batch/", _as_parameters({"object": object, "prefix": prefix}))
+        answer = self._transport.request(url, body, accept=(404, 422))
+        if answer.status == 404:
+            raise ServiceError(
+                f"{url} answered 404. It is no service, or a 4.0, which takes no documents.", 404
+            )
         try:
             result = json.loads(answer.body)
         except ValueError:
             result = None
         if not (isinstance(result, dict) and {"identifiers", "refused"} <= result.keys()):
-            raise ServiceError(f"{url} did not answer as a PREMIS Event Service.", answer.status)
+            raise feeds.not_a_service(answer)
         return result
 
-    def search(self, **filters: Any) -> Iterator[EventRecord]:
-        """Every event that matches, fetched a page at a time. ``object`` is ``link_object_id``."""
-        if "object" in filters:
-            filters["link_object_id"] = filters.pop("object")
-        if unknown := filters.keys() - _FILTERS:
-            raise TypeError(f"Unknown search parameters: {', '.join(sorted(unknown))}")
-        return self._events(self._url("APP/event/", {**filters, "premis": 3}))
+    def _post_entries(self, body: bytes, options: Options) -> dict[str, Any]:
+        """Post a document's events to 4.0 one by one, and sum up as a batch does."""
+        result = _empty_result()
+        with Document([body], options) as document:
+            for event in itertools.chain(document.refusals(), document.events()):
+                try:
+                    if isinstance(event, Invalid):
+                        raise event
+                    name, is_new = version_4.post_event(self._transport, self.url, event.record)
+                except PremisError as refusal:
+                    if refusal.status not in (400, 409):
+                        raise
+                    result["refused"].append({"line": event.line, "reason": refusal.reason})
+                    continue
+                result["created" if is_new else "existing"] += 1
+                result["unlinked"] += is_new and not event.record.objects
+                result["identifiers"].append(name)
+        return result
 
-    def _events(self, url: str) -> Iterator[EventRecord]:
-        for page in feeds.walk(self._transport, feeds.read_page(self._transport, url)):
-            yield from map(premis.read_event, page.contents())
+    def _url(self, path: str, parameters: dict[str, str]) -> str:
+        return self.url + path + (f"?{urlencode(parameters)}" if parameters else "")
 
-    def _url(self, path: str, parameters: dict[str, Any]) -> str:
-        query = urlencode(
-            {
-                name: value.isoformat() if isinstance(value, date) else value
-                for name, value in parameters.items()
-                if value not in (None, "")
-            }
-        )
-        return self.url + path + (query and f"?{query}")
+
+def _empty_result() -> dict[str, Any]:
+    counts = dict.fromkeys(("created", "existing", "unlinked", "agents_created"), 0)
+    return {**counts, "identifiers": [], "refused": []}
+
+
+def _as_parameters(values: dict[str, Any]) -> dict[str, str]:
+    return {
+        name: value.isoformat() if isinstance(value, date) else str(value)
+        for name, value in values.items()
+        if value not in (None, "")
+    }
 
 
 def _writable(text: str) -> str:

@@ -6,8 +6,7 @@ from collections.abc import Callable, Iterator
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from .. import identifiers
-from ..atom import OPENSEARCH
-from ..client import feeds
+from ..client import feeds, numbered_pages, version_4
 from ..client.feeds import FeedPage
 from ..client.transport import ServiceError, Transport
 from ..documents import Document, Options
@@ -29,55 +28,62 @@ class Harvest:
         self.base = feeds.base_of(transport.url)
         query = parse_qsl(urlsplit(transport.url).query)
         self._filters = {name: value for name, value in sorted(query) if name not in _NOT_FILTERS}
-        self._key = identifiers.key(self._feed_url())
+        self._key = identifiers.key(self._feed_url(self._filters))
 
     def run(self, progress: Callable[[int], object], *, restart: bool = False) -> None:
-        """Raises ``ServiceError`` where it cannot go on. What it stored until then stays."""
-        first = (None if restart else self._resumed_page()) or self._first_page()
-        for page in feeds.walk(self.transport, first):
+        """Copy the feed's events, and then the agents.
+
+        Raises ``PremisError`` where it cannot go on. What it stored until then stays.
+        """
+        first_url, is_version_4 = self._source()
+        first = None if restart else self._resumed_page()
+        for page in self._walk(first or feeds.read_page(self.transport, first_url), is_version_4):
             self._store(page, progress)
             # Only after the page is stored: an interruption must repeat events, never skip them.
             point = {"page_url": page.url, "first_event": _first_event(page)}
             HarvestPoint.objects.update_or_create(feed=self._key, defaults=point)
-        self._copy_agents()
+        self._copy_agents(is_version_4)
 
-    def _feed_url(self, **more: str) -> str:
-        query = urlencode(self._filters | more)
+    def _feed_url(self, parameters: dict[str, str]) -> str:
+        query = urlencode(parameters)
         return f"{self.base}APP/event/" + (query and f"?{query}")
 
-    def _first_page(self) -> FeedPage:
-        """4.0 ignores ``count``, and to sort its feed it would load every event at once."""
+    def _source(self) -> tuple[str, bool]:
+        """Return the URL of the feed's first page, and whether the service is a 4.0."""
         try:
-            probe = feeds.read_page(self.transport, self._feed_url(count="1"))
+            is_version_4 = version_4.is_version_4(self.transport, self.base)
         except ServiceError as error:
             if error.status != 404 or "/APP/" in self.transport.url:
                 raise
             # It is no service's base URL, but it may be a feed under another path.
-            return feeds.read_page(self.transport, self.transport.url)
-        heeded = probe.root.findtext(f"{{{OPENSEARCH}}}itemsPerPage") == "1"
-        return feeds.read_page(self.transport, self._feed_url(**(_ARRIVAL_ORDER if heeded else {})))
+            return self.transport.url, False
+        if is_version_4:  # Its own order is by arrival. To sort, it would load every event at once.
+            return self._feed_url(version_4.feed_parameters(self._filters)), True
+        return self._feed_url(self._filters | _ARRIVAL_ORDER), False
+
+    def _walk(self, first: FeedPage, is_version_4: bool) -> Iterator[FeedPage]:
+        if is_version_4:
+            return (page for page, _ in numbered_pages.walk(self.transport, first))
+        return feeds.walk(self.transport, first)
 
     def _resumed_page(self) -> FeedPage | None:
         """The page at which the last harvest stopped, unless events have moved past its start."""
         point = HarvestPoint.objects.filter(feed=self._key).first()
         if point is None or not point.first_event:
             return None
-        try:
-            page = feeds.read_page(self.transport, self.transport.follow(self.base, point.page_url))
-        except ServiceError as error:
-            if error.status in (400, 404):
-                return None
-            raise
-        return page if _first_event(page) == point.first_event else None
+        page = feeds.page_or_none(self.transport, self.transport.follow(self.base, point.page_url))
+        return page if page and _first_event(page) == point.first_event else None
 
-    def _copy_agents(self) -> None:
+    def _copy_agents(self, is_version_4: bool) -> None:
+        # 4.0 answers 500 to a query that has no page number.
+        query = "page=1" if is_version_4 else "premis=3&count=200"
         try:
-            first = feeds.read_page(self.transport, f"{self.base}APP/agent/?premis=3&count=200")
+            first = feeds.read_page(self.transport, f"{self.base}APP/agent/?{query}")
         except ServiceError as error:
             if error.status == 404:
                 return
             raise
-        for page in feeds.walk(self.transport, first):
+        for page in self._walk(first, is_version_4):
             self._store(page)
 
     def _store(self, page: FeedPage, progress: Callable[[int], object] | None = None) -> None:

@@ -1,15 +1,14 @@
 """``harvest``, from a second instance and from a feed that behaves as 4.0's does."""
 
-from urllib.parse import parse_qs, urlsplit
-
 import pytest
 
 from premis_event_service import ledger
 from premis_event_service.client import transport
 from premis_event_service.models import Agent
 from tests.support.bulk import counts, event, premis_root, records, run_json
-from tests.support.documents import NS, agent_xml, in_entry, link, uuid_of
+from tests.support.documents import agent_xml, link, uuid_of
 from tests.support.scripted import scripted
+from tests.support.version_4 import Version4, version_4
 
 pytestmark = pytest.mark.django_db
 
@@ -50,34 +49,38 @@ def test_a_second_instance_is_copied_and_then_followed(serve, settings):
     assert counts(run_json("harvest", f"{source.url}/?end_date=2000")) == (0, 1)
 
 
-class OldFeed:
-    """Two events a page, by ``page`` alone, with relative links."""
-
-    def __init__(self, numbers):
-        self.numbers, self.faults, self.next = list(numbers), {}, "?page={}"
-
-    def __call__(self, request):
-        url = urlsplit(request.path)
-        if url.path not in ("/coda/APP/event/", "/mirror.atom"):
-            return 404, b"", {}
-        page = int(parse_qs(url.query).get("page", [1])[0])
-        if self.faults.get(page):
-            return self.faults[page].pop(0)
-        numbers = self.numbers[page * 2 - 2 : page * 2]
-        if page > 1 and not numbers:
-            return 400, b"", {}
-        body = b"".join(in_entry(event(f"old-{number}").encode()) for number in numbers)
-        if page * 2 < len(self.numbers):
-            body += f'<link rel="next" href="{self.next.format(page + 1)}"/>'.encode()
-        return 200, b'<feed xmlns="%b">%b</feed>' % (NS["a"].encode(), body), {}
-
-
 @pytest.fixture
 def old():
-    feed = OldFeed(range(5))
-    with scripted(feed) as server:
-        feed.server, feed.url = server, f"{server.url}/coda"
-        yield feed
+    with version_4(range(5)) as service:
+        yield service
+
+
+def test_an_old_services_agents_are_copied(old, pauses):
+    assert (run_json("harvest", old.url)["agents_created"], pauses) == (3, [])
+
+
+@pytest.mark.parametrize(
+    "deletions", [{1: [0]}, {2: [3]}, {3: [0, 1, 2, 3]}, {4: [7]}, {1: [1], 2: [0], 3: [2, 4]}]
+)
+def test_a_deletion_between_two_pages_of_an_old_feed_skips_no_event(old, deletions):
+    old.hold(range(9))
+    old.deletions = dict(deletions)
+    run_json("harvest", old.url)
+    assert old.deletions == {}
+    assert [record.identifier.value for record in records()] == [f"old-{n}" for n in range(9)]
+
+
+@pytest.mark.parametrize("name", ["kind", "result", "agent", "added_since", "q"])
+def test_a_filter_that_an_old_service_ignores_is_refused(old, name):
+    result = run_json("harvest", f"{old.url}/APP/event/?type=a&{name}=1", fails=True)
+    assert (result["created"], result["agents_created"]) == (0, 0)
+    assert f"would ignore '{name}'" in result["refused"][0]["reason"]
+
+
+def test_the_filters_of_an_old_service_are_spelt_its_way(old):
+    old.events["new"] = event("new", type="ingest", date="2021-03-04T10:00:00").encode()
+    for query in ("event_type=ingest", "start_date=2021"):
+        assert run_json("harvest", f"{old.url}/APP/event/?{query}")["identifiers"] == ["new"]
 
 
 def test_an_old_feed_is_followed_by_its_links_in_its_own_order(old):
@@ -103,15 +106,15 @@ def test_a_harvest_that_gave_up_goes_on_from_its_last_page(old, pauses):
 @pytest.mark.parametrize("now", [[2, 3, 4, 5, 6], [5, 6]])
 def test_nothing_is_missed_when_an_old_feed_shifts(old, now):
     run_json("harvest", old.url)
-    old.numbers = now
+    old.hold(now)
     assert run_json("harvest", old.url)["created"] == 2
 
 
 @pytest.mark.parametrize("by", ["link", "redirect"])
 def test_a_harvest_stays_on_its_host(old, by):
-    with scripted(OldFeed(range(5))) as other:
+    with scripted(Version4(range(5))) as other:
         if by == "link":
-            old.next = other.url + "/coda/APP/event/?page={}"
+            old.next = other.url + "/coda/APP/event/?{query}"
         else:
             old.faults[2] = [(302, b"", {"Location": f"{other.url}/coda/APP/event/"})]
         result = run_json("harvest", old.url, "--token", "secret", fails=True)
