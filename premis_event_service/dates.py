@@ -35,6 +35,9 @@ _SHORT_END = _pattern(rf"(?:\d\d-)?\d\d | (?:(?:\d\d-)?\d\dT)? \d\d:\d\d(?::\d\d
 _DAY_OR_MONTH_FIRST = _pattern(r"\d\d?[/.-]\d\d?[/.-]\d\d(?:\d\d)?(?:[\sT,].*)?")
 _SPACE_FOR_PLUS = _pattern(r"""
     (.* (?: T\d\d | [T\s]\d\d (?::?\d\d){1,2} (?:[.,]\d+)? )) \  (\d\d (?::?\d\d)?)""")
+_YEAR_FIRST = _pattern(r"(?<!\d) \d{4} ([-/]) \d\d? \1 \d\d? (?![\d?x]|u(?!tc))")
+_LONE_DIGIT = re.compile(r"(?<![0-9])[0-9](?![0-9])")
+_LONE_DIGIT_OF_A_CLOCK = _pattern(r"(?<!\d) \d (?=:) | (?<=:) \d (?!\d)")
 _NO_DATE = {"OPEN", "UNKNOWN"}
 _OPEN_END = {*_NO_DATE, "..", ""}
 
@@ -89,7 +92,8 @@ def read_event_date(sent: str) -> EventDate:
             "Write it as YYYY-MM-DD."
         )
     try:
-        date = (_single(sent) or _interval(sent)) if len(sent) <= _LONGEST else None
+        padded = _with_leading_zeros(sent) if len(sent) <= _LONGEST else ""
+        date = _single(padded) or _interval(padded)
     except (ValueError, OverflowError) as error:
         raise Invalid(f"eventDateTime {quoted(sent)} is not a real date: {error}.") from None
     if date is None:
@@ -127,6 +131,12 @@ def read_period(text: str, zone: tzinfo) -> tuple[int, int]:
         end = datetime.max.replace(tzinfo=point.start.tzinfo)
     first = instants.from_datetime(point.start, zone)
     return first, max(first, instants.from_datetime(end, zone))
+
+
+def _with_leading_zeros(sent: str) -> str:
+    """Turn ``2012-1-8T9:05:00`` into ``2012-01-08T09:05:00``."""
+    text = _YEAR_FIRST.sub(lambda date: _LONE_DIGIT.sub(r"0\g<0>", date[0]), sent)
+    return _LONE_DIGIT_OF_A_CLOCK.sub(r"0\g<0>", text)
 
 
 def _span(parts: dict[str, int]) -> relativedelta:

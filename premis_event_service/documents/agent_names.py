@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from ..records import AgentRecord, Link
 from .links import is_global
-from .nearness import Place, innermost_with, packed, unpacked
+from .scope import Place, innermost_with, packed, unpacked
 
 TABLES = """
     CREATE TABLE agents (value, type, part, number, path, name);

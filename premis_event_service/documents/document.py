@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..errors import Invalid, quoted
-from ..records import MAX_VALUE_LENGTH, EventRecord, Link
-from . import links, marks, strays
+from ..records import EventRecord, Link
+from . import links, marks, other_namespaces
+from .options import Options, inferred_objects
+from .references import FileReferences, Given
+from .scanner import Scanner
 from .scanning import Scan, ScannedAgent, ScannedEvent
 from .shared_events import SharedEvents
 
@@ -21,23 +23,12 @@ class OtherNamespace(NoPremis):
     """A document whose events and agents are all outside PREMIS's namespaces."""
 
 
-@dataclass(frozen=True)
-class Options:
-    """How to read a document. Raises ``Invalid``, naming the option that is wrong."""
+class OnlyReferences(NoPremis):
+    """A METS whose PREMIS is all in files that are not at hand. ``location`` is the first."""
 
-    #: The object of the events for which the structure gives none.
-    object: str = ""
-    #: What to put before the identifiers of objects and agents that are no UUID or URI.
-    prefix: str = ""
-    #: Whether the events come from a service, so that they stay just as they are.
-    verbatim: bool = False
-
-    def __post_init__(self) -> None:
-        for name, value in (("object", self.object), ("prefix", self.prefix)):
-            if links.NOT_IN_XML.search(value):
-                raise Invalid(f"{name}: {quoted(value)} has a character that XML cannot hold.")
-            if len(value) > MAX_VALUE_LENGTH:
-                raise Invalid(f"{name}: The limit is {MAX_VALUE_LENGTH} characters.")
+    def __init__(self, location: str, line: int | None) -> None:
+        super().__init__(f"{_NOTHING_FOUND} {why_unread(location)}", line=line)
+        self.location = location
 
 
 class Found(NamedTuple):
@@ -50,19 +41,37 @@ class Found(NamedTuple):
     verbatim: bool
 
 
+class Derivable(NamedTuple):
+    """An event, and the objects that count in its derived UUID: it may have gained others."""
+
+    found: Found
+    objects: tuple[Link, ...]
+
+
+_NOTHING_FOUND = "The document holds no PREMIS event or agent."
+
+
 class Document:
-    """Read to its end at once: a document that is not well-formed raises, and gives no event.
+    """Reads XML to its end at once: a document that is not well-formed raises, and gives no event.
 
     Use it in a ``with`` statement, since a large one is held in temporary files.
     """
 
-    def __init__(self, chunks: Iterable[bytes], options: Options | None = None) -> None:
-        self._options = options or Options()
+    def __init__(
+        self,
+        chunks: Iterable[bytes],
+        options: Options | None = None,
+        references: FileReferences | None = None,
+    ) -> None:
+        self._options = options = options or Options()
+        self._references = references
         self._scan = scan = Scan()
         try:
-            scan.read(chunks)
+            scanner = references.scanner(scan) if references else Scanner(scan, options.max_bytes)
+            scanner.read(chunks)
             found = scan.events or scan.agents or len(scan.refusals) > scan.strays
-            if not (found or scan.exports or self._options.verbatim):
+            is_connected = references and references.is_connected
+            if not (found or scan.exports or options.verbatim or is_connected):
                 raise _nothing_found(scan)
         except BaseException:
             scan.close()
@@ -79,14 +88,19 @@ class Document:
         return len(self._scan.events)
 
     def refusals(self) -> Iterator[Invalid]:
-        """Why each event or agent that cannot be read was left out."""
+        """Yield why each event or agent that cannot be read was left out."""
         return (Invalid(reason, line=line) for line, reason in self._scan.refusals)
 
+    def unread_references(self) -> Iterator[tuple[int | None, str]]:
+        """Yield the line and location of each ``mdRef`` to PREMIS whose file is not at hand."""
+        return iter(self._scan.unread)
+
     def agents(self) -> Iterator[ScannedAgent | Invalid]:
+        """Yield each agent, with all that its copies say, or why it is refused."""
         for agent in self._scan.agents:
             record = self._scan.structure.copies.completed(agent.record)
             try:
-                named = self._qualified(record.identifiers)
+                named = self._options.qualified(record.identifiers)
                 links.check_lengths(named)
             except Invalid as refusal:
                 yield Invalid(refusal.reason, line=agent.line)
@@ -94,64 +108,84 @@ class Document:
                 yield agent._replace(record=record._replace(identifiers=named))
 
     def events(self) -> Iterator[Found | Invalid]:
-        """In the document's order."""
-        shared = SharedEvents(self._scan.structure.tables)
-        for event in self._scan.events if shared else ():
-            if shared.includes(event.record) and isinstance(found := self._found(event), Found):
-                shared.gather(found.record)
-        for event in self._scan.events:
-            found = self._found(event)
-            if shared and isinstance(found, Found) and shared.includes(found.record):
-                found = found._replace(record=shared.with_all_objects(found.record))
-            yield found
+        """Yield each event, or why it is refused, in the document's order."""
+        for event in self.derivable_events():
+            yield event if isinstance(event, Invalid) else event.found
 
-    def _found(self, event: ScannedEvent) -> Found | Invalid:
-        record, original, line, _, place, instruction, _ = event
-        verbatim = place.part in self._scan.exports or self._options.verbatim
+    def derivable_events(self) -> Iterator[Derivable | Invalid]:
+        """Yield what ``events`` does, each event with the objects for its derived UUID."""
+        shared = SharedEvents(self._scan.structure.tables)
+        for position, scanned in enumerate(self._scan.events if shared else ()):
+            if shared.includes(scanned.record):
+                event = self._linked(position, scanned)
+                if isinstance(event, Derivable):
+                    shared.gather(event.found.record)
+        for position, scanned in enumerate(self._scan.events):
+            event = self._linked(position, scanned)
+            if shared and isinstance(event, Derivable) and shared.includes(event.found.record):
+                record = shared.with_all_objects(event.found.record)
+                event = event._replace(found=event.found._replace(record=record))
+            yield event
+
+    def _linked(self, position: int, event: ScannedEvent) -> Derivable | Invalid:
+        """Give an event its objects and its agents' names."""
+        record, line, options = event.record, event.origin.line, self._options
+        verbatim = event.place.part in self._scan.exports or options.verbatim
         try:
-            if verbatim and instruction:
-                record = marks.restored(record, instruction)
-            objects = self._qualified(record.objects)
+            if verbatim and event.instruction:
+                record = marks.restored(record, event.instruction)
+            objects = for_uuid = options.qualified(record.objects)
             if verbatim:
-                agents = self._qualified(record.agents)
+                agents = options.qualified(record.agents)
             else:
-                agents = tuple(self._named(link, event) for link in record.agents)
+                given = self._references.given(position, event) if self._references else Given()
+                agents = tuple(self._named(link, event, given) for link in record.agents)
                 if not any(link.value for link in objects):
-                    objects += self._inferred(event)
+                    inferred, for_uuid = self._inferred(event, given)
+                    objects += inferred
             links.check_lengths(agents + objects)
         except Invalid as refusal:
             return Invalid(refusal.reason, line=line)
         if agents != record.agents or objects != record.objects:
             record = record._replace(agents=agents, objects=objects)
-        return Found(record, original, line, verbatim)
+        return Derivable(Found(record, event.original, line, verbatim), for_uuid)
 
-    def _named(self, agent: Link, event: ScannedEvent) -> Link:
+    def _named(self, agent: Link, event: ScannedEvent, given: Given) -> Link:
         name = self._scan.structure.names.of(agent, event.place)
-        (agent,) = self._qualified((agent,))
+        name = name or dict(given.names).get(agent.value, "")
+        (agent,) = self._options.qualified((agent,))
         if not name and agent.value.isdigit():
             # As its own name, the number keeps the event from another document's agent.
             name = agent.value
         return agent._replace(name=name) if name else agent
 
-    def _inferred(self, event: ScannedEvent) -> tuple[Link, ...]:
-        structure, identifiers = self._scan.structure, (event.record.identifier, *event.further)
-        if objects := structure.objects_of(event.number, identifiers, event.place):
-            return self._qualified(objects)
-        if given := self._options.object.strip():
-            return (links.bare_link(given),)
-        if event.place.objid:
-            return self._qualified((links.bare_link(event.place.objid),))
-        return self._qualified(structure.only_object(event.place))
+    def _inferred(
+        self, event: ScannedEvent, given: Given
+    ) -> tuple[tuple[Link, ...], tuple[Link, ...]]:
+        """Return the objects that an event is linked to, and those for its derived UUID."""
+        structure = self._scan.structure
+        objects = for_uuid = inferred_objects(event, structure, self._options)
+        if not event.origin.is_extra and structure.plain:
+            for_uuid = inferred_objects(event, structure.plain, self._options)
+            objects = objects or for_uuid
+        if self._references and self._references.is_referenced:
+            return links.joined(objects, given.objects), for_uuid
+        return given.objects or objects, for_uuid
 
-    def _qualified(self, named: tuple[Link, ...]) -> tuple[Link, ...]:
-        prefix = self._options.prefix.lstrip()
-        return links.qualified(named, prefix) if prefix else named
+
+def why_unread(location: str) -> str:
+    """The sentence about an ``mdRef`` to PREMIS that was not followed."""
+    return (
+        f"An mdRef names {quoted(location, 200)}, which is not among the PREMIS files given. "
+        "Import the folder or package that holds both."
+    )
 
 
 def _nothing_found(scan: Scan) -> NoPremis:
-    reason = "The document holds no PREMIS event or agent."
-    if scan.first_stray is None:
-        return NoPremis(reason)
-    line, namespace = scan.first_stray
-    reason += f" It has something like one {strays.whereabouts(namespace)}"
-    return OtherNamespace(reason, line=line)
+    if scan.first_stray:
+        line, namespace = scan.first_stray
+        where = other_namespaces.whereabouts(namespace)
+        return OtherNamespace(f"{_NOTHING_FOUND} It has something like one {where}", line=line)
+    for line, location in scan.unread:
+        return OnlyReferences(location, line)
+    return NoPremis(_NOTHING_FOUND)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 
 from ..errors import Invalid, quoted
 from ..identifiers import as_uuid
@@ -15,6 +16,16 @@ _GLOBAL = re.compile(
     r"|(?:urn|info|ark|doi|hdl|mailto|tag|oai|did|swh|ni|tel|orcid|isni|ror):)\S+",
     re.ASCII | re.IGNORECASE,
 )
+# Without dashes, 32 digits at the end of a longer run are part of something else.
+_UUID_AT_END = re.compile(
+    r"(?:[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}|(?<![0-9a-f])[0-9a-f]{32})\}?\Z",
+    re.ASCII | re.IGNORECASE,
+)
+
+
+def ends_in_uuid(value: str) -> bool:
+    """Whether an identifier ends in a UUID, as ``urn:roda:premis:event:…`` does."""
+    return bool(_UUID_AT_END.search(value))
 
 
 def is_global(value: str) -> bool:
@@ -39,6 +50,12 @@ def qualified(links: tuple[Link, ...], prefix: str) -> tuple[Link, ...]:
         else link
         for link in links
     )
+
+
+def joined(links: tuple[Link, ...], more: Iterable[Link]) -> tuple[Link, ...]:
+    """The links, and then those of ``more`` that have an identifier which they lack."""
+    known = {"", *(link.value for link in links)}
+    return links + tuple(link for link in more if link.value not in known)
 
 
 def check_lengths(links: tuple[Link, ...]) -> None:

@@ -7,7 +7,7 @@ import sqlite3
 from .. import identifiers
 from ..records import Link
 from .links import is_global
-from .nearness import Place, innermost_with, packed, unpacked
+from .scope import Place, innermost_with, packed, unpacked
 
 # A pointer is aimed at the events with its identifier inside one element, its reach.
 TABLES = """
@@ -32,7 +32,6 @@ class Pointers:
         self._any = False
 
     def add(self, pointing: int, event: Link, place: Place) -> None:
-        self._any = True
         key, kind = _key(event)
         path = None if identifiers.as_uuid(key) else packed(place.path)
         row = (key, kind, pointing, place.part, place.in_mets, path)
@@ -46,6 +45,7 @@ class Pointers:
     def finish(self) -> None:
         execute = self._tables.execute
         execute("CREATE INDEX events_1 ON events (event, number)")
+        self._any = execute("SELECT 1 FROM pointers LIMIT 1").fetchone() is not None
         if not self._any:
             return
         execute("CREATE INDEX events_2 ON events (event, type, number)")

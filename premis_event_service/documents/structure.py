@@ -3,20 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 from ..records import Link, Term
 from . import agent_copies, agent_names, pointers
-from .nearness import Place
+from .scope import Place
 from .spool import scratch_tables
 
 _TABLES = """
     CREATE TABLE objects (number INTEGER PRIMARY KEY, part, in_mets, type, value);
     CREATE TABLE placed (section, object, PRIMARY KEY (section, object)) WITHOUT ROWID;
     CREATE TABLE named (reference, section);
+    CREATE TABLE enclosed (section, inner);
+    CREATE TABLE extras (number INTEGER PRIMARY KEY);
 """
-_INDEXES = (
+# Each table that objects are inferred from, and its column with the number of an element.
+_NUMBERED_BY = {
+    "objects": "number",
+    "placed": "object",
+    "named": "reference",
+    "pointers": "object",
+    "events": "number",
+}
+_FINISHING = (
+    "INSERT INTO named SELECT DISTINCT reference, inner FROM enclosed JOIN named USING (section)",
     "CREATE INDEX objects_1 ON objects (part, value)",
     "CREATE INDEX named_1 ON named (section, reference)",
     "CREATE TABLE holding AS SELECT * FROM named WHERE section IN (SELECT section FROM placed)",
@@ -31,7 +42,7 @@ _REACHED = _OBJECTS.format(
 
 
 class Structure:
-    """It is told what a document holds, then ``finish``-ed, and then asked."""
+    """Scratch tables of a document's objects and sections. Fill it, ``finish`` it, then ask it."""
 
     def __init__(self) -> None:
         self.tables = tables = scratch_tables(
@@ -40,6 +51,7 @@ class Structure:
         self.pointers = pointers.Pointers(tables)
         self.names = agent_names.AgentNames(tables)
         self.copies = agent_copies.AgentCopies(tables)
+        self._has_extras = False
         self._reached = lru_cache(16)(self._reached_from)
         self._only_in_part = lru_cache(16)(self._only_object_of)
         self._only_of_all = lru_cache(4)(self._only_object_for)
@@ -50,16 +62,44 @@ class Structure:
             self._add("placed", section, number)
 
     def add_reference(self, number: int, sections: Iterable[str]) -> None:
-        """An ``ADMID`` or ``MDID``."""
+        """Note the sections that one ``ADMID`` or ``MDID`` names."""
         self.tables.executemany("INSERT INTO named VALUES (?, ?)", ((number, s) for s in sections))
 
+    def add_enclosure(self, sections: Iterable[str], inner: str) -> None:
+        """Note that whatever names one of these sections names ``inner`` too."""
+        self.tables.executemany(
+            "INSERT INTO enclosed VALUES (?, ?)", ((s, inner) for s in sections)
+        )
+
+    def add_extra(self, number: int) -> None:
+        """Note that an element is in ``binData``, or outside PREMIS's namespaces."""
+        self._has_extras = True
+        self.tables.execute("INSERT OR IGNORE INTO extras VALUES (?)", [number])
+
+    @cached_property
+    def plain(self) -> Structure | None:
+        """The structure without its extras, or None if it has none.
+
+        The derived UUID of an event that is no extra itself must not depend on them.
+        """
+        if not self._has_extras:
+            return None
+        plain = Structure()
+        for table, column in _NUMBERED_BY.items():
+            for row in self.tables.execute(f"SELECT * FROM {table} WHERE {column} NOT IN extras"):
+                plain._add(table, *row)
+        plain.finish()
+        return plain
+
     def finish(self) -> None:
-        for statement in _INDEXES:
+        for statement in _FINISHING:
             self.tables.execute(statement)
         self.pointers.finish()
         self.names.finish()
 
     def close(self) -> None:
+        if plain := vars(self).get("plain"):
+            plain.close()
         self.tables.close()
 
     def objects_of(self, number: int, event: Iterable[Link], place: Place) -> tuple[Link, ...]:

@@ -2,29 +2,25 @@
 
 from __future__ import annotations
 
+import itertools
 import os
-import re
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from typing import IO, Any, cast
 
 from tqdm import tqdm
 from tqdm.utils import CallbackIOWrapper
 
 from .. import premis
-from ..documents import Document, NoPremis, Options
-from ..documents.document import OtherNamespace
+from ..documents import Document, NoPremis, Options, sniffing
+from ..documents.document import OnlyReferences, OtherNamespace
 from ..documents.packages import READ_ERRORS, Member, Unreadable, members, unreadable
+from ..documents.references import FileReferences, References
 from ..errors import Invalid
+from .catalogue import Catalogue, chunks_of, may_be_xml
 from .importer import Importer
 
-_CHUNK = 64 * 1024
-# After any byte-order mark and white space, in any encoding.
-_XML_START = re.compile(rb"[\0\s\xef\xbb\xbf\xfe\xff]*<|\x4c\x6f\xa7\x94")
-# As where a script's warning, or a response's headers, were saved with the document.
-_TEXT_THEN_XML = re.compile(rb"[^\x01-\x08\x0e-\x1a<]*<(?:\?xml|!--|[A-Za-z_])")
-_NAMED_XML = re.compile(r"\.xml(?:\.(?:gz|bz2|xz))?$", re.IGNORECASE)
 _SURE_SIGNS = [b"eventidentifiervalue>", *(name.encode() for name in premis.VERSION_OF_NAMESPACE)]
 
 
@@ -37,20 +33,38 @@ class FileImport:
         self._documents = 0
 
     def run(self, paths: Sequence[str]) -> None:
-        with tqdm(desc="Reading", unit="B", unit_scale=True, **self._bar) as bar:
-            if not bar.disable and "-" not in paths:
-                bar.reset(sum(_size(file) for path in paths for file in _files(path, [])))
+        with closing(Catalogue()) as files, closing(References(files, self.options)) as references:
             for path in paths:
-                errors: list[OSError] = []
-                for file in _files(path, errors):
-                    done = bar.n
-                    self._import_file(file, file == path, bar)
-                    if not bar.disable:
-                        bar.update(max(0, done + _size(file) - bar.n))
-                for error in errors:
-                    self.report.refuse(error.filename, unreadable(error))
+                for file in _files(path, []):
+                    if file != "-" and os.path.isfile(file):  # A pipe can be read only once.
+                        files.add_file(file)
+            self._follow(files, references)
+            with tqdm(desc="Reading", unit="B", unit_scale=True, **self._bar) as bar:
+                if not bar.disable and "-" not in paths:
+                    bar.reset(sum(_size(files.name_of(file)) for file in range(len(files))))
+                for path in paths:
+                    self._import_path(path, files, references, bar)
 
-    def _import_file(self, path: str, asked_for: bool, bar: Any) -> None:
+    def _follow(self, files: Catalogue, references: References) -> None:
+        """Follow the references of every METS, before any file that they name is stored."""
+        if len(files) > 1:
+            for file in tqdm(range(len(files)), "Linking", unit=" files", delay=1, **self._bar):
+                references.follow(file)
+
+    def _import_path(self, path: str, files: Catalogue, references: References, bar: Any) -> None:
+        errors: list[OSError] = []
+        for file in _files(path, errors):
+            done, number = bar.n, files.number_of(file)
+            own_references = None if number is None else references.of(number)
+            self._import_file(file, file == path, own_references, bar)
+            if not bar.disable:
+                bar.update(max(0, done + _size(file) - bar.n))
+        for error in errors:
+            self.report.refuse(error.filename, unreadable(error))
+
+    def _import_file(
+        self, path: str, asked_for: bool, references: FileReferences | None, bar: Any
+    ) -> None:
         before = (self._documents, len(self.report.refused))
         try:
             file = open(sys.stdin.fileno() if path == "-" else path, "rb", closefd=path != "-")  # noqa: SIM115
@@ -59,31 +73,51 @@ class FileImport:
             return
         with file:
             stream = cast("IO[bytes]", CallbackIOWrapper(bar.update, file, "read"))
-            for member in members(
-                path, stream, asked_for, seekable=path != "-" and file.seekable()
-            ):
+            contents = members(path, stream, asked_for, seekable=path != "-" and file.seekable())
+            for member in contents:
                 if isinstance(member, Unreadable):
                     self.report.refuse(*member)
+                elif member.name != path:
+                    self._import_package(itertools.chain([member], contents))
+                elif asked_for or may_be_xml(member):
+                    self._import_document(path, chunks_of(member), references, asked_for)
                 else:
-                    self._import_member(member)
+                    self.report.skipped += 1
         if asked_for and before == (self._documents, len(self.report.refused)):
             self.report.refuse(path, NoPremis("The package holds no PREMIS event or agent."))
 
-    def _import_member(self, member: Member) -> None:
-        if not (member.asked_for or _may_be_xml(member)):
-            self.report.skipped += 1
-            return
-        reading = _Reading(member)
+    def _import_package(self, contents: Iterator[Member | Unreadable]) -> None:
+        """Set a package's metadata aside, and then import it: a METS may come after its files."""
+        with closing(Catalogue()) as files, closing(References(files, self.options)) as references:
+            for member in contents:
+                if isinstance(member, Unreadable):
+                    self.report.refuse(*member)
+                    continue
+                try:
+                    self.report.skipped += not files.add_member(member)
+                except READ_ERRORS as error:
+                    self.report.refuse(member.name, unreadable(error))
+            self._follow(files, references)
+            for file in range(len(files)):
+                name, chunks = files.name_of(file), files.chunks(file)
+                self._import_document(name, chunks, references.of(file), asked_for=False)
+
+    def _import_document(
+        self, name: str, chunks: Iterator[bytes], references: FileReferences | None, asked_for: bool
+    ) -> None:
+        watched = _WatchedFile(name, chunks)
         try:
-            document = Document(reading, self.options)
+            document = Document(watched, self.options, references)
         except Invalid as refusal:
-            if member.asked_for or reading.may_have_lost_events(refusal):
-                self.report.refuse(member.name, refusal)
-            else:
-                self.report.skipped += 1
+            if asked_for or watched.may_have_lost_events(refusal):
+                self.report.refuse(name, refusal)
+                return
+            self.report.skipped += 1
+            if isinstance(refusal, OnlyReferences):
+                self.report.miss_reference(name, refusal.line, refusal.location)
             return
         except READ_ERRORS as error:
-            self.report.refuse(member.name, unreadable(error))
+            self.report.refuse(name, unreadable(error))
             return
         self._documents += 1
         total = document.event_count
@@ -91,45 +125,39 @@ class FileImport:
             document,
             tqdm(desc="Storing", total=total, unit=" events", delay=1, **self._bar) as bar,
         ):
-            self.importer.store(document, member.name, bar.update)
+            self.importer.store(document, name, bar.update)
 
 
-class _Reading:
+class _WatchedFile:
     """A file in pieces, watched for signs of PREMIS.
 
     Packages hold web pages and broken XML as content. Those are skipped, but a broken file that
     may hold events must not be.
     """
 
-    def __init__(self, member: Member) -> None:
-        self._stream = member.stream
-        named_xml = ".xml" in member.name.rpartition("/")[2].lower()
-        is_xml = named_xml and _XML_START.match(member.head)
-        self._signs = [*_SURE_SIGNS, b"premis", b"loc.gov/mets"] if is_xml else _SURE_SIGNS
-        self._seen = False
-        self._tail = b""
+    def __init__(self, name: str, chunks: Iterator[bytes]) -> None:
+        self._chunks = chunks
+        self._named_xml = ".xml" in name.rpartition("/")[2].lower()
+        self._watch: sniffing.Watch | None = None
 
     def __iter__(self) -> Iterator[bytes]:
-        while chunk := self._stream.read(_CHUNK):
-            if not self._seen:
-                text = self._tail + chunk.replace(b"\0", b"").lower()
-                self._seen, self._tail = any(sign in text for sign in self._signs), text[-64:]
+        for chunk in self._chunks:
+            self._look(chunk)
             yield chunk
 
     def may_have_lost_events(self, refusal: Invalid) -> bool:
         if isinstance(refusal, NoPremis):
             return isinstance(refusal, OtherNamespace)
         with suppress(*READ_ERRORS):
-            return self._seen or any(self._seen for _ in self)
+            return self._look(b"") or any(map(self._look, self._chunks))
         return True
 
-
-def _may_be_xml(member: Member) -> bool:
-    return bool(
-        _XML_START.match(member.head)
-        or _NAMED_XML.search(member.name)
-        or _TEXT_THEN_XML.match(member.head.replace(b"\0", b""))
-    )
+    def _look(self, chunk: bytes) -> bool:
+        if self._watch is None:
+            is_xml = self._named_xml and sniffing.starts_as_xml(chunk)
+            more = [b"premis", b"loc.gov/mets"] if is_xml else []
+            self._watch = sniffing.Watch([*_SURE_SIGNS, *more])
+        return self._watch.look(chunk)
 
 
 def _files(path: str, errors: list[OSError]) -> Iterator[str]:

@@ -6,8 +6,9 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import cast
 
-from .. import identifiers, ledger, settings, store
-from ..documents import Document, Found, content
+from .. import ledger, store
+from ..dates import read_event_date
+from ..documents import Document, Found
 from ..documents.scanning import ScannedAgent
 from ..errors import Invalid, PremisError
 from ..ledger import StoredAgent, Writer, format
@@ -15,6 +16,7 @@ from ..sql import Database
 from ..store.adding import Ready
 from . import plans
 from .batches import Batch, Item, batches
+from .naming import SentIdentifiers, identified
 from .rehearsal import Rehearsal
 from .report import Report
 
@@ -26,6 +28,7 @@ class Importer:
         self.by, self.may_change = by, may_change
         self.report = Report()
         self._rehearsal = Rehearsal() if dry_run else None
+        self._sent_identifiers = SentIdentifiers()
         self._file: str | None = None
         self._renamed: set[tuple[str, str]] = set()
 
@@ -34,6 +37,7 @@ class Importer:
 
     def __exit__(self, *exception: object) -> None:
         self.report.close()
+        self._sent_identifiers.close()
         if self._rehearsal:
             self._rehearsal.close()
 
@@ -43,13 +47,15 @@ class Importer:
         file: str | None = None,
         progress: Callable[[int], object] | None = None,
     ) -> None:
-        """``progress`` is told how many more events have been dealt with."""
+        """Store a document. ``progress`` is told how many more events have been dealt with."""
         self._file, self._renamed = file, set()
         for refusal in document.refusals():
             self.report.refuse(file, refusal)
+        for line, location in document.unread_references():
+            self.report.miss_reference(file, line, location)
         for agents in batches(document.agents()):
             self._store_batch(self._store_agents, agents)
-        for events in batches(map(_identified, document.events())):
+        for events in batches(map(identified, document.derivable_events())):
             self._store_batch(self._store_events, events)
             if progress:
                 progress(len(events.items))
@@ -76,19 +82,20 @@ class Importer:
     def _store_events(self, batch: Sequence[Found]) -> None:
         # Planned before the lock is taken, so that a repeated import never takes it.
         ledger_size, _ = ledger.head()
+        batch = self._sent_identifiers.matched(batch)
         plan = plans.plan(batch, may_change=self.may_change)
         if self._rehearsal:
             store.events.check_fit(Database(), [arrival.record for arrival in plan.new.values()])
             self.report.relinked += self._rehearsal.amend(plan, batch)
         elif plan.new or plan.relinked:
-            ready = {name: Ready.of(arrival) for name, arrival in plan.new.items()}
-            work = partial(self._write_events, batch, plan, ready, ledger_size)
+            work = partial(self._write_events, batch, plan, _made_ready(plan, {}), ledger_size)
             plan = ledger.write(work, self.by)
         report = self.report
         report.created += len(plan.new)
         report.existing += len(plan.identifiers) - len(plan.new)
         report.relinked += len(plan.relinked)
         for record, _ in plan.new.values():
+            report.undated += read_event_date(record.date_time).start is None
             report.unlinked += not any(link.value for link in record.objects)
         for identifier in plan.identifiers:
             report.identifiers.append(identifier, 50)
@@ -104,8 +111,9 @@ class Importer:
         writer: Writer,
     ) -> plans.Plan:
         if writer.size != planned_at:
-            # Another writer came first. That can take events out of ``new``, but adds none.
-            plan = plans.plan(batch, may_change=self.may_change)
+            # Another writer came first.
+            plan = plans.plan(self._sent_identifiers.matched(batch), may_change=self.may_change)
+            ready = _made_ready(plan, ready)
         if plan.relinked:
             # MyISAM cannot roll back, so every refusal must come before the first write.
             store.events.check_fit(writer, [new.record for _, new in plan.relinked.values()])
@@ -164,14 +172,9 @@ class Importer:
         return new, names
 
 
-def _identified(found: Found | Invalid) -> Found | Invalid:
-    """The event under the identifier that it gets each time that it is imported."""
-    if isinstance(found, Invalid):
-        return found
-    record = found.record
-    sent = record.identifier.value
-    if (found.verbatim and sent) or (
-        identifiers.as_uuid(sent) and not settings.PREMIS_ASSIGN_IDENTIFIERS
-    ):
-        return found
-    return found._replace(record=store.identified(record, content.derived_uuid(record)))
+def _made_ready(plan: plans.Plan, earlier: dict[str, Ready]) -> dict[str, Ready]:
+    """Make a plan's new events ready to store, reusing what was done for an earlier plan."""
+    return {
+        name: earlier[name] if name in earlier and earlier[name].arrival == new else Ready.of(new)
+        for name, new in plan.new.items()
+    }

@@ -9,6 +9,7 @@ from typing import cast
 from .. import identifiers, ledger
 from ..documents import Found
 from ..documents.content import same_content
+from ..documents.links import joined
 from ..errors import Invalid, quoted
 from ..ledger import Entry, StoredEvent, format
 from ..records import EventRecord, Link
@@ -27,7 +28,7 @@ class Plan:
 
 
 def plan(batch: Sequence[Found], *, may_change: bool) -> Plan:
-    """The events of the batch already have the identifiers that they are to be stored under."""
+    """Plan a batch whose events have the identifiers that they are to be stored under."""
     result = Plan()
     stored = _Stored([found.record.identifier.value for found in batch])
     for record, original, line, _ in batch:
@@ -70,9 +71,7 @@ def _relink(
 
 def _with_objects(arrival: Arrival, links: Sequence[Link]) -> Arrival:
     record = arrival.record
-    linked = {"", *(link.value for link in record.objects)}
-    further = tuple(link for link in links if link.value not in linked)
-    return arrival._replace(record=record._replace(objects=record.objects + further))
+    return arrival._replace(record=record._replace(objects=joined(record.objects, links)))
 
 
 class _Stored:

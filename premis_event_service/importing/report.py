@@ -6,6 +6,7 @@ import json
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from ..documents.document import why_unread
 from ..documents.spool import Spool
 from ..errors import PremisError
 
@@ -19,25 +20,32 @@ class Report:
         self.created = self.existing = self.unlinked = self.agents_created = self.skipped = 0
         #: Existing events that were linked to a further object.
         self.relinked = 0
+        #: Created events that have no usable date.
+        self.undated = 0
         self.identifiers: Spool[str] = Spool()
         self.refused: Spool[Row] = Spool()
         self.renamed_agents: Spool[Row] = Spool()
+        self.unread_references: Spool[Row] = Spool()
 
     def refuse(self, file: str | None, refusal: PremisError) -> None:
         self.refused.append(_row(file, line=refusal.line, reason=refusal.reason))
 
     def rename(self, file: str | None, line: int | None, **agent: str) -> None:
-        """An agent's ``identifier`` has arrived with a ``name`` that is not its ``stored_name``."""
+        """Note an agent's ``identifier`` that came with another ``name`` than ``stored_name``."""
         self.renamed_agents.append(_row(file, line=line, **agent))
 
+    def miss_reference(self, file: str | None, line: int | None, location: str) -> None:
+        """Note an ``mdRef`` to PREMIS whose file was not at hand."""
+        self.unread_references.append(_row(file, line=line, location=location))
+
     def close(self) -> None:
-        for spool in (self.identifiers, self.refused, self.renamed_agents):
+        for spool in (self.identifiers, self.refused, self.renamed_agents, self.unread_references):
             spool.close()
 
     def json(self, may_read: bool = True) -> Iterator[str]:
         """One JSON object, in pieces: its lists are as long as the import."""
         names = ["created", "existing", "unlinked", "agents_created"]
-        names += [name for name in ("relinked", "skipped") if getattr(self, name)]
+        names += [name for name in ("relinked", "skipped", "undated") if getattr(self, name)]
         yield json.dumps({name: getattr(self, name) for name in names}).removesuffix("}")
         yield from _json_list("identifiers", self.identifiers)
         yield from _json_list("refused", self.refused)
@@ -47,16 +55,20 @@ class Report:
                 {k: v for k, v in row.items() if k not in hidden} for row in self.renamed_agents
             )
             yield from _json_list("renamed_agents", rows)
+        if self.unread_references:
+            yield from _json_list("unread_references", self.unread_references)
         yield "}\n"
 
     def problems(self) -> Iterator[str]:
-        """A line for each refusal and each renamed agent, as ``file:line: reason``."""
+        """Yield ``file:line: reason`` for each renamed agent, unread reference and refusal."""
         for row in self.renamed_agents:
             yield _line(
                 row,
                 f"The agent {row['identifier']!r} is {row['name']!r} here, but "
                 f"{row['stored_name']!r} in the store. Its events keep the name given here.",
             )
+        for row in self.unread_references:
+            yield _line(row, why_unread(row["location"]))
         for row in self.refused:
             yield _line(row, row["reason"])
 
@@ -64,6 +76,7 @@ class Report:
         counts = {
             "Events created": self.created,
             "  with no object": self.unlinked,
+            "  with no date": self.undated,
             "Events already stored": self.existing,
             "  linked to a further object": self.relinked,
             "Agents created": self.agents_created,

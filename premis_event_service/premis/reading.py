@@ -21,13 +21,16 @@ def as_received(element: Element) -> bytes:
     return etree.tostring(element, encoding="utf-8", with_tail=False)
 
 
-def read_event(element: Element) -> EventRecord:
-    """The record of an ``event`` element. Raises ``Invalid``, with the line, if it has none."""
-    return _EventReader(element).read()
+def read_event(element: Element, *, allow_empty_date: bool = False) -> EventRecord:
+    """Read an ``event`` element. Raises ``Invalid``, with the line, if it cannot be kept.
+
+    With ``allow_empty_date``, an event with a type and an empty ``eventDateTime`` is undated.
+    """
+    return _EventReader(element).read(allow_empty_date)
 
 
 def read_agent(element: Element) -> AgentRecord:
-    """The record of an ``agent`` element. Raises ``Invalid``, with the line, if it has none."""
+    """Read an ``agent`` element. Raises ``Invalid``, with the line, if it cannot be kept."""
     return _AgentReader(element).read()
 
 
@@ -68,7 +71,7 @@ class _EventReader(_Reader):
         self.details: list[Detail] = []
         self.outcomes: list[Outcome] = []
 
-    def read(self) -> EventRecord:
+    def read(self, allow_empty_date: bool) -> EventRecord:
         event_type = date = None
         identifiers = self.links["eventIdentifier"]
         for name, child in self.children(self.root):
@@ -88,7 +91,7 @@ class _EventReader(_Reader):
                 self.outcomes += [Outcome(term)] if (term := self.term(child)) != NO_TERM else []
             else:
                 self.keep(child)
-        date_time = self._date(date)
+        date_time = self._date(date, allow_empty_date and (event_type or NO_TERM) != NO_TERM)
         for element in self.earlier:
             self.restore(element)
         return EventRecord(
@@ -110,9 +113,10 @@ class _EventReader(_Reader):
         else:
             super().restore(element)
 
-    def _date(self, element: Element | None) -> str:
+    def _date(self, element: Element | None, may_be_empty: bool) -> str:
+        text = "" if element is None else self.text(element) or ("OPEN" if may_be_empty else "")
         try:
-            return read_event_date("" if element is None else self.text(element)).text
+            return read_event_date(text).text
         except Invalid as refusal:
             refusal.line = (self.root if element is None else element).sourceline
             raise

@@ -32,7 +32,7 @@ def test_good_events_are_stored_and_each_refusal_has_its_line(client):
     document = premis_root(
         event(uuid_of(1)),
         event(uuid_of(2), objects=["a"]),
-        event(uuid_of(3), date=""),
+        event(uuid_of(3)).replace("eventDateTime", "date"),
         event(uuid_of(4)),
         event(uuid_of(4), type="other"),
         agent_xml(),

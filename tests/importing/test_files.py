@@ -2,22 +2,20 @@
 
 import fcntl
 import gzip
-import io
 import json
 import os
 import pty
 import struct
 import subprocess
-import tarfile
 import termios
 import time
-import zipfile
 
 import pytest
 
 from premis_event_service import ledger
-from tests.support.bulk import counts, event, mets, post_batch, premis_root, run_json, section
+from tests.support.bulk import counts, event, mets, post_batch, premis_root, run_json
 from tests.support.documents import NS, UUID, agent_xml, uuid_of
+from tests.support.packages import moved, saved, tarred, zipped
 
 CONTENT = {
     "bag/data/METS.xml": premis_root(event("1"), event("2")).encode("utf-16"),
@@ -26,31 +24,6 @@ CONTENT = {
     "bag/data/other.xml": b"<other/>",
     "bag/data/scan.tif": b"II*\0",
 }
-
-
-def zipped(files):
-    out = io.BytesIO()
-    with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as package:
-        for name, content in files.items():
-            package.writestr(name, content)
-    return out.getvalue()
-
-
-def tarred(files, mode="w"):
-    out = io.BytesIO()
-    with tarfile.open(fileobj=out, mode=mode) as package:
-        for name, content in files.items():
-            info = tarfile.TarInfo(name)
-            info.size = len(content)
-            package.addfile(info, io.BytesIO(content))
-    return out.getvalue()
-
-
-def saved(folder, files):
-    for name, content in files.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
-    return folder
 
 
 PACKED = {
@@ -96,10 +69,6 @@ def test_a_damaged_file_is_named_and_the_rest_goes_on(tmp_path, name, content, w
     assert cause in refusal["reason"]
 
 
-def moved(xml, namespace):
-    return xml.replace(f' xmlns="{NS["p2"]}"', namespace and f' xmlns="{namespace}"')
-
-
 @pytest.mark.django_db
 @pytest.mark.parametrize(
     ("name", "content", "line", "cause"),
@@ -107,11 +76,11 @@ def moved(xml, namespace):
         ("a.xml", f"Warning: php\n{event('1')}", 1, "not well-formed"),
         ("a", f"HTTP/1.1 200 OK\r\n\r\n{event('1')}".encode("utf-16"), 1, "not well-formed"),
         ("a.xml", f"{'x' * 5000}{event('1')}", 1, "not well-formed"),
-        ("a.xml", moved(premis_root(event("1")), NS["p3"] + "/"), 2, "premis/v3/', but"),
-        ("a", moved(premis_root(event("1")), ""), 2, "in no namespace"),
+        ("a.xml", moved(event("1"), NS["p3"] + "/"), 1, "premis/v3/', but"),
+        ("a", moved(f"<log>\n{event('1')}</log>", ""), 2, "in no namespace"),
         ("a", moved(agent_xml().decode(), ""), 1, "in no namespace"),
         ("a", '<event xmlns="urn:PREMIS"><eventType/></event>', 1, "'urn:PREMIS'"),
-        ("a.xml", mets(section("d", moved(event("1"), ""))), 1, "METS/', but"),
+        ("a.xml", mets(moved(event("1"), "")), 1, "METS/', but"),
     ],
     ids=range(8),
 )
@@ -124,9 +93,9 @@ def test_a_file_with_events_that_cannot_be_read_is_not_skipped(
 
 
 @pytest.mark.django_db
-def test_an_event_in_another_namespace_is_refused_beside_a_good_one(client):
+def test_an_event_of_another_namespace_in_a_wrapper_is_refused_beside_a_good_one(client):
     near_miss = event("2", agents=["a"]).replace(NS["p2"], NS["p3"] + "/")
-    result = post_batch(client, premis_root(event("1"), near_miss), status=422)
+    result = post_batch(client, f"<log>\n{event('1')}\n{near_miss}</log>", status=422)
     (refusal,) = result["refused"]
     assert (result["created"], refusal["line"]) == (1, 3)
     assert refusal["reason"].startswith(f"This event is in the namespace '{NS['p3']}/', but")

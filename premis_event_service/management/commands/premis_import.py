@@ -3,6 +3,7 @@ from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
+from premis_event_service import settings
 from premis_event_service.documents import Options
 from premis_event_service.errors import PremisError
 from premis_event_service.importing import Importer
@@ -41,7 +42,8 @@ class Command(ImportingCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         with Importer(f"import by {user()}", dry_run=options["dry_run"]) as importer:
             try:
-                reading = Options(options["object"], options["prefix"])
+                largest = max(settings.PREMIS_MAX_BATCH_BYTES, settings.PREMIS_MAX_ENTRY_BYTES)
+                reading = Options(options["object"], options["prefix"], max_bytes=largest)
                 files = FileImport(importer, reading, bars=options["verbosity"] > 0)
                 files.run([str(path) for path in options["paths"]])
             except PremisError as refusal:

@@ -1,0 +1,59 @@
+"""What the elements of METS 1 and 2 say: their sections, and the files that they name."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+from urllib.parse import unquote, unquote_plus
+
+from lxml import etree
+
+from ..premis.versions import XLINK
+
+NAMESPACES = ("http://www.loc.gov/METS", "http://www.loc.gov/METS/v2")
+SECTIONS = {
+    *("amdSec", "dmdSec", "techMD", "rightsMD", "sourceMD", "digiprovMD", "mdWrap"),
+    *("mdSec", "mdGrp", "md"),
+}
+_XPOINTER = re.compile(r"""(?:xpointer\()?id\(['"]?([^'")]+)['"]?\)\)?|element\(([^/)]+)\)""")
+_ID_ATTRIBUTES = ("xmlID", "ID", "id", "{http://www.w3.org/XML/1998/namespace}id")
+
+
+class MdRef(NamedTuple):
+    """A reference to metadata in another file."""
+
+    location: str
+    #: The ID of the one element that is meant, if it is not the whole file.
+    fragment: str
+
+    @classmethod
+    def of(cls, element: etree._Element) -> MdRef:
+        href = element.get(f"{{{XLINK}}}href") or element.get("LOCREF") or element.get("href", "")
+        location, _, fragment = href.strip().partition("#")
+        fragment = unquote(fragment) or element.get("XPTR", "").strip().removeprefix("#")
+        pointer = _XPOINTER.fullmatch(fragment)
+        return cls(location, (pointer[1] or pointer[2]) if pointer else fragment)
+
+    def paths(self) -> list[str]:
+        """The relative paths that the location may mean. Not every tool writes it as a URL."""
+        path = re.sub("^file:", "", self.location, flags=re.IGNORECASE)
+        spellings = (unquote(path), path, unquote_plus(path))
+        return [*{spelt.replace("\\", "/").lstrip("/"): None for spelt in spellings}]
+
+
+def says_premis(element: etree._Element | None) -> bool:
+    """Whether an ``mdRef`` or ``mdWrap`` gives PREMIS as the type of its metadata."""
+    return element is not None and any(
+        element.get(name, "").upper().startswith("PREMIS") for name in ("MDTYPE", "OTHERMDTYPE")
+    )
+
+
+def named_sections(element: etree._Element) -> list[str]:
+    """The IDs in an element's ``ADMID`` or ``MDID``."""
+    names = (element.get("ADMID") or element.get("MDID") or "").split()
+    return [name.removeprefix("#") for name in names]
+
+
+def id_of(element: etree._Element) -> str:
+    """The ID by which an ``mdRef`` can point at one element of a file."""
+    return next(filter(None, map(element.get, _ID_ATTRIBUTES)), "").strip()
