@@ -96,7 +96,7 @@ def _stored_as_sent(names: Collection[str]) -> dict[str, list[StoredEvent]]:
     rows = EventIndex.objects.filter(sent__in=[identifiers.key(name) for name in names])
     ordinals: list[int] = []
     counts: Counter[int | None] = Counter()
-    for key, ordinal in rows.order_by("ordinal").values_list("sent", "ordinal"):
+    for key, ordinal in sorted(rows.values_list("sent", "ordinal")):
         counts[key] += 1
         if counts[key] <= _MOST_NAMESAKES:
             ordinals.append(ordinal)

@@ -1,8 +1,6 @@
 """An event that is too large is refused by its file and line, and the rest is stored."""
 
-import base64
 import gzip
-import random
 import subprocess
 import sys
 
@@ -90,7 +88,7 @@ def test_an_event_too_large_for_a_packet_is_refused_alone(tmp_path):
     with connection.cursor() as cursor:
         cursor.execute("SELECT @@max_allowed_packet")
         (packet,) = cursor.fetchone()
-    text = base64.b64encode(random.Random(1).randbytes(packet)).decode()
+    text = "'" * (packet // 2 + 1)  # In a statement, each takes two bytes.
     assert "max_allowed_packet" in refusal_of(tmp_path, noted("3", text))
 
 
