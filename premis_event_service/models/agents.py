@@ -33,7 +33,7 @@ class Agent(RecordedModel):
         ordering = ("agent_name",)
 
     def __str__(self) -> str:
-        return self.agent_name
+        return self.agent_name or self.agent_identifier
 
     def get_absolute_url(self) -> str:
         return reverse("agent-detail", args=[self.agent_identifier])
