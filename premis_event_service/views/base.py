@@ -101,8 +101,10 @@ def _guarded(view: _View) -> _View:
             if isinstance(error, OSError) and error.errno not in _DISK_FULL:
                 raise
             response = _refuse(request, Unavailable(), logging.ERROR, str(error))
-        if auth.is_private():
-            patch_cache_control(response, private=True)
+        is_page = response.get("Content-Type", "").startswith("text/html")
+        if auth.is_private() or (is_page and auth.user_of(request)):
+            # Without no-store, Back would show the page after its reader has logged out.
+            patch_cache_control(response, private=True, no_store=True)
         if request.method == "HEAD" and isinstance(response, HttpResponse) and response.content:
             response["Content-Length"] = len(response.content)
             response.content = b""

@@ -139,3 +139,10 @@ def test_private_reading_does_not_tell_what_exists(ask, settings):
         status = ask("nobody", "GET", path)[0].status_code
         assert ask("nobody", "GET", f"{absent}?page=x")[0].status_code == status, path
         assert "private" in ask("read", "GET", path)[0]["Cache-Control"], path
+
+
+def test_no_browser_may_keep_a_private_page_or_one_made_for_a_user(admin_client, settings):
+    assert "no-store" in admin_client.get("/event/")["Cache-Control"]
+    assert "no-store" not in admin_client.get("/APP/event/").get("Cache-Control", "")
+    settings.PREMIS_READ_ACCESS = "token"
+    assert "no-store" in admin_client.get("/APP/event/")["Cache-Control"]
