@@ -50,12 +50,12 @@ class Bearer(NamedTuple):
 
 
 def is_private() -> bool:
-    """Whether reading takes a token or a login. A misspelt setting closes the door."""
+    """Return whether reading takes a token or a login. A misspelt setting closes the door."""
     return bool(settings.PREMIS_READ_ACCESS != "open")
 
 
 def can(request: HttpRequest, level: str) -> bool:
-    """Whether a request may ``read``, ``add`` or ``change``."""
+    """Return whether a request may ``read``, ``add`` or ``change``."""
     if level == "read":
         return not is_private() or bool(_bearer(request) or user_of(request))
     if settings.PREMIS_WRITE_ACCESS == "open":
@@ -76,6 +76,7 @@ def admit(request: HttpRequest) -> None:
 
 
 def require(request: HttpRequest, level: str) -> None:
+    """Refuse a request that may not ``read``, ``add`` or ``change``."""
     if can(request, level):
         return
     if bearer := _bearer(request):
@@ -92,7 +93,7 @@ def require(request: HttpRequest, level: str) -> None:
 
 
 def author(request: HttpRequest) -> str:
-    """Whom the ledger credits with a request's writes."""
+    """Return whom the ledger credits with a request's writes."""
     if bearer := _bearer(request):
         return f"token {bearer.name}"
     if user := user_of(request):
@@ -105,13 +106,13 @@ def address_of(request: HttpRequest) -> str:
 
 
 def user_of(request: HttpRequest | None) -> Any:
-    """The user who is logged in, if there is one. A host need not have Django's auth app."""
+    """Return the user who is logged in, if any. A host need not have Django's auth app."""
     user = getattr(request, "user", None)
     return user if user is not None and user.is_authenticated and user.is_active else None
 
 
 def secret_of(request: HttpRequest) -> str | None:
-    """What the request offers as a token, or None if it offers nothing."""
+    """Return what the request offers as a token, or None if it offers nothing."""
     scheme, _, credentials = request.META.get("HTTP_AUTHORIZATION", "").strip().partition(" ")
     if scheme.lower() == "basic":
         with contextlib.suppress(ValueError):
@@ -149,7 +150,7 @@ def _impatient(database: Database) -> contextlib.AbstractContextManager[object]:
 
 
 def _refuse_other_sites(request: HttpRequest) -> None:
-    """A browser says where a request comes from, and no page can make it say otherwise."""
+    """Refuse a write that a browser marks as coming from another site."""
     site, origin = request.META.get("HTTP_SEC_FETCH_SITE"), request.META.get("HTTP_ORIGIN")
     if site:
         if site.lower() not in ("same-origin", "none"):
@@ -159,7 +160,7 @@ def _refuse_other_sites(request: HttpRequest) -> None:
 
 
 def _is_own(request: HttpRequest, origin: str) -> bool:
-    """The scheme is not compared: behind a proxy, Django may not know its own."""
+    """Return whether an origin is this site. Behind a proxy, Django may not know its scheme."""
     with contextlib.suppress(ValueError):
         if urlsplit(origin).netloc.lower() == request.get_host().lower():
             return True

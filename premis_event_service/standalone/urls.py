@@ -4,13 +4,15 @@ import logging
 
 from django.conf import settings
 from django.contrib import admin
-from django.contrib.auth.views import LoginView, LogoutView
+from django.contrib.auth.views import LogoutView
 from django.core.exceptions import DisallowedHost
 from django.http import HttpRequest, HttpResponse
 from django.urls import Resolver404, URLPattern, URLResolver, include, path
 from django.views import defaults
+from django.views.generic import RedirectView
 
 from premis_event_service import urls, views
+from premis_event_service.standalone import accounts
 from premis_event_service.views import rendering
 from premis_event_service.views.base import READING, page_view, text_response
 
@@ -18,21 +20,18 @@ logger = logging.getLogger(__name__)
 
 admin.site.site_header = admin.site.site_title = "PREMIS Event Service"
 admin.site.site_url = f"/{settings.PREMIS_URL_PREFIX}"
+admin.site.login_form = accounts.AdminLoginForm
+admin.site.login_template = accounts.LOGIN_TEMPLATE
 
-# The admin's own login turns away readers who are not staff.
-_login = LoginView.as_view(
-    template_name="admin/login.html",
-    extra_context={
-        "title": "Log in",
-        "site_header": admin.site.site_header,
-        "site_title": admin.site.site_title,
-    },
-)
 _routes: list[URLPattern | URLResolver] = [
     *urls.urlpatterns,
     path("", views.overview, name="front-page"),
+    path("admin/login/", accounts.admin_login),
+    path("admin/password_change/", RedirectView.as_view(pattern_name="password_change")),
     path("admin/", admin.site.urls),
-    path("accounts/login/", _login, name="login"),
+    path("accounts/login/", accounts.login, name="login"),
+    path("accounts/password_change/", accounts.change_password, name="password_change"),
+    path("accounts/password_change/done/", accounts.password_changed, name="password_change_done"),
     path("accounts/logout/", LogoutView.as_view(), name="logout"),
 ]
 # Each include() costs a request as much as a query does.
