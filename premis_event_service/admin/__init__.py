@@ -1,8 +1,9 @@
 """The admin. Importing a module registers its models."""
 
 from .agents import AgentAdmin
-from .events import EventAdmin, LinkObjectAdmin
+from .events import EventAdmin
 from .ledger import LedgerEntryAdmin
+from .objects import LinkObjectAdmin
 from .site import SiteDetailsAdmin
 from .tokens import TokenAdmin
 

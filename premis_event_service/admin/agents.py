@@ -2,28 +2,35 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from django import forms
-from django.contrib import admin
+from django.contrib import admin, messages
+from django.http import HttpRequest
 
-from ..models import AGENT_TYPE_CHOICES, Agent
+from .. import agent_pages, ledger, settings, store
+from ..models import AGENT_TYPE_CHOICES, Agent, Event
+from ..records import AgentRecord, Link, Term
+from ..search import Search
+from ..store import columns
+from .deleting import events_phrase
 from .recorded import RecordedAdmin, RecordedForm
+from .saving import author_of
+
+_FURTHER = ("other_identifiers", "other_names")
 
 
 class AgentForm(RecordedForm):
     agent_type = forms.ChoiceField(choices=[("", "---------"), *AGENT_TYPE_CHOICES])
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        field: Any = self.fields["agent_type"]
+    def prepare_fields(self) -> None:
+        """Offer the type with which the agent arrived, too."""
         arrived = self.instance.agent_type
         if arrived and arrived not in dict(AGENT_TYPE_CHOICES):
+            field: Any = self.fields["agent_type"]
             field.choices = [*field.choices, (arrived, arrived)]
-        # An agent that arrived without a type or a name can still be given a note.
-        for name in ("agent_type", "agent_name"):
-            if self.instance.pk and not getattr(self.instance, name):
-                self.fields[name].required = False
 
 
 @admin.register(Agent)
@@ -33,3 +40,98 @@ class AgentAdmin(RecordedAdmin):
     list_display = ("agent_identifier", "agent_name", "agent_type")
     list_filter = ("agent_type",)
     search_fields = ("agent_identifier", "agent_name", "agent_note")
+    deletion_note = (
+        "The events of a deleted agent stay as they are and go on naming it, but it no longer "
+        "has a page. The ledger keeps its versions."
+    )
+
+    def other_identifiers(self, agent: Agent) -> str:
+        record = _record_of(agent)
+        return "\n".join(link.value for link in record.identifiers[1:]) if record else ""
+
+    def other_names(self, agent: Agent) -> str:
+        record = _record_of(agent)
+        return "\n".join(name.value for name in record.names[1:]) if record else ""
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Agent | None = None) -> list[str]:
+        further = [name for name in _FURTHER if obj and getattr(self, name)(obj)]
+        return [*super().get_readonly_fields(request, obj), *further]
+
+    def get_fields(self, request: HttpRequest, obj: Agent | None = None) -> Any:
+        further = [name for name in self.get_readonly_fields(request, obj) if name in _FURTHER]
+        return [*super().get_fields(request, obj), *further]
+
+    def describe(self, rows: list[Any]) -> list[str]:
+        lines = []
+        for agent in rows:
+            names = " / ".join(dict.fromkeys((str(agent), agent.agent_identifier)))
+            lines.append(
+                f"{names}, named by {events_phrase(_count_events(agent.agent_identifier))}"
+            )
+        return lines
+
+    def save_model(self, request: HttpRequest, obj: Agent, form: Any, change: bool) -> None:
+        """Keep a former name or identifier as a further one, as events go on using it."""
+        renamed = change and {"agent_name", "agent_identifier"}.intersection(form.changed_data)
+        former = form.initial.get("agent_identifier", obj.agent_identifier)
+        old = ledger.find_agent(former) if renamed else None
+        had = _count_events(old.identifier) if old else 0
+        if old is None or not had:
+            super().save_model(request, obj, form, change)
+            return
+        edits = {name: getattr(obj, name) for name in columns.AGENT_TEXTS[1:]}
+        edits = {name: value for name, value in edits.items() if name in form.changed_data}
+        record = columns.change_agent(old.record, edits)
+        if "agent_name" in edits:
+            record = record._replace(names=_with_former_name(record, old.record))
+        if obj.agent_identifier != old.identifier:
+            record = record._replace(
+                identifiers=_with_former_identifier(record, obj.agent_identifier)
+            )
+        store.replace_agent(old.identifier, record, old.original, by=author_of(request))
+        super().save_model(request, obj, form, change)  # Only this can change the identifier.
+        if obj.agent_identifier != old.identifier:
+            report = partial(self._report_move, request, former, obj, had)
+            self.once_recorded(request, report)
+
+    def _report_move(self, request: HttpRequest, former: str, agent: Agent, had: int) -> None:
+        said = (
+            f"The agent’s page has a new address. “{former}” stays as a further identifier, "
+            "because events use it."
+        )
+        if (lost := had - _count_events(agent.agent_identifier)) > 0:
+            said += (
+                f" But the agent has lost {events_phrase(lost)}, in which it is named by the old "
+                "address. To get them back, change the identifier back."
+            )
+        self.message_user(request, said, messages.WARNING)
+
+
+def _record_of(agent: Agent) -> AgentRecord | None:
+    with suppress(ledger.Damaged):
+        stored = ledger.find_agent(agent.agent_identifier)
+        return stored.record if stored else None
+    return None
+
+
+def _count_events(identifier: str) -> int:
+    return Search(agent=identifier).count()
+
+
+def _with_former_name(new: AgentRecord, old: AgentRecord) -> tuple[Term, ...]:
+    """Return the new name, and then all the others that the agent has had."""
+    return (new.names[0], *(name for name in old.names if name.value != new.name))
+
+
+def _with_former_identifier(record: AgentRecord, new: str) -> tuple[Link, ...]:
+    """Return the identifiers with a copy of the first, which is about to become ``new``.
+
+    Events may also name the agent by the address of its page, which changes with the identifier.
+    """
+    first, *others = record.identifiers
+    events = Search(agent=first.value).narrow(Event.objects.order_by())
+    used = events.values_list("linking_agent_identifier_value", flat=True).distinct()
+    pages = sorted(value for value in used if agent_pages.agent_of_page(value) == first.value)
+    others += [first, *(Link(Term(settings.LINK_AGENT_ID_TYPE_XML), page) for page in pages)]
+    further = (link for link in others if (link.type, link.value) != (first.type, new))
+    return (first, *dict.fromkeys(further))

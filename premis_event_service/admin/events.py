@@ -1,106 +1,44 @@
-"""Events and their objects in the admin."""
+"""Events in the admin."""
 
 from __future__ import annotations
 
-from dataclasses import replace
-from datetime import datetime
 from typing import Any
 
-from django import forms
-from django.conf import settings as host
 from django.contrib import admin
-from django.contrib.admin.helpers import ACTION_CHECKBOX_NAME
-from django.contrib.admin.widgets import AdminSplitDateTime
-from django.core.exceptions import ValidationError
+from django.contrib.admin.views.main import ChangeList
+from django.db import router
 from django.db.models import QuerySet
+from django.db.models.signals import post_save
 from django.http import HttpRequest
-from django.utils import timezone
-from django.utils.html import format_html
-from django.utils.safestring import SafeString, mark_safe
 
-from .. import identifiers, instants, ledger, settings, vocabulary
-from ..models import Event, EventObjectLink, LinkObject
-from ..records import MAX_VALUE_LENGTH
+from .. import store, vocabulary
+from ..ledger import Damaged
+from ..models import Event
 from ..search import Search
 from ..store import columns
-from ..widgets import spellings_in_use
+from .event_dates import TIME_COLUMNS, load_times
+from .event_filters import DateFilter, KindFilter, ResultFilter
+from .event_form import EventForm
 from .paging import SearchPaginator, search_of
-from .recorded import RecordedAdmin, RecordedForm
+from .recorded import RecordedAdmin
+from .saving import author_of
+
+_LONG_COLUMNS = ("event_detail", "event_outcome_detail")
 
 
-class WallClockField(forms.SplitDateTimeField):
-    """Django's own field refuses a time in the hour that repeats, even one that is not edited."""
+class EventList(ChangeList):
+    """A page of events, with their dates."""
 
-    def compress(self, data_list: Any) -> datetime | None:
-        if not (host.USE_TZ and data_list and None not in data_list):
-            return super().compress(data_list)
-        zone = timezone.get_current_timezone()
-        return instants.to_datetime(
-            instants.from_datetime(datetime.combine(*data_list), zone), zone
-        )
-
-
-class EventForm(RecordedForm):
-    event_date_time = WallClockField(widget=AdminSplitDateTime, label="Date and time")
-    event_identifier = forms.CharField(
-        required=False, max_length=64, help_text="A UUID. Leave it empty to get a new one."
-    )
-    linked_objects = forms.CharField(
-        required=False, widget=forms.Textarea({"rows": 3}), help_text="One identifier a line."
-    )
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.initial["linked_objects"] = self.instance.link_objects_string()
-        if self.instance.pk:
-            self.fields.pop("event_identifier", None)
-
-    def clean_event_identifier(self) -> str:
-        identifier: str = self.cleaned_data["event_identifier"]
-        if identifier and not identifiers.as_uuid(identifier):
-            raise ValidationError("This is not a UUID. Leave it empty to get a new one.")
-        if identifier and (stored := ledger.find_event(identifier)):
-            raise ValidationError(f"An event with id='{stored.identifier}' exists.")
-        return identifier
-
-    def clean_linked_objects(self) -> str:
-        text: str = self.cleaned_data["linked_objects"]
-        if any(len(name) > MAX_VALUE_LENGTH for name in _lines(text)):
-            raise ValidationError(f"An identifier has at most {MAX_VALUE_LENGTH} characters.")
-        return text
-
-
-class _SearchFilter(admin.SimpleListFilter):
-    """Filters as the search page does, by the meaning behind the spellings."""
-
-    parameter_name: str
-
-    def queryset(self, request: HttpRequest, queryset: QuerySet[Event]) -> QuerySet[Event]:
-        chosen: dict[str, Any] = {self.parameter_name: self.value()}
-        return replace(Search(), **chosen).narrow(queryset) if self.value() else queryset
-
-
-class KindFilter(_SearchFilter):
-    title = parameter_name = "kind"
-
-    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
-        in_use = {settings.vocabulary().kind(spelling.type) for spelling in spellings_in_use()}
-        kinds = [(code, label.capitalize()) for code, label in vocabulary.KINDS.items()]
-        return [kind for kind in kinds if kind[0] in in_use or kind[0] == self.value()]
-
-
-class ResultFilter(_SearchFilter):
-    title = parameter_name = "result"
-
-    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
-        return [(result, result.capitalize()) for result in vocabulary.RESULTS]
+    def get_results(self, request: HttpRequest) -> None:
+        super().get_results(request)
+        load_times(list(self.result_list))
 
 
 @admin.register(Event)
 class EventAdmin(RecordedAdmin):
     form = EventForm
-    list_display = ("event_identifier", "type", "outcome", "event_date_time", "event_added")
-    list_filter = (KindFilter, ResultFilter, "event_date_time")
+    list_display = ("event_identifier", "type", "outcome", "date", "added")
+    list_filter = (KindFilter, ResultFilter, DateFilter)
     ordering = ("-ordinal",)
     search_fields = ("event_type", "event_outcome", "event_detail", "event_outcome_detail")
     search_help_text = (
@@ -109,6 +47,10 @@ class EventAdmin(RecordedAdmin):
     )
     show_full_result_count = False
     list_per_page = 25  # Django takes longer over a row than the store does over a page of them.
+    deletion_note = (
+        "A deleted event leaves the pages, the API and the fixity report. Its objects and agents "
+        "stay. The ledger keeps its versions, which only the command purge erases."
+    )
     fieldsets = (
         (
             None,
@@ -127,17 +69,6 @@ class EventAdmin(RecordedAdmin):
         ("Agent", {"fields": columns.EVENT_TEXTS[-3:]}),
     )
 
-    @admin.display(description=mark_safe('<input type="checkbox" id="action-toggle">'))
-    def action_checkbox(self, event: Event) -> SafeString:
-        """Django's own renders a template for each row."""
-        return format_html(
-            '<input type="checkbox" name="{}" value="{}" class="action-select" '
-            'aria-label="Select {}">',
-            ACTION_CHECKBOX_NAME,
-            str(event.pk),
-            event.event_identifier,
-        )
-
     @admin.display(ordering="event_type")
     def type(self, event: Event) -> str:
         return vocabulary.label(event.event_type)
@@ -146,9 +77,36 @@ class EventAdmin(RecordedAdmin):
     def outcome(self, event: Event) -> str:
         return vocabulary.label(event.event_outcome)
 
+    @admin.display(ordering="event_date_time")
+    def date(self, event: Any) -> str:
+        return str(event.shown_date)
+
+    @admin.display(ordering="event_added")
+    def added(self, event: Any) -> str:
+        return str(event.shown_added)
+
     def linked_objects(self, event: Event) -> str:
-        """What a user who may only view events sees in place of the form's field."""
+        """Return what a user who may only view events sees in place of the form's field."""
         return event.link_objects_string()
+
+    def describe(self, rows: list[Any]) -> list[str]:
+        load_times(rows)
+        return [
+            ", ".join(filter(None, (self.type(row), self.date(row), self.outcome(row), str(row))))
+            for row in rows
+        ]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Event]:
+        """Leave out the columns that may be huge, and those that ``load_times`` reads with care."""
+        return super().get_queryset(request).defer(*_LONG_COLUMNS, *TIME_COLUMNS)
+
+    def get_object(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Event | None:
+        if event := super().get_object(request, *args, **kwargs):
+            load_times([event])
+        return event
+
+    def get_changelist(self, request: HttpRequest, **kwargs: Any) -> Any:
+        return EventList
 
     def get_paginator(
         self, request: HttpRequest, queryset: Any, per_page: int, *args: Any, **kwargs: Any
@@ -158,6 +116,16 @@ class EventAdmin(RecordedAdmin):
         if search is None:
             return super().get_paginator(request, queryset, per_page, *args, **kwargs)
         return SearchPaginator(search, self.get_queryset(request), per_page)
+
+    def get_fieldsets(self, request: HttpRequest, obj: Event | None = None) -> Any:
+        """Show a user who may only view an event its date, and not the column."""
+        fieldsets: Any = super().get_fieldsets(request, obj)
+        if obj is None or self.has_change_permission(request, obj):
+            return fieldsets
+        return [
+            (title, {"fields": ["date" if f == "event_date_time" else f for f in part["fields"]]})
+            for title, part in fieldsets
+        ]
 
     def get_readonly_fields(self, request: HttpRequest, obj: Event | None = None) -> list[str]:
         return ["event_identifier"] if obj else []
@@ -169,30 +137,22 @@ class EventAdmin(RecordedAdmin):
                     return search.narrow(queryset), False
         return super().matching(request, queryset, term)
 
-    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
-        super().save_related(request, form, formsets, change)
-        before, after = (
-            set(_lines(form.initial["linked_objects"])),
-            set(_lines(form.cleaned_data["linked_objects"])),
+    def save_model(self, request: HttpRequest, obj: Event, form: Any, change: bool) -> None:
+        """Store the whole record: a row can hold neither a partial date nor a link's roles."""
+        if getattr(obj, "has_junk_time", False):
+            raise Damaged.row("event", obj.event_identifier, "a time in its row cannot be read")
+        if not isinstance(form, EventForm) or (change and form.stored is None):
+            super().save_model(request, obj, form, change)
+            return
+        record, by = form.edited_record(), author_of(request)
+        if form.stored is None:
+            obj.pk = store.add(record, by=by).ordinal
+        elif form.has_changed() and record != form.stored.record:
+            store.replace(form.stored.identifier, record, form.stored.original, by=by)
+        else:
+            return
+        using = router.db_for_write(Event)
+        obj.refresh_from_db(using)
+        post_save.send(
+            type(obj), instance=obj, created=not change, raw=False, using=using, update_fields=None
         )
-        for name in sorted(after - before):
-            linked = LinkObject.objects.filter(pk=name).first()
-            if linked is None or linked.pk != name:
-                linked = LinkObject.objects.create(object_identifier=name, object_type="local")
-            form.instance.linking_objects.add(linked)
-        EventObjectLink.objects.filter(event=form.instance, linkobject__in=before - after).delete()
-
-
-@admin.register(LinkObject)
-class LinkObjectAdmin(RecordedAdmin):
-    list_display = ("object_identifier", "object_type")
-    search_fields = ("^object_identifier",)
-    ordering = ("object_identifier",)
-    show_full_result_count = False
-
-    def get_readonly_fields(self, request: HttpRequest, obj: LinkObject | None = None) -> list[str]:
-        return ["object_identifier"] if obj else []
-
-
-def _lines(text: str) -> list[str]:
-    return [line.strip() for line in text.split("\n") if line.strip()]

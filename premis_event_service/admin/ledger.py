@@ -19,6 +19,7 @@ from ..models import LedgerEntry
 
 
 def shown_time(instant: int) -> str:
+    """Return an instant as the admin shows it, in the site's zone."""
     return f"{instants.to_datetime(instant, settings.site_zone()):%Y-%m-%d %H:%M:%S %Z}"
 
 
@@ -35,7 +36,7 @@ class _ActionFilter(admin.SimpleListFilter):
 
 
 class _NumberedPaginator(Paginator):
-    """Entries are numbered from 1, so the whole ledger needs no counting."""
+    """Takes the last entry's number for the size of the whole ledger, which is not counted."""
 
     @cached_property
     def count(self) -> int:

@@ -16,7 +16,7 @@ _UNDERSTOOD = {"kind", "result", "o", "p"}
 
 
 def search_of(request: HttpRequest, events: QuerySet[Event]) -> Search | None:
-    """The search that a list of events amounts to, if there is one."""
+    """Return the search that a list of events amounts to, if there is one."""
     if not {name for name, value in request.GET.items() if value} <= _UNDERSTOOD:
         return None
     first, *others = [str(key) for key in events.query.order_by] or [""]
@@ -28,7 +28,7 @@ def search_of(request: HttpRequest, events: QuerySet[Event]) -> Search | None:
 
 
 class SearchPaginator(Paginator):
-    """Django's own would count every row, and pass over all that stand before the page."""
+    """Takes its total and its pages from a search. Django's own would count and skip rows."""
 
     def __init__(self, search: Search, events: QuerySet[Event], per_page: int) -> None:
         super().__init__(events, per_page)

@@ -1,33 +1,28 @@
-"""What the admins of recorded models share."""
+"""What the admins of events, agents and objects share. The ledger records their changes."""
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from django import forms
-from django.contrib import admin, messages
-from django.db import router
-from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
+from django.http import HttpRequest, HttpResponse
 
-from .. import store
 from ..errors import Invalid
 from ..sql import Database
 from ..store import fitting
+from .deleting import DeletingAdmin
+from .merging import MergingForm
+from .saving import SavingAdmin
 
-logger = logging.getLogger("premis_event_service")
 
-
-class RecordedForm(forms.ModelForm):
-    """Leaves a field that was not edited exactly as it was, and refuses what cannot be stored."""
+class RecordedForm(MergingForm):
+    """Refuses a text that the database cannot hold."""
 
     def clean(self) -> dict[str, Any]:
         super().clean()
         for name, value in list(self.cleaned_data.items()):
-            if self.instance.pk and not self._was_edited(name, value):
-                self.cleaned_data[name] = getattr(self.instance, name, value)
-            elif isinstance(value, str):
+            if isinstance(value, str):
                 self.cleaned_data[name] = value.replace("\r\n", "\n")
                 try:
                     fitting.check_texts(Database(), [value])
@@ -35,29 +30,17 @@ class RecordedForm(forms.ModelForm):
                     self.add_error(name, refusal.reason)
         return self.cleaned_data
 
-    def _was_edited(self, name: str, value: Any) -> bool:
-        """A browser changes line breaks, and a form drops padding and microseconds."""
-        if not isinstance(value, str):
-            return name in self.changed_data
-        shown = str(self.initial.get(name) or "").replace("\r\n", "\n").replace("\r", "\n")
-        if not isinstance(self.fields[name].widget, forms.Textarea):
-            shown = shown.replace("\n", "")
-        return value.replace("\r\n", "\n").strip() != shown.strip()
 
-
-class RecordedAdmin(admin.ModelAdmin):
-    """Credits each change to the user who made it, as one ledger entry."""
+class RecordedAdmin(SavingAdmin, DeletingAdmin):
+    """Credits deletions and actions to the user too, and shows the store's refusals."""
 
     form = RecordedForm
 
-    def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-        return self._credited(super().changeform_view, request, *args, **kwargs)
-
     def delete_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-        return self._credited(super().delete_view, request, *args, **kwargs)
+        return self._run(request, partial(super().delete_view, request, *args, **kwargs))
 
     def changelist_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-        return self._credited(super().changelist_view, request, *args, **kwargs)
+        return self._run(request, partial(super().changelist_view, request, *args, **kwargs))
 
     def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> Any:
         # MySQL fails on a comparison with a character that the column cannot hold.
@@ -68,22 +51,34 @@ class RecordedAdmin(admin.ModelAdmin):
         return self.matching(request, queryset, search_term.strip())
 
     def matching(self, request: HttpRequest, queryset: Any, term: str) -> tuple[Any, bool]:
-        """The rows that the search box finds, and whether any may repeat."""
+        """Return the rows that the search box finds, and whether any may repeat."""
         return super().get_search_results(request, queryset, term)
 
-    def _credited(
-        self, view: Callable[..., HttpResponse], request: HttpRequest, *args: Any, **kwargs: Any
-    ) -> HttpResponse:
-        if request.method != "POST":
-            return view(request, *args, **kwargs)
-        by = f"user {request.user.get_username()}"
+    def message_user(self, request: HttpRequest, *args: Any, **kwargs: Any) -> None:
+        """Hold a message back until the change is recorded: the store may still refuse it."""
+        self.once_recorded(request, partial(super().message_user, request, *args, **kwargs))
+
+    def once_recorded(self, request: HttpRequest, action: Callable[[], None]) -> None:
+        """Do something when the ledger has this request's changes, and never if it refuses them."""
+        if "premis_waiting" in vars(request):
+            vars(request)["premis_waiting"].append(action)
+        else:
+            action()
+
+    def run_locked(self, request: HttpRequest, view: Callable[[], HttpResponse]) -> HttpResponse:
+        vars(request)["premis_waiting"] = []
         try:
-            with store.watching(router.db_for_write(self.model), by):
-                response = view(request, *args, **kwargs)
-        except Invalid as refusal:
-            logger.info("Refused POST %r by %r: %r", request.path, by, str(refusal))
-            self.message_user(request, f"Nothing was saved. {refusal}", messages.ERROR)
-            return HttpResponseRedirect(request.get_full_path())
-        if response.status_code == HttpResponseRedirect.status_code:
-            logger.info("POST %r by %r", request.path, by)
+            response = super().run_locked(request, view)
+        finally:
+            waiting = vars(request).pop("premis_waiting")
+        for action in waiting:
+            action()
         return response
+
+    def _run(self, request: HttpRequest, view: Callable[[], HttpResponse]) -> HttpResponse:
+        if request.method != "POST":
+            return view()
+        try:
+            return self.run_locked(request, view)
+        except Invalid as refusal:
+            return self.redirect_refused(request, refusal)

@@ -1,24 +1,11 @@
 import pytest
-from lxml import html
 
 from premis_event_service import ledger
 from premis_event_service.models import Agent, Event
+from tests.admin.forms import ADMIN, submit
 from tests.support.documents import UUID, agent_xml, event_xml, post, texts, titles, uuid_of
 
 pytestmark = pytest.mark.django_db
-
-ADMIN = "/admin/premis_event_service"
-
-
-def submit(client, path, status=302, **changes):
-    """Send a page's form back as a browser would, with some fields changed."""
-    page = html.fromstring(client.get(path).content.decode())
-    (form,) = page.xpath("//form[contains(@id, '_form')]")
-    values = {name: (value or "").removeprefix("\n") for name, value in form.form_values()}
-    values = {name: value.replace("\n", "\r\n") for name, value in (values | changes).items()}
-    response = client.post(path, values)
-    assert response.status_code == status, response.context and response.context["errors"]
-    return response
 
 
 def listed(client, query):

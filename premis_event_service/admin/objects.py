@@ -1,0 +1,33 @@
+"""The objects that events are about, in the admin."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import Count
+from django.http import HttpRequest
+
+from ..models import EventObjectLink, LinkObject
+from .deleting import events_phrase
+from .recorded import RecordedAdmin
+
+
+@admin.register(LinkObject)
+class LinkObjectAdmin(RecordedAdmin):
+    list_display = ("object_identifier", "object_type")
+    search_fields = ("^object_identifier",)
+    ordering = ("object_identifier",)
+    show_full_result_count = False
+    deletion_note = (
+        "The events of a deleted object stay, but each gets a new version without its link to "
+        "that object. The object then has no history and no fixity status."
+    )
+
+    def get_readonly_fields(self, request: HttpRequest, obj: LinkObject | None = None) -> list[str]:
+        return ["object_identifier"] if obj else []
+
+    def describe(self, rows: list[Any]) -> list[str]:
+        links = EventObjectLink.objects.filter(linkobject__in=rows)
+        counts = dict(links.values_list("linkobject").annotate(Count("pk")))
+        return [f"{row}, linked to {events_phrase(counts.get(row.pk, 0))}" for row in rows]
