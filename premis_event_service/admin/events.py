@@ -10,6 +10,7 @@ from django.db import router
 from django.db.models import QuerySet
 from django.db.models.signals import post_save
 from django.http import HttpRequest
+from django.utils.html import format_html
 
 from .. import store, vocabulary
 from ..ledger import Damaged
@@ -24,6 +25,7 @@ from .recorded import RecordedAdmin
 from .saving import author_of
 
 _LONG_COLUMNS = ("event_detail", "event_outcome_detail")
+_ONE_LINE = '<span class="nowrap">{}</span>'
 
 
 class EventList(ChangeList):
@@ -79,11 +81,11 @@ class EventAdmin(RecordedAdmin):
 
     @admin.display(ordering="event_date_time")
     def date(self, event: Any) -> str:
-        return str(event.shown_date)
+        return format_html(_ONE_LINE, event.shown_date)
 
     @admin.display(ordering="event_added")
     def added(self, event: Any) -> str:
-        return str(event.shown_added)
+        return format_html(_ONE_LINE, event.shown_added)
 
     def linked_objects(self, event: Event) -> str:
         """Return what a user who may only view events sees in place of the form's field."""
@@ -92,7 +94,7 @@ class EventAdmin(RecordedAdmin):
     def describe(self, rows: list[Any]) -> list[str]:
         load_times(rows)
         return [
-            ", ".join(filter(None, (self.type(row), self.date(row), self.outcome(row), str(row))))
+            ", ".join(filter(None, (self.type(row), row.shown_date, self.outcome(row), str(row))))
             for row in rows
         ]
 

@@ -19,7 +19,7 @@ LIST = f"{ADMIN}/event/"
 
 def dates_listed(client, query=""):
     return html.fromstring(client.get(LIST + query).content).xpath(
-        "//td[@class='field-date']/text()"
+        "//td[@class='field-date']//text()"
     )
 
 
