@@ -59,6 +59,13 @@ def tab(server, visit):
     return open_tab
 
 
+def two_tabs(tab, path):
+    first = tab(path)
+    second = first.context.new_page()
+    second.goto(first.url)
+    return first, second
+
+
 def key_of(server, model, identifier):
     key = "ordinal" if model == "event" else "id"
     table = f"premis_event_service_{model}"
@@ -108,7 +115,7 @@ def log_in_as(page, name, password=PASSWORD):
 
 def test_two_tabs_keep_each_others_changes_to_an_event(server, tab):
     path = new_event(server, 1, objects=["map"])
-    first, second = tab(path), tab(path)
+    first, second = two_tabs(tab, path)
     second.get_by_label("Event outcome:").fill("failure")
     second.get_by_label("Linked objects").fill("map\natlas")
     save(second)
@@ -121,7 +128,7 @@ def test_two_tabs_keep_each_others_changes_to_an_event(server, tab):
 
 def test_two_edits_to_one_field_of_an_agent_are_a_conflict_that_loses_nothing(server, tab):
     path = new_agent(server, "shared", "Shared")
-    first, second = tab(path), tab(path)
+    first, second = two_tabs(tab, path)
     second.get_by_label("Agent note").fill("Theirs")
     second.get_by_label("Agent type").select_option("Software")
     save(second)
@@ -137,7 +144,7 @@ def test_two_edits_to_one_field_of_an_agent_are_a_conflict_that_loses_nothing(se
 
 def test_two_tabs_keep_each_others_changes_to_an_object(server, tab):
     new_event(server, 2, objects=["deed"])
-    first, second = tab("/linkobject/deed/"), tab("/linkobject/deed/")
+    first, second = two_tabs(tab, "/linkobject/deed/")
     second.get_by_label("Object type").fill("shelf mark")
     save(second)
     first.get_by_label("Object role").fill("source")
@@ -258,15 +265,17 @@ def test_a_delete_confirmation_names_what_goes_and_what_stays(server, tab):
         expect(page.locator("#content")).to_contain_text(stays)
 
 
-def test_back_after_logging_out_shows_the_login_page(server, visit):
-    page = visit(server)
-    page.goto("/agent/")
-    log_in_as(page, "leaver")
-    page.get_by_role("link", name="Events", exact=True).click()
-    with page.expect_navigation():
-        page.get_by_role("button", name="Log out").click()
-    page.go_back()
-    expect(page).to_have_url(re.compile("/accounts/login/"))
+def test_back_after_logging_out_shows_the_login_page(server, browser, chromium_path):
+    # Playwright turns off the cache from which a user's browser would show the page again.
+    options = {"ignore_default_args": ["--disable-back-forward-cache"]}
+    with browser.browser_type.launch(executable_path=chromium_path, **options) as caching:
+        page = caching.new_page(base_url=server.url)
+        page.goto("/agent/")
+        log_in_as(page, "leaver")
+        with page.expect_navigation():
+            page.get_by_role("button", name="Log out").click()
+        page.evaluate("history.back()")
+        expect(page).to_have_url(re.compile(r"/accounts/login/\?next=/agent/"), timeout=15_000)
 
 
 @pytest.mark.parametrize("path", ["/accounts/login/", "/admin/login/"])
