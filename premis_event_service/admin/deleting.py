@@ -5,10 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 from django.contrib import admin, messages
-from django.contrib.admin import actions
 from django.contrib.admin.utils import model_ngettext
 from django.core import signing
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.template.response import TemplateResponse
 
 #: The most rows that one confirmation may cover: all other writers wait while they are deleted.
@@ -23,9 +22,7 @@ class DeletingAdmin(admin.ModelAdmin):
     #: What the confirmation says of the consequences.
     deletion_note = ""
 
-    actions = ("delete_selected",)
     delete_confirmation_template = "admin/premis_event_service/confirm_one.html"
-    delete_selected_confirmation_template = "admin/premis_event_service/confirm_selected.html"
 
     def describe(self, rows: list[Any]) -> list[str]:
         """Return a line for each row, by which a user can tell that it is the right one."""
@@ -53,35 +50,33 @@ class DeletingAdmin(admin.ModelAdmin):
         context = {"deletion_note": self.deletion_note, **(extra_context or {})}
         return super().delete_view(request, object_id, context)
 
-    @admin.action(permissions=["delete"], description="Delete selected %(verbose_name_plural)s")
-    def delete_selected(self, request: HttpRequest, queryset: Any) -> HttpResponse | None:
-        """Run Django's action, with the confirmed keys in one field: a form may have only 1,000."""
+    def response_action(self, request: HttpRequest, queryset: Any) -> Any:
+        """Confirm a deletion with the keys in one field, as a form may have only 1,000 fields."""
+        if "delete_selected" not in request.POST.getlist("action"):
+            return super().response_action(request, queryset)
         if "confirmed" in request.POST:
             try:
                 queryset = queryset.filter(pk__in=signing.loads(request.POST["confirmed"]))
             except signing.BadSignature:
                 return self._refuse(request, "The confirmation was damaged. Select them again.")
-        if (count := queryset.count()) > MOST_AT_ONCE:
+        if request.POST.get("select_across") == "1" and (count := queryset.count()) > MOST_AT_ONCE:
             limit = f"{count:,} are selected, and at most {MOST_AT_ONCE:,} can go at once."
             return self._refuse(request, f"{limit} Narrow the list with a filter or a search.")
-        response = actions.delete_selected(self, request, queryset)
-        if isinstance(response, TemplateResponse) and response.context_data:
-            keys = [row.pk for row in queryset]
-            response.context_data |= {
+        response = super().response_action(request, queryset)
+        context = getattr(response, "context_data", None) or {}
+        if isinstance(response, TemplateResponse) and "deletable_objects" in context:
+            keys = [row.pk for row in context["queryset"]]
+            response.template_name = "admin/premis_event_service/confirm_selected.html"
+            context |= {
                 "deletion_note": self.deletion_note,
                 "title": f"Delete {len(keys):,} {model_ngettext(self.opts, len(keys))}?",
                 "confirmed": signing.dumps(keys, compress=True),
             }
         return response
 
-    def get_actions(self, request: HttpRequest) -> Any:
-        offered = super().get_actions(request)
-        if "delete_selected" not in dict(self.admin_site.actions):  # The host has disabled it.
-            offered.pop("delete_selected", None)
-        return offered
-
-    def _refuse(self, request: HttpRequest, reason: str) -> Any:
+    def _refuse(self, request: HttpRequest, reason: str) -> HttpResponse:
         self.message_user(request, f"Nothing was deleted. {reason}", messages.ERROR)
+        return HttpResponseRedirect(request.get_full_path())
 
     def _has_relations_in_host(self) -> bool:
         """Whether a model of another app points at this one, and may be deleted with it."""

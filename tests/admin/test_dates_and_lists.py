@@ -7,7 +7,7 @@ from django.utils import timezone
 from lxml import html
 
 from premis_event_service import ledger
-from premis_event_service.admin import deleting
+from premis_event_service.admin import EventAdmin, deleting
 from premis_event_service.models import Event, LinkObject
 from tests.admin.forms import ADMIN, open_form, submit
 from tests.support.documents import UUID, event_xml, post, uuid_of
@@ -143,3 +143,16 @@ def test_too_many_to_delete_at_once_is_said_so(admin_client, monkeypatch):
     for number in (1, 2):
         post(admin_client, event_xml(uuid_of(number)))
     assert b"2 are selected, and at most 1" in confirm_all(admin_client, LIST).content
+
+
+def test_only_the_ticked_event_goes_where_a_host_has_its_own_actions(admin_client, monkeypatch):
+    monkeypatch.setattr(EventAdmin, "actions", [])
+    for number in (1, 2):
+        post(admin_client, event_xml(uuid_of(number)))
+    ticked = Event.objects.get(event_identifier=uuid_of(1)).pk
+    action = {"action": "delete_selected", "index": 0, "_selected_action": ticked}
+    (form,) = html.fromstring(admin_client.post(LIST, action).content).xpath(
+        "//*[@id='content']//form"
+    )
+    admin_client.post(LIST, dict(form.form_values()))
+    assert [str(event) for event in Event.objects.all()] == [uuid_of(2)]
