@@ -116,7 +116,9 @@ class FixityReport:
     def row_of(self, known: KnownObject) -> ReportRow:
         return _with_checks([(self.status_of(known), *(getattr(known, f) for f in _FIELDS))])[0]
 
-    def rows(self, limit: int, status: str = "", after: ReportPosition | None = None) -> list[ReportRow]:
+    def rows(
+        self, limit: int, status: str = "", after: ReportPosition | None = None
+    ) -> list[ReportRow]:
         """Return the next rows: worst status first, then oldest check first."""
         order = list(STATUSES)
         found: list[tuple[Any, ...]] = []
@@ -136,7 +138,9 @@ class FixityReport:
                     found += [(name, *row) for row in objects.values_list(*_FIELDS)[:wanted]]
         return _with_checks(found)
 
-    def walk(self, status: str = "", after: ReportPosition | None = None, size: int = 500) -> Iterator[ReportRow]:
+    def walk(
+        self, status: str = "", after: ReportPosition | None = None, size: int = 500
+    ) -> Iterator[ReportRow]:
         """Yield every row, reading a few at a time."""
         while rows := self.rows(size, status, after):
             yield from rows

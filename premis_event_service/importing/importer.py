@@ -175,5 +175,5 @@ class Importer:
 
 def _prepared(plan: plans.Plan, earlier: dict[str, Prepared]) -> dict[str, Prepared]:
     """Prepare a plan's new events, reusing what was done for an earlier plan."""
-    same = {name: it for name, it in earlier.items() if it.arrival == plan.new.get(name)}
+    same = {k: it for k, it in earlier.items() if (it.record, it.original) == plan.new.get(k)}
     return {name: same.get(name) or Prepared.of(new) for name, new in plan.new.items()}

@@ -15,7 +15,8 @@ from ..documents.links import ends_in_uuid
 from ..documents.spool import scratch_tables
 from ..errors import Invalid
 from ..ledger import StoredEvent, format
-from ..models import Event, EventIndex
+from ..models import Event
+from ..models.indexes import EventIndex
 from ..records import EventRecord
 
 # A producer that gives many events one identifier must not make each be compared with all.

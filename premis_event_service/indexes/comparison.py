@@ -1,4 +1,4 @@
-"""Comparing the rows that the ledger calls for with those that the tables hold, in little memory."""
+"""Comparing the rows that the ledger calls for with the tables' own, in little memory."""
 
 from __future__ import annotations
 

@@ -43,7 +43,7 @@ class Summary(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def effect_of(spelling: Spelling, vocabulary: Vocabulary) -> int | None:
-    """Return the standing that an event gives its objects, if it is a dated check or a retirement."""
+    """Return the standing that a dated check or a retirement gives its objects."""
     kind, result = vocabulary.kind(spelling.type), vocabulary.result(spelling.outcomes)
     if kind == "fix" and spelling.dated:
         return {"success": PASSED, "failure": FAILED}.get(result, UNCLEAR)

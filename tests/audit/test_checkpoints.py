@@ -1,8 +1,8 @@
 import json
 
 import pytest
-from premis_event_service.indexes import INDEXES
 
+from premis_event_service.indexes import INDEXES
 from tests.support.documents import event_xml, post, uuid_of
 from tests.support.ledgers import LAST, manuals_checkpoints, run, sql, write_history
 
