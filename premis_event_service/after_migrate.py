@@ -12,7 +12,7 @@ from django.db.migrations.executor import MigrationExecutor
 from . import indexes, progress
 from .audit.reindexing import reindex
 from .errors import PremisError
-from .models.indexes import IndexVersion
+from .models.ledger import IndexVersion
 from .takeover import adoption, census
 
 

@@ -14,13 +14,14 @@ class PremisEventServiceConfig(AppConfig):
 
     def ready(self) -> None:
         from . import after_migrate, checks, forms, ledger  # noqa: F401
-        from .models import Agent, Event, EventObjectLink, hooks
+        from .models import Agent, Event, EventObjectLink, LedgerHead, hooks
         from .store import loading, orm
 
         hooks.saving, hooks.updating, hooks.deleting = orm.saving, orm.updating, orm.deleting
         hooks.find_event = ledger.find_event
         hooks.search_for = forms.search_for
         post_migrate.connect(after_migrate.finish, sender=self)
+        post_save.connect(loading.expire_indexes, sender=LedgerHead)
         post_save.connect(loading.record_event, sender=Event)
         post_save.connect(loading.record_link, sender=EventObjectLink)
         post_save.connect(loading.record_agent, sender=Agent)

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 from ..errors import PremisError
 from ..ledger import Entry
-from ..models.indexes import IndexVersion
+from ..models.ledger import IndexVersion
 from .agents import AgentsIndex
 from .aliases import AliasesIndex
 from .base import Change, Index

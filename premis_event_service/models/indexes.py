@@ -15,19 +15,6 @@ from .fields import IdentifierField, NumberField
 UNDATED = 0
 
 
-class IndexVersion(models.Model):
-    """An index that has been built, and the version of its class that built it."""
-
-    name = IdentifierField(max_length=64, primary_key=True)
-    version = models.IntegerField()
-
-    class Meta:
-        default_permissions = ()
-
-    def __str__(self) -> str:
-        return f"{self.name} {self.version}"
-
-
 class IndexTable(models.Model):
     """A table that an index owns. A system check reports one that no index does."""
 

@@ -58,3 +58,19 @@ class LedgerDictionary(models.Model):
 
     def __str__(self) -> str:
         return f"Format {self.format}"
+
+
+class IndexVersion(models.Model):
+    """An index that has been built from this ledger, and the version of its class that built it.
+
+    It is defined after the head, and so comes after it in a dump: see ``loading.expire_indexes``.
+    """
+
+    name = IdentifierField(max_length=64, primary_key=True)
+    version = models.IntegerField()
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"{self.name} {self.version}"

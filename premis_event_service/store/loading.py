@@ -10,11 +10,21 @@ from typing import Any
 from .. import ledger, sql
 from ..ledger import StoredEvent
 from ..models import Agent, Event, EventObjectLink
+from ..models.ledger import IndexVersion
 from . import row_checks, rows
 from .orm import watching
 from .times import ColumnClock
 
 _BY = "loaddata"
+
+
+def expire_indexes(raw: bool, using: str, **kwargs: Any) -> None:
+    """Count the indexes as unbuilt when a dump brings its ledger, unless it goes on to say so.
+
+    An older version's dump has other indexes, and ``migrate`` then builds today's.
+    """
+    if raw:
+        IndexVersion.objects.using(using).all().delete()
 
 
 def record_event(instance: Event, raw: bool, using: str, **kwargs: Any) -> None:

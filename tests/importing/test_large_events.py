@@ -7,9 +7,9 @@ import sys
 import pytest
 from django.db import connection
 
-from premis_event_service import store
 from premis_event_service.documents import Document, parsing
 from premis_event_service.errors import TooLarge
+from premis_event_service.store import mysql_limits
 from tests.support.bulk import event, objects_of, premis_object, premis_root, records, run_json
 from tests.support.packages import saved
 
@@ -74,11 +74,11 @@ def test_cdata_is_whole_wherever_the_pieces_of_a_document_end(size):
 
 @pytest.mark.django_db
 def test_an_event_that_the_store_finds_too_large_is_refused_alone(tmp_path, monkeypatch):
-    def check_fit(database, records):
-        if any(record.details for record in records):
+    def check_events(using, events):
+        if any(event.record.details for event in events):
             raise TooLarge("It does not fit.")
 
-    monkeypatch.setattr(store.events, "check_fit", check_fit)
+    monkeypatch.setattr(mysql_limits, "check_events", check_events)
     assert refusal_of(tmp_path, noted("3", "large")) == "It does not fit."
 
 

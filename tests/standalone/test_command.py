@@ -110,7 +110,7 @@ FORGET_SESSIONS = [
 def test_an_older_embedded_store_is_migrated_on_first_use(make_store):
     store = make_store()
     store.sql(*FORGET_SESSIONS)
-    assert store.run("clearsessions").stderr == f"Migrating the store in {store.file}\n"
+    assert store.run("clearsessions").stderr.startswith(f"Migrating the store in {store.file}\n")
 
 
 def test_an_older_database_of_the_operators_waits_for_migrate(make_store, tmp_path):

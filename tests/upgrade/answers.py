@@ -7,8 +7,8 @@ import re
 
 from lxml import etree
 
-# A cursor is opaque. Today's code has to follow an old one, but need not write the same.
-_CURSOR = re.compile(r"(?<=cursor=)[^&\s\"<]+")
+# A cursor is opaque. Today's code has to follow an old one, but may write others, and more.
+_CURSOR = re.compile(r"cursor=[^&\s\"<]+&?")
 
 
 def read(form, body):

@@ -264,6 +264,7 @@ def test_the_store_verifies_against_the_old_checkpoint(old, today):
 def test_the_releases_dumpdata_carries_the_ledger_to_another_database(old, make_store, serve):
     store = make_store()
     store.run("loaddata", "--ignorenonexistent", old.dump)
+    store.run("migrate")
     server = serve(store, TOKEN_NEEDED, ["--workers", "1"])
     assert list(answers.differences(old.served, served(server, old.paths))) == []
     send(server, old.token, "POST", "/APP/event/", event_xml(uuid_of(4), objects=["new"]))
