@@ -6,6 +6,7 @@ import re
 from contextlib import suppress
 from datetime import datetime, timedelta, timezone, tzinfo
 from functools import lru_cache
+from itertools import takewhile
 from typing import NamedTuple
 
 from dateutil.relativedelta import relativedelta
@@ -105,6 +106,37 @@ def read_event_date(sent: str) -> EventDate:
     if _EDTF_OF_VERSION_2.fullmatch(date.text):
         return date._replace(version_2=date.text)
     return date
+
+
+def length_of(text: str) -> timedelta | None:
+    """How long the period of an event's date lasts, or None if it has no end that is known."""
+    with suppress(Invalid, ValueError, OverflowError):
+        date = read_event_date(text)
+        if date.start and (end := _end_of(date.text, date.start)):
+            if (end.tzinfo is None) != (date.start.tzinfo is None):
+                end = end.replace(tzinfo=date.start.tzinfo)
+            return max(end - date.start, timedelta(microseconds=1))
+    return None
+
+
+def _end_of(text: str, start: datetime) -> datetime | None:
+    """The first moment after a date's period."""
+    if point := _point(text):
+        return point.start + _span({point.unit: point.units})
+    if match := _UNCERTAIN.fullmatch(text):
+        year = re.sub(r"\D", "9", match["year"])
+        known = takewhile(str.isdigit, (match["month"] or "?", match["day"] or "?"))
+        return _end_of("-".join((year, *known)), start)
+    _, slash, right = (side.strip() for side in text.partition("/"))
+    if duration := _DURATION.fullmatch(right):
+        return start + _span({unit: int(n) for unit, n in duration.groupdict("0").items()})
+    if not slash or right.upper() in _OPEN_END:
+        return None
+    if _SHORT_END.fullmatch(right):  # It leaves out what it has in common with the start.
+        day = right.upper().partition("T")[0] if "T" in right.upper() or ":" not in right else ""
+        clock = right.removeprefix(day).lstrip("Tt")
+        right = start.date().isoformat()[: 10 - len(day)] + day + (clock and f"T{clock}")
+    return _end_of(right, start)
 
 
 def read_period(text: str, zone: tzinfo) -> tuple[int, int]:

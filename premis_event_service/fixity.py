@@ -4,36 +4,42 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import or_
 from typing import Any, NamedTuple
 
-from django.db.models import Q, QuerySet, Sum
+from django.db.models import Count, Q, QuerySet, Sum
 
 from . import indexes, instants, settings, sql
-from .indexes import facets
+from .indexes import facets, fixity_status
+from .indexes.comparison import rows_of
+from .indexes.known_objects import copies_in
+from .ledger import Damaged
 from .ledger.damage import require_numbers
 from .models import LedgerEntry
-from .models.indexes import EventIndex, FixityTally, KnownObject
+from .models.indexes import EventIndex
+from .models.objects import FixityTally, FurtherCopy, KnownObject, Standing
 from .records import Term
+from .search import objects
 from .spellings import Spelling
 from .vocabulary import RESULTS
 
-_Standing = KnownObject.Standing
-
-#: Each status, worst first, with the standing of its objects.
-STATUSES = {
-    "failed": _Standing.FAILED,
-    "unclear": _Standing.UNCLEAR,
-    "overdue": _Standing.PASSED,
-    "never": _Standing.NEVER,
-    "ok": _Standing.PASSED,
-    "retired": _Standing.RETIRED,
-}
-COLUMNS = ("object", "status", "last_check", "outcome", "event")
+#: Each status, worst first.
+STATUSES = ("failed", "unclear", "overdue", "never", "ok", "covered", "retired")
+COLUMNS = ("object", "status", "last_check", "outcome", "event", "name", "copies")
 MAX_AGE_DAYS = 1_000_000
 
-_STATUS_OF = {int(standing): status for status, standing in STATUSES.items()}
-_FIELDS = ("identifier", "id", "check_instant", "check_ordinal", "check_standing")
+#: The status of each standing, where its check is too old and where it is recent.
+_STATUSES_OF = {
+    Standing.FAILED: ("failed", "failed"),
+    Standing.UNCLEAR: ("unclear", "unclear"),
+    Standing.PASSED: ("overdue", "ok"),
+    Standing.PASSED_OR_COVERED: ("covered", "ok"),
+    Standing.NEVER: ("never", "never"),
+    Standing.COVERED: ("covered", "covered"),
+    Standing.RETIRED: ("retired", "retired"),
+}
+_FIELDS = ("check_instant", "id", "check_ordinal", "standing", "identifier", "copies")
 
 
 class ReportPosition(NamedTuple):
@@ -55,8 +61,16 @@ class ReportCursor(NamedTuple):
         return "_".join(map(str, (*self.place, self.passed, self.now)))
 
 
+class CopyRow(NamedTuple):
+    """A copy, and the check that decides its status. ``name`` is "" for checks that name none."""
+
+    name: str
+    status: str
+    check: fixity_status.Moment
+
+
 class ReportRow(NamedTuple):
-    """An object and its latest check. With no check, the last three are None."""
+    """An object, and the check that decides its status. Without one, its three fields are None."""
 
     object: str
     status: str
@@ -64,13 +78,22 @@ class ReportRow(NamedTuple):
     last_check: int | None = None
     outcome: Term | None = None
     event: str | None = None
+    name: str = ""
+    copies: tuple[CopyRow, ...] = ()
 
-    def as_json(self) -> dict[str, str | None]:
-        checked = self.last_check
-        when = None if checked is None else instants.to_datetime(checked).isoformat()
+    def as_json(self) -> dict[str, Any]:
         outcome = self.outcome and (self.outcome.value or self.outcome.value_uri)
-        values = (self.object, self.status, when, outcome, self.event)
-        return dict(zip(COLUMNS, values, strict=True))
+        copies = [
+            {"copy": name or None, "status": status, "last_check": _iso(check.shown)}
+            for name, status, check in self.copies
+        ]
+        values = (self.object, self.status, _iso(self.last_check), outcome, self.event)
+        return dict(zip(COLUMNS, (*values, self.name or None, copies), strict=True))
+
+    def as_cells(self) -> list[str]:
+        """Return the row of the CSV, in which each named copy has a line of its cell."""
+        copies = "\n".join(f"{it.name}: {it.status}" for it in self.copies if it.name)
+        return [cell or "" for cell in (self.as_json() | {"copies": copies}).values()]
 
 
 @dataclass(frozen=True)
@@ -79,64 +102,73 @@ class FixityReport:
 
     max_age_days: int = field(default_factory=lambda: settings.PREMIS_FIXITY_MAX_AGE_DAYS)
     now: int = field(default_factory=instants.now)
+    #: Only the objects within this package.
+    within: str = ""
+    #: Only those, not retired or covered, with fewer than this many copies that are ok.
+    min_copies: int = 0
 
     @cached_property
     def counts(self) -> dict[str, int]:
         """How many objects have each status."""
-        using, month = sql.alias(), instants.month_of(self._cutoff)
-        indexes.require_built(using)
-        tallies = FixityTally.objects.using(using).values_list("standing")
-        old = Sum("total", filter=Q(month__lt=month), default=0)
+        indexes.require_built(sql.alias())
         counts = dict.fromkeys(STATUSES, 0)
-        for standing, every, before in tallies.annotate(every=Sum("total"), before=old):
-            require_numbers([standing, every, before])
-            counts[_STATUS_OF[standing]] = every
-            if standing == _Standing.PASSED:
-                # The tallies go by whole months, so the month of the cutoff is counted.
-                edge = self._objects("overdue").filter(
-                    check_instant__gte=instants.month_start(month)
-                )
-                counts["overdue"] = before + edge.count()
-                counts["ok"] -= counts["overdue"]
+        rows = self._counted() if self.within or self.min_copies else self._tallied()
+        for standing, every, too_old in rows:
+            require_numbers([every, too_old])
+            if_old, if_recent = _statuses_of(standing)
+            counts[if_old] += too_old
+            counts[if_recent] += every - too_old
         return counts
-
-    @property
-    def needs_attention(self) -> bool:
-        return bool(self.counts["failed"] or self.counts["overdue"])
 
     def total(self, status: str = "") -> int:
         return self.counts[status] if status else sum(self.counts.values())
 
-    def status_of(self, known: KnownObject) -> str:
-        require_numbers([known.standing, known.check_instant])
-        if known.standing == _Standing.PASSED and known.check_instant < self._cutoff:
-            return "overdue"
-        return _STATUS_OF[known.standing]
+    def unclear_without_pass(self) -> int:
+        """Count the unclear objects that have a copy with no pass within ``max_age_days``."""
+
+        def has_passed(copies: fixity_status.Copies) -> bool:
+            verdicts = fixity_status.verdicts(copies).items()
+            passes = [
+                copies[name].passed for name, it in verdicts if it.standing != Standing.RETIRED
+            ]
+            return bool(passes) and all(it and it.shown >= self._cutoff for it in passes)
+
+        unclear = self._objects.filter(standing=Standing.UNCLEAR)
+        return sum(not has_passed(copies_in(text)) for _, text in rows_of(unclear, ["copies"]))
+
+    def status_of(self, standing: int, check_instant: int) -> str:
+        require_numbers([check_instant])
+        return _statuses_of(standing)[check_instant >= self._cutoff]
+
+    def with_status(self, status: str) -> Q:
+        """Return the condition that a ``KnownObject`` has a status."""
+        return reduce(or_, self._ranges_of(status))
 
     def row_of(self, known: KnownObject) -> ReportRow:
-        return _with_checks([(self.status_of(known), *(getattr(known, f) for f in _FIELDS))])[0]
+        return self._completed([tuple(getattr(known, name) for name in _FIELDS)])[0]
 
     def rows(
         self, limit: int, status: str = "", after: ReportPosition | None = None
     ) -> list[ReportRow]:
         """Return the next rows: worst status first, then oldest check first."""
-        order = list(STATUSES)
         found: list[tuple[Any, ...]] = []
-        for name in order[order.index(after.status) if after else 0 :]:
-            if status not in ("", name) or not self.counts[name]:
+        for name in STATUSES[STATUSES.index(after.status) if after else 0 :]:
+            wanted = limit - len(found)
+            if status not in ("", name) or not (wanted and self.counts[name]):
                 continue
-            ranges = [Q()]
+            beyond = [Q()]
             if after and name == after.status:
                 # Two ranges of the index, because every unchecked object has the same instant.
-                ranges = [
+                beyond = [
                     Q(check_instant=after.instant, pk__gt=after.number),
                     Q(check_instant__gt=after.instant),
                 ]
-            for condition in ranges:
-                if wanted := limit - len(found):
-                    objects = self._objects(name).filter(condition).order_by("check_instant", "pk")
-                    found += [(name, *row) for row in objects.values_list(*_FIELDS)[:wanted]]
-        return _with_checks(found)
+            in_order = self._objects.order_by("check_instant", "pk").values_list(*_FIELDS)
+            parts = [in_order.filter(own, rest) for own in self._ranges_of(name) for rest in beyond]
+            rows = [row for part in parts for row in part[:wanted]]
+            require_numbers(value for row in rows for value in row[:4])
+            found += sorted(rows)[:wanted]
+        return self._completed(found)
 
     def walk(
         self, status: str = "", after: ReportPosition | None = None, size: int = 500
@@ -158,36 +190,101 @@ class FixityReport:
     def _cutoff(self) -> int:
         return self.now - self.max_age_days * instants.DAY
 
-    def _objects(self, status: str) -> QuerySet[KnownObject]:
-        """Return the objects that have a status."""
-        objects = KnownObject.objects.using(sql.alias()).filter(standing=STATUSES[status])
-        if status == "overdue":
-            return objects.filter(check_instant__lt=self._cutoff)
-        return objects.filter(check_instant__gte=self._cutoff) if status == "ok" else objects
+    @cached_property
+    def _objects(self) -> QuerySet[KnownObject]:
+        using = sql.alias()
+        rows = KnownObject.objects.using(using)
+        if self.within:
+            rows = rows.filter(objects.within(self.within, using))
+        if self.min_copies:
+            enough = Q(newest_pass__gte=self._cutoff)
+            if self.min_copies > 1:
+                further = FurtherCopy.objects.filter(
+                    place=self.min_copies, passed__gte=self._cutoff
+                )
+                enough = Q(pk__in=further.values("object"))
+            rows = rows.exclude(enough | self.with_status("retired") | self.with_status("covered"))
+        return rows
+
+    def _ranges_of(self, status: str) -> list[Q]:
+        """Return the ranges of the table index on standing that have a status."""
+        ages = {
+            (True, True): Q(),
+            (True, False): Q(check_instant__lt=self._cutoff),
+            (False, True): Q(check_instant__gte=self._cutoff),
+        }
+        return [
+            Q(standing=standing) & ages[if_old == status, if_recent == status]
+            for standing, (if_old, if_recent) in _STATUSES_OF.items()
+            if status in (if_old, if_recent)
+        ]
+
+    def _counted(self) -> list[tuple[int, int, int]]:
+        """Return each standing, its number of objects, and how many have too old a check."""
+        old = Count("pk", filter=Q(check_instant__lt=self._cutoff))
+        return list(self._objects.values_list("standing").annotate(every=Count("pk"), old=old))
+
+    def _tallied(self) -> Iterator[tuple[int, int, int]]:
+        """Do the same from the tallies. They go by whole months, so the cutoff's own is counted."""
+        month = instants.month_of(self._cutoff)
+        tallies = FixityTally.objects.using(sql.alias()).values_list("standing")
+        old = Sum("total", filter=Q(month__lt=month), default=0)
+        edge = Q(check_instant__gte=instants.month_start(month), check_instant__lt=self._cutoff)
+        for standing, every, before in tallies.annotate(every=Sum("total"), before=old):
+            if standing in (Standing.PASSED, Standing.PASSED_OR_COVERED):
+                before += self._objects.filter(edge, standing=standing).count()
+            yield standing, every, before
+
+    def _completed(self, found: list[tuple[Any, ...]]) -> list[ReportRow]:
+        """Return the report's rows, from each object's values of ``_FIELDS``."""
+        require_numbers(value for row in found for value in row[:4])
+        checks = _checks({row[2] for row in found})
+        names = objects.object_names([row[4] for row in found])
+        rows = []
+        for instant, number, ordinal, standing, identifier, copies in found:
+            status = self.status_of(standing, instant)
+            outcome, event = checks.get(ordinal, (None, None))
+            place, checked = ReportPosition(status, instant, number), instant if ordinal else None
+            own = (names.get(identifier, ""), self._copy_rows(copies, status))
+            rows.append(ReportRow(identifier, status, place, checked, outcome, event, *own))
+        return rows
+
+    def _copy_rows(self, column: str, status: str) -> tuple[CopyRow, ...]:
+        """The copies of a retired object are retired, and a package covers any that is overdue."""
+        rows = []
+        for name, (standing, check) in fixity_status.verdicts(copies_in(column)).items():
+            assert check
+            own = self.status_of(standing, check.shown)
+            is_overruled = status == "retired" or (status, own) == ("covered", "overdue")
+            rows.append(CopyRow(name, status if is_overruled else own, check))
+        return tuple(rows)
 
 
-def _with_checks(objects: list[tuple[Any, ...]]) -> list[ReportRow]:
-    """Return the report's rows, from each object's status and its values of ``_FIELDS``."""
+def _statuses_of(standing: int) -> tuple[str, str]:
+    if standing not in _STATUSES_OF:
+        raise Damaged("an object's standing cannot be read", status=503, remedy="`reindex`")
+    return _STATUSES_OF[standing]
+
+
+def _checks(ordinals: set[int]) -> dict[int, tuple[Term | None, str | None]]:
+    """Return the worst outcome and the identifier of each of these events."""
     using = sql.alias()
-    require_numbers(value for row in objects for value in row[2:])
-    ordinals = {row[4] for row in objects if row[5] != _Standing.NEVER}
     indexed = sql.select(using, EventIndex, ["ordinal", "facet", "entry"], "ordinal", ordinals)
     numbers = [row[2] for row in indexed]
     named = dict(sql.select(using, LedgerEntry, ["number", "identifier"], "number", numbers))
     spellings = facets.spellings_of(using, {row[1] for row in indexed})
     worst = {facet: _worst_outcome(spelling) for facet, spelling in spellings.items()}
-    identifiers = {row[0]: named.get(row[2]) for row in indexed}
-    outcomes = {row[0]: worst.get(row[1]) for row in indexed}
-    rows = []
-    for status, name, number, instant, ordinal, standing in objects:
-        check = (instant, outcomes.get(ordinal), identifiers.get(ordinal))
-        place = ReportPosition(status, instant, number)
-        rows.append(ReportRow(name, status, place, *(() if standing == _Standing.NEVER else check)))
-    return rows
+    return {ordinal: (worst.get(facet), named.get(entry)) for ordinal, facet, entry in indexed}
 
 
 def _worst_outcome(spelling: Spelling) -> Term:
     meanings = settings.vocabulary()
     return min(
-        spelling.outcomes, key=lambda term: RESULTS.index(meanings.result([term])), default=Term()
+        spelling.outcomes,
+        key=lambda term: RESULTS.index(meanings.result([term], spelling.type)),
+        default=Term(),
     )
+
+
+def _iso(instant: int | None) -> str | None:
+    return None if instant is None else instants.to_datetime(instant).isoformat()

@@ -12,10 +12,11 @@ _UUID = re.compile(
 )
 _CANONICAL = re.compile("[0-9a-f]{32}").fullmatch
 _needs_no_quoting = re.compile(r"[A-Za-z0-9_/:-]*").fullmatch
-# Danish sorts "aa" after "z", and Welsh takes "dd" and "ff" for letters of their own.
-_sorts_alike_everywhere = re.compile("(?!.?(?:aa|dd|ff))[0-9a-f]{8}").match
-
-INITIALS, NO_INITIAL = 256, -1
+# Without dashes, 32 digits at the end of a longer run are part of something else.
+_UUID_AT_END = re.compile(
+    r"(?:[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}|(?<![0-9a-f])[0-9a-f]{32})\}?\Z",
+    re.ASCII | re.IGNORECASE,
+)
 
 
 def as_uuid(identifier: str) -> str | None:
@@ -40,9 +41,9 @@ def in_path(identifier: str) -> str:
     return quote(identifier, safe=f"!$&'()*+,;=:@{slash}")
 
 
-def initial(identifier: str) -> int:
-    """An identifier's first two hex digits, if they give its place in any database's order."""
-    return int(identifier[:2], 16) if _sorts_alike_everywhere(identifier) else NO_INITIAL
+def ends_in_uuid(value: str) -> bool:
+    """Whether an identifier ends in a UUID, as ``urn:roda:premis:event:…`` does."""
+    return bool(_UUID_AT_END.search(value))
 
 
 def key(text: str) -> int:

@@ -13,6 +13,7 @@ from django.urls import reverse
 from . import atom, dates, identifiers, instants, ledger, premis, settings, sql
 from .ledger import StoredAgent, StoredEvent
 from .models import Agent, Event
+from .premis.copies import copies_of
 from .records import AgentRecord, Link, Term
 from .store import columns, rows
 from .store.times import ColumnClock
@@ -102,13 +103,14 @@ def event_json(event: StoredEvent) -> dict[str, Any]:
         "date_time": record.date_time,
         "added": instants.to_datetime(event.added).isoformat(),
         "details": [detail.text for detail in record.details if detail.text],
-        "result": meanings.result(outcome.term for outcome in record.outcomes),
+        "result": meanings.result((outcome.term for outcome in record.outcomes), record.type),
         "outcomes": [
             {"outcome": term.value, "notes": [note.text for note in notes if note.text]}
             for term, notes in record.outcomes
         ],
         "agents": [_link_json(link) for link in record.agents],
         "objects": [_link_json(link) for link in record.objects],
+        "copy": next(iter(copies_of(record)), None),
     }
 
 

@@ -1,4 +1,4 @@
-"""What the service understands of an event or an agent, whatever PREMIS version it came in.
+"""What the service understands of an event, an agent or an object, in any version of PREMIS.
 
 Records are immutable; ``record._replace(...)`` gives a changed copy. They are named tuples because
 an import builds millions of them.
@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 #: The longest identifier, type, outcome or role: the width of their columns.
 MAX_VALUE_LENGTH = 255
+#: The longest name of an object. A longer one is cut.
+MAX_NAME_LENGTH = 4096
 
 Attributes = tuple[tuple[str, str], ...]
 
@@ -101,3 +103,33 @@ class AgentRecord(NamedTuple):
     @property
     def name(self) -> str:
         return self.names[0].value if self.names else ""
+
+
+class ObjectRecord(NamedTuple):
+    """A description of an object. It goes by the first of its identifiers."""
+
+    identifiers: tuple[Link, ...]
+    name: str = ""
+    format: str = ""
+    puid: str = ""
+    size: int | None = None
+    #: Pairs of an algorithm, such as ``sha256``, and a digest in hexadecimal.
+    digests: tuple[tuple[str, str], ...] = ()
+    #: The identifier of its package.
+    within: str = ""
+    #: If the package is a METS that names the object, its ``CREATEDATE`` in UTC.
+    within_date: str = ""
+    #: The identifiers of the objects that it was derived from, and of those derived from it.
+    sources: tuple[str, ...] = ()
+    derivatives: tuple[str, ...] = ()
+    #: Other digests that arrived under its identifier, and those that an admin has since dismissed.
+    disputed: tuple[tuple[str, str], ...] = ()
+    dismissed: tuple[tuple[str, str], ...] = ()
+    #: Those of ``name`` and ``within`` that an admin has set, and that no import changes.
+    corrected: tuple[str, ...] = ()
+    #: Further identifiers that had a description of their own, before it became part of this one.
+    absorbed: tuple[str, ...] = ()
+
+    @property
+    def identifier(self) -> str:
+        return self.identifiers[0].value

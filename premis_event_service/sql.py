@@ -13,6 +13,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from django.db import connections, models, router
+from django.db.models.expressions import RawSQL
 
 from .models import Event
 
@@ -136,6 +137,13 @@ def insert_or_update(
     changes = [f"{column} = {new.format(column)}" for column in replace]
     changes += [f"{name} = {model._meta.db_table}.{name} + {new.format(name)}" for name in add]
     insert(using, model, rows, f"{on_conflict} {', '.join(changes)}")
+
+
+def in_list(numbers: Collection[int]) -> Any:
+    """Return whole numbers for the ORM's ``__in``, even more than SQLite allows as parameters."""
+    if len(numbers) <= CHUNK:
+        return list(numbers)
+    return RawSQL(", ".join(f"{number:d}" for number in numbers), ())
 
 
 def marks(values: Collection[Any]) -> str:

@@ -48,6 +48,9 @@ urlpatterns = [
     *_route(r"event/fixity\.csv", fixity.report_csv, "fixity-report-csv"),
     *_route("agent/", details.agent_page, "agent-list"),
     *_route("object/", objects.object_page, "object-history"),
+    *_route(r"object/search\.json", objects.search_json, "object-search-json"),
+    *_route(r"object/search\.csv", objects.search_csv, "object-search-csv"),
+    *_route("object/feed/", objects.description_feed, "object-feed"),
     # One event or agent. These match any path under event/ or agent/, so they come last.
     *_route(rf"event/{_ID}\.premis\.xml", formats.event_premis, "event-detail-premis-xml"),
     *_route(rf"event/{_ID}\.original\.xml", formats.event_original, "event-detail-original"),

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from urllib.parse import unquote
 
+from . import outcome_sentences
 from .records import Term
 
 #: The Library of Congress's preservation event types, by code.
@@ -124,7 +125,7 @@ def _last_part(value: str) -> str:
 
 
 @lru_cache(maxsize=4096)
-def _bare(value: str) -> str:
+def bare(value: str) -> str:
     """A spelling without its URI, letter case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", _last_part(value)).casefold()
 
@@ -137,19 +138,19 @@ def _own(value: str) -> str:
     """
     value = value.strip()
     whole = is_uri(value) or not any(character.isalpha() for character in value)
-    return f" {value.casefold()}" if whole else _bare(value)
+    return f" {value.casefold()}" if whole else bare(value)
 
 
 def _meaning(meanings: Mapping[str, str], value: str) -> str | None:
     if not value:
         return None
     own = _own(value)
-    return meanings[own] if own in meanings else meanings.get(_bare(value))
+    return meanings[own] if own in meanings else meanings.get(bare(value))
 
 
 def _by_spelling(*tables: Mapping[str, str]) -> dict[str, str]:
     return {
-        _bare(spelling): meaning
+        bare(spelling): meaning
         for table in tables
         for meaning, spellings in table.items()
         for spelling in spellings.split(",")
@@ -170,8 +171,7 @@ class Vocabulary:
         self, kinds: Mapping[str, str] | None = None, results: Mapping[str, str] | None = None
     ) -> None:
         self._kinds = _KIND_OF | {
-            _own(spelling): _KIND_OF.get(_bare(kind), "")
-            for spelling, kind in (kinds or {}).items()
+            _own(spelling): _KIND_OF.get(bare(kind), "") for spelling, kind in (kinds or {}).items()
         }
         self._results = _RESULT_OF | {
             _own(spelling): result
@@ -184,13 +184,21 @@ class Vocabulary:
         spellings = (event_type.value_uri, event_type.value)
         return next(filter(None, (_meaning(self._kinds, value) for value in spellings)), None)
 
-    def result(self, outcomes: Iterable[Term]) -> str:
-        """The worst result among an event's outcomes. Empty ones do not count."""
-        results = [self._result(term) for term in outcomes if term.value or term.value_uri]
+    def result(self, outcomes: Iterable[Term], event_type: Term | None = None) -> str:
+        """The worst result among an event's outcomes. Empty ones do not count.
+
+        Some words, such as "changed", are a failure only where the event's type is a check.
+        """
+        results = [self._result(it, event_type) for it in outcomes if it.value or it.value_uri]
         return min(results, key=RESULTS.index, default="unknown")
 
-    def _result(self, outcome: Term) -> str:
-        known = (_meaning(self._results, value) for value in (outcome.value, outcome.value_uri))
+    def _result(self, outcome: Term, event_type: Term | None) -> str:
+        spellings = [value for value in (outcome.value, outcome.value_uri) if value]
+        known = [_meaning(self._results, value) for value in spellings]
+        if outcome.value and not known[0]:
+            kind = self.kind(event_type) if event_type else None
+            said = outcome_sentences.result_of(_last_part(outcome.value), kind)
+            known[0] = None if said == "unknown" else said
         return min(filter(None, known), key=RESULTS.index, default="unknown")
 
 

@@ -1,6 +1,7 @@
 """The admin. Importing a module registers its models."""
 
 from .agents import AgentAdmin
+from .descriptions import DescriptionAdmin
 from .events import EventAdmin
 from .ledger import LedgerEntryAdmin
 from .objects import LinkObjectAdmin
@@ -9,6 +10,7 @@ from .tokens import TokenAdmin
 
 __all__ = [
     "AgentAdmin",
+    "DescriptionAdmin",
     "EventAdmin",
     "LedgerEntryAdmin",
     "LinkObjectAdmin",

@@ -25,6 +25,7 @@ from .recorded import RecordedAdmin
 from .saving import author_of
 
 _LONG_COLUMNS = ("event_detail", "event_outcome_detail")
+_SEARCHED = ("event_type", "event_outcome", *_LONG_COLUMNS)
 _ONE_LINE = '<span class="nowrap">{}</span>'
 
 
@@ -42,7 +43,7 @@ class EventAdmin(RecordedAdmin):
     list_display = ("event_identifier", "type", "outcome", "date", "added")
     list_filter = (KindFilter, ResultFilter, DateFilter)
     ordering = ("-ordinal",)
-    search_fields = ("event_type", "event_outcome", "event_detail", "event_outcome_detail")
+    search_fields = _SEARCHED
     search_help_text = (
         "The whole identifier of an event, an object or an agent, "
         "or words from a type, an outcome, a detail or a note."
@@ -137,7 +138,9 @@ class EventAdmin(RecordedAdmin):
             for search in (Search(identifier=term), Search(object=term), Search(agent=term)):
                 if search.positions(1):
                     return search.narrow(queryset), False
-        return super().matching(request, queryset, term)
+        if term and tuple(self.get_search_fields(request)) == _SEARCHED:
+            return Search(q=term).narrow(queryset), False
+        return super().matching(request, queryset, term)  # A host has fields of its own.
 
     def save_model(self, request: HttpRequest, obj: Event, form: Any, change: bool) -> None:
         """Store the whole record: a row can hold neither a partial date nor a link's roles."""

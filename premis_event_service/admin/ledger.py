@@ -53,7 +53,7 @@ class LedgerEntryAdmin(admin.ModelAdmin):
     ordering = ("-number",)
     sortable_by = ("number",)
     search_fields = ("identifier",)
-    search_help_text = "The whole identifier of an event or an agent."
+    search_help_text = "The whole identifier of an event, an agent or an object."
     paginator = _NumberedPaginator
     show_full_result_count = False
     fields = readonly_fields = (*list_display, "entry_hash", "facts", "premis", "original")
@@ -72,7 +72,7 @@ class LedgerEntryAdmin(admin.ModelAdmin):
 
     def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> Any:
         if term := search_term.strip():
-            lookups = [format.lookup(subject, term) for subject in (format.EVENT, format.AGENT)]
+            lookups = [format.lookup(subject, term) for subject in format.SUBJECTS]
             queryset = queryset.filter(lookup__in=lookups)
         return queryset, False
 

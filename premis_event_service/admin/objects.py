@@ -21,7 +21,7 @@ class LinkObjectAdmin(RecordedAdmin):
     show_full_result_count = False
     deletion_note = (
         "The events of a deleted object stay, but each gets a new version without its link to "
-        "that object. The object then has no history and no fixity status."
+        "that object. Its description stays, until the command purge erases it."
     )
 
     def get_readonly_fields(self, request: HttpRequest, obj: LinkObject | None = None) -> list[str]:

@@ -11,7 +11,7 @@ from typing import Any
 
 from .. import ledger, sql
 from ..errors import PremisError
-from ..ledger import Entry, StoredAgent, StoredEvent, format
+from ..ledger import Entry, StoredAgent, StoredEvent, StoredObject, format
 from ..ledger.entries import as_bytes, from_row
 from ..ledger.finding import COLUMNS, with_payload
 from ..models import LedgerDictionary, LedgerEntry, LedgerHead
@@ -46,7 +46,7 @@ class Chain:
         return not (self.damaged or self._gaps)
 
     def current(self, progress: Progress = unseen, stage: str = "") -> Iterator[list[Entry]]:
-        """Check the chain, and yield in batches the latest version of each event and agent."""
+        """Check the chain, and yield in batches the latest version of all that is in the store."""
         self._compare_checkpoints()
         batch, weight = [], 0
         last = LedgerEntry.objects.using(self.using).values_list("number", flat=True).last()
@@ -56,7 +56,7 @@ class Chain:
                     entry = self._checked(with_payload(self.using, row), salt, digest, lookup)
                     if entry and not superseded and self._is_version(entry):
                         batch.append(entry)
-                        weight += len(entry.parts[1]) + len(entry.parts[2])
+                        weight += sum(map(len, entry.parts))
                     if len(batch) == _BATCH or weight > _BATCH_BYTES:
                         yield batch
                         batch, weight = [], 0
@@ -117,12 +117,12 @@ class Chain:
         return entry
 
     def _is_version(self, entry: Entry) -> bool:
-        """Whether an entry holds an event or an agent. A forged chain may hold anything."""
-        if not (entry.has_content and isinstance(entry, StoredEvent | StoredAgent)):
+        """Whether an entry holds a record that can be read. A forged chain may hold anything."""
+        if not (entry.has_content and isinstance(entry, StoredEvent | StoredAgent | StoredObject)):
             return False
         with suppress(PremisError, SyntaxError, ValueError, LookupError, TypeError):
             if entry.record and (
-                isinstance(entry, StoredAgent)
+                not isinstance(entry, StoredEvent)
                 or type(entry.ordinal) is type(entry.added) is type(entry.instant) is int
             ):
                 return True

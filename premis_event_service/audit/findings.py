@@ -16,7 +16,7 @@ class Findings:
         self.problems: list[str] = []
         self.count = 0
         #: How much was checked.
-        self.entries = self.events = self.agents = 0
+        self.entries = self.events = self.agents = self.objects = 0
         #: Entries that ``adopt --unrecorded`` made, or the like. They are no problem, but a mark.
         self.unrecorded = 0
         #: Rows that ``reindex --rows`` wrote again.
@@ -32,5 +32,5 @@ class Findings:
 
 def named(subject: object, identifier: object) -> str:
     """Return ``Event '…'``, safe to print whatever was written into the table."""
-    kind = subject if subject in ("event", "agent") else "record"
+    kind = subject if subject in ("event", "agent", "object") else "record"
     return f"{str(kind).capitalize()} {identifier!r}"

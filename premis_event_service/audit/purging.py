@@ -1,16 +1,17 @@
-"""``purge``: erasing an event's content for good, and leaving the chain whole."""
+"""``purge``: erasing an event or an object's description for good, and leaving the chain whole."""
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Any, cast
 
 from django.apps import apps
 
-from .. import ledger, sql
+from .. import indexes, ledger, sql
 from ..errors import NotFound, quoted
-from ..ledger import Damaged, Draft, Entry, StoredEvent, Writer, format
+from ..ledger import Damaged, Draft, Entry, StoredEvent, StoredObject, Writer, format
 from ..models import Event, EventObjectLink, LedgerEntry, LinkObject
+from ..models.objects import Description
 from ..store import columns, events, recording, row_checks, rows
 from .versions import versions_of
 
@@ -35,9 +36,7 @@ def purge(identifier: str, *, by: str, reason: str = "", using: str | None = Non
             return 0
         live = _live_versions(using, versions)
         events.delete_rows(using, live)
-        erased = [event.number for event in versions]
-        LedgerEntry.objects.using(using).filter(pk__in=erased).update(payload=None, salt=None)
-        facts: dict[str, Any] = {"erased": erased} | ({"reason": reason} if reason else {})
+        facts = _erase(writer, versions, reason)
         names = {event.identifier for event in live} or {versions[-1].identifier}
         drafts = [Draft(format.EVENT, format.PURGE, name, facts) for name in sorted(names)]
         recording.record(writer, drafts, live)  # Every index forgets what it is told to remove.
@@ -48,10 +47,56 @@ def purge(identifier: str, *, by: str, reason: str = "", using: str | None = Non
     return ledger.write(work, by, using)
 
 
+def entries_of_object(identifier: str, using: str | None = None) -> list[Entry]:
+    """Return the entries of an object's description, and of those that became part of it."""
+    name = indexes.descriptions.resolve(sql.alias(using), [identifier])[identifier]
+    entries = ledger.history(format.OBJECT, [name], using)
+    if not entries:
+        raise NotFound(f"The ledger has no description of an object with id={quoted(identifier)}.")
+    versions = [cast(StoredObject, it) for it in entries if it.has_content]
+    absorbed = {other for version in versions for other in version.record.absorbed}
+    return entries + ledger.history(format.OBJECT, absorbed - {name}, using)
+
+
+def purge_object(identifier: str, *, by: str, reason: str = "", using: str | None = None) -> int:
+    """Erase every version of an object's description, and return how many were left to erase."""
+
+    def work(writer: Writer) -> int:
+        versions = [it for it in entries_of_object(identifier, writer.using) if it.has_content]
+        ledger.require_intact(versions, writer.using)
+        names = sorted({version.identifier for version in versions})
+        latest = ledger.latest_entries(format.OBJECT, names, writer.using)
+        facts = _erase(writer, versions, reason)
+        drafts = [Draft(format.OBJECT, format.PURGE, name, facts) for name in names]
+        recording.record(writer, drafts, [entry for entry in latest if entry.has_content])
+        _forget_in_admin(Description, names)
+        return len(versions)
+
+    return ledger.write(work, by, using)
+
+
+def finish(*, by: str, using: str | None = None) -> None:
+    """Have every index erase what the database still keeps for it. Call it once, after purging."""
+
+    def work(writer: Writer) -> None:
+        for index in indexes.INDEXES:
+            index.after_purge(writer.using)
+
+    ledger.write(work, by, using)
+
+
 def scrub(using: str) -> bool:
     """Rewrite a SQLite file, whose free pages and log keep what was erased. False if in use."""
     sql.execute(using, "VACUUM")
     return not sql.fetch(using, "PRAGMA wal_checkpoint(TRUNCATE)")[0][0]
+
+
+def _erase(writer: Writer, versions: Sequence[Entry], reason: str) -> dict[str, Any]:
+    """Erase the content of entries, and return the facts of the entry that is to record that."""
+    erased = [version.number for version in versions]
+    for some in sql.chunks(erased):
+        LedgerEntry.objects.using(writer.using).filter(pk__in=some).update(payload=None, salt=None)
+    return {"erased": erased} | ({"reason": reason} if reason else {})
 
 
 def _live_versions(using: str, versions: list[StoredEvent]) -> list[StoredEvent]:

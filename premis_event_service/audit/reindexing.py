@@ -32,7 +32,7 @@ def reindex(
             versions = [entry for entry in batch if _claims_ordinal(entry, ordinals, findings)]
             if findings.count and not force:
                 break
-            indexes.apply(alias, added=versions)
+            indexes.apply(alias, added=versions, is_rebuild=True)
             findings.restored += restoring.restore_rows(alias, batch) if rows else 0
         if findings.count and not force:
             raise Invalid(

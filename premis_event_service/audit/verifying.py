@@ -70,6 +70,7 @@ def _compare(chain: Chain, complain: Complain, progress: Progress) -> None:
             index.expect(change, tables)
         findings.events += len(change.added_events)
         findings.agents += len(change.added_agents)
+        findings.objects += len(change.added_objects)
     _report_strays(chain, rows, complain)
     if not chain.is_sound:
         return  # Nobody knows what the indexes should hold.

@@ -21,6 +21,7 @@ from ..documents import Document, Options
 from ..documents.links import NOT_IN_XML, bare_link
 from ..errors import Invalid, PremisError, quoted
 from ..identifiers import as_uuid
+from ..premis.copies import copy_extension
 from ..records import Detail, EventRecord, Link, Outcome, Term
 from . import feeds, numbered_pages, version_4
 from .transport import ServiceError, Transport
@@ -33,6 +34,7 @@ _FILTERS = {
     *("type", "outcome", "kind", "result", "link_object_id", "agent", "identifier"),
     *("start_date", "end_date", "added_since", "orderby", "orderdir", "min_ordinal", "count"),
     *("event_type", "event_outcome", "linked_object_id", "sort_by"),
+    *("q", "within", "object_format"),
 }
 
 
@@ -56,6 +58,7 @@ class Client:
         note: str = "",
         date_time: str | date | None = None,
         identifier: str | uuid.UUID | None = None,
+        copy: str = "",
     ) -> EventRecord:
         """Make an event with a UUID of its own, dated now. Sending it twice stores it once."""
         if not type.strip():
@@ -64,13 +67,14 @@ class Client:
         if not as_uuid(name):
             raise Invalid(f"The identifier {quoted(name)} is not a UUID.")
         when = datetime.now().astimezone() if date_time is None else date_time
-        notes = (Detail(_writable(note)),) if note else ()
+        extensions = (copy_extension(_writable(copy)),) if copy.strip() else ()
+        notes = (Detail(_writable(note), extensions),) if note or extensions else ()
         return EventRecord(
             Link(Term("UUID"), name),
             Term(_writable(type)),
             read_event_date(when.isoformat() if isinstance(when, date) else when).text,
             details=(Detail(_writable(detail)),) if detail else (),
-            outcomes=(Outcome(Term(_writable(outcome)), notes),) if outcome or note else (),
+            outcomes=(Outcome(Term(_writable(outcome)), notes),) if outcome or notes else (),
             agents=_links(agent),
             objects=_links(object),
         )
@@ -89,19 +93,22 @@ class Client:
         *,
         object: str = "",
         prefix: str = "",
+        within: str = "",
+        qualify: bool = False,
     ) -> dict[str, Any]:
         """Send events, or an XML document as bytes or by its path. Look at ``refused`` after."""
+        options = {"object": object, "prefix": prefix, "within": within, "qualify": qualify or ""}
         if isinstance(events, str | os.PathLike):
             events = Path(events).read_bytes()
         if isinstance(events, bytes):
-            return self._post_document(events, object, prefix)
+            return self._post_document(events, options)
         if not (xml := [premis.write_event(e, premis.lossless_version(e)) for e in events]):
             return _empty_result()
         body = b"<events>%b</events>" % b"\n".join(xml)
         try:
-            return self._post_document(body, object, prefix)
+            return self._post_document(body, options)
         except ServiceError as error:
-            if error.status != 404 or not self._is_version_4:
+            if error.status != 404 or within or qualify or not self._is_version_4:
                 raise
         return self._post_entries(body, Options(object, prefix))
 
@@ -128,8 +135,8 @@ class Client:
             for page in feeds.walk(transport, feeds.read_page(transport, url)):
                 yield from page.contents()
 
-    def _post_document(self, body: bytes, object: str, prefix: str) -> dict[str, Any]:
-        url = self._url("APP/batch/", _as_parameters({"object": object, "prefix": prefix}))
+    def _post_document(self, body: bytes, options: dict[str, Any]) -> dict[str, Any]:
+        url = self._url("APP/batch/", _as_parameters(options))
         answer = self._transport.request(url, body, accept=(404, 422))
         if answer.status == 404:
             raise ServiceError(
@@ -167,7 +174,9 @@ class Client:
 
 
 def _empty_result() -> dict[str, Any]:
-    counts = dict.fromkeys(("created", "existing", "unlinked", "agents_created"), 0)
+    counts = dict.fromkeys(
+        ("created", "existing", "unlinked", "agents_created", "objects_described"), 0
+    )
     return {**counts, "identifiers": [], "refused": []}
 
 

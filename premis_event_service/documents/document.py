@@ -1,4 +1,4 @@
-"""A document's events, each with its objects and its agents' names, and its agents."""
+"""A document's events, each with its objects and its agents' names; its agents; and its objects."""
 
 from __future__ import annotations
 
@@ -6,9 +6,10 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ..errors import Invalid, quoted
-from ..records import EventRecord, Link
+from ..records import EventRecord, Link, ObjectRecord
 from . import links, marks, other_namespaces
-from .options import Options, inferred_objects
+from .objects import Described
+from .options import NO_PACKAGE, Options, inferred_objects
 from .references import FileReferences, Given
 from .scanner import Scanner
 from .scanning import Scan, ScannedAgent, ScannedEvent
@@ -16,7 +17,7 @@ from .shared_events import SharedEvents
 
 
 class NoPremis(Invalid):
-    """A well-formed document with no PREMIS event or agent in it."""
+    """A well-formed document with no PREMIS event, agent or object in it."""
 
 
 class OtherNamespace(NoPremis):
@@ -71,8 +72,13 @@ class Document:
             scanner.read(chunks)
             found = scan.events or scan.agents or len(scan.refusals) > scan.strays
             is_connected = references and references.is_connected
+            found = found or (scan.structure.objects.has_any and not scan.strays)
             if not (found or scan.exports or options.verbatim or is_connected):
                 raise _nothing_found(scan)
+            if options.qualify and not (
+                options.within.strip() or is_connected or self._has_package()
+            ):
+                raise Invalid(NO_PACKAGE)
         except BaseException:
             scan.close()
             raise
@@ -107,6 +113,36 @@ class Document:
             else:
                 yield agent._replace(record=record._replace(identifiers=named))
 
+    def objects(self) -> Iterator[Described | Invalid]:
+        """Yield what the document says of each object and package, or why that is refused."""
+        objects, options = self._scan.structure.objects, self._options
+        found: Iterable[tuple[Described, str]]
+        found = ((it, objects.package_of(it.part)) for it in objects.descriptions())
+        if self._references and self._references.is_connected:
+            found = self._references.descriptions()  # A METS speaks for the files that it names.
+        for described, package in found:
+            try:
+                yield described._replace(record=options.described(described.record, package))
+            except Invalid as refusal:
+                yield Invalid(refusal.reason, line=described.line)
+        is_referenced = self._references and self._references.is_referenced
+        for event in self.events() if options.within.strip() and not is_referenced else ():
+            for link in () if isinstance(event, Invalid) else event.record.objects:
+                if link.value:
+                    named = ObjectRecord(
+                        (Link(link.type, link.value),), within=options.within.strip()
+                    )
+                    yield Described(named, event.line)
+
+    @property
+    def is_verbatim(self) -> bool:
+        """Whether the document comes from a service, so that its objects stay as they are."""
+        return bool(self._options.verbatim or self._scan.exports)
+
+    def _has_package(self) -> bool:
+        objects = self._scan.structure.objects
+        return any(objects.package_of(it.part) for it in objects.descriptions())
+
     def events(self) -> Iterator[Found | Invalid]:
         """Yield each event, or why it is refused, in the document's order."""
         for event in self.derivable_events():
@@ -134,14 +170,15 @@ class Document:
         try:
             if verbatim and event.instruction:
                 record = marks.restored(record, event.instruction)
-            objects = for_uuid = options.qualified(record.objects)
+            given = self._references.given(position, event) if self._references else Given()
+            package = given.package or self._scan.structure.objects.package_of(event.place.part)
+            objects = for_uuid = options.qualified_objects(record.objects, package)
             if verbatim:
                 agents = options.qualified(record.agents)
             else:
-                given = self._references.given(position, event) if self._references else Given()
                 agents = tuple(self._named(link, event, given) for link in record.agents)
                 if not any(link.value for link in objects):
-                    inferred, for_uuid = self._inferred(event, given)
+                    inferred, for_uuid = self._inferred(event, given, package)
                     objects += inferred
             links.check_lengths(agents + objects)
         except Invalid as refusal:
@@ -160,13 +197,13 @@ class Document:
         return agent._replace(name=name) if name else agent
 
     def _inferred(
-        self, event: ScannedEvent, given: Given
+        self, event: ScannedEvent, given: Given, package: str
     ) -> tuple[tuple[Link, ...], tuple[Link, ...]]:
         """Return the objects that an event is linked to, and those for its derived UUID."""
         structure = self._scan.structure
-        objects = for_uuid = inferred_objects(event, structure, self._options)
+        objects = for_uuid = inferred_objects(event, structure, self._options, package)
         if not event.origin.is_extra and structure.plain:
-            for_uuid = inferred_objects(event, structure.plain, self._options)
+            for_uuid = inferred_objects(event, structure.plain, self._options, package)
             objects = objects or for_uuid
         if self._references and self._references.is_referenced:
             return links.joined(objects, given.objects), for_uuid

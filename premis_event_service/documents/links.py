@@ -16,16 +16,6 @@ _GLOBAL = re.compile(
     r"|(?:urn|info|ark|doi|hdl|mailto|tag|oai|did|swh|ni|tel|orcid|isni|ror):)\S+",
     re.ASCII | re.IGNORECASE,
 )
-# Without dashes, 32 digits at the end of a longer run are part of something else.
-_UUID_AT_END = re.compile(
-    r"(?:[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}|(?<![0-9a-f])[0-9a-f]{32})\}?\Z",
-    re.ASCII | re.IGNORECASE,
-)
-
-
-def ends_in_uuid(value: str) -> bool:
-    """Whether an identifier ends in a UUID, as ``urn:roda:premis:event:…`` does."""
-    return bool(_UUID_AT_END.search(value))
 
 
 def is_global(value: str) -> bool:

@@ -1,20 +1,22 @@
-"""What an export says beyond PREMIS, so that importing it gives back the same events."""
+"""What an export says beyond PREMIS, so that importing it gives back the same records."""
 
 from __future__ import annotations
 
 import json
 from typing import Any
 
+from .. import descriptions
 from ..errors import Invalid
 from ..records import MAX_VALUE_LENGTH, EventRecord, Link, Term
 
 #: The identifier of the object that stands for an export, since the schemas want an object.
 EXPORT_OBJECT = Link(Term("URI"), "urn:premis-event-service:export")
 
-#: The target of the processing instruction that may stand before an event.
+#: The target of the processing instruction that may stand before an event or an object.
 TARGET = "premis-event-service"
 
-_CARRIED = ("sent", "names")
+_OF_AN_OBJECT = ("within_date", "disputed", "dismissed", "corrected")
+_CARRIED = ("sent", "names", *_OF_AN_OBJECT)
 
 
 def instruction(facts: dict[str, Any]) -> bytes:
@@ -40,6 +42,15 @@ def restored(record: EventRecord, text: str) -> EventRecord:
     except (ValueError, TypeError, RecursionError):
         raise Invalid(f"The <?{TARGET}?> instruction does not fit the event after it.") from None
     return record
+
+
+def object_facts(text: str) -> dict[str, Any]:
+    """The fields of a description that an instruction gives. One that does not fit gives none."""
+    try:
+        record = descriptions.from_facts({**json.loads(text), "identifiers": [["", ""]]})
+    except (ValueError, TypeError, RecursionError):
+        return {}
+    return {name: getattr(record, name) for name in _OF_AN_OBJECT}
 
 
 def _text(value: object, limit: int | None = None) -> str:

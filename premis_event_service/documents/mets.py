@@ -3,12 +3,18 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 from typing import NamedTuple
 from urllib.parse import unquote, unquote_plus
 
 from lxml import etree
 
+from .. import dates, instants
+from ..errors import Invalid
+from ..premis import objects
 from ..premis.versions import XLINK
+from ..records import MAX_VALUE_LENGTH, ObjectRecord
+from .links import NOT_IN_XML
 
 NAMESPACES = ("http://www.loc.gov/METS", "http://www.loc.gov/METS/v2")
 SECTIONS = {
@@ -28,8 +34,7 @@ class MdRef(NamedTuple):
 
     @classmethod
     def of(cls, element: etree._Element) -> MdRef:
-        href = element.get(f"{{{XLINK}}}href") or element.get("LOCREF") or element.get("href", "")
-        location, _, fragment = href.strip().partition("#")
+        location, _, fragment = _href(element).partition("#")
         fragment = unquote(fragment) or element.get("XPTR", "").strip().removeprefix("#")
         pointer = _XPOINTER.fullmatch(fragment)
         return cls(location, (pointer[1] or pointer[2]) if pointer else fragment)
@@ -57,3 +62,34 @@ def named_sections(element: etree._Element) -> list[str]:
 def id_of(element: etree._Element) -> str:
     """The ID by which an ``mdRef`` can point at one element of a file."""
     return next(filter(None, map(element.get, _ID_ATTRIBUTES)), "").strip()
+
+
+def created(header: etree._Element) -> str:
+    """The ``CREATEDATE`` of a ``metsHdr`` as a time in UTC, or "" if it has none."""
+    with suppress(Invalid):
+        if start := dates.read_event_date(header.get("CREATEDATE", "")).start:
+            moment = instants.to_datetime(instants.from_datetime(start))
+            return moment.isoformat(timespec="microseconds").replace("+00:00", "Z")
+    return ""
+
+
+def file_facts(file: etree._Element) -> ObjectRecord:
+    """What a ``file`` element says of its file. It gives no identifier."""
+    digest = objects.read_digest(file.get("CHECKSUMTYPE", ""), file.get("CHECKSUM", ""))
+    return ObjectRecord(
+        (),
+        format=file.get("MIMETYPE", "")[:MAX_VALUE_LENGTH].strip(),
+        size=objects.read_size(file.get("SIZE", "")),
+        digests=(digest,) if digest else (),
+    )
+
+
+def location(element: etree._Element) -> str:
+    """The path or URL in an ``FLocat``, as a name."""
+    path = re.sub(r"\Afile:(?://)?(?:\./)*|\A(?:\./)+", "", _href(element), flags=re.IGNORECASE)
+    return objects.read_name(NOT_IN_XML.sub("\ufffd", unquote(path)))
+
+
+def _href(element: etree._Element) -> str:
+    href = element.get(f"{{{XLINK}}}href") or element.get("LOCREF") or element.get("href", "")
+    return href.strip()

@@ -2,7 +2,8 @@
 
 Every file is stored on its own, so that its events are counted once and get the same UUIDs
 wherever it is found. Before that, each METS is read with those files in place of its references,
-and the objects and agents' names that this gives each event are kept here.
+and the objects and agents' names that this gives each event are kept here, with the objects' own
+descriptions.
 """
 
 from __future__ import annotations
@@ -17,6 +18,7 @@ from typing import NamedTuple, Protocol
 from ..errors import Invalid
 from ..records import Link
 from . import links, mets, sniffing
+from .objects import Described
 from .options import Options, inferred_objects
 from .packages import READ_ERRORS
 from .parsing import Element, Visitor, visit
@@ -29,6 +31,8 @@ _TABLES = """
     CREATE TABLE referring (file INTEGER PRIMARY KEY);
     CREATE TABLE given (file, position, checksum, facts);
     CREATE INDEX given_1 ON given (file, position);
+    CREATE TABLE described (file, facts);
+    CREATE INDEX described_1 ON described (file);
 """
 
 
@@ -46,6 +50,8 @@ class Given(NamedTuple):
     objects: tuple[Link, ...] = ()
     #: The names of its agents, by identifier as sent.
     names: tuple[tuple[str, str], ...] = ()
+    #: The package that the METS is.
+    package: str = ""
 
 
 class References:
@@ -81,6 +87,10 @@ class References:
         execute("INSERT OR IGNORE INTO referring VALUES (?)", [file])
         for target in targets:
             execute("INSERT OR IGNORE INTO referenced VALUES (?)", [target])
+        objects = scan.structure.objects
+        for it in objects.descriptions() if objects.has_any or scan.events else ():
+            facts = pickle.dumps((it, objects.package_of(it.part)))
+            execute("INSERT INTO described VALUES (?, ?)", (file, facts))
         positions: Counter[Reading | None] = Counter()
         for event in scan.events:
             reading = event.origin.reading
@@ -97,8 +107,9 @@ class References:
         record, structure = event.record, scan.structure
         names = ((agent.value, structure.names.of(agent, event.place)) for agent in record.agents)
         has_own = any(link.value for link in record.objects)
-        objects = () if has_own else inferred_objects(event, structure, self.options)
-        return Given(objects, tuple(pair for pair in names if pair[1]))
+        package = structure.objects.package_of(event.place.part)
+        objects = () if has_own else inferred_objects(event, structure, self.options, package)
+        return Given(objects, tuple(pair for pair in names if pair[1]), package)
 
 
 class FileReferences:
@@ -125,9 +136,16 @@ class FileReferences:
         )
         whole = Given()
         for (facts,) in rows:
-            objects, names = pickle.loads(facts)
-            whole = Given(links.joined(whole.objects, objects), whole.names or names)
+            objects, names, package = pickle.loads(facts)
+            objects = links.joined(whole.objects, objects)
+            whole = Given(objects, whole.names or names, whole.package or package)
         return whole
+
+    def descriptions(self) -> Iterator[tuple[Described, str]]:
+        """Yield the objects of a METS and of the files that it names, each with its package."""
+        query = "SELECT facts FROM described WHERE file = ? ORDER BY rowid"
+        for (facts,) in self._references.tables.execute(query, [self._file]):
+            yield pickle.loads(facts)
 
     def _is_in(self, table: str) -> bool:
         query = f"SELECT 1 FROM {table} WHERE file = ?"

@@ -21,6 +21,10 @@ class Role(Enum):
     IDENTIFIER = auto()
     #: An object's ``linkingEventIdentifier``.
     POINTER = auto()
+    #: An object's ``objectCharacteristics``.
+    CHARACTERISTICS = auto()
+    #: A part of an object, or of its characteristics, that its description keeps.
+    FACT = auto()
     #: A name that shows its parent or grandparent to be a PREMIS event or agent.
     SIGN = auto()
     METS = auto()
@@ -34,12 +38,16 @@ class Role(Enum):
 
 
 #: The elements that are read whole, at their end.
-WHOLE = (Role.EVENT, Role.AGENT, Role.IDENTIFIER, Role.POINTER)
-OF_AN_OBJECT = (Role.IDENTIFIER, Role.POINTER)
+WHOLE = (Role.EVENT, Role.AGENT, Role.IDENTIFIER, Role.POINTER, Role.FACT)
+OF_AN_OBJECT = (Role.IDENTIFIER, Role.POINTER, Role.CHARACTERISTICS, Role.FACT)
 OF_METS = (Role.SECTION, Role.BIN_DATA, Role.MD_REF, Role.IN_METS)
 
 _ENTITIES = {"premis": Role.PREMIS, "event": Role.EVENT, "agent": Role.AGENT, "object": Role.OBJECT}
 _OBJECT_PARTS = {"objectIdentifier": Role.IDENTIFIER, "linkingEventIdentifier": Role.POINTER}
+_OBJECT_PARTS["objectCharacteristics"] = Role.CHARACTERISTICS
+_OBJECT_PARTS |= dict.fromkeys(("originalName", "relationship", "objectCategory"), Role.FACT)
+_OBJECT_PARTS |= dict.fromkeys(("environmentFunction", "environmentDesignation"), Role.FACT)
+_OBJECT_PARTS |= dict.fromkeys(("fixity", "size", "format"), Role.FACT)
 _METS = {"mets": Role.METS, "binData": Role.BIN_DATA, "mdRef": Role.MD_REF}
 _METS |= dict.fromkeys(mets.SECTIONS, Role.SECTION)
 

@@ -11,6 +11,7 @@ from ..errors import Invalid
 from ..premis.versions import split_name
 from . import marks, mets, other_namespaces, roles
 from .bin_data import BinData
+from .objects import OpenObject
 from .parsing import Element, Visitor, visit, visit_children
 from .roles import Role
 from .scanning import Origin, Reading, Scan, read_identifier
@@ -48,7 +49,7 @@ class Scanner(Visitor):
         self.open: list[OpenElement] = []
         self._outermost = Context(any_namespace=any_namespace)
         self._count = 0
-        self._identified_objects: set[int] = set()
+        self._objects: list[OpenObject] = []
         self._bin_data: BinData | None = None
 
     def read(self, chunks: Iterable[bytes]) -> None:
@@ -77,15 +78,20 @@ class Scanner(Visitor):
         role, is_foreign = roles.role_of(str(element.tag), context.any_namespace)
         self._count += 1
         if role in roles.OF_AN_OBJECT:
-            if parent and parent.role is Role.OBJECT and (parent.is_foreign or not is_foreign):
+            holders = (Role.OBJECT, Role.CHARACTERISTICS) if role is Role.FACT else (Role.OBJECT,)
+            if parent and parent.role in holders and (parent.is_foreign or not is_foreign):
                 is_foreign = parent.is_foreign
             else:
                 role = Role.NONE
         elif role in roles.OF_METS:
             context = self._in_mets(element, role, context)
+        elif role is Role.OBJECT:
+            self._objects.append(OpenObject.of(element))
+            self._objects[-1].facts = self.scan.take_marked_facts()
         elif role is Role.METS:
             place = Place(self._count, True, (), element.get("OBJID", "").strip())
             context = context._replace(place=place, any_namespace=False)
+            self.scan.structure.objects.add_from_mets(element, "mets", self._count, 0, place.part)
         elif role is Role.PREMIS:
             context = self._in_premis(is_foreign, context)
         elif role is Role.SIGN:
@@ -96,7 +102,9 @@ class Scanner(Visitor):
     def end(self, element: Element) -> None:
         _, role, is_foreign, number, context = this = self.open[-1]
         try:
-            if role in roles.OF_AN_OBJECT:
+            if role is Role.FACT:
+                self._objects[-1].read(element, split_name(str(element.tag))[1])
+            elif role in (Role.IDENTIFIER, Role.POINTER):
                 self._read_part_of_object(this)
             elif role in roles.WHOLE:
                 if not is_foreign or other_namespaces.has_premis_children(element):
@@ -104,7 +112,11 @@ class Scanner(Visitor):
                 else:  # A namesake in another format, which may have PREMIS inside.
                     visit_children(element, self)
             elif role is Role.OBJECT:
-                self._identified_objects.discard(number)
+                part, line = (
+                    self._place(this, False).part,
+                    context.bin_data_line or element.sourceline,
+                )
+                self.scan.structure.objects.add_object(number, part, line, self._objects.pop())
             elif role is Role.BIN_DATA:
                 self._read_bin_data(element, context)
             elif role is Role.MD_REF:
@@ -151,6 +163,11 @@ class Scanner(Visitor):
             context = Context(place, True, *context[2:])
         elif role is Role.BIN_DATA and not self._bin_data:
             self._bin_data = BinData(element)
+        elif role is Role.IN_METS and place.in_mets:
+            name, parent = split_name(str(element.tag))[1], self.open[-1].number
+            self.scan.structure.objects.add_from_mets(
+                element, name, self._count, parent, place.part
+            )
         if named:
             self.scan.structure.add_reference(self._count, named)
             if context.bin_data_line:
@@ -191,9 +208,10 @@ class Scanner(Visitor):
         elif link == marks.EXPORT_OBJECT:
             if not origin.is_extra and not origin.reading:
                 self.scan.exports.add(this.context.place.part)
-        elif owner.number not in self._identified_objects:
-            self._identified_objects.add(owner.number)
-            self.scan.structure.add_object(owner.number, link, self._place(this, located=False))
+        else:
+            if not self._objects[-1].identifiers:
+                self.scan.structure.add_object(owner.number, link, self._place(this, located=False))
+            self._objects[-1].identifiers.setdefault(link.value, link)
 
     def _read_bin_data(self, element: Element, context: Context) -> None:
         if not self._bin_data or self._bin_data.element is not element:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from lxml import etree
 
@@ -10,6 +10,7 @@ from .. import premis
 from ..errors import Invalid
 from ..premis.parts import premis_name
 from ..records import AgentRecord, EventRecord, Link, Term
+from . import marks
 from .scope import Place
 from .spool import Spool
 from .structure import Structure
@@ -69,7 +70,7 @@ class Scan:
         self.strays = 0
         #: The line and the namespace of the first of those.
         self.first_stray: tuple[int | None, str] | None = None
-        #: The text of this service's processing instruction, until the next event takes it.
+        #: The text of this service's processing instruction, until an event or an object takes it.
         self.instruction = ""
         self._known_agents: dict[bytes, AgentRecord] = {}
 
@@ -98,6 +99,11 @@ class Scan:
             pointers.add_event(number, identifier, place, is_first=False)
         event = ScannedEvent(record, original, origin, number, place, instruction, further)
         self.events.append(event, len(original))
+
+    def take_marked_facts(self) -> dict[str, Any]:
+        """Return what an export's instruction says of the object that begins here."""
+        instruction, self.instruction = self.instruction, ""
+        return marks.object_facts(instruction) if instruction else {}
 
     def add_refused_event(self, element: Element, number: int, place: Place) -> None:
         """Note a refused event, so that what points at it does not go on to a namesake."""

@@ -6,7 +6,7 @@ import pickle
 import sqlite3
 import tempfile
 from collections.abc import Iterator
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 _Item = TypeVar("_Item")
 
@@ -42,6 +42,23 @@ class Spool(Generic[_Item]):
 
     def close(self) -> None:
         self._file.close()
+
+
+class ScratchDict:
+    """A dictionary that may outgrow memory. Its keys are texts."""
+
+    def __init__(self) -> None:
+        self._tables = scratch_tables("CREATE TABLE items (key PRIMARY KEY, value) WITHOUT ROWID;")
+
+    def get(self, key: str, default: Any = None) -> Any:
+        row = self._tables.execute("SELECT value FROM items WHERE key = ?", [key]).fetchone()
+        return pickle.loads(row[0]) if row else default
+
+    def __setitem__(self, key: str, value: Any) -> None:
+        self._tables.execute("REPLACE INTO items VALUES (?, ?)", (key, pickle.dumps(value)))
+
+    def close(self) -> None:
+        self._tables.close()
 
 
 def scratch_tables(schema: str) -> sqlite3.Connection:

@@ -5,10 +5,13 @@ from __future__ import annotations
 import json
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import Any
 
 from .. import presentation
-from ..ledger import StoredEvent
+from ..ledger import StoredEvent, StoredObject
 from ..search import Search
+from ..search.objects import object_names
+from .descriptions import descriptions_for, every_description
 from .premis_file import premis_pieces
 from .spreadsheet import csv_chunks
 
@@ -16,8 +19,9 @@ FORMATS = ("premis", "csv", "jsonl")
 
 _CHUNK = 64 * 1024
 _PLAIN_COLUMNS = ("identifier", "date_time", "type", "kind", "result")
-_LAST_COLUMNS = ("identifier_type", "sent_identifier", "added")
+_LAST_COLUMNS = ("identifier_type", "sent_identifier", "added", "copy")
 _LIST_COLUMNS = ("outcomes", "objects", "agents", "agent_names", "details", "outcome_notes")
+_COLUMNS = (*_PLAIN_COLUMNS, *_LIST_COLUMNS, *_LAST_COLUMNS, "object_names")
 
 
 def export(
@@ -26,15 +30,18 @@ def export(
     """Every match of a search. ``events`` is its walk, for a caller who wants to watch that."""
     events = search.walk() if events is None else events
     if form == "csv":
-        return csv_chunks((*_PLAIN_COLUMNS, *_LIST_COLUMNS, *_LAST_COLUMNS), map(_csv_row, events))
+        return csv_chunks(_COLUMNS, _with_names(map(_csv_row, events)))
     if form == "jsonl":
         return _joined(f"{json.dumps(presentation.event_json(e))}\n".encode() for e in events)
     whole_store = replace(search, order="ordinal", descending=False) == Search()
-    return _joined(premis_pieces(events, version, all_agents=whole_store))
+    described: Iterable[StoredObject] = ()
+    if version == 3:  # The schema wants objects first, so a search is read twice.
+        described = every_description() if whole_store else descriptions_for(search.walk())
+    return _joined(premis_pieces(events, version, all_agents=whole_store, described=described))
 
 
-def _csv_row(event: StoredEvent) -> list[object]:
-    """Several values in one cell stand on a line each."""
+def _csv_row(event: StoredEvent) -> tuple[list[Any], list[str]]:
+    """Return an event's cells, and its objects. Several values in one cell stand on a line each."""
     row, record = presentation.event_json(event), event.record
     lists = (
         [outcome["outcome"] for outcome in row["outcomes"] if outcome["outcome"]],
@@ -48,7 +55,24 @@ def _csv_row(event: StoredEvent) -> list[object]:
         *(row[name] for name in _PLAIN_COLUMNS),
         *("\n".join(values).rstrip() for values in lists),
         *(row[name] for name in _LAST_COLUMNS),
-    ]
+    ], lists[1]
+
+
+def _with_names(rows: Iterator[tuple[list[Any], list[str]]]) -> Iterator[list[Any]]:
+    """Add the objects' names to each row, looking them up for a few rows at once."""
+    while True:
+        some, size = [], 0
+        for cells, objects in rows:
+            some.append((cells, objects))
+            size += sum(len(cell) for cell in cells if cell)
+            if size > 4 * _CHUNK:
+                break
+        if not some:
+            return
+        names = object_names({name for _, objects in some for name in objects})
+        for cells, objects in some:
+            own = (names.get(name, "").replace("\n", " ") for name in objects)
+            yield [*cells, "\n".join(own).rstrip()]
 
 
 def _joined(pieces: Iterable[bytes]) -> Iterator[bytes]:

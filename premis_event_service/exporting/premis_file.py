@@ -1,4 +1,4 @@
-"""A ``premis`` document from which an import gets back the same events and agents."""
+"""A ``premis`` document from which an import gets back the same events, agents and descriptions."""
 
 from __future__ import annotations
 
@@ -8,10 +8,11 @@ from xml.sax.saxutils import unescape
 
 from .. import agent_pages, atom, ledger, premis
 from ..documents import marks
-from ..ledger import StoredAgent, StoredEvent
+from ..ledger import StoredAgent, StoredEvent, StoredObject
 from ..models import Agent
 from ..premis.versions import XSI
 from ..sql import chunks
+from .descriptions import as_premis
 
 _OPENING = (
     '<premis:premis xmlns:premis="{namespace}" xmlns:xsi="{xsi}" version="{version}">\n'
@@ -25,9 +26,13 @@ _AGENT = re.compile(rb"<premis:linkingAgentIdentifierValue>([^<]+)")
 
 
 def premis_pieces(
-    events: Iterable[StoredEvent], version: int, *, all_agents: bool
+    events: Iterable[StoredEvent],
+    version: int,
+    *,
+    all_agents: bool,
+    described: Iterable[StoredObject],
 ) -> Iterator[bytes]:
-    """The events, then every stored agent or just those that the events name."""
+    """The objects and the events, then every stored agent or just those that the events name."""
     opening = _OPENING.format(
         namespace=premis.NAMESPACES[version],
         xsi=XSI,
@@ -35,6 +40,7 @@ def premis_pieces(
         object=marks.EXPORT_OBJECT,
     )
     yield atom.DECLARATION + opening.encode()
+    yield from (as_premis(description) + b"\n" for description in described)
     named: set[bytes] = set()
     for event in events:
         xml = event.xml(version)

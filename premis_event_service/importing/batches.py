@@ -1,4 +1,4 @@
-"""Cutting a document's events or agents into batches, each of which is one transaction."""
+"""Cutting a document's events, agents or objects into batches, each of which is one transaction."""
 
 from __future__ import annotations
 
@@ -6,10 +6,11 @@ from collections.abc import Iterable, Iterator
 from typing import Generic, TypeVar
 
 from ..documents import Found
+from ..documents.objects import Described
 from ..documents.scanning import ScannedAgent
 from ..errors import Invalid
 
-Item = TypeVar("Item", Found, ScannedAgent)
+Item = TypeVar("Item", Found, ScannedAgent, Described)
 
 # A transaction holds the ledger's lock, and other writers wait for as long as it lasts.
 _MOST_ITEMS = 500
@@ -30,8 +31,16 @@ def batches(items: Iterable[Item | Invalid]) -> Iterator[Batch[Item]]:
             batch.refusals.append(item)
         else:
             batch.items.append(item)
-            size += len(item.original) + 250 * len(getattr(item.record, "objects", ()))
+            size += _size_of(item)
         if len(batch.items) + len(batch.refusals) == _MOST_ITEMS or size > _MOST_BYTES:
             yield batch
             batch, size = Batch(), 0
     yield batch
+
+
+def _size_of(item: Found | ScannedAgent | Described) -> int:
+    """Return roughly how many bytes an item takes to store."""
+    if isinstance(item, Described):
+        record = item.record
+        return 250 * (len(record.identifiers) + len(record.sources) + len(record.derivatives))
+    return len(item.original) + 250 * len(getattr(item.record, "objects", ()))

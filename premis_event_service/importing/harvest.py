@@ -31,7 +31,7 @@ class Harvest:
         self._key = identifiers.key(self._feed_url(self._filters))
 
     def run(self, progress: Callable[[int], object], *, restart: bool = False) -> None:
-        """Copy the feed's events, and then the agents.
+        """Copy the feed's events, and then the agents and the objects' descriptions.
 
         Raises ``PremisError`` where it cannot go on. What it stored until then stays.
         """
@@ -43,6 +43,8 @@ class Harvest:
             point = {"page_url": page.url, "first_event": _first_event(page)}
             HarvestPoint.objects.update_or_create(feed=self._key, defaults=point)
         self._copy_agents(is_version_4)
+        if not is_version_4:
+            self._copy_descriptions(restart)
 
     def _feed_url(self, parameters: dict[str, str]) -> str:
         query = urlencode(parameters)
@@ -85,6 +87,17 @@ class Harvest:
             raise
         for page in self._walk(first, is_version_4):
             self._store(page)
+
+    def _copy_descriptions(self, restart: bool) -> None:
+        """Copy those that have changed since the last harvest. An older service has none."""
+        url = f"{self.base}object/feed/"
+        key = identifiers.key(url)
+        point = None if restart else HarvestPoint.objects.filter(feed=key).first()
+        start = self.transport.follow(self.base, point.page_url) if point else url
+        first = feeds.page_or_none(self.transport, start)
+        for page in feeds.walk(self.transport, first) if first else ():
+            self._store(page)
+            HarvestPoint.objects.update_or_create(feed=key, defaults={"page_url": page.url})
 
     def _store(self, page: FeedPage, progress: Callable[[int], object] | None = None) -> None:
         with _FeedDocument([page.body], Options(verbatim=True)) as document:

@@ -1,4 +1,4 @@
-"""Storing a document's agents and events, a few hundred to a transaction."""
+"""Storing a document's agents, objects and events, a few hundred to a transaction."""
 
 from __future__ import annotations
 
@@ -9,14 +9,16 @@ from typing import cast
 from .. import ledger, sql, store
 from ..dates import read_event_date
 from ..documents import Document, Found
+from ..documents.objects import Described
 from ..documents.scanning import ScannedAgent
 from ..errors import Invalid, PremisError
 from ..ledger import StoredAgent, Writer, format
-from ..store import mysql_limits, row_checks
+from ..store import mysql_limits, objects, row_checks
 from ..store.recording import Prepared
 from . import plans
 from .batches import Batch, Item, batches
 from .naming import SentIdentifiers, identified
+from .object_plans import ObjectPlan
 from .rehearsal import Rehearsal
 from .report import Report
 
@@ -55,6 +57,8 @@ class Importer:
             self.report.miss_reference(file, line, location)
         for agents in batches(document.agents()):
             self._store_batch(self._store_agents, agents)
+        for described in batches(document.objects()):
+            self._store_batch(partial(self._store_objects, document.is_verbatim), described)
         for events in batches(map(identified, document.derivable_events())):
             self._store_batch(self._store_events, events)
             if progress:
@@ -98,6 +102,7 @@ class Importer:
         for record, _ in plan.new.values():
             report.undated += read_event_date(record.date_time).start is None
             report.unlinked += not any(link.value for link in record.objects)
+            report.not_understood.note(record)
         for identifier in plan.identifiers:
             report.identifiers.append(identifier, 50)
         for refusal in plan.refusals:
@@ -125,6 +130,22 @@ class Importer:
         if plan.relinked:
             store.events.replace_all(writer, [*plan.relinked.values()])
         return plan
+
+    def _store_objects(self, verbatim: bool, batch: Sequence[Described]) -> None:
+        def work(writer: Writer) -> ObjectPlan:
+            final = plan if writer.size == ledger_size else ObjectPlan(batch, verbatim)
+            objects.write(writer, final.records, final.entries)
+            return final
+
+        ledger_size, _ = ledger.head()
+        plan = ObjectPlan(batch, verbatim, self._rehearsal.objects if self._rehearsal else None)
+        if plan.records and not self._rehearsal:
+            plan = ledger.write(work, self.by)
+        self.report.objects_described += sum(map(bool, plan.records.values()))
+        for dispute in plan.disputes:
+            self.report.dispute(self._file, *dispute)
+        for notice in plan.notices:
+            self.report.notice(self._file, *notice)
 
     def _store_agents(self, batch: Sequence[ScannedAgent]) -> None:
         new, names = self._new_agents(batch)

@@ -11,7 +11,6 @@ from typing import cast
 from .. import identifiers, ledger, settings, store
 from ..documents import Found, content
 from ..documents.document import Derivable
-from ..documents.links import ends_in_uuid
 from ..documents.spool import scratch_tables
 from ..errors import Invalid
 from ..ledger import StoredEvent, format
@@ -87,7 +86,7 @@ class SentIdentifiers:
 def _sent_identifier(found: Found) -> str:
     """The identifier that an event came with, if it was replaced and ends in a UUID."""
     sent = found.record.sent_identifier
-    if sent and not found.verbatim and ends_in_uuid(sent.value):
+    if sent and not found.verbatim and identifiers.ends_in_uuid(sent.value):
         return identifiers.canonical(sent.value)
     return ""
 

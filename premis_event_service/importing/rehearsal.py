@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from .. import identifiers
 from ..documents import Found, content
-from ..documents.spool import scratch_tables
+from ..documents.spool import ScratchDict, scratch_tables
 from ..errors import Invalid
 from ..records import AgentRecord, EventRecord
 from .plans import Plan, other_content
@@ -21,9 +21,12 @@ _TABLES = """
 class Rehearsal:
     def __init__(self) -> None:
         self._tables = scratch_tables(_TABLES)
+        #: The descriptions, as ``ObjectPlan`` keeps those that are pending.
+        self.objects = ScratchDict()
 
     def close(self) -> None:
         self._tables.close()
+        self.objects.close()
 
     def amend(self, plan: Plan, batch: Sequence[Found]) -> int:
         """Take from a plan what earlier ones would have done. Returns how many more it relinks."""

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import Any
 
 from ..documents.document import why_unread
 from ..documents.spool import Spool
 from ..errors import PremisError
+from ..not_understood import NotUnderstood
 
 Row = dict[str, Any]
 
@@ -22,10 +24,16 @@ class Report:
         self.relinked = 0
         #: Created events that have no usable date.
         self.undated = 0
+        #: Descriptions that are new, or that gained something.
+        self.objects_described = 0
+        self.not_understood = NotUnderstood()
         self.identifiers: Spool[str] = Spool()
         self.refused: Spool[Row] = Spool()
         self.renamed_agents: Spool[Row] = Spool()
         self.unread_references: Spool[Row] = Spool()
+        self.disputed: Spool[Row] = Spool()
+        #: What was left out of a description, which is no refusal.
+        self.notices: Spool[Row] = Spool()
 
     def refuse(self, file: str | None, refusal: PremisError) -> None:
         self.refused.append(_row(file, line=refusal.line, reason=refusal.reason))
@@ -38,13 +46,21 @@ class Report:
         """Note an ``mdRef`` to PREMIS whose file was not at hand."""
         self.unread_references.append(_row(file, line=line, location=location))
 
+    def dispute(self, file: str | None, line: int | None, identifier: str, algorithm: str) -> None:
+        """Note an object's identifier that came with another digest."""
+        self.disputed.append(_row(file, line=line, object=identifier, algorithm=algorithm))
+
+    def notice(self, file: str | None, line: int | None, reason: str) -> None:
+        self.notices.append(_row(file, line=line, reason=reason))
+
     def close(self) -> None:
-        for spool in (self.identifiers, self.refused, self.renamed_agents, self.unread_references):
-            spool.close()
+        for spool in vars(self).values():
+            if isinstance(spool, Spool):
+                spool.close()
 
     def json(self, may_read: bool = True) -> Iterator[str]:
         """One JSON object, in pieces: its lists are as long as the import."""
-        names = ["created", "existing", "unlinked", "agents_created"]
+        names = ["created", "existing", "unlinked", "agents_created", "objects_described"]
         names += [name for name in ("relinked", "skipped", "undated") if getattr(self, name)]
         yield json.dumps({name: getattr(self, name) for name in names}).removesuffix("}")
         yield from _json_list("identifiers", self.identifiers)
@@ -55,12 +71,15 @@ class Report:
                 {k: v for k, v in row.items() if k not in hidden} for row in self.renamed_agents
             )
             yield from _json_list("renamed_agents", rows)
-        if self.unread_references:
-            yield from _json_list("unread_references", self.unread_references)
+        for name in ("unread_references", "disputed", "notices"):
+            if getattr(self, name):
+                yield from _json_list(name, getattr(self, name))
+        if self.not_understood:
+            yield f', "not_understood": {json.dumps(self.not_understood.commonest())}'
         yield "}\n"
 
     def problems(self) -> Iterator[str]:
-        """Yield ``file:line: reason`` for each renamed agent, unread reference and refusal."""
+        """Yield ``file:line: reason`` for each refusal, and all else that needs a look."""
         for row in self.renamed_agents:
             yield _line(
                 row,
@@ -69,7 +88,14 @@ class Report:
             )
         for row in self.unread_references:
             yield _line(row, why_unread(row["location"]))
-        for row in self.refused:
+        for row in self.disputed:
+            yield _line(
+                row,
+                f"The object {row['object']!r} has another {row['algorithm']} digest here than "
+                "before, so it is disputed. If packages reuse identifiers, import them into an "
+                "empty store with --qualify. Otherwise save its description in the admin.",
+            )
+        for row in chain(self.notices, self.refused):
             yield _line(row, row["reason"])
 
     def summary(self) -> str:
@@ -80,14 +106,17 @@ class Report:
             "Events already stored": self.existing,
             "  linked to a further object": self.relinked,
             "Agents created": self.agents_created,
+            "Objects described": self.objects_described,
+            "  disputed": len(self.disputed),
             "Files skipped (no PREMIS)": self.skipped,
             "Refused": len(self.refused),
         }
-        return "".join(
+        lines = [
             f"{label + ':':<30}{count:>10,}\n"
             for label, count in counts.items()
             if count or label.startswith(("Events", "Agents", "Refused"))
-        )
+        ]
+        return "".join(lines + [f"{it}\n" for it in self.not_understood.sentences()])
 
 
 def _row(file: str | None, **row: Any) -> Row:

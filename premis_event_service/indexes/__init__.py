@@ -14,20 +14,34 @@ from ..models.ledger import IndexVersion
 from .agents import AgentsIndex
 from .aliases import AliasesIndex
 from .base import Change, Index
+from .derivations import DerivationsIndex
+from .descriptions import DescriptionsIndex
 from .events import EventsIndex
 from .facets import FacetsIndex
 from .objects import ObjectsIndex
+from .words import WordsIndex
 
-#: The facets come first, because the others use their numbers.
-INDEXES: list[Index] = [FacetsIndex(), EventsIndex(), AgentsIndex(), AliasesIndex(), ObjectsIndex()]
+#: The facets come first, because others use their numbers. The objects need the descriptions.
+INDEXES: list[Index] = [
+    FacetsIndex(),
+    EventsIndex(),
+    AgentsIndex(),
+    AliasesIndex(),
+    DescriptionsIndex(),
+    ObjectsIndex(),
+    DerivationsIndex(),
+    WordsIndex(),
+]
 
 #: The databases in which this process has found the indexes built.
 _found_built: set[str] = set()
 
 
-def apply(using: str, removed: Sequence[Entry] = (), added: Sequence[Entry] = ()) -> None:
+def apply(
+    using: str, removed: Sequence[Entry] = (), added: Sequence[Entry] = (), is_rebuild: bool = False
+) -> None:
     """Take versions out of every index, and put others in. The caller holds the ledger's lock."""
-    change = Change(using, removed, added)
+    change = Change(using, removed, added, is_rebuild)
     for index in INDEXES:
         index.apply(change)
 

@@ -101,6 +101,8 @@ def _damaged(using: str) -> list[int]:
     """Return the numbers of the known agents whose rows are not as they were written."""
     return [
         number
-        for number, name, page_of in rows_of(using, KnownAgent, ["identifier", "page_of"])
+        for number, name, page_of in rows_of(
+            KnownAgent.objects.using(using), ["identifier", "page_of"]
+        )
         if not isinstance(name, str) or page_of != agent_pages.page_key(name)
     ]

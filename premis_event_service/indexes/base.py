@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from .. import sql
-from ..ledger import Entry, StoredAgent, StoredEvent
+from ..ledger import Entry, StoredAgent, StoredEvent, StoredObject
 from ..models.indexes import IndexTable
 from ..spellings import Spelling
 from .comparison import Comparison
@@ -23,17 +23,23 @@ class FacetColumns(NamedTuple):
 
 
 class Change:
-    """Versions of events and agents that leave the store, and others that enter it.
+    """Versions of events, agents and descriptions that leave the store, and others that enter it.
 
     A replacement is one of each. The entry that records a removal is in neither.
     """
 
-    def __init__(self, using: str, removed: Sequence[Entry], added: Sequence[Entry]) -> None:
+    def __init__(
+        self, using: str, removed: Sequence[Entry], added: Sequence[Entry], is_rebuild: bool = False
+    ) -> None:
         self.using = using
+        #: Whether ``reindex`` is running, so that ``after_rebuild`` will follow.
+        self.is_rebuild = is_rebuild
         self.removed_events = [entry for entry in removed if isinstance(entry, StoredEvent)]
         self.added_events = [entry for entry in added if isinstance(entry, StoredEvent)]
         self.removed_agents = [entry for entry in removed if isinstance(entry, StoredAgent)]
         self.added_agents = [entry for entry in added if isinstance(entry, StoredAgent)]
+        self.removed_objects = [entry for entry in removed if isinstance(entry, StoredObject)]
+        self.added_objects = [entry for entry in added if isinstance(entry, StoredObject)]
         #: The facet of each event's ``spelling``. ``FacetsIndex`` fills this in for the others.
         self.facets: dict[Spelling, FacetColumns] = {}
 
@@ -76,6 +82,9 @@ class Index(ABC):
 
     def after_rebuild(self, using: str) -> None:  # noqa: B027
         """For ``reindex``: drop whatever ``before_rebuild`` kept that is no longer in use."""
+
+    def after_purge(self, using: str) -> None:  # noqa: B027
+        """For ``purge``: erase what the database itself keeps of rows that ``apply`` deleted."""
 
 
 def add_to_tally(

@@ -41,15 +41,19 @@ class Comparison:
         else:
             self.reject(model)
 
-    def find_rows(self, model: Model, columns: Sequence[str]) -> None:
+    def find_rows(self, model: Model, columns: Sequence[str], at_once: int = 5000) -> None:
         """Note every row of a table."""
-        for row in rows_of(self.using, model, columns):
+        for row in self.rows(model, columns, at_once):
             self.find(model, row[1:])
 
     def find_totals(self, model: Model, key: Sequence[str]) -> None:
         """Note every row of a tally."""
-        for _, total, *values in rows_of(self.using, model, ["total", *key]):
+        for _, total, *values in self.rows(model, ["total", *key]):
             self.find(model, values, total)
+
+    def rows(self, model: Any, columns: Sequence[str], at_once: int = 5000) -> Iterator[Any]:
+        """Yield the primary key and some columns of every row of a table."""
+        return rows_of(model.objects.using(self.using), columns, at_once)
 
     def reject(self, model: Model) -> None:
         """Note that a table is wrong, whatever its sum."""
@@ -64,13 +68,15 @@ class Comparison:
         return int.from_bytes(digest.digest(), "big")
 
 
-def rows_of(using: str, model: Any, columns: Sequence[str] = ()) -> Iterator[tuple[Any, ...]]:
+def rows_of(
+    table: models.QuerySet[Any], columns: Sequence[str] = (), at_once: int = 5000
+) -> Iterator[tuple[Any, ...]]:
     """Yield each row's primary key and some columns, in order, reading a few thousand at a time.
 
     ``QuerySet.iterator()`` would not do: MySQL's driver holds a whole result in memory.
     """
-    rows = model.objects.using(using).order_by("pk").values_list("pk", *columns)
-    page = list(rows[:5000])
+    rows = table.order_by("pk").values_list("pk", *columns)
+    page = list(rows[:at_once])
     while page:
         yield from page
-        page = list(rows.filter(pk__gt=page[-1][0])[:5000])
+        page = list(rows.filter(pk__gt=page[-1][0])[:at_once])

@@ -51,7 +51,7 @@ class FacetsIndex(Index):
             comparison.expect(Facet, spellings.encode(spelling), total)
 
     def read_tables(self, comparison: Comparison) -> None:
-        for _, total, *values in rows_of(comparison.using, Facet, ["total", *_COLUMNS]):
+        for _, total, *values in comparison.rows(Facet, ["total", *_COLUMNS]):
             stored = dict(zip(_COLUMNS, values, strict=True))
             comparison.find(Facet, values[:2], total)
             right = _corrected(stored)
@@ -63,7 +63,7 @@ class FacetsIndex(Index):
 
     def before_rebuild(self, using: str) -> None:
         """Keep each facet's number, which a running search may hold, and renew its meaning."""
-        for some in sql.chunks(rows_of(using, Facet, _COLUMNS)):
+        for some in sql.chunks(rows_of(Facet.objects.using(using), _COLUMNS)):
             stored = {row[0]: dict(zip(_COLUMNS, row[1:], strict=True)) for row in some}
             right = {number: _corrected(row) for number, row in stored.items()}
             sql.delete(using, Facet, "id", [number for number in right if not right[number]])
@@ -78,7 +78,7 @@ class FacetsIndex(Index):
 def meaning_of(spelling: Spelling) -> tuple[str, str]:
     """Return a spelling's kind, or "" if that is unknown, and its result, by today's settings."""
     vocabulary = settings.vocabulary()
-    return vocabulary.kind(spelling.type) or "", vocabulary.result(spelling.outcomes)
+    return vocabulary.kind(spelling.type) or "", vocabulary.result(spelling.outcomes, spelling.type)
 
 
 def row_of(spelling: Spelling) -> dict[str, Any]:

@@ -1,163 +1,182 @@
-"""The index of the objects that events name: each one's events, and its fixity status."""
+"""The index of known objects: each one's events, its package, and its fixity status.
+
+``known_objects`` has the rows, ``object_links`` the events, ``packages`` what follows from the
+descriptions, and ``fixity_status`` the rules. This puts them in order.
+"""
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
-from itertools import count
-from typing import Any
+from collections.abc import Collection, Mapping
 
-from .. import identifiers, instants, settings, sql, vocabulary
-from ..ledger.damage import require_numbers
-from ..models.indexes import FixityTally, KnownObject, ObjectEvent
-from ..records import EventRecord
-from . import facets
-from .base import Change, Index, add_to_tally
+from .. import sql
+from ..ledger import Damaged
+from ..models.objects import Description, FixityTally, FurtherCopy, KnownObject, ObjectEvent
+from . import descriptions, known_objects, object_links, packages
+from .base import Change, Index
 from .comparison import Comparison, rows_of
-from .fixity_status import Summary, effect_of
+from .known_objects import State, Stored
 
-_LINK_COLUMNS = ("object", "instant", "ordinal", "facet", "roles")
-_TALLY_KEY = ("standing", "month")
-_ROLE_BITS = {
-    **dict.fromkeys(("source", "sou", "input"), ObjectEvent.SOURCE),
-    **dict.fromkeys(("outcome", "out", "output"), ObjectEvent.OUTCOME),
-}
-_NO_EVENTS = Summary()
-_LINKS_PER_QUERY = 50_000
+_UNKNOWN = State()
 
 
 class ObjectsIndex(Index):
     name = "objects"
-    models = (KnownObject, ObjectEvent, FixityTally)
+    version = 2
+    models = (KnownObject, ObjectEvent, FixityTally, FurtherCopy)
 
     def apply(self, change: Change) -> None:
-        using = change.using
-        numbers, before = _known(change)
-        require_numbers(value for summary in before.values() for value in summary)
-        after = before | _unlink(change, numbers)
-        meanings = settings.vocabulary()
-        for event in change.added_events:
-            effect = effect_of(event.spelling, meanings)
-            for name in objects_of(event.record):
-                summary = after.get(name, _NO_EVENTS)
-                after[name] = summary.with_event(event.instant, event.ordinal, effect)
-
-        rows = {name: _row(name, summary) for name, summary in after.items() if summary.events}
-        changed = [row | {"id": numbers[name]} for name, row in rows.items() if name in before]
-        new = [row for name, row in rows.items() if name not in before]
-        sql.delete(using, KnownObject, "id", [numbers[name] for name in before if name not in rows])
-        sql.insert_or_update(using, KnownObject, changed, ["id"], replace=Summary._fields)
-        numbers |= sql.insert_numbered(using, KnownObject, new, "identifier")
-        sql.insert(using, ObjectEvent, _links(change, numbers))
-        totals = _totals(after.values())
-        totals.subtract(_totals(before.values()))
-        add_to_tally(using, FixityTally, _TALLY_KEY, totals)
+        if change.removed_objects or change.added_objects:
+            _apply_descriptions(change)
+        if change.removed_events or change.added_events:
+            _apply_events(change)
 
     def expect(self, change: Change, comparison: Comparison) -> None:
-        for row in _links(change, _known(change)[0]):
-            comparison.expect(ObjectEvent, row.values())
+        using = change.using
+        described = {it.identifier for it in change.added_objects}
+        described |= {it.record.within for it in change.added_objects} - {""}
+        meant = descriptions.resolve(using, object_links.names_in(change.added_events) | described)
+        columns = ["identifier", "id"]
+        numbers = dict(sql.select(using, KnownObject, columns, "identifier", set(meant.values())))
+        if any(meant[name] not in numbers for name in described):
+            comparison.reject(KnownObject)
+        for event in change.added_events:
+            for name, link in object_links.links_of(change, event):
+                comparison.expect(ObjectEvent, [numbers.get(meant[name]), *link.values()])
 
     def read_tables(self, comparison: Comparison) -> None:
-        comparison.find_rows(ObjectEvent, _LINK_COLUMNS)
-        comparison.find_totals(FixityTally, _TALLY_KEY)
-        # Each object's own row, and so the tally, follows from its links.
-        columns = ["identifier", "tail", *Summary._fields]
-        for some in sql.chunks(rows_of(comparison.using, KnownObject, columns)):
-            summaries = _summarise(comparison.using, [row[0] for row in some])
+        comparison.find_rows(ObjectEvent, object_links.COLUMNS)
+        comparison.find_rows(FurtherCopy, ["object", "place", "passed"])
+        comparison.find_totals(FixityTally, known_objects.TALLY_KEY)
+        # Each object's own row follows from its links and the descriptions, and the rest from that.
+        columns = list(known_objects.row_of("", _UNKNOWN))
+        for some in sql.chunks(comparison.rows(KnownObject, columns)):
+            try:
+                states = _worked_out(comparison.using, {row[0]: str(row[1]) for row in some})
+            except Damaged:
+                comparison.reject(KnownObject)
+                continue
             for number, *stored in some:
-                right = _row(str(stored[0]), summaries[number])
-                if stored != list(right.values()) or not right["events"]:
+                right = known_objects.row_of(str(stored[0]), states[number])
+                if stored != list(right.values()) or not states[number].is_known:
                     comparison.reject(KnownObject)
-            for key, total in _totals(summaries.values()).items():
-                comparison.expect(FixityTally, key, total)
+                for key in known_objects.totals_of([(right["standing"], right["check_instant"])]):
+                    comparison.expect(FixityTally, key)
+                for row in known_objects.further_copies(number, states[number]):
+                    comparison.expect(FurtherCopy, row.values())
 
     def before_rebuild(self, using: str) -> None:
         """Keep each object's number, which a running export or a report's cursor may hold."""
-        rows = rows_of(using, KnownObject, ["identifier", "tail"])
-        damaged = [n for n, name, tail in rows if not isinstance(name, str) or tail != _tail(name)]
+        rows = rows_of(KnownObject.objects.using(using), ["identifier", "tail"])
+        tail_of = known_objects.tail_of
+        damaged = [
+            n for n, name, tail in rows if not isinstance(name, str) or tail != tail_of(name)
+        ]
         sql.delete(using, KnownObject, "id", damaged)
-        KnownObject.objects.using(using).update(**_NO_EVENTS._asdict())
-        sql.delete_all(using, ObjectEvent)
-        sql.delete_all(using, FixityTally)
+        blank = known_objects.row_of("", _UNKNOWN)
+        del blank["identifier"], blank["tail"]
+        KnownObject.objects.using(using).update(**blank)
+        for model in (ObjectEvent, FixityTally, FurtherCopy):
+            sql.delete_all(using, model)
 
     def after_rebuild(self, using: str) -> None:
-        KnownObject.objects.using(using).filter(events=0).delete()
+        known_objects.delete_unknown(using)
 
 
-def objects_of(record: EventRecord) -> dict[str, int]:
-    """Return the identifiers of an event's objects, each with its ``ObjectEvent.roles``."""
-    roles: dict[str, int] = {}
-    for link in record.objects:
-        if link.value:
-            bits = roles.get(link.value, 0)
-            for role in link.roles:
-                for spelling in (role.value, role.value_uri):
-                    bits |= _ROLE_BITS.get(vocabulary.label(spelling).lower(), 0)
-            roles[link.value] = bits
-    return roles
+def _apply_events(change: Change) -> None:
+    using = change.using
+    names = object_links.names_in(change.removed_events + change.added_events)
+    rows = known_objects.read(using, "identifier", names)
+    # An identifier that means another object has no row of its own, except during a rebuild.
+    unknown = {name for name in names if name not in rows or not rows[name].state.is_known}
+    meant = {name: name for name in names} | descriptions.resolve(using, unknown)
+    rows |= known_objects.read(using, "identifier", set(meant.values()) - names)
+
+    states = {name: it.state for name, it in rows.items()} | _unlink(change, meant, rows)
+    links = []
+    for event in change.added_events:
+        met = set()
+        for name, link in object_links.links_of(change, event):
+            own = meant[name]
+            states[own] = states.get(own, _UNKNOWN).with_link(link, own not in met)
+            links.append((own, link))
+            met.add(own)
+    numbers = known_objects.save(using, rows, states)
+    sql.insert(using, ObjectEvent, [{"object": numbers[name], **link} for name, link in links])
+    packages.hand_down(using, _changed_packages(rows, states))
+    if change.removed_events:
+        known_objects.delete_unknown(using, [numbers[n] for n in states if not states[n].is_known])
 
 
-def _known(change: Change) -> tuple[dict[str, int], dict[str, Summary]]:
-    """Return the numbers and the summaries of those of the change's objects that have a row."""
-    names = {link.value for event, _ in change.signed_events() for link in event.record.objects}
-    columns = ["identifier", "id", *Summary._fields]
-    rows = sql.select(change.using, KnownObject, columns, "identifier", names)
-    return {row[0]: row[1] for row in rows}, {row[0]: Summary(*row[2:]) for row in rows}
-
-
-def _unlink(change: Change, numbers: Mapping[str, int]) -> dict[str, Summary]:
-    """Delete the removed events' links, and return the summaries that their objects now have."""
-    links = [(name, it) for it in change.removed_events for name in objects_of(it.record)]
-    links = [(name, event) for name, event in links if name in numbers]
-    rows = [{"object": numbers[n], "instant": it.instant, "ordinal": it.ordinal} for n, it in links]
-    sql.delete_matching(change.using, ObjectEvent, rows)
-    # What a removed event had outweighed cannot be told from a summary.
-    summaries = _summarise(change.using, {row["object"] for row in rows})
-    return {name: summaries[numbers[name]] for name, _ in links}
-
-
-def _summarise(using: str, numbers: Collection[int]) -> dict[int, Summary]:
-    """Work out the summaries of objects from their links."""
-    summaries, meanings = dict.fromkeys(numbers, _NO_EVENTS), settings.vocabulary()
-    columns = _LINK_COLUMNS[:4]
-    for some in sql.chunks(numbers):
-        links = ObjectEvent.objects.using(using).filter(object__in=some).order_by(*columns)
-        for start in count(0, _LINKS_PER_QUERY):
-            rows = list(links.values_list(*columns)[start : start + _LINKS_PER_QUERY])
-            spellings = facets.spellings_of(using, {row[3] for row in rows})
-            effects = {facet: effect_of(it, meanings) for facet, it in spellings.items()}
-            for number, instant, ordinal, facet in rows:
-                if isinstance(instant, int) and isinstance(ordinal, int):  # Else verify reports it.
-                    summary = summaries[number]
-                    summaries[number] = summary.with_event(instant, ordinal, effects.get(facet))
-            if len(rows) < _LINKS_PER_QUERY:
-                break
-    return summaries
-
-
-def _row(name: str, summary: Summary) -> dict[str, Any]:
-    return {"identifier": name, "tail": _tail(name), **summary._asdict()}
-
-
-def _links(change: Change, numbers: Mapping[str, int]) -> list[dict[str, Any]]:
-    return [
-        {
-            "object": numbers.get(name),
-            "instant": event.instant,
-            "ordinal": event.ordinal,
-            "facet": change.facets[event.spelling].facet,
-            "roles": roles,
-        }
-        for event in change.added_events
-        for name, roles in objects_of(event.record).items()
+def _unlink(
+    change: Change, meant: Mapping[str, str], rows: Mapping[str, Stored]
+) -> dict[str, State]:
+    """Delete the removed events' links, and return the states that their objects now have."""
+    links = [
+        (rows[meant[name]], event)
+        for event in change.removed_events
+        for name in object_links.names_in([event])
+        if meant[name] in rows
     ]
+    keys = [{"object": it.number, "instant": e.instant, "ordinal": e.ordinal} for it, e in links]
+    sql.delete_matching(change.using, ObjectEvent, keys)
+    return _summed_up(change.using, [row for row, _ in links])
 
 
-def _totals(summaries: Iterable[Summary]) -> Counter[tuple[Any, ...]]:
-    in_use = (summary for summary in summaries if summary.events)
-    return Counter((it.standing, instants.month_of(it.check_instant)) for it in in_use)
+def _apply_descriptions(change: Change) -> None:
+    """Follow descriptions that ``DescriptionsIndex`` has just taken in."""
+    using = change.using
+    records = [it.record for it in change.removed_objects + change.added_objects]
+    names = {link.value for record in records for link in record.identifiers}
+    meant = descriptions.resolve(using, names | {it.within for it in records if it.within})
+    former = _former_meanings(change, names)
+    touched = set(meant.values()).union(*former.values())
+    rows = known_objects.read(using, "identifier", touched)
+    blanks = dict.fromkeys(set(meant.values()) - rows.keys(), _UNKNOWN)
+    numbers = known_objects.save(using, {}, blanks) | {n: it.number for n, it in rows.items()}
+
+    relinked: set[str] = set()
+    for name in names:
+        others = [rows[it] for it in former[name] - {meant[name]} if it in rows]
+        if with_events := [it for it in others if it.state.events]:
+            object_links.move(using, name, [it.number for it in with_events], numbers[meant[name]])
+            relinked |= {meant[name], *(it.identifier for it in with_events)}
+        if others:
+            members = sql.select(using, Description, ["identifier"], "within", [name])
+            touched.update(member for (member,) in members)
+
+    rows = known_objects.read(using, "identifier", touched)
+    states = {name: it.state for name, it in rows.items()}
+    states = packages.as_described(using, states | _summed_up(using, [rows[n] for n in relinked]))
+    numbers = known_objects.save(using, rows, states)
+    placed = known_objects.read(using, "identifier", touched)
+    known_objects.save(using, placed, packages.as_placed(using, placed))
+    packages.hand_down(using, _changed_packages(rows, states))
+    if not change.is_rebuild:
+        known_objects.delete_unknown(using, numbers.values())
 
 
-def _tail(identifier: str) -> int | None:
-    _, slash, tail = identifier.rpartition("/")
-    return identifiers.key(tail) if slash and tail else None
+def _former_meanings(change: Change, names: set[str]) -> dict[str, set[str]]:
+    """Return the objects that each name may have meant before the change: its own, or one other."""
+    claims = descriptions.claims(change.using, names)
+    for versions, amend in ((change.added_objects, set.discard), (change.removed_objects, set.add)):
+        for described in versions:
+            for link in described.record.identifiers[1:]:
+                amend(claims[link.value], described.identifier)
+    return {name: {name} | (claims[name] if len(claims[name]) == 1 else set()) for name in names}
+
+
+def _summed_up(using: str, rows: Collection[Stored]) -> dict[str, State]:
+    states = object_links.summed_up(using, {it.number: it.state for it in rows})
+    return {it.identifier: states[it.number] for it in rows}
+
+
+def _changed_packages(rows: Mapping[str, Stored], states: Mapping[str, State]) -> list[int]:
+    return [it.number for n, it in rows.items() if packages.affects_members(it.state, states[n])]
+
+
+def _worked_out(using: str, names: Mapping[int, str]) -> dict[int, State]:
+    """Return the states that the other tables call for, from objects' identifiers by number."""
+    linked = object_links.summed_up(using, dict.fromkeys(names, _UNKNOWN))
+    described = packages.as_described(using, {names[n]: state for n, state in linked.items()})
+    rows = {str(n): Stored(n, name, described[name], 0, 0) for n, name in names.items()}
+    return {int(number): state for number, state in packages.as_placed(using, rows).items()}

@@ -3,7 +3,7 @@
 from . import format
 from .appending import Draft, Writer, write, writing
 from .damage import Damaged
-from .entries import Entry, StoredAgent, StoredEvent
+from .entries import Entry, StoredAgent, StoredEvent, StoredObject
 from .finding import (
     entries_by_number,
     find_agent,
@@ -23,6 +23,7 @@ __all__ = [
     "Entry",
     "StoredAgent",
     "StoredEvent",
+    "StoredObject",
     "Writer",
     "entries_by_number",
     "find_agent",

@@ -1,4 +1,4 @@
-"""Ledger entries as they are read: the events and agents that they hold."""
+"""Ledger entries as they are read: the events, agents and descriptions that they hold."""
 
 from __future__ import annotations
 
@@ -10,9 +10,9 @@ from typing import Any
 from django.utils.functional import cached_property  # The standard one locks, before 3.12.
 from lxml import etree
 
-from .. import premis
+from .. import descriptions, premis
 from ..errors import Invalid, quoted
-from ..records import AgentRecord, EventRecord, Link, Term
+from ..records import AgentRecord, EventRecord, Link, ObjectRecord, Term
 from ..spellings import Spelling
 from . import format
 from .damage import Damaged
@@ -165,6 +165,17 @@ class StoredAgent(Entry):
             raise self.damage() from None
 
 
+class StoredObject(Entry):
+    """A version of an object's description."""
+
+    @cached_property
+    def record(self) -> ObjectRecord:
+        try:
+            return descriptions.from_facts(self.facts)
+        except ValueError:
+            raise self.damage() from None
+
+
 def as_bytes(value: Any) -> bytes:
     """Return a binary column's bytes, or none if SQL has put something else into it."""
     return bytes(value) if isinstance(value, bytes | memoryview) else b""
@@ -187,4 +198,8 @@ def event_facts(
     return facts
 
 
-_CLASSES: dict[str, type[Entry]] = {format.EVENT: StoredEvent, format.AGENT: StoredAgent}
+_CLASSES: dict[str, type[Entry]] = {
+    format.EVENT: StoredEvent,
+    format.AGENT: StoredAgent,
+    format.OBJECT: StoredObject,
+}

@@ -21,7 +21,7 @@ GENESIS = bytes(32)
 SALT_SIZE = 16
 
 #: What an entry can be about. Entries about the store stand around the rows adopted from 4.0.
-SUBJECTS = EVENT, AGENT, STORE = "event", "agent", "store"
+SUBJECTS = EVENT, AGENT, OBJECT, STORE = "event", "agent", "object", "store"
 
 ADD, REPLACE, REMOVE, PURGE = "add", "replace", "remove", "purge"
 #: A row that 4.0 wrote, and one that turned up later with no entry.

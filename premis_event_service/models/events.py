@@ -112,7 +112,7 @@ class Event(RecordedModel):
         terms = list(stored.spelling.outcomes) if stored else []
         if not terms or terms[0].value != self.event_outcome.strip():
             terms[:1] = [Term(self.event_outcome)]
-        return vocabulary.result(terms) == "success"
+        return vocabulary.result(terms, Term(self.event_type)) == "success"
 
     def link_objects_string(self) -> str:
         """The identifiers of the event's objects, one a line."""

@@ -10,8 +10,10 @@ from django.db.backends.base.base import BaseDatabaseWrapper
 if TYPE_CHECKING:
     _CharField = models.CharField[str, str]
     _BigIntegerField = models.BigIntegerField[int, int]
+    _TextField = models.TextField[str, str]
 else:
     _CharField, _BigIntegerField = models.CharField, models.BigIntegerField
+    _TextField = models.TextField
 
 
 class IdentifierField(_CharField):
@@ -44,3 +46,13 @@ class ShortBinaryField(models.BinaryField):
         if connection.vendor == "mysql":
             return f"varbinary({self.max_length})"
         return super().db_type(connection)
+
+
+class TokensField(_TextField):
+    """``fulltext.tokens_of`` some texts, with spaces between. PostgreSQL keeps a ``tsvector``."""
+
+    def db_type(self, connection: BaseDatabaseWrapper) -> str | None:
+        return "tsvector" if connection.vendor == "postgresql" else super().db_type(connection)
+
+    def from_db_value(self, value: Any, expression: Any, connection: BaseDatabaseWrapper) -> Any:
+        return value.replace("'", "") if connection.vendor == "postgresql" else value

@@ -2,7 +2,7 @@
 
 Each belongs to one class in ``premis_event_service.indexes``. They refer to each other by plain
 numbers, because a foreign key would cost every write a look-up, and an index that no search uses.
-Times are instants (see ``instants``).
+Times are instants (see ``instants``). Those about objects and words have modules of their own.
 """
 
 from __future__ import annotations
@@ -60,7 +60,8 @@ class EventColumns(Meaning):
         abstract = True
 
 
-def _index(name: str, fields: str) -> models.Index:
+def table_index(name: str, fields: str) -> models.Index:
+    """Return a database's own index on some columns, which are given with spaces between."""
     return models.Index(fields=fields.split(), name=f"premis_{name}")
 
 
@@ -75,16 +76,16 @@ class EventIndex(EventColumns):
     class Meta(IndexTable.Meta):
         # The columns after the ordinal let a second filter be applied without reading the row.
         indexes = (
-            _index("by_instant", "instant ordinal kind result month added"),
-            _index("by_added", "added ordinal kind result"),
-            _index("by_month", "month ordinal kind result"),
-            _index("by_kind_instant", "kind instant ordinal result month"),
-            _index("by_kind", "kind ordinal"),
-            _index("by_result_instant", "result instant ordinal kind month"),
-            _index("by_result", "result ordinal"),
-            _index("by_facet_instant", "facet instant ordinal month"),
-            _index("by_facet", "facet ordinal"),
-            _index("by_sent", "sent"),
+            table_index("by_instant", "instant ordinal kind result month added"),
+            table_index("by_added", "added ordinal kind result"),
+            table_index("by_month", "month ordinal kind result"),
+            table_index("by_kind_instant", "kind instant ordinal result month"),
+            table_index("by_kind", "kind ordinal"),
+            table_index("by_result_instant", "result instant ordinal kind month"),
+            table_index("by_result", "result ordinal"),
+            table_index("by_facet_instant", "facet instant ordinal month"),
+            table_index("by_facet", "facet ordinal"),
+            table_index("by_sent", "sent"),
         )
 
 
@@ -125,8 +126,8 @@ class AgentEvent(EventColumns):
 
     class Meta(IndexTable.Meta):
         indexes = (
-            _index("by_agent_instant", "agent instant ordinal kind result month added"),
-            _index("by_agent", "agent ordinal kind result instant month added"),
+            table_index("by_agent_instant", "agent instant ordinal kind result month added"),
+            table_index("by_agent", "agent ordinal kind result instant month added"),
         )
 
 
@@ -152,61 +153,3 @@ class AgentAlias(IndexTable):
     alias = models.BigIntegerField(db_index=True)
     #: The number of the agent's latest ledger entry.
     entry = models.BigIntegerField(db_index=True)
-
-
-class KnownObject(IndexTable):
-    """An object that at least one event names, and how it stands."""
-
-    class Standing(models.IntegerChoices):
-        """A fixity status apart from age: whether ``PASSED`` is overdue depends on who asks."""
-
-        FAILED = 0
-        UNCLEAR = 1
-        PASSED = 2
-        NEVER = 3
-        RETIRED = 4
-
-    identifier = IdentifierField(max_length=255, unique=True)
-    #: The key of the identifier's last ``/`` segment, if it has more than one.
-    tail = models.BigIntegerField(null=True, db_index=True)
-    events = models.IntegerField()
-    standing = models.SmallIntegerField(choices=Standing.choices)
-    last_instant = models.BigIntegerField()
-    #: The latest fixity check. With none, these are 0, 0 and ``NEVER``.
-    check_instant = models.BigIntegerField()
-    check_ordinal = models.BigIntegerField()
-    check_standing = models.SmallIntegerField(choices=Standing.choices)
-
-    class Meta(IndexTable.Meta):
-        indexes = (_index("object_standing", "standing check_instant id"),)
-
-
-class ObjectEvent(IndexTable):
-    """An event names an object."""
-
-    SOURCE, OUTCOME = 1, 2
-
-    id = models.BigAutoField(primary_key=True)
-    object = models.IntegerField()
-    instant = models.BigIntegerField()
-    ordinal = models.BigIntegerField()
-    facet = models.IntegerField()
-    #: ``SOURCE`` and ``OUTCOME``, as bits, where the link has those roles.
-    roles = models.SmallIntegerField()
-
-    class Meta(IndexTable.Meta):
-        indexes = (_index("object_instant", "object instant ordinal facet"),)
-
-
-class FixityTally(IndexTable):
-    """How many objects have a standing, by the UTC month of their ``check_instant``."""
-
-    id = models.BigAutoField(primary_key=True)
-    standing = models.SmallIntegerField()
-    month = models.IntegerField()
-    total = models.BigIntegerField()
-
-    class Meta(IndexTable.Meta):
-        constraints = (
-            models.UniqueConstraint(fields=["standing", "month"], name="premis_fixity_tally"),
-        )

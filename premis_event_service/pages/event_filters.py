@@ -74,7 +74,9 @@ def filters_alone(form: EventSearchForm, query: Query) -> list[FilterAlone]:
 
 
 def _advice(name: str, value: Any) -> str:
-    if name in ("linked_object_id", "agent", "identifier"):
+    if name == "q":
+        return "An event must have every word, whole. An object's name is none of its words."
+    if name in ("linked_object_id", "within", "agent", "identifier"):
         return "An identifier must be whole, in its own letter case."
     return _year_advice(value).strip() if name == "end_date" else ""
 

@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 import re
+from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
 
 from .. import fixity, instants, settings
-from ..errors import quoted
 from ..forms import MAX_COUNT, PagingForm, ParameterForm
+from ..object_search import ObjectSearch
+from ..search import menus
+from ..search.fields import KindField, Menu, WordsField, one_of
+from ..search.filters import LARGEST_NUMBER
+from .words import STATUSES
 
 _CURSOR = re.compile(
     rf"({'|'.join(fixity.STATUSES)})_(-?\d{{1,18}})_(\d{{1,18}})_(\d{{1,18}})_(\d{{1,18}})",
@@ -25,21 +30,54 @@ def ignored_names(form: ParameterForm) -> list[str]:
 class LookupForm(ParameterForm):
     """What was typed into the box at the top of every page."""
 
-    q = forms.CharField(required=False)
+    q = WordsField(required=False)
+
+
+def _statuses() -> menus.Choices:
+    return [("", "Any"), *((status, STATUSES[status].label) for status in fixity.STATUSES)]
+
+
+class StatusField(forms.CharField):
+    """A fixity status."""
+
+    widget = Menu(_statuses)
+
+    def clean(self, value: Any) -> str:
+        return one_of(super().clean(value).lower(), fixity.STATUSES)
 
 
 class ObjectForm(PagingForm):
-    """A page of one object's history, or of the objects whose identifiers start with ``q``."""
+    """A page of one object's history, or of a search for objects."""
 
     id = forms.CharField(required=False)
-    q = forms.CharField(required=False)
+    q = WordsField(required=False)
+    within = forms.CharField(required=False)
+    object_format = forms.CharField(required=False, label="Format")
+    status = StatusField(required=False, label="Fixity")
+    lacking = KindField(required=False, label="Never had", widget=Menu(menus.every_kind))
     after = forms.CharField(required=False)
     max_age_days = forms.IntegerField(required=False, min_value=0, max_value=fixity.MAX_AGE_DAYS)
+
+    def filters(self) -> list[forms.BoundField]:
+        """Return the fields that a page draws after ``q``."""
+        return [self[name] for name in ("within", "object_format", "status", "lacking")]
 
     def report(self) -> fixity.FixityReport:
         """Return the fixity report by which the page gives statuses."""
         days = self.valid()["max_age_days"]
         return fixity.FixityReport() if days is None else fixity.FixityReport(days)
+
+    def search(self) -> ObjectSearch:
+        """Return the search that the parameters describe. Raises ``Invalid`` if any is wrong."""
+        names = ("id", "q", *(field.name for field in self.filters()))
+        return ObjectSearch(**{name: self.valid()[name] for name in names}, report=self.report())
+
+
+class DescriptionFeedForm(ParameterForm):
+    """A page of the descriptions that have changed after a ledger entry."""
+
+    after = forms.IntegerField(required=False, min_value=0, max_value=LARGEST_NUMBER)
+    count = forms.IntegerField(required=False, min_value=1, max_value=MAX_COUNT)
 
 
 class OverviewForm(ParameterForm):
@@ -59,16 +97,12 @@ class OverviewForm(ParameterForm):
 class FixityForm(ParameterForm):
     """The parameters of the fixity report."""
 
-    status = forms.CharField(required=False)
+    status = StatusField(required=False)
+    within = forms.CharField(required=False)
+    min_copies = forms.IntegerField(required=False, min_value=0, max_value=MAX_COUNT)
     max_age_days = forms.IntegerField(required=False, min_value=0, max_value=fixity.MAX_AGE_DAYS)
     count = forms.IntegerField(required=False, min_value=1, max_value=MAX_COUNT)
     cursor = forms.CharField(required=False)
-
-    def clean_status(self) -> str:
-        status: str = self.cleaned_data["status"].lower()
-        if status and status not in fixity.STATUSES:
-            raise ValidationError(f"{quoted(status)} is not one of {', '.join(fixity.STATUSES)}.")
-        return status
 
     def clean_cursor(self) -> fixity.ReportCursor | None:
         if not self.cleaned_data["cursor"]:
@@ -86,6 +120,8 @@ class FixityForm(ParameterForm):
         return fixity.FixityReport(
             settings.PREMIS_FIXITY_MAX_AGE_DAYS if days is None else days,
             cursor.now if cursor else instants.now(),
+            values["within"],
+            values["min_copies"] or 0,
         )
 
     def page(

@@ -30,8 +30,9 @@ class Paths:
         path = f"{self._objects}?id={quote(identifier, safe='/:')}"
         return path if max_age_days is None else f"{path}&max_age_days={max_age_days}"
 
-    def objects_starting(self, start: str) -> str:
-        return f"{self._objects}?q={quote(start, safe='/:')}"
+    def objects(self, **parameters: Any) -> str:
+        given = {name: value for name, value in parameters.items() if value is not None}
+        return f"{self._objects}?{urlencode(given, safe='/:')}"
 
     def search(self, **parameters: Any) -> str:
         return f"{self._search}?{urlencode(parameters, safe='/:')}"

@@ -4,13 +4,18 @@ from __future__ import annotations
 
 import re
 import uuid
+from typing import Any
 from urllib.parse import unquote
 
-from .. import agent_pages, identifiers, ledger
+from .. import agent_pages, identifiers, ledger, object_search
 from ..models import Agent
+from ..object_search import ObjectSearch
 from ..search import Search, agents_known_as, events_by_ordinal
-from . import objects
+from . import objects, refinements, rows
 from .links import Paths
+
+#: How many objects, and how many events, are offered for some words.
+OFFERED = 10
 
 _UUID = re.compile(r"[0-9a-f]{8}(?:-?[0-9a-f]{4}){4}[0-9a-f]{8}", re.ASCII | re.IGNORECASE)
 # An event's page, its Atom entry, or one of its formats.
@@ -27,9 +32,23 @@ def matches(wanted: str) -> list[tuple[str, str]]:
         found |= _objects(spelling, paths) | _agents(spelling, paths)
     if not found:
         found = _event_at(wanted, paths) | _agents_named(wanted, paths)
-        if objects.starting_with(wanted, 1):
-            found[paths.objects_starting(wanted)] = "The start of an object's identifier"
     return [(what, path) for path, what in found.items()]
+
+
+def with_words(wanted: str) -> dict[str, Any]:
+    """Return what ``lookup.html`` shows of the objects and events that match some words."""
+    paths, found = Paths(), ObjectSearch(q=wanted)
+    events = Search(q=wanted, descending=True).matches()
+    ordinals = [position.ordinal for position in events.positions(OFFERED)]
+    return {
+        "objects": objects.by_name(objects.listed(found.page(OFFERED), found.report)),
+        "num_objects": found.total,
+        "all_objects": paths.objects(q=wanted),
+        "rows": rows.event_rows(events_by_ordinal(ordinals), q=wanted),
+        "headings": refinements.headings(),
+        "num_events": events.total,
+        "all_events": paths.search(q=wanted),
+    }
 
 
 def _spellings(wanted: str) -> list[str]:
@@ -59,7 +78,7 @@ def _event_at(url: str, paths: Paths) -> dict[str, str]:
 
 
 def _objects(identifier: str, paths: Paths) -> dict[str, str]:
-    known = objects.find(identifier)
+    known = object_search.find(identifier)
     return {paths.object(known.identifier): "An object"} if known else {}
 
 

@@ -1,93 +1,105 @@
-"""Finding objects, and the objects that each is derived from or gave rise to."""
+"""What the pages show of objects: links by name, rows of a list, packages and relatives."""
 
 from __future__ import annotations
 
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from .. import settings, sql
-from ..indexes import facets
-from ..indexes.objects import objects_of
-from ..models.indexes import KnownObject, ObjectEvent
-from ..search import events_by_ordinal
-from ..search.lookups import object_number, with_facets
+from .. import object_search, relatives, sql, vocabulary
+from ..fixity import FixityReport
+from ..models.objects import Description, KnownObject
+from ..search.objects import object_names, object_numbers
+from ..store.objects import MOST_LEVELS
 from .links import Paths
-from .words import Words
+from .words import STATUSES, StatusLabel
 
-#: Relatives are looked for in this many of an object's events, and this many are listed.
+#: The most sources, and the most derivatives, on an object's page.
 LINEAGE_LIMIT = 50
 
-# Some tools make an object the "source" of each check on it, but a check derives nothing.
-_CHECKS = {"dig", "fix", "for", "mes", "val", "vir"}
-_LAST_CHARACTER = "\U0010ffff"
 
-
-class Relative(NamedTuple):
-    """Another object, and the type of the event that relates the two."""
+class ListedObject(NamedTuple):
+    """A row of ``_object_table.html``."""
 
     identifier: str
+    name: str
     path: str
+    status: StatusLabel
+    events: int
+    format: str
+
+
+class NamedRelative(NamedTuple):
+    """A source or a derivative. ``path`` is empty if nothing else is known of it."""
+
+    identifier: str
+    name: str
+    path: str
+    #: The kind of the event that relates the two, in words.
     by: str
 
 
 class Lineage(NamedTuple):
-    sources: list[Relative]
-    outcomes: list[Relative]
+    sources: list[NamedRelative]
+    outcomes: list[NamedRelative]
     complete: bool
 
 
-def find(identifier: str) -> KnownObject | None:
-    """Return the object that ``link_object_id`` would mean."""
-    number = object_number(identifier, sql.alias())
-    return None if number is None else KnownObject.objects.filter(pk=number).first()
+def listed(
+    found: Sequence[KnownObject], report: FixityReport, max_age_days: int | None = None
+) -> list[ListedObject]:
+    """Make a row for each object. Its link keeps a chosen ``max_age_days``."""
+    names, paths = [known.identifier for known in found], Paths()
+    rows = sql.select(
+        sql.alias(), Description, ["identifier", "name", "format"], "identifier", names
+    )
+    described = {identifier: facts for identifier, *facts in rows}
+    result = []
+    for known in found:
+        name, file_format = described.get(known.identifier, ("", ""))
+        status = STATUSES[report.status_of(known.standing, known.check_instant)]
+        path = paths.object(known.identifier, max_age_days)
+        result.append(ListedObject(known.identifier, name, path, status, known.events, file_format))
+    return result
 
 
-def starting_with(start: str, limit: int, after: str = "") -> list[KnownObject]:
-    """List objects by the start of their identifier or, failing that, of their ARK's name."""
-    for prefix in (start, f"ark:/{settings.ARK_NAAN}/{start}", f"ark:{settings.ARK_NAAN}/{start}"):
-        # A range, because LIKE ignores case on SQLite and then uses no index.
-        objects = KnownObject.objects.filter(identifier__lt=prefix + _LAST_CHARACTER)
-        if after > prefix:
-            objects = objects.filter(identifier__gt=after)
-        else:
-            objects = objects.filter(identifier__gte=prefix).exclude(identifier=after)
-        if found := list(objects.order_by("identifier")[:limit]):
-            return found
-        if not start:
+def named(identifier: str, report: FixityReport) -> ListedObject | None:
+    """Make the row of the object that an identifier means, if it means one."""
+    known = object_search.find(identifier) if identifier else None
+    return listed([known], report)[0] if known else None
+
+
+def by_name(rows: list[ListedObject]) -> list[ListedObject]:
+    return sorted(rows, key=lambda row: (row.name or row.identifier).casefold())
+
+
+def packages_of(known: KnownObject) -> list[KnownObject]:
+    """List the packages that an object is within, the innermost first."""
+    found = {known.pk: known}
+    while known.package and known.package not in found and len(found) <= MOST_LEVELS:
+        if not (outer := KnownObject.objects.using(sql.alias()).filter(pk=known.package).first()):
             break
-    return []
+        known = found[outer.pk] = outer
+    return list(found.values())[1:]
 
 
 def lineage(known: KnownObject) -> Lineage:
     """List the objects that this one was derived from, and those that it gave rise to."""
-    words, paths = Words(), Paths()
-    ordinals = _deriving_events(known, LINEAGE_LIMIT + 1)
-    sources: dict[str, Relative] = {}
-    outcomes: dict[str, Relative] = {}
-
-    def note(relatives: dict[str, Relative], name: str, by: str) -> None:
-        if len(relatives) <= LINEAGE_LIMIT:
-            relatives.setdefault(name, Relative(name, paths.object(name), by))
-
-    for event in events_by_ordinal(ordinals[:LINEAGE_LIMIT]):
-        roles, by = objects_of(event.record), words.type(event.record.type)
-        own = roles.pop(known.identifier, 0)
-        for name, role in roles.items():
-            if own & ObjectEvent.OUTCOME and role & ObjectEvent.SOURCE:
-                note(sources, name, by)
-            if own & ObjectEvent.SOURCE and role & ObjectEvent.OUTCOME:
-                note(outcomes, name, by)
-    complete = max(len(ordinals), len(sources), len(outcomes)) <= LINEAGE_LIMIT
-    return Lineage(
-        [*sources.values()][:LINEAGE_LIMIT], [*outcomes.values()][:LINEAGE_LIMIT], complete
-    )
+    own, limit = known.identifier, LINEAGE_LIMIT
+    sources = relatives.sources_of([own], limit + 1)[own]
+    outcomes = relatives.derivatives_of([own], limit + 1)[own]
+    complete = max(len(sources), len(outcomes)) <= limit
+    return Lineage(_named(sources[:limit]), _named(outcomes[:limit]), complete)
 
 
-def _deriving_events(known: KnownObject, limit: int) -> list[int]:
-    """Return the ordinals of the first events, checks aside, that give an object a role."""
-    meanings = settings.vocabulary()
-    links = ObjectEvent.objects.filter(object=known.pk, roles__gt=0)
-    in_use = set(links.values_list("facet", flat=True).distinct())
-    spellings = facets.spellings_of(sql.alias(), in_use)
-    others = [facet for facet, it in spellings.items() if meanings.kind(it.type) not in _CHECKS]
-    links = links.filter(with_facets(others)).order_by("instant")
-    return list(links.values_list("ordinal", flat=True)[:limit])
+def _named(found: Collection[relatives.Relative]) -> list[NamedRelative]:
+    identifiers, paths = [it.identifier for it in found], Paths()
+    names, known = object_names(identifiers), object_numbers(identifiers, sql.alias())
+    return [
+        NamedRelative(
+            identifier,
+            names.get(identifier, ""),
+            paths.object(identifier) if identifier in known else "",
+            vocabulary.KINDS.get(kind, "").capitalize(),
+        )
+        for identifier, kind in found
+    ]

@@ -89,7 +89,7 @@ def in_order_of_labels(search: Search) -> Search:
         return words.type(spelling.type).casefold()
 
     def by_outcome(spelling: Spelling) -> str:
-        worst_first = words.outcomes(spelling.outcomes)
+        worst_first = words.outcomes(spelling.outcomes, spelling.type)
         return worst_first[0]["label"].casefold() if worst_first else ""
 
     keys = {"event_type": by_type, "event_outcome": by_outcome}

@@ -14,20 +14,28 @@ from typing import TypedDict
 from django.template.loader import get_template
 from django.utils.safestring import SafeString
 
-from .. import fixity
+from .. import fixity, fulltext
 from ..ledger import StoredEvent
 from ..records import Term
+from ..search.objects import object_names
 from .check_dates import check_dates
 from .links import Paths
+from .snippets import Passage, passages
 from .words import STATUSES, DateLabel, OutcomeLabel, StatusLabel, Words
 
 OBJECTS_IN_A_ROW = 3
 OUTCOMES_IN_A_ROW = 10
+COPIES_IN_A_ROW = 6
+
+_A_CHECK = Term("fix")
 
 
 class ObjectLink(TypedDict):
+    """An object as ``_object_link.html`` shows it. ``name`` may be empty."""
+
     identifier: str
     path: str
+    name: str
 
 
 class EventTableRow(TypedDict):
@@ -41,28 +49,45 @@ class EventTableRow(TypedDict):
     objects: list[ObjectLink]
     #: How many objects are left out.
     more_objects: int
+    #: Where the event has the words that were searched for.
+    passages: list[Passage]
 
 
 class FixityTableRow(TypedDict):
     """A row of ``_fixity_rows.html``. With no check, ``check_path`` is empty."""
 
     identifier: str
+    name: str
     path: str
     status: StatusLabel
+    #: The name and the status of each copy, if any has a name.
+    copies: list[tuple[str, StatusLabel]]
     check_path: str
     date: DateLabel | None
     outcome: OutcomeLabel | None
 
 
-def event_rows(events: Iterable[StoredEvent], sought: str = "") -> list[EventTableRow]:
+def object_link(identifier: str, paths: Paths) -> ObjectLink:
+    """Make an object's link. ``add_names`` then names those of a whole page at once."""
+    return {"identifier": identifier, "path": _escaped(paths.object(identifier)), "name": ""}
+
+
+def add_names(links: list[ObjectLink]) -> None:
+    if names := object_names({link["identifier"] for link in links}):
+        for link in links:
+            link["name"] = names.get(link["identifier"], "")
+
+
+def event_rows(events: Iterable[StoredEvent], sought: str = "", q: str = "") -> list[EventTableRow]:
     """Make a row for each event, going through them once. The object ``sought`` is listed first."""
     words, paths = Words(), Paths()
+    sought_words = fulltext.words_of([q])
     cells = get_template("premis_event_service/_event_cells.html")
 
     # Most rows share these two cells with many others, so each pair is rendered once.
     @lru_cache(maxsize=32)
     def type_and_outcomes(event_type: Term, outcomes: tuple[Term, ...]) -> Callable[[], str]:
-        labels = words.outcomes(outcomes)[:OUTCOMES_IN_A_ROW]
+        labels = words.outcomes(outcomes, event_type)[:OUTCOMES_IN_A_ROW]
         context = {
             "type": words.type(event_type),
             "stored_type": event_type.value,
@@ -84,13 +109,12 @@ def event_rows(events: Iterable[StoredEvent], sought: str = "") -> list[EventTab
                 "path": _escaped(paths.event(event.identifier)),
                 "date": words.date(event),
                 "type_and_outcomes": type_and_outcomes(record.type, outcomes),
-                "objects": [
-                    {"identifier": _escaped(name), "path": _escaped(paths.object(name))}
-                    for name in shown
-                ],
+                "objects": [object_link(name, paths) for name in shown],
+                "passages": passages(record, sought_words) if sought_words else [],
                 "more_objects": len(objects) - len(shown),
             }
         )
+    add_names([link for row in rows for link in row["objects"]])
     return rows
 
 
@@ -108,11 +132,19 @@ def fixity_rows(
     return [
         {
             "identifier": row.object,
+            "name": row.name,
+            "copies": [(it.name, STATUSES[it.status]) for it in _named_copies(row)],
             "path": paths.object(row.object, max_age_days),
             "status": STATUSES[row.status],
             "check_path": paths.event(row.event) if row.event else "",
             "date": date,
-            "outcome": next(iter(outcome_labels((row.outcome or Term(),))), None),
+            "outcome": next(iter(outcome_labels((row.outcome or Term(),), _A_CHECK)), None),
         }
         for row, date in zip(found, check_dates(found, words), strict=True)
     ]
+
+
+def _named_copies(row: fixity.ReportRow) -> list[fixity.CopyRow]:
+    if not any(copy.name for copy in row.copies):
+        return []
+    return sorted(row.copies, key=lambda copy: fixity.STATUSES.index(copy.status))[:COPIES_IN_A_ROW]

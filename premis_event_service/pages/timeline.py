@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 
 from ..ledger import StoredEvent
+from ..premis.copies import copies_of
 from ..records import EventRecord, Link, Term
 from .agents import Credit, Credits
 from .links import Paths
-from .rows import OUTCOMES_IN_A_ROW
+from .reasons import notice_about
+from .rows import OBJECTS_IN_A_ROW, OUTCOMES_IN_A_ROW, ObjectLink, add_names, object_link
 from .words import DateLabel, OutcomeLabel, Words, role
 
 #: Notes are whole until a page has this many characters of them.
@@ -39,21 +41,29 @@ class TimelineItem:
     is_cut: bool
     #: The roles of this object in the event.
     roles: list[str]
-    other_objects: int
+    #: False for an event that is only about something within this package.
+    is_own: bool
+    #: The first of its other objects, and how many are left out.
+    objects: list[ObjectLink]
+    more_objects: int
+    copies: list[str]
+    #: What there is to say of a date that is in doubt.
+    notice: str
     more_agents: int
     agents: list[Credit] = field(default_factory=list)
 
 
-def timeline(identifier: str, events: Iterable[StoredEvent]) -> list[TimelineItem]:
-    """Describe the events of an object, going through them once and keeping none."""
+def timeline(identifiers: Collection[str], events: Iterable[StoredEvent]) -> list[TimelineItem]:
+    """Describe the events of the object with these identifiers, keeping none."""
     words, paths, room = Words(), Paths(), TEXT_PER_PAGE
     items, agent_links = [], []
     for event in events:
         record = event.record
         whole = _texts(record)
         texts, room = _cut(whole, max(room, TEXT_PER_EVENT))
-        outcomes = words.outcomes(outcome.term for outcome in record.outcomes)
-        own = [link for link in record.objects if link.value == identifier]
+        outcomes = words.outcomes((outcome.term for outcome in record.outcomes), record.type)
+        own = [link for link in record.objects if link.value in identifiers]
+        others = [*{it.value: None for it in record.objects if it.value not in (*identifiers, "")}]
         roles = dict.fromkeys(role(term) for link in own for term in link.roles)
         agents = record.agents[:NAMES_PER_EVENT]
         agent_links.append([Link(Term(it.type.value), it.value, name=it.name) for it in agents])
@@ -69,10 +79,15 @@ def timeline(identifier: str, events: Iterable[StoredEvent]) -> list[TimelineIte
                 texts=texts,
                 is_cut=texts != whole,
                 roles=list(roles)[:NAMES_PER_EVENT],
-                other_objects=len({link.value for link in record.objects} - {identifier, ""}),
+                is_own=bool(own),
+                objects=[object_link(name, paths) for name in others[:OBJECTS_IN_A_ROW]],
+                more_objects=len(others[OBJECTS_IN_A_ROW:]),
+                copies=copies_of(record)[:NAMES_PER_EVENT],
+                notice=notice_about(event),
                 more_agents=len(record.agents) - len(agents),
             )
         )
+    add_names([link for item in items for link in item.objects])
     credits = Credits((link for links in agent_links for link in links), paths)
     for item, links in zip(items, agent_links, strict=True):
         item.agents = [credits.of(link) for link in links]

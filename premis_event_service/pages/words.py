@@ -54,11 +54,16 @@ class StatusLabel(NamedTuple):
 
 
 STATUSES = {
-    "failed": StatusLabel("Failed", "failure", "The latest check failed."),
-    "unclear": StatusLabel("Unclear", "unknown", "The latest check neither passed nor failed."),
+    "failed": StatusLabel("Failed", "failure", "A check failed, and none has passed since."),
+    "unclear": StatusLabel(
+        "Unclear",
+        "unknown",
+        "The latest check neither passed nor failed, or the identifier is disputed.",
+    ),
     "overdue": StatusLabel("Overdue", "warning", "The latest check passed, but too long ago."),
-    "never": StatusLabel("Never checked", "none", "There is no dated fixity check."),
+    "never": StatusLabel("Never checked", "none", "No fixity check counts for it."),
     "ok": StatusLabel("OK", "success", "The latest check passed, and is recent."),
+    "covered": StatusLabel("Covered", "covered", "Its package, or its files, answer for it."),
     "retired": StatusLabel("Retired", "retired", "Deleted or deaccessioned."),
 }
 
@@ -78,14 +83,14 @@ class Words:
         spelt_out = _KIND_NAMES.get(value.lower(), value)
         return self._types.get(value) or vocabulary.label(spelt_out) or "Event with no type"
 
-    def outcomes(self, terms: Iterable[Term]) -> list[OutcomeLabel]:
+    def outcomes(self, terms: Iterable[Term], event_type: Term) -> list[OutcomeLabel]:
         """Label each distinct outcome, the worst first."""
         stated = dict.fromkeys(term for term in terms if term.value or term.value_uri)
-        labels = [self._outcome(term) for term in stated]
+        labels = [self._outcome(term, event_type) for term in stated]
         return sorted(labels, key=lambda label: vocabulary.RESULTS.index(label["result"]))
 
-    def _outcome(self, term: Term) -> OutcomeLabel:
-        result = self._meanings.result([term])
+    def _outcome(self, term: Term, event_type: Term) -> OutcomeLabel:
+        result = self._meanings.result([term], event_type)
         value = term.value or term.value_uri
         label = self._outcomes.get(value) or vocabulary.label(value)
         if result != "unknown" and label.isupper() and len(label) > len("NOK"):

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 from django import forms
 from django.core.exceptions import ValidationError
 
-from .. import dates, settings, vocabulary
+from .. import dates, fulltext, settings, vocabulary
 from ..errors import Invalid, quoted
 from ..records import Term
-from . import menus
+from . import menus, words
 
 
 class Period(NamedTuple):
@@ -84,6 +84,16 @@ class KindField(forms.CharField):
                 "Give a code or a label, such as fix or fixity check."
             )
         return kind or ""
+
+
+class WordsField(forms.CharField):
+    """Words to search for."""
+
+    def clean(self, value: Any) -> str:
+        text: str = super().clean(value)
+        if len(fulltext.words_of([text])) > words.MOST_WORDS:
+            raise ValidationError(f"A search can have at most {words.MOST_WORDS} different words.")
+        return text
 
 
 class ResultField(forms.CharField):

@@ -12,13 +12,17 @@ from django.db.models import Q
 
 from .. import ledger, sql
 from ..indexes.events import sent_key
-from ..models.indexes import UNDATED, AgentTally, EventIndex, Facet, MonthTally, ObjectEvent
-from . import menus
-from .fields import KindField, Menu, PeriodField, ResultField
-from .lookups import Lookups, object_number, with_facets
+from ..models.indexes import UNDATED, AgentTally, EventIndex, Facet, MonthTally
+from ..models.objects import KnownObject, ObjectEvent
+from ..models.words import EventWords
+from . import menus, objects, words
+from .fields import KindField, Menu, PeriodField, ResultField, WordsField
+from .lookups import Lookups, with_facets
 
 #: The largest whole number that a parameter may be. JavaScript is exact up to here.
 LARGEST_NUMBER = 2**53
+
+_FEW_OBJECTS = 2000
 
 
 @dataclass(frozen=True)
@@ -60,10 +64,25 @@ def _by_todays_meaning(as_indexed: Q, now_so: list[int], lookups: Lookups) -> Q:
 
 
 def _on_object(name: str, lookups: Lookups) -> Q:
-    number = object_number(name, lookups.using)
+    number = objects.object_number(name, lookups.using)
     if number is None:
         return Q(ordinal__in=[])
     return Q(ordinal__in=ObjectEvent.objects.filter(object=number).values("ordinal"))
+
+
+def _on_objects(condition: Q, lookups: Lookups) -> Q:
+    """Return the condition that an event names an object which meets a condition."""
+    known = KnownObject.objects.using(lookups.using).filter(condition)
+    links = ObjectEvent.objects.filter(object__in=objects.few_or_all(known, "pk", _FEW_OBJECTS))
+    return Q(ordinal__in=links.values("ordinal"))
+
+
+def _within(name: str, lookups: Lookups) -> Q:
+    return _on_objects(objects.within(name, lookups.using, with_itself=True), lookups)
+
+
+def _with_words(text: str, lookups: Lookups) -> Q:
+    return Q(ordinal__in=words.numbers_with(EventWords, text, lookups.using))
 
 
 def _identified_by(name: str, lookups: Lookups) -> Q:
@@ -81,6 +100,13 @@ _BY_MEANING = (MonthTally, AgentTally, Facet)
 
 #: In the order in which the search form shows them.
 FILTERS = (
+    Filter(
+        names=("q",),
+        attribute="q",
+        field=WordsField(required=False, label="Words"),
+        help="words from the event's type, outcomes, details, notes and agents' names",
+        condition=_with_words,
+    ),
     Filter(
         names=("kind",),
         attribute="kind",
@@ -125,8 +151,22 @@ FILTERS = (
         names=("object", "link_object_id", "linked_object_id"),
         attribute="object",
         field=forms.CharField(required=False, label="Object"),
-        help="an object's identifier",
+        help="any of an object's identifiers",
         condition=_on_object,
+    ),
+    Filter(
+        names=("within",),
+        attribute="within",
+        field=forms.CharField(required=False),
+        help="a package's identifier, for its own events and those of all that is in it",
+        condition=_within,
+    ),
+    Filter(
+        names=("object_format",),
+        attribute="object_format",
+        field=forms.CharField(required=False),
+        help="a PUID such as fmt/353, or a part of the name of an object's format",
+        condition=lambda text, lookups: _on_objects(objects.of_format(text), lookups),
     ),
     Filter(
         names=("agent",),

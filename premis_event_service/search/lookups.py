@@ -1,4 +1,4 @@
-"""From the words of a search to the numbers of the facets, agents and objects that they mean."""
+"""From the words of a search to the numbers of the facets and agents that they mean."""
 
 from __future__ import annotations
 
@@ -6,13 +6,12 @@ from collections.abc import Callable, Collection
 from typing import cast
 
 from django.db.models import Q
-from django.db.models.expressions import RawSQL
 from django.utils.functional import cached_property
 
 from .. import agent_pages, identifiers, indexes, ledger, settings, sql
 from ..indexes import facets
 from ..ledger import StoredAgent
-from ..models.indexes import AgentAlias, Facet, KnownAgent, KnownObject
+from ..models.indexes import AgentAlias, Facet, KnownAgent
 from ..spellings import Spelling
 from ..vocabulary import is_uri
 
@@ -61,10 +60,7 @@ class Lookups:
 
 def with_facets(numbers: Collection[int]) -> Q:
     """Return the condition that a row has one of these facets."""
-    if len(numbers) <= sql.CHUNK:
-        return Q(facet__in=numbers)
-    # SQLite allows only so many parameters. Whole numbers are safe to write into the statement.
-    return Q(facet__in=RawSQL(", ".join(f"{number:d}" for number in numbers), ()))
+    return Q(facet__in=sql.in_list(numbers))
 
 
 def spelling_matcher(event_type: str, outcome: str) -> Callable[[Spelling], bool]:
@@ -88,27 +84,6 @@ def matcher(wanted: str) -> Callable[[str], bool]:
         return wanted.__eq__
     part = wanted.casefold()
     return lambda value: part in value.casefold()
-
-
-def object_numbers(names: Collection[str], using: str) -> dict[str, int]:
-    """Return the numbers of those of these objects that events name."""
-    storable = [name for name in names if "\0" not in name]
-    rows = sql.select(using, KnownObject, ["identifier", "id"], "identifier", storable)
-    return {name: number for name, number in rows if name in names}  # MySQL ignores padding.
-
-
-def object_number(name: str, using: str) -> int | None:
-    """Return the object with this whole identifier or else the site's ARK with this name."""
-    names = [name, f"ark:/{settings.ARK_NAAN}/{name}", f"ark:{settings.ARK_NAAN}/{name}"]
-    found = object_numbers(names, using)
-    return next((found[name] for name in names if name in found), None)
-
-
-def object_ending_in(tail: str, using: str) -> int | None:
-    """Return the only object whose identifier has this as its whole last segment."""
-    found = KnownObject.objects.using(using).filter(tail=identifiers.key(tail))
-    rows = list(found.values_list("identifier", "pk")[:2])
-    return rows[0][1] if len(rows) == 1 and rows[0][0].endswith(f"/{tail}") else None
 
 
 def agents_known_as(names: Collection[str], using: str | None = None) -> list[StoredAgent]:

@@ -46,6 +46,12 @@ def kinds() -> Choices:
     return [_ANY, *sorted(found, key=lambda choice: choice[1])]
 
 
+def every_kind() -> Choices:
+    """Offer the kinds that no event has too."""
+    found = [(code, name.capitalize()) for code, name in vocabulary.KINDS.items()]
+    return [("", "\u2014"), *sorted(found, key=lambda choice: choice[1])]
+
+
 def results() -> Choices:
     return [_ANY, *((result, result.capitalize()) for result in vocabulary.RESULTS)]
 

@@ -40,6 +40,9 @@ class Search:
     descending: bool = False
     #: For an order by type or by outcome: the text to sort by, if not the stored value.
     sort_key: Callable[[Spelling], str] | None = None
+    q: str = ""
+    within: str = ""
+    object_format: str = ""
 
     @property
     def by_text(self) -> bool:

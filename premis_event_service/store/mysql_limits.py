@@ -7,6 +7,7 @@ databases they refuse nothing.
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
@@ -71,6 +72,18 @@ def check_agents(using: str, agents: Sequence[tuple[AgentRecord, bytes]]) -> Non
         _check_size(_limits(using), agent_draft(format.ADD, record, original), texts)
         check_texts(using, texts)
     check_keys(using, Agent, [record.identifier for record, _ in agents])
+
+
+def check_descriptions(using: str, drafts: Sequence[Draft]) -> None:
+    """Do the same for the entries of objects' descriptions."""
+    if connections[using].vendor != "mysql":
+        return
+    for draft in drafts:
+        text = json.dumps(draft.facts, ensure_ascii=False)
+        if not _surely_fits(_limits(using), text.encode(), b""):
+            _check_size(_limits(using), draft, [])
+        if _limits(using).narrow_charsets:
+            check_texts(using, [text])
 
 
 def check_texts(using: str | None, texts: Iterable[str]) -> None:

@@ -1,4 +1,4 @@
-"""The one way in which a change to an event or an agent enters the ledger and the indexes."""
+"""The one way in which any change enters the ledger and the indexes."""
 
 from __future__ import annotations
 

@@ -69,8 +69,10 @@ def versions_of_rows(using: str, names: Mapping[int, str | None]) -> dict[int, S
 
 def indexed_entries(using: str, ordinals: Collection[int]) -> dict[int, int]:
     """Return the number of the entry that the index has for each of these ordinals."""
-    indexes.require_built(using)
-    return dict(sql.select(using, EventIndex, ["ordinal", "entry"], "ordinal", ordinals))
+    found = dict(sql.select(using, EventIndex, ["ordinal", "entry"], "ordinal", ordinals))
+    if len(found) < len(ordinals):
+        indexes.require_built(using)  # If that is why, nothing is damaged.
+    return found
 
 
 def _refuse(subject: str, identifier: str, what: str) -> None:

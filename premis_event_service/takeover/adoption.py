@@ -80,13 +80,13 @@ def adopt_unrecorded(
     """
     using = sql.alias(using)
     entries: list[Entry] = []
-    for keys in sql.chunks((row[0] for row in rows_of(using, Event)), CHUNK):
+    for keys in sql.chunks((row[0] for row in rows_of(Event.objects.using(using))), CHUNK):
         if strays := _unindexed(using, keys):
             entered, twins = ledger.write(partial(_enter_strays, strays), by, using)
             entries += entered
             for twin in twins:
                 refuse(*twin)
-    for keys in sql.chunks((row[0] for row in rows_of(using, Agent)), CHUNK):
+    for keys in sql.chunks((row[0] for row in rows_of(Agent.objects.using(using))), CHUNK):
         entries += ledger.write(partial(_enter_agents, format.UNRECORDED, keys), by, using)
     return entries
 

@@ -7,6 +7,7 @@ import re
 from typing import Any
 
 from django import template
+from django.contrib.admin.utils import quote
 from django.contrib.humanize.templatetags.humanize import intcomma
 from django.urls import NoReverseMatch, reverse
 
@@ -54,6 +55,12 @@ def _may_read(context: template.Context) -> bool:
     """Say whether the visitor may read. Strangers see a private service's error pages too."""
     request = getattr(context, "request", None)
     return auth.can(request, "read") if request else not auth.is_private()
+
+
+@register.filter
+def admin_key(key: str) -> str:
+    """Apply ``admin_urlquote``, in a host that need not have installed the admin."""
+    return str(quote(key))
 
 
 @register.filter

@@ -5,12 +5,13 @@ from __future__ import annotations
 import errno
 import sqlite3
 from collections.abc import Iterable
+from typing import Any
 
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
 
 from .. import auth
 from ..documents import Document, Options
-from ..errors import Invalid
+from ..errors import Invalid, quoted
 from ..exporting import CSV_TYPE, export
 from ..forms import EventSearchForm
 from ..importing import Importer
@@ -22,9 +23,10 @@ from .responses import XML_HEADERS, XML_TYPE, DownloadResponse, premis_version
 
 @api_view
 def batch(request: HttpRequest) -> HttpResponse:
-    """Store the events and agents of any XML document."""
+    """Store the events, agents and objects of any XML document."""
     allow(request, "POST")
-    options = Options(_parameter(request, "object"), _parameter(request, "prefix"))
+    texts: dict[str, Any] = {it: _parameter(request, it) for it in ("object", "prefix", "within")}
+    options = Options(**texts, qualify=_flag(request, "qualify"))
     try:
         return _store(request, options)
     except sqlite3.OperationalError as error:  # Of a large document's temporary tables.
@@ -71,6 +73,14 @@ def download(
         content_type,
         headers={**XML_HEADERS, "Content-Disposition": f'attachment; filename="{filename}"'},
     )
+
+
+def _flag(request: HttpRequest, name: str) -> bool:
+    """Read a parameter that is on or off. With no value, it is on."""
+    value = _parameter(request, name).lower()
+    if value not in ("", "1", "true", "yes", "on", "0", "false", "no", "off"):
+        raise Invalid(f"{name}: {quoted(value)} is neither true nor false.")
+    return name in request.GET and value in ("", "1", "true", "yes", "on")
 
 
 def _parameter(request: HttpRequest, name: str) -> str:

@@ -14,9 +14,12 @@ from ..pages.agents import Credits, is_credited
 from ..pages.forms import ignored_names
 from ..pages.links import Paths, Query, pager
 from ..pages.permissions import staff_may
+from ..pages.reasons import notice_about
 from ..pages.rows import EventTableRow, event_rows
 from ..pages.words import Words
+from ..premis.copies import copies_of
 from ..search import Search, events_by_ordinal
+from ..search.objects import object_names
 from ..store import rows
 from . import responses
 from .base import page_view
@@ -38,7 +41,8 @@ def event_page(request: HttpRequest, identifier: str | None = None) -> HttpRespo
             return render(request, "removed_event.html", {"identifier": identifier}, 404)
         raise Http404(no_such("event", identifier or ""))
     record, words, paths = event.record, Words(), Paths()
-    credits = Credits(record.agents, paths)
+    credits, terms = Credits(record.agents, paths), [outcome.term for outcome in record.outcomes]
+    names = object_names({link.value for link in record.objects})
     context = {
         "record": presentation.as_models([event])[0],
         "event": record,
@@ -47,10 +51,15 @@ def event_page(request: HttpRequest, identifier: str | None = None) -> HttpRespo
         "date": words.date(event),
         "added": words.time(event.added),
         "edited": words.time(event.edited) if event.action == ledger.format.REPLACE else "",
-        "outcome_labels": words.outcomes(outcome.term for outcome in record.outcomes),
-        "outcomes": [(outcome, words.outcomes([outcome.term])) for outcome in record.outcomes],
+        "outcome_labels": words.outcomes(terms, record.type),
+        "outcomes": [(it, words.outcomes([it.term], record.type)) for it in record.outcomes],
         "agents": [credits.of(link) for link in record.agents],
-        "objects": [(link, link.value and paths.object(link.value)) for link in record.objects],
+        "objects": [
+            (link, link.value and paths.object(link.value), names.get(link.value))
+            for link in record.objects
+        ],
+        "copies": copies_of(record),
+        "date_notice": notice_about(event),
     }
     return render(request, "event.html", context)
 

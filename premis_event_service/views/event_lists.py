@@ -1,4 +1,4 @@
-"""Browsing and searching events, and the box that takes any identifier."""
+"""Browsing and searching events, and the box that takes an identifier, a name or words."""
 
 from __future__ import annotations
 
@@ -8,13 +8,13 @@ from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import redirect
 from django.utils.encoding import escape_uri_path
 
-from .. import pagination, presentation
+from .. import object_search, pagination, presentation
 from ..ledger import StoredEvent
-from ..pages import objects, refinements, rows
+from ..pages import refinements, rows
 from ..pages.event_filters import FilterPageForm, filters_alone
 from ..pages.forms import LookupForm, ignored_names
 from ..pages.links import Query, pager
-from ..pages.lookup import matches
+from ..pages.lookup import matches, with_words
 from .base import page_view
 from .formats import EVENT_SEARCH_PER_PAGE
 from .rendering import past_the_end, refused, render
@@ -54,12 +54,12 @@ def _list(request: HttpRequest, template: str, order: str, size: int) -> HttpRes
     except pagination.PastTheEnd:
         return past_the_end(request, query.changed())
     kinds, results = refinements.counts(search, query)
-    known = objects.find(search.object) if search.object else None
+    known = object_search.find(search.object) if search.object else None
     in_this_order = ("-" if search.descending else "") + search.order
     context |= _context_of_4_0(page)
     context |= {
         "search": search,
-        "rows": rows.event_rows(page.items, known.identifier if known else ""),
+        "rows": rows.event_rows(page.items, known.identifier if known else "", search.q),
         "filters_alone": [] if page.total else filters_alone(form, query),
         "headings": refinements.headings(search, query),
         "kinds": kinds,
@@ -86,7 +86,7 @@ def _context_of_4_0(page: pagination.Page[StoredEvent]) -> dict[str, Any]:
 
 @page_view
 def lookup(request: HttpRequest) -> HttpResponse:
-    """Go to whatever has this identifier. If several things have it, offer each."""
+    """Go to whatever has this identifier. Otherwise, offer whatever has these words."""
     form = LookupForm(request.GET)
     if not form.is_valid():
         return refused(request, form)
@@ -96,5 +96,10 @@ def lookup(request: HttpRequest) -> HttpResponse:
     found = matches(wanted)
     if len(found) == 1:
         return HttpResponseRedirect(found[0][1])
-    context = {"wanted": wanted, "matches": found}
-    return render(request, "lookup.html", context, 200 if found else 404)
+    if found:
+        context = {"wanted": wanted, "matches": found, "heading": "Which did you mean?"}
+        return render(request, "lookup.html", context)
+    offered = with_words(wanted)
+    has_any = offered["objects"] or offered["rows"]
+    offered |= {"wanted": wanted, "heading": "Objects and events" if has_any else "Nothing found"}
+    return render(request, "lookup.html", offered, 200 if has_any else 404)

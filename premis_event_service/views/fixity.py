@@ -8,7 +8,8 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase
 
 from .. import fixity
 from ..exporting import CSV_TYPE, csv_chunks
-from ..pages import words
+from ..not_understood import NotUnderstood
+from ..pages import objects, words
 from ..pages.forms import FixityForm, ignored_names
 from ..pages.links import Query
 from ..pages.rows import fixity_rows
@@ -29,7 +30,8 @@ def report_page(request: HttpRequest) -> HttpResponse:
     form = FixityForm(request.GET)
     query = Query(form)
     if not form.is_valid():
-        context = {"problems": form.problems(), "max_age_days": query.sent.get("max_age_days")}
+        context = {name: query.sent.get(name) for name in ("max_age_days", "within", "min_copies")}
+        context["problems"] = form.problems()
         return render(request, "fixity.html", context, 400)
     report, chosen, cursor = form.report(), form.cleaned_data["status"], form.cleaned_data["cursor"]
     rows, following = form.page(report, ROWS_PER_PAGE)
@@ -39,6 +41,10 @@ def report_page(request: HttpRequest) -> HttpResponse:
         "fixity.html",
         {
             "max_age_days": report.max_age_days,
+            "within": report.within,
+            "package": objects.named(report.within, report),
+            "min_copies": report.min_copies or None,
+            "not_understood": [] if cursor else NotUnderstood.of_the_store().sorts(),
             "statuses": [
                 (words.STATUSES[status], total, query.changed(status=status), status == chosen)
                 for status, total in report.counts.items()
@@ -78,8 +84,6 @@ def report_csv(request: HttpRequest) -> HttpResponseBase:
     form = FixityForm(request.GET)
     report, values = form.report(), form.valid()
     rows = report.walk(values["status"], values["cursor"] and values["cursor"].place)
-    cells = (
-        [cell or "" for cell in row.as_json().values()] for row in islice(rows, values["count"])
-    )
+    cells = (row.as_cells() for row in islice(rows, values["count"]))
     name = filenames.of_fixity_report(values["status"], values["max_age_days"])
     return download(request, csv_chunks(fixity.COLUMNS, cells), CSV_TYPE, name)

@@ -7,8 +7,8 @@ from django.core.mail import EmailMessage
 from django.core.management import BaseCommand, CommandError, CommandParser
 from django.core.validators import validate_email
 
-from premis_event_service import fixity, instants, settings
-from premis_event_service.errors import Invalid
+from premis_event_service import fixity, instants, object_search, settings
+from premis_event_service.errors import Invalid, quoted
 from premis_event_service.models import SiteDetails
 from premis_event_service.pages.forms import FixityForm
 from premis_event_service.progress import counted
@@ -19,7 +19,7 @@ _ROWS = 200
 
 
 class Command(BaseCommand):
-    help = "Print the fixity report. Exits with 1 if any object is failed or overdue."
+    help = "Print the fixity report. Exits with 1 if any object needs attention."
     creates_store = False
 
     def add_arguments(self, parser: CommandParser) -> None:
@@ -32,20 +32,33 @@ class Command(BaseCommand):
         parser.add_argument(
             "--count", type=int, metavar="N", help=f"list N objects (default: {_ROWS}; JSON: all)"
         )
+        parser.add_argument("--within", metavar="ID", help="report only on what is in this package")
+        parser.add_argument(
+            "--min-copies", metavar="N", help="report only on objects with fewer copies that are ok"
+        )
+        parser.add_argument(
+            "--fail-on",
+            metavar="STATUS,...",
+            help="the statuses that need attention "
+            "(default: failed, overdue, and unclear where there is no recent pass)",
+        )
         parser.add_argument("--json", action="store_true", help="print JSON")
         parser.add_argument(
             "--email",
             nargs="*",
             action="extend",
             metavar="ADDRESS",
-            help="mail the report if any object is failed or overdue "
+            help="mail the report if any object needs attention "
             "(default: to ADMINS, or else to the site's contact)",
         )
 
     def handle(self, *, count: int | None, email: list[str] | str | None, **options: Any) -> None:
-        days = options["max_age_days"]
         try:
-            report = FixityForm({"max_age_days": days}).report()
+            names = ("max_age_days", "within", "min_copies")
+            report = FixityForm({name: options[name] for name in names}).report()
+            if report.within and not object_search.find(report.within):
+                raise Invalid(f"within: No object has the identifier {quoted(report.within)}.")
+            attention = _needing_attention(report, options["fail_on"])
         except Invalid as refusal:
             raise CommandError(refusal.reason, returncode=_TROUBLE) from None
         if count is not None and not 0 <= count < 2**31:
@@ -59,11 +72,25 @@ class Command(BaseCommand):
             self.stdout.write(json.dumps(report.as_json(rows)))
         elif options["verbosity"]:
             self.stdout.write(text)
-        if report.needs_attention:
-            summary = "{failed:,} failed, {overdue:,} overdue".format(**report.counts)
+        if any(attention.values()):
+            summary = ", ".join(f"{total:,} {name}" for name, total in attention.items())
             if recipients:
                 _send(summary, text, recipients)
             raise CommandError(f"Objects need attention: {summary}.")
+
+
+def _needing_attention(report: fixity.FixityReport, fail_on: str | None) -> dict[str, int]:
+    """Return how many objects have each of the statuses that make the exit status 1."""
+    if fail_on is None:
+        unclear = {"unclear": total} if (total := report.unclear_without_pass()) else {}
+        return {status: report.counts[status] for status in ("failed", "overdue")} | unclear
+    statuses = [part.strip().lower() for part in fail_on.split(",")]
+    for status in statuses:
+        if status not in fixity.STATUSES:
+            raise Invalid(
+                f"--fail-on: {quoted(status)} is not one of {', '.join(fixity.STATUSES)}."
+            )
+    return {status: report.counts[status] for status in statuses}
 
 
 def _as_text(report: fixity.FixityReport, status: str, limit: int) -> str:
@@ -80,9 +107,11 @@ def _as_text(report: fixity.FixityReport, status: str, limit: int) -> str:
         when = "-"
         if row.last_check is not None:
             when = f"{instants.to_datetime(row.last_check, zone):%Y-%m-%d %H:%M %Z}"
-        # An identifier must not be able to start a line of its own, or steer a terminal.
-        name = row.object if row.object.isprintable() else repr(row.object)
-        lines.append(f"{row.status:<8} {when:<22} {name}")
+        what = f"{row.name} ({row.object})" if row.name else row.object
+        if copies := [it.name for it in row.copies if it.name and it.status == row.status]:
+            what += f" [{', '.join(copies)}]"
+        # No text must be able to start a line of its own, or steer a terminal.
+        lines.append(f"{row.status:<8} {when:<22} {what if what.isprintable() else repr(what)}")
     if rows and (more := report.total(status) - len(rows)) > 0:
         lines.append(f"and {more:,} more")
     return "\n".join(lines)

@@ -10,10 +10,12 @@ from premis_event_service.importing import Importer
 from premis_event_service.importing.command import ImportingCommand, user
 from premis_event_service.importing.files import FileImport
 
+_OPTIONS = ("object", "prefix", "within", "qualify")
+
 
 class Command(ImportingCommand):
     help = (
-        "Store the PREMIS events and agents in METS, PREMIS and other XML files. "
+        "Store the PREMIS events, agents and objects in METS, PREMIS and other XML files. "
         "It is safe to interrupt, and to run again."
     )
 
@@ -36,6 +38,17 @@ class Command(ImportingCommand):
             metavar="TEXT",
             help="put this before object and agent identifiers that are no UUID or URI",
         )
+        parser.add_argument(
+            "--within",
+            default="",
+            metavar="ID",
+            help="put the objects that have no package inside this one, such as a collection",
+        )
+        parser.add_argument(
+            "--qualify",
+            action="store_true",
+            help="put each package's identifier and a slash before its local object identifiers",
+        )
         parser.add_argument("--dry-run", action="store_true", help="report, but store nothing")
         super().add_arguments(parser)
 
@@ -43,7 +56,7 @@ class Command(ImportingCommand):
         with Importer(f"import by {user()}", dry_run=options["dry_run"]) as importer:
             try:
                 largest = max(settings.PREMIS_MAX_BATCH_BYTES, settings.PREMIS_MAX_ENTRY_BYTES)
-                reading = Options(options["object"], options["prefix"], max_bytes=largest)
+                reading = Options(**{name: options[name] for name in _OPTIONS}, max_bytes=largest)
                 files = FileImport(importer, reading, bars=options["verbosity"] > 0)
                 files.run([str(path) for path in options["paths"]])
             except PremisError as refusal:

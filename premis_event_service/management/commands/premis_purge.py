@@ -12,10 +12,20 @@ from ._base import LedgerCommand
 
 
 class Command(LedgerCommand):
-    help = "Erase every version of an event for good. The chain still verifies."
+    help = (
+        "Erase every version of an event, or of an object's description, for good. "
+        "The chain still verifies."
+    )
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("identifiers", nargs="+", metavar="ID", help="an event's identifier")
+        parser.add_argument("identifiers", nargs="*", metavar="ID", help="an event's identifier")
+        parser.add_argument(
+            "--object",
+            action="append",
+            default=[],
+            metavar="ID",
+            help="erase this object's description, and not its events; may be repeated",
+        )
         parser.add_argument("--reason", default="", help="why, to be kept in the ledger")
         parser.add_argument(
             "--no-input",
@@ -32,20 +42,31 @@ class Command(LedgerCommand):
         )
 
     def handle(self, *, identifiers: list[str], reason: str, **options: Any) -> None:
+        wanted = [options["object"]] if isinstance(options["object"], str) else options["object"]
+        if not (identifiers or wanted):
+            raise CommandError("Give an event's identifier, or --object.", returncode=2)
         # Every one is looked up first: a slip in the last must not leave the job half done.
         events = {purging.entries_of(name)[0].number: name for name in identifiers}
+        objects = {purging.entries_of_object(name)[0].identifier for name in wanted}
         if options["interactive"] and sys.stdin and sys.stdin.isatty():
-            question = f"Erase {counted(len(events), 'event')} for good? Type 'yes' to go on: "
-            if input(question).strip().lower() != "yes":
+            sizes = {"event": len(events), "description": len(objects)}
+            what = " and ".join(counted(size, noun) for noun, size in sizes.items() if size)
+            if input(f"Erase {what} for good? Type 'yes' to go on: ").strip().lower() != "yes":
                 raise CommandError("Nothing was erased.")
+        by = self.author("purge")
         for name in events.values():
-            versions = purging.purge(name, by=self.author("purge"), reason=reason)
-            if versions:
-                self.say(f"Erased {counted(versions, 'version')} of the event {name!r}.")
-            else:  # So that an interrupted purge can be run again.
-                self.say(f"The event {name!r} was erased already.")
+            self._tell(f"event {name!r}", purging.purge(name, by=by, reason=reason))
+        for name in sorted(objects):
+            self._tell(f"description of {name!r}", purging.purge_object(name, by=by, reason=reason))
+        purging.finish(by=by)
         if options["vacuum"] and connections[sql.alias()].vendor == "sqlite":
             self._scrub()
+
+    def _tell(self, what: str, versions: int) -> None:
+        if versions:
+            self.say(f"Erased {counted(versions, 'version')} of the {what}.")
+        else:  # So that an interrupted purge can be run again.
+            self.say(f"The {what} was erased already.")
 
     def _scrub(self) -> None:
         try:

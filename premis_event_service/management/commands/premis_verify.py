@@ -42,6 +42,8 @@ class Command(LedgerCommand):
         if found.count:
             raise CommandError(f"Found {counted(found.count, 'problem')} in {checked}.")
         self.say(f"Verified {checked}.")
+        if found.objects:
+            self.say(f"Those entries hold the descriptions of {counted(found.objects, 'object')}.")
         if not found.entries:
             name = connections[sql.alias()].settings_dict["NAME"]
             self.stderr.write(f"The store in {name} is empty: there was nothing to check.")

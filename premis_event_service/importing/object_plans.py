@@ -1,0 +1,162 @@
+"""Deciding what a batch of descriptions adds to those in the store, before anything is written."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple, Protocol, cast
+
+from .. import descriptions, sql
+from ..documents.objects import Described
+from ..errors import quoted
+from ..indexes.descriptions import claims
+from ..ledger import Entry, StoredObject, format
+from ..records import MAX_VALUE_LENGTH, ObjectRecord
+from ..store import objects
+
+_UNCHANGED = "unchanged"
+
+
+class Pending(Protocol):
+    """Changes that are planned but not in the store: a batch's, or those of a whole dry run."""
+
+    def get(self, key: str, default: Any, /) -> Any: ...
+
+    def __setitem__(self, key: str, value: Any, /) -> None: ...
+
+
+class Dispute(NamedTuple):
+    """An identifier that arrived with another digest."""
+
+    line: int | None
+    identifier: str
+    algorithm: str
+
+
+class ObjectPlan:
+    """The descriptions that a batch changes. ``verbatim`` ones are never taken for one another."""
+
+    def __init__(
+        self, batch: Sequence[Described], verbatim: bool, pending: Pending | None = None
+    ) -> None:
+        #: The new descriptions by identifier. None stands for one that has become part of another.
+        self.records: dict[str, ObjectRecord | None] = {}
+        #: The latest entries that were looked up.
+        self.entries: dict[str, Entry] = {}
+        self.disputes: list[Dispute] = []
+        #: The line of each thing that was left out, and why.
+        self.notices: list[tuple[int | None, str]] = []
+        self._pending: Pending = {} if pending is None else pending
+        self._claims: dict[str, set[str]] = {}
+        self._verbatim = verbatim
+        self._look_up({name for it in batch for name in _names_in(it.record)})
+        for record, line, _ in batch:
+            if short := self._without_long_identifiers(record, line):
+                self._add(short, line)
+
+    def _add(self, new: ObjectRecord, line: int | None) -> None:
+        name = new.identifier if self._verbatim else self._meant_by(new.identifier)
+        if name != new.identifier and not self._may_be_one(self._current(name), new):
+            name = new.identifier
+        if name in self.entries and self.entries[name].action == format.PURGE:
+            return
+        stored = self._current(name)
+        if new.within in _identifiers(new) | _identifiers(stored):
+            new = new._replace(within="", within_date="")
+        record = descriptions.merged(stored, new) if stored else new
+        rivals = descriptions.rival_digests(stored, new) if stored else []
+        if unsettled := [rival for rival in rivals if rival in record.disputed]:
+            self.disputes.append(Dispute(line, name, unsettled[0][0]))
+        if not self._verbatim:
+            record = self._absorbing(record, _identifiers(record) - _identifiers(stored))
+        before = stored or ObjectRecord(())
+        if record.within != before.within and self._closes_loop(record):
+            reason = f"{quoted(name)} was not put within {quoted(record.within)}"
+            self.notices.append((line, f"{reason}: the packages would form a loop."))
+            record = record._replace(within=before.within, within_date=before.within_date)
+        if record != stored:
+            self._change(name, stored, record)
+
+    def _absorbing(self, record: ObjectRecord, new_identifiers: set[str]) -> ObjectRecord:
+        """Take in the descriptions that go by a further identifier of this object and no other.
+
+        Had they come later, they would have filled this one's gaps.
+        """
+        for name in sorted(new_identifiers - {record.identifier}):
+            other = self._current(name)
+            if other is None or len(other.identifiers) > 1 or self._owners(name):
+                continue
+            if self._may_be_one(record, other) and not descriptions.rival_digests(record, other):
+                record = descriptions.merged(record, other)
+                record = record._replace(absorbed=(*record.absorbed, name))
+                self._change(name, other, None)
+        return record
+
+    def _may_be_one(self, first: ObjectRecord | None, second: ObjectRecord) -> bool:
+        """An object that lists its package's identifier among its own is still not that package."""
+        return first is not None and (
+            first.within != second.identifier and second.within != first.identifier
+        )
+
+    def _closes_loop(self, record: ObjectRecord) -> bool:
+        package, own = record.within, _identifiers(record)
+        for _ in range(objects.MOST_LEVELS):
+            if not package or package in own:
+                return bool(package)
+            outer = self._current(self._meant_by(package))
+            package = outer.within if outer else ""
+        return True
+
+    def _without_long_identifiers(
+        self, record: ObjectRecord, line: int | None
+    ) -> ObjectRecord | None:
+        def fits(text: str) -> bool:
+            return len(text) <= MAX_VALUE_LENGTH
+
+        named = (*_names_in(record), *record.sources, *record.derivatives)
+        if not (long := [name for name in named if not fits(name)]):
+            return record
+        reason = f"An identifier has at most {MAX_VALUE_LENGTH} characters"
+        self.notices.append((line, f"{reason}, so {quoted(long[0])} was left out."))
+        short = record._replace(
+            identifiers=tuple(link for link in record.identifiers if fits(link.value)),
+            within=record.within if fits(record.within) else "",
+            sources=tuple(filter(fits, record.sources)),
+            derivatives=tuple(filter(fits, record.derivatives)),
+        )
+        return short if short.identifiers else None
+
+    def _meant_by(self, name: str) -> str:
+        owners = self._owners(name)
+        return min(owners) if len(owners) == 1 and not self._current(name) else name
+
+    def _current(self, name: str) -> ObjectRecord | None:
+        pending = self._pending.get(f"object {name}", _UNCHANGED)
+        if pending != _UNCHANGED:
+            return cast("ObjectRecord | None", pending)
+        self._look_up([name])
+        entry = self.entries.get(name)
+        return cast(StoredObject, entry).record if entry and entry.has_content else None
+
+    def _owners(self, alias: str) -> set[str]:
+        self._look_up([alias])
+        return self._claims[alias] | self._pending.get(f"alias {alias}", set())
+
+    def _change(self, name: str, old: ObjectRecord | None, new: ObjectRecord | None) -> None:
+        self.records[name] = self._pending[f"object {name}"] = new
+        for alias in _identifiers(new) - _identifiers(old) - {name}:
+            # Two are enough to show that the identifier means no one object.
+            self._pending[f"alias {alias}"] = set(sorted(self._owners(alias) | {name})[:2])
+
+    def _look_up(self, names: Iterable[str]) -> None:
+        if new := set(names) - self._claims.keys():
+            self.entries |= objects.latest(new)
+            claimed = claims(sql.alias(), new)
+            self._claims |= {name: claimed.get(name, set()) for name in new}
+
+
+def _identifiers(record: ObjectRecord | None) -> set[str]:
+    return {link.value for link in record.identifiers} if record else set()
+
+
+def _names_in(record: ObjectRecord) -> set[str]:
+    return (_identifiers(record) | {record.within}) - {""}

@@ -1,0 +1,82 @@
+"""The index of objects' descriptions: their names, packages, formats and further identifiers."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection
+from typing import Any
+
+from .. import fulltext, sql
+from ..ledger import StoredObject
+from ..models.objects import Description, ObjectAlias
+from ..records import MAX_VALUE_LENGTH
+from .base import Change, Index
+from .comparison import Comparison
+
+_COLUMNS = (
+    *("identifier", "entry", "name", "within"),
+    *("format", "format_folded", "puid", "is_disputed"),
+)
+
+
+class DescriptionsIndex(Index):
+    name = "descriptions"
+    models = (Description, ObjectAlias)
+
+    def apply(self, change: Change) -> None:
+        gone = [old.identifier for old in change.removed_objects]
+        for model in self.models:
+            sql.delete(change.using, model, "identifier", gone)
+        sql.insert(change.using, Description, [_row(new) for new in change.added_objects])
+        sql.insert(change.using, ObjectAlias, _aliases(change))
+
+    def expect(self, change: Change, comparison: Comparison) -> None:
+        for described in change.added_objects:
+            comparison.expect(Description, _row(described).values())
+        for row in _aliases(change):
+            comparison.expect(ObjectAlias, row.values())
+
+    def read_tables(self, comparison: Comparison) -> None:
+        comparison.find_rows(Description, _COLUMNS, at_once=1000)
+        comparison.find_rows(ObjectAlias, ["alias", "identifier"])
+
+
+def claims(using: str, names: Collection[str]) -> dict[str, set[str]]:
+    """Return the objects that have each of these names as a further identifier."""
+    found: dict[str, set[str]] = defaultdict(set)
+    for alias, owner in sql.select(using, ObjectAlias, ["alias", "identifier"], "alias", names):
+        found[alias].add(owner)
+    return found
+
+
+def resolve(using: str, names: Collection[str]) -> dict[str, str]:
+    """Return the identifier that the object meant by each name goes by.
+
+    That is the name itself, unless it is a further identifier of one object and no other has it.
+    """
+    owners = {name: min(by) for name, by in claims(using, names).items() if len(by) == 1}
+    for (described,) in sql.select(using, Description, ["identifier"], "identifier", owners):
+        owners.pop(described, None)
+    return {name: owners.get(name, name) for name in names}
+
+
+def identifiers_of(using: str, objects: Collection[str]) -> dict[str, str]:
+    """Return each identifier that means one of these objects, with the object that it means."""
+    further = {a for (a,) in sql.select(using, ObjectAlias, ["alias"], "identifier", objects)}
+    meant = {name: it for name, it in resolve(using, further).items() if it in objects}
+    return {name: name for name in objects} | meant
+
+
+def _row(described: StoredObject) -> dict[str, Any]:
+    it = described.record
+    folded = fulltext.folded(it.format)[:MAX_VALUE_LENGTH]
+    facts = (it.name, it.within, it.format, folded, it.puid, bool(it.disputed))
+    return dict(zip(_COLUMNS, (described.identifier, described.number, *facts), strict=True))
+
+
+def _aliases(change: Change) -> list[dict[str, str]]:
+    return [
+        {"alias": link.value, "identifier": described.identifier}
+        for described in change.added_objects
+        for link in described.record.identifiers[1:]
+    ]

@@ -1,0 +1,151 @@
+"""The index tables about objects: their descriptions, their events, and how each stands."""
+
+from __future__ import annotations
+
+from django.db import models
+
+from .fields import IdentifierField
+from .indexes import IndexTable, table_index
+
+
+class Standing:
+    """A fixity status apart from age: whether ``PASSED`` is overdue depends on who asks."""
+
+    FAILED, UNCLEAR, PASSED, NEVER, RETIRED = range(5)
+    #: Passed, and within a package that covers it once that pass is too old.
+    PASSED_OR_COVERED = 5
+    COVERED = 6
+
+
+class Effect:
+    """What an event does to the fixity status of one of its objects."""
+
+    PASS, FAIL, UNCLEAR, DELETE, ARRIVE = range(5)
+    #: A check or a deletion that does not count, because of its date or of the object's role.
+    SET_ASIDE = 5
+    NONE = 6
+
+
+class Description(IndexTable):
+    """An object's description, as far as lists need it. Its ledger entry has the rest."""
+
+    identifier = IdentifierField(max_length=255, primary_key=True)
+    entry = models.BigIntegerField(unique=True)
+    name = models.TextField(blank=True)
+    #: The identifier of its package, as the description spells it.
+    within = IdentifierField("package", max_length=255, blank=True, db_index=True)
+    format = models.CharField(max_length=255, blank=True)
+    #: The format in lower case and without accents.
+    format_folded = IdentifierField(max_length=255, blank=True)
+    puid = IdentifierField("PUID", max_length=32, blank=True, db_index=True)
+    is_disputed = models.BooleanField("disputed", default=False)
+
+    class Meta(IndexTable.Meta):
+        verbose_name = "object description"
+        default_permissions = ("add", "change", "view")  # type: ignore[assignment]
+
+    def __str__(self) -> str:
+        return self.identifier
+
+
+class ObjectAlias(IndexTable):
+    """A description gives its object an identifier besides the first."""
+
+    alias = IdentifierField(max_length=255, db_index=True)
+    identifier = IdentifierField(max_length=255, db_index=True)
+
+
+class Derivation(IndexTable):
+    """A description or an event says that one object was derived from another."""
+
+    id = models.BigAutoField(primary_key=True)
+    source = IdentifierField(max_length=255, db_index=True)
+    derivative = IdentifierField(max_length=255, db_index=True)
+    #: The number of the ledger entry that says so, and its kind if it is an event.
+    entry = models.BigIntegerField(db_index=True)
+    kind = IdentifierField(max_length=3)
+
+
+class KnownObject(IndexTable):
+    """An object that is described, has events or has members, and how it stands."""
+
+    identifier = IdentifierField(max_length=255, unique=True)
+    #: The key of the identifier's last ``/`` segment, if it has more than one.
+    tail = models.BigIntegerField(null=True, db_index=True)
+
+    # From its events.
+    events = models.IntegerField()
+    #: A bit for each kind of event that it has.
+    kinds = models.BigIntegerField(default=0)
+    #: ``fixity_status.encode`` of the latest events on each copy.
+    copies = models.TextField(default="")
+
+    # From the descriptions.
+    is_described = models.BooleanField(default=False)
+    is_disputed = models.BooleanField(default=False)
+    is_package = models.BooleanField(default=False)
+    #: The number of the package that it is directly within.
+    package = models.IntegerField(null=True)
+
+    # From its packages: see ``fixity_status.Cover``.
+    in_checked_package = models.BooleanField(default=False)
+    package_retired = models.BigIntegerField(null=True)
+
+    # From all of those.
+    own_standing = models.SmallIntegerField(default=Standing.NEVER)
+    standing = models.SmallIntegerField()
+    #: The check that decides its standing. With none, both are 0.
+    check_instant = models.BigIntegerField()
+    check_ordinal = models.BigIntegerField()
+    #: The latest pass of any copy that stands as passed.
+    newest_pass = models.BigIntegerField(null=True)
+
+    class Meta(IndexTable.Meta):
+        indexes = (
+            table_index("object_standing", "standing check_instant id"),
+            table_index("object_package", "package is_package"),
+        )
+
+
+class FurtherCopy(IndexTable):
+    """A copy that stands as passed, besides the one that has its object's ``newest_pass``."""
+
+    id = models.BigAutoField(primary_key=True)
+    object = models.IntegerField(db_index=True)
+    #: 2 for the copy with the second latest pass, and so on.
+    place = models.IntegerField()
+    passed = models.BigIntegerField()
+
+
+class ObjectEvent(IndexTable):
+    """An event names an object. It has a row for each of the object's identifiers that it uses."""
+
+    id = models.BigAutoField(primary_key=True)
+    object = models.IntegerField()
+    instant = models.BigIntegerField()
+    ordinal = models.BigIntegerField()
+    facet = models.IntegerField()
+    #: ``identifiers.key`` of the identifier that it uses.
+    named = models.BigIntegerField(default=0)
+    kind = IdentifierField(max_length=3, default="")
+    effect = models.SmallIntegerField(default=Effect.NONE)
+    counts_at = models.BigIntegerField(default=0)
+    #: The copies that it names, one a line.
+    copies = models.TextField(default="")
+
+    class Meta(IndexTable.Meta):
+        indexes = (table_index("object_instant", "object instant ordinal facet"),)
+
+
+class FixityTally(IndexTable):
+    """How many objects have a standing, by the UTC month of their ``check_instant``."""
+
+    id = models.BigAutoField(primary_key=True)
+    standing = models.SmallIntegerField()
+    month = models.IntegerField()
+    total = models.BigIntegerField()
+
+    class Meta(IndexTable.Meta):
+        constraints = (
+            models.UniqueConstraint(fields=["standing", "month"], name="premis_fixity_tally"),
+        )
