@@ -15,7 +15,7 @@ from pathlib import Path
 from tests.support.stores import CHECKOUT
 from tests.upgrade import releases
 
-from . import memory, reads, scans, writes
+from . import memory, objects, reads, scans, writes
 from .databases import VENDORS
 from .report import Report
 from .run import Run
@@ -27,13 +27,14 @@ SIDES = ("release", "today")
 PARTS = {
     "usual": reads.usual_reads,
     "others": reads.other_reads,
+    "objects": objects.described_objects,
     "writes": writes.writes,
     "scans": scans.scans,
     "outcomes": reads.many_outcomes,
     "memory": memory.large_events,
 }
 # With --quick, the other parts run on the first database only.
-_QUICK_ON_EVERY_DATABASE = ("usual", "others")
+_QUICK_ON_EVERY_DATABASE = ("usual", "others", "objects")
 
 
 def arguments() -> argparse.Namespace:

@@ -65,32 +65,32 @@ class Reads:
 
     def _single(self) -> Iterator[Case]:
         event, busy = self.history[len(self.history) // 3], events.busy_object(0)
-        yield _shows("an entry", f"{FEED}{event.identifier}/", [event])
+        yield shows("an entry", f"{FEED}{event.identifier}/", [event])
         for name, wanted in (("find", events.object_name(7)), ("find, busy object", busy)):
             latest = [e for e in self.by_date if e.object == wanted and e.type != "fixity check"][
                 -1
             ]
             kind = latest.type.rpartition("#")[2].replace(" ", "%20")
-            yield _shows(name, f"/event/find/{wanted}/{kind}/", [latest])
+            yield shows(name, f"/event/find/{wanted}/{kind}/", [latest])
         latest = [e for e in self.by_date if e.object == events.object_name(7)][-1]
         short = latest.object.rpartition("/")[2]
-        yield _shows("find, short name", f"/event/find/{short}//", [latest])
+        yield shows("find, short name", f"/event/find/{short}//", [latest])
 
     def _last_pages(self) -> Iterator[Case]:
         size = len(self.history)
         last = self._link(FEED, "last")
         by_next = self._link(self._link(last, "previous"), "next")
         ending = self.by_date[(size - 1) // 200 * 200 :]
-        yield _shows("feed: last page by `last`", last, ending, size)
-        yield _shows("feed: last page by `next`", by_next, ending, size)
+        yield shows("feed: last page by `last`", last, ending, size)
+        yield shows("feed: last page by `next`", by_next, ending, size)
 
     def _occasional(self) -> Iterator[Case]:
         size = len(self.history)
         event, middle = self.history[size // 3], self.by_date[size // 2 :][:200]
-        yield _shows("feed: identifier", f"{FEED}?identifier={event.identifier}", [event], 1)
-        yield _shows("an event's page", f"/event/{event.identifier}/", [event])
-        yield _shows("feed: premis=3", f"{FEED}?premis=3", self.by_date[:200], size)
-        yield _shows("feed: jump to the middle", f"{FEED}?start={size // 2 + 1}", middle)
+        yield shows("feed: identifier", f"{FEED}?identifier={event.identifier}", [event], 1)
+        yield shows("an event's page", f"/event/{event.identifier}/", [event])
+        yield shows("feed: premis=3", f"{FEED}?premis=3", self.by_date[:200], size)
+        yield shows("feed: jump to the middle", f"{FEED}?start={size // 2 + 1}", middle)
         failed = [e for e in self.history if e.outcome in events.FAILURES][:-6:-1]
         yield _mentions("the admin's list: result", f"{ADMIN}?result=failure", failed, None)
 
@@ -114,7 +114,7 @@ class Reads:
         else:
             shown = heapq.nsmallest(count, matches, key)
         query = urlencode({k: v for k, v in (parameters | {"count": count}).items() if v})
-        return _shows(name, f"{route}?{query}", shown, len(matches))
+        return shows(name, f"{route}?{query}", shown, len(matches))
 
     def _pages(self) -> Iterator[Case]:
         size, busy = len(self.history), events.busy_object(0)
@@ -125,7 +125,7 @@ class Reads:
             yield _mentions(name, f"/object/?id={wanted}", newest, counts[wanted])
         failures = [e for e in self.by_date if e.outcome in events.FAILURES]
         yield _mentions("the front page", "/event/overview/", failures[-5:], size)
-        yield _shows("the admin's list", ADMIN, self.history[:-26:-1])
+        yield shows("the admin's list", ADMIN, self.history[:-26:-1])
 
     @cached_property
     def _events_by_object(self) -> Counter[str]:
@@ -185,7 +185,7 @@ def total_in(body: bytes) -> int | None:
     return int(found[1]) if (found := _TOTAL.search(body)) else None
 
 
-def _shows(name: str, path: str, shown: Sequence[Event], total: int | None = None) -> Case:
+def shows(name: str, path: str, shown: Sequence[Event], total: int | None = None) -> Case:
     """A read that has just these events, in this order."""
 
     def check(body: bytes) -> None:

@@ -52,7 +52,7 @@ def usual_reads(run: Run) -> None:
     """Time the usual reads at each size, and the release's at the largest."""
     columns = [(run.judged, size) for size in run.options.sizes]
     columns += [(side, run.largest) for side in run.sides[:-1]]
-    stores = [(run.shelf.of_size(side, size), _history(size)) for side, size in columns]
+    stores = [(run.shelf.of_size(side, size), history_of(size)) for side, size in columns]
     titles = "".join(f"{f'{side.name} {size:,}':>18}" for side, size in columns)
     run.report.heading(f"usual reads, in ms; times the release and the smallest\n{'':<42}{titles}")
     with _served(run, stores) as sites:
@@ -71,7 +71,7 @@ def other_reads(run: Run) -> None:
     """Time every other read in the largest store, beside the constant view."""
     store = run.shelf.of_size(run.judged, run.largest)
     run.report.heading(f"other reads at {run.largest:,}, in ms; the constant view; times that")
-    with _served(run, [(store, _history(run.largest))]) as sites:
+    with _served(run, [(store, history_of(run.largest))]) as sites:
         for case in sites[0].reads.others():
             with run.report.noting_wrong_answers(case.name):
                 (timing,) = _time(run, sites, [case], _OTHER_REPEATS)
@@ -81,7 +81,7 @@ def other_reads(run: Run) -> None:
 
 def many_outcomes(run: Run) -> None:
     """Time the usual reads in a store of distinct outcomes, beside one of few outcomes."""
-    few = _history(500 if run.options.quick else _OUTCOME_EVENTS)
+    few = history_of(500 if run.options.quick else _OUTCOME_EVENTS)
     histories = {"few-outcomes": few, "many-outcomes": [*events.with_distinct_outcomes(few)]}
     stores = [(run.shelf.of_events(run.judged, *it), it[1]) for it in histories.items()]
     distinct = (len({event.outcome for event in history}) for history in histories.values())
@@ -96,7 +96,7 @@ def many_outcomes(run: Run) -> None:
 
 
 @cache
-def _history(size: int) -> list[events.Event]:
+def history_of(size: int) -> list[events.Event]:
     history = list(events.history(size))
     gc.freeze()  # Or the collector would walk a million events in the middle of a timing.
     return history

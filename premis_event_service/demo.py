@@ -1,7 +1,8 @@
-"""An invented history to look around in: ingests, years of checks, a few failures, migrations."""
+"""An invented history to look around in: named files, years of checks on two copies, failures."""
 
 from __future__ import annotations
 
+import hashlib
 import random
 import uuid
 from collections.abc import Iterator
@@ -12,10 +13,11 @@ from . import instants, ledger
 from .errors import Invalid
 from .ledger import Writer
 from .models import Event, LedgerEntry, SiteDetails
+from .premis.copies import copy_extension
 from .progress import Progress, unseen
-from .records import AgentRecord, Detail, EventRecord, Link, Outcome, Term
+from .records import AgentRecord, Detail, EventRecord, Link, ObjectRecord, Outcome, Term
 from .sql import chunks
-from .store import adding, agents
+from .store import adding, agents, objects
 from .store.recording import Arrival, Prepared
 
 #: Whom the ledger credits, and so how a demo store is told from a real one.
@@ -25,7 +27,15 @@ _SEED = 1999
 _YEARS = 5
 #: 99999 is the number that ARKs keep for examples.
 _ARK = "ark:/99999/demo-"
-_COLLECTIONS = ("map", "letter", "photo", "thesis", "gazette")
+#: Each collection's name, by the start of its files' identifiers.
+_COLLECTIONS = {
+    "map": "County maps",
+    "letter": "Harbour office letters",
+    "photo": "Street photographs",
+    "thesis": "Bound theses",
+    "gazette": "Weekly gazette",
+}
+_COPIES = ("primary", "offsite")
 
 _AGENTS = {
     "demo-ingest": ("Example ingest pipeline", "Software"),
@@ -45,7 +55,7 @@ _TYPES = {
     "deaccession": ("demo-unit", "Withdrawn as a duplicate."),
 }
 _WARNINGS = {
-    "fixity check": "The storage node timed out after 11 of 12 files.",
+    "fixity check": "The storage node timed out.",
     "validation": "A TIFF tag is out of sequence.",
 }
 
@@ -59,6 +69,7 @@ class Step(NamedTuple):
     outcome: str = "success"
     #: The object that a migration makes.
     makes: str = ""
+    copy: str = ""
 
 
 def is_in_the_store() -> bool:
@@ -80,10 +91,30 @@ def fill(total: int, progress: Progress = unseen) -> None:
     lives = (step for number in count(1) for step in _life(number, today, chance))
     plan = sorted(islice(lives, total))
     ledger.write(_introduce, AUTHOR)
+    for names in chunks(sorted({step.makes or step.object for step in plan})):
+        _describe([_description(name) for name in names])
     with progress("Inventing events", total) as advance:
         for steps in chunks(plan, 1000):
             _store([Prepared.of(Arrival(_record(step, chance))) for step in steps])
             advance(len(steps))
+
+
+def _describe(records: list[ObjectRecord]) -> None:
+    by_name = {record.identifier: record for record in records}
+    ledger.write(lambda writer: objects.write(writer, by_name, objects.latest(by_name)), AUTHOR)
+
+
+def _description(identifier: str) -> ObjectRecord:
+    stem, _, suffix = identifier.removeprefix(_ARK).partition("-")
+    collection, digest = stem.rstrip("0123456789"), hashlib.sha256(identifier.encode()).hexdigest()
+    return ObjectRecord(
+        (Link(Term("ARK"), identifier),),
+        f"{collection}-{stem.removeprefix(collection)}.{suffix or 'tif'}",
+        *(("JPEG 2000", "x-fmt/392") if suffix else ("Tagged Image File Format", "fmt/353")),
+        size=int(digest[:6], 16),
+        digests=(("sha256", digest),),
+        within=_ARK + collection,
+    )
 
 
 def _store(new: list[Prepared]) -> None:
@@ -99,6 +130,9 @@ def _introduce(writer: Writer) -> None:
         if identifier not in stored
     ]
     agents.add_agents(writer, [(record, b"") for record in records])
+    links = {name: Link(Term("ARK"), _ARK + key) for key, name in _COLLECTIONS.items()}
+    collections = {link.value: ObjectRecord((link,), name) for name, link in links.items()}
+    objects.write(writer, collections, objects.latest(collections))
     SiteDetails.objects.get_or_create(
         pk=SiteDetails.KEY,
         defaults={
@@ -117,7 +151,7 @@ def _life(number: int, today: int, chance: random.Random) -> Iterator[Step]:
     def days(least: float, most: float) -> int:
         return round(chance.uniform(least, most) * 86_400) * instants.SECOND
 
-    name = f"{_ARK}{_COLLECTIONS[number % len(_COLLECTIONS)]}{number:04}"
+    name = f"{_ARK}{list(_COLLECTIONS)[number % len(_COLLECTIONS)]}{number:04}"
     fate = number % 50
     at = today - (days(5, 60) if fate in (6, 31) else days(500 if fate < 9 else 30, _YEARS * 365))
     yield Step(at, "ingestion", name)
@@ -130,20 +164,23 @@ def _life(number: int, today: int, chance: random.Random) -> Iterator[Step]:
     checks = [at + days(4, 18)]
     while (following := checks[-1] + days(100, 170)) < end:
         checks.append(following)
-    for check in checks[:-1]:
-        damaged = chance.random() < 0.012
-        yield Step(check, "fixity check", name, "failure" if damaged else "success")
-        if damaged:
-            yield Step(check + days(1, 3), "recovery", name)
-            yield Step(check + days(3, 4), "fixity check", name)
-    yield Step(checks[-1], "fixity check", name, {2: "failure", 5: "warning"}.get(fate, "success"))
+    for turn, check in enumerate(checks):  # The two copies are checked in turn.
+        step = Step(check, "fixity check", name, copy=_COPIES[turn % 2])
+        if check == checks[-1]:
+            yield step._replace(outcome={2: "failure", 5: "warning"}.get(fate, "success"))
+        elif chance.random() < 0.012:
+            yield step._replace(outcome="failure")
+            yield step._replace(instant=check + days(1, 3), type="recovery")
+            yield step._replace(instant=check + days(3, 4))
+        else:
+            yield step
     if fate == 7:
         yield Step(checks[-1] + days(1, 9), "deaccession", name)
     if fate % 10 == 1:
         copy, made = f"{name}-jp2", checks[len(checks) // 2] + days(1, 5)
         yield Step(made, "migration", name, makes=copy)
         for check in (made + days(1, 2), *(c + days(0, 1) for c in checks if c > made)):
-            yield Step(check, "fixity check", copy)
+            yield Step(check, "fixity check", copy, copy=_COPIES[0])
 
 
 def _record(step: Step, chance: random.Random) -> EventRecord:
@@ -151,20 +188,21 @@ def _record(step: Step, chance: random.Random) -> EventRecord:
     note = _WARNINGS[step.type] if step.outcome == "warning" else ""
     if step.outcome == "failure":
         expected, found = (f"{chance.getrandbits(256):064x}" for _ in range(2))
-        note = f"data/page-003.tif has changed.\nexpected {expected}\nfound    {found}"
-    objects: tuple[Link, ...] = (Link(Term("ARK"), step.object),)
+        note = f"The file has changed.\nexpected {expected}\nfound    {found}"
+    named: tuple[Link, ...] = (Link(Term("ARK"), step.object),)
     if step.makes:
-        objects = (
+        named = (
             Link(Term("ARK"), step.object, (Term("source"),)),
             Link(Term("ARK"), step.makes, (Term("outcome"),)),
         )
+    copy = (copy_extension(step.copy),) if step.copy else ()
     role = "executing program" if _AGENTS[agent][1] == "Software" else "implementer"
     return EventRecord(
         Link(Term("UUID"), uuid.UUID(int=chance.getrandbits(128), version=4).hex),
         Term(step.type),
         instants.to_datetime(step.instant).strftime("%Y-%m-%dT%H:%M:%SZ"),
         (Detail(detail),),
-        (Outcome(Term(step.outcome), (Detail(note),) if note else ()),),
+        (Outcome(Term(step.outcome), (Detail(note, copy),) if note or copy else ()),),
         (Link(Term("local"), agent, (Term(role),)),),
-        objects,
+        named,
     )

@@ -46,7 +46,7 @@ _NEGATIONS = _set("no not non none nothing never neither nor without zero 0")
 _DOUBTS = _set(
     "but except however although though unless if until only some most almost maybe perhaps "
     "probably possibly likely presumably apparently assumed presumed should would could may might "
-    "will can cannot unable pending queued waiting running started starting progress scheduled "
+    "be will can cannot unable pending queued waiting running started starting progress scheduled "
     "skip skipped skipping interrupted aborted cancelled canceled stopped timeout timed retry "
     "retrying incomplete unfinished unknown unclear unverified unchecked unconfirmed unexpected "
     "expected previous previously last earlier before yet todo disabled bypassed ignored "
@@ -54,7 +54,7 @@ _DOUBTS = _set(
 )
 #: Words that change nothing, wherever they stand.
 _FILLERS = _set(
-    "a an the all any every each both is are was were be been being has have had does do did and "
+    "a an the all any every each both is are was were been being has have had does do did and "
     "or of in on at to for from with against by as it its this that result results outcome status "
     "file files bitstream bitstreams object objects item items bag package payload manifest copy "
     "copies data content contents bytes size sizes checksum checksums hash hashes digest digests "

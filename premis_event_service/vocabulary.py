@@ -195,7 +195,7 @@ class Vocabulary:
     def _result(self, outcome: Term, event_type: Term | None) -> str:
         spellings = [value for value in (outcome.value, outcome.value_uri) if value]
         known = [_meaning(self._results, value) for value in spellings]
-        if outcome.value and not known[0]:
+        if outcome.value and (not known[0] or (known[0], outcome.value[-1]) == ("success", "?")):
             kind = self.kind(event_type) if event_type else None
             said = outcome_sentences.result_of(_last_part(outcome.value), kind)
             known[0] = None if said == "unknown" else said

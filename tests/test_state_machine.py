@@ -1,59 +1,35 @@
 """Every way of writing, mixed at random, against a plain dict of the same events."""
 
-from dataclasses import dataclass, replace
-from datetime import datetime, timedelta, timezone
+import random
+from dataclasses import replace
+from datetime import timedelta
 
 import pytest
-from django.conf import settings as django_settings
 from django.db import transaction
 from django.test import Client
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
 
+from premis_event_service.audit.purging import purge_object
+from premis_event_service.audit.reindexing import reindex
 from premis_event_service.audit.verifying import verify
 from premis_event_service.models import Event, LinkObject
-from tests.support.documents import event_xml, post, put, titles, total, uuid_of
+from tests.support.bulk import post_batch
+from tests.support.documents import post, put, titles, total, uuid_of
+from tests.support.objects import described, statuses
+from tests.support.plain_model import KINDS, RESULTS, TODAY, Archive, Plain
 
-RESULTS = {"Pass": "success", "not ok": "failure", "partial pass": "warning", "": "unknown"}
-KINDS = {"fixity check": "fix", "fixityCheck": "fix", "deletion": "del", "ingestion": "ing"}
-OBJECTS = ["a", "A", "b"]
-TODAY = datetime.now(timezone.utc).replace(hour=0, minute=0, second=0, microsecond=0)
-
-
-@dataclass(frozen=True)
-class Plain:
-    type: str
-    outcome: str
-    age: int
-    agent: str
-    objects: frozenset
-
-    @property
-    def date(self):
-        return TODAY - timedelta(days=self.age)
-
-    def xml(self, identifier, version=2):
-        return event_xml(
-            identifier,
-            type=self.type,
-            date=self.date.isoformat(),
-            outcomes=[self.outcome],
-            agents=[self.agent],
-            objects=sorted(self.objects),
-            version=version,
-        )
-
-    def columns(self):
-        return {
-            "event_type": self.type,
-            "event_outcome": self.outcome,
-            "event_date_time": self.date
-            if django_settings.USE_TZ
-            else self.date.replace(tzinfo=None),
-            "linking_agent_identifier_value": self.agent,
-        }
-
+# "x" is a further identifier of one file, of both or of neither, and "B" of the box.
+OBJECTS = ["a", "A", "x", "box", "B", "room"]
+DESCRIPTIONS = [
+    ("a", "x", ""),
+    ("a", "", "box"),
+    ("A", "x", "B"),
+    ("A", "", "room"),
+    ("box", "B", ""),
+    ("box", "", "room"),
+]
 
 events = st.builds(
     Plain,
@@ -61,24 +37,11 @@ events = st.builds(
     st.sampled_from(list(RESULTS)),
     st.sampled_from([2, 40, 400, 800]),
     st.sampled_from(["x", "y"]),
-    st.frozensets(st.sampled_from(OBJECTS)),
+    st.frozensets(st.sampled_from(OBJECTS), max_size=3),
+    st.sampled_from(["", "disk", "tape"]),
+    st.sampled_from(["", "red", "red fox"]),
 )
 identifiers = st.integers(1, 5).map(uuid_of)
-
-
-def status_of(history):
-    youngest = min(event.age for event in history)
-    latest = [(KINDS[e.type], RESULTS[e.outcome]) for e in history if e.age == youngest]
-    if ("del", "success") in latest:
-        return "retired"
-    checks = [event for event in history if KINDS[event.type] == "fix"]
-    if not checks:
-        return "never"
-    age = min(check.age for check in checks)
-    results = {RESULTS[check.outcome] for check in checks if check.age == age}
-    if results != {"success"}:
-        return "failed" if "failure" in results else "unclear"
-    return "overdue" if age > 365 else "ok"
 
 
 class Store(RuleBasedStateMachine):
@@ -89,6 +52,7 @@ class Store(RuleBasedStateMachine):
         self.client = Client()
         self.model = {}  # In order of arrival.
         self.ever = set()
+        self.descriptions, self.purged = {}, set()
 
     def teardown(self):
         transaction.set_rollback(True)
@@ -135,7 +99,8 @@ class Store(RuleBasedStateMachine):
         )
         linked = [LinkObject.objects.get_or_create(pk=name)[0] for name in event.objects]
         row.linking_objects.set(linked)
-        self.added(identifier, event)
+        copy = self.model[identifier].copy if identifier in self.model else ""
+        self.added(identifier, replace(event, copy=copy))
 
     @rule(agent=st.sampled_from(["x", "y"]), outcome=st.sampled_from(list(RESULTS)))
     def orm_update(self, agent, outcome):
@@ -154,15 +119,41 @@ class Store(RuleBasedStateMachine):
         LinkObject.objects.filter(pk=name).delete()
         self.model = {key: replace(e, objects=e.objects - {name}) for key, e in self.model.items()}
 
+    @rule(description=st.sampled_from(DESCRIPTIONS))
+    def describe(self, description):
+        name, further, package = description
+        post_batch(self.client, described(*filter(None, (name, further)), within=package))
+        if name not in self.purged:
+            had, within = self.descriptions.get(name, (set(), ""))
+            self.descriptions[name] = (had | {further} - {""}, within or package)
+
+    @rule(name=st.sampled_from(["a", "box"]))
+    def purge_description(self, name):
+        if self.descriptions.pop(name, None):
+            purge_object(name, by="test")
+            self.purged.add(name)
+
+    @rule()
+    def rebuild(self):
+        reindex()
+
     @invariant()
     def searches_agree(self):
+        archive = Archive(self.model.values(), self.descriptions)
+
+        def is_within(event, package):
+            names = list(map(archive.meant, event.objects))
+            return any(package in (name, *archive.packages(name)) for name in names)
+
         since = (TODAY - timedelta(days=400)).date()
         searches = {
             "": lambda e: True,
             "kind=fix": lambda e: KINDS[e.type] == "fix",
             "result=failure": lambda e: RESULTS[e.outcome] == "failure",
             f"agent=x&start_date={since}": lambda e: e.agent == "x" and e.age <= 400,
-            "link_object_id=a": lambda e: "a" in e.objects,
+            "link_object_id=a": lambda e: "a" in map(archive.meant, e.objects),
+            "within=room": lambda e: is_within(e, "room"),
+            "q=RED+tape": lambda e: {"red", "tape"} <= e.words,
         }
         for query, matches in searches.items():
             expected = [name for name, event in self.model.items() if matches(event)]
@@ -173,13 +164,7 @@ class Store(RuleBasedStateMachine):
 
     @invariant()
     def the_fixity_report_agrees(self):
-        histories = {
-            name: [e for e in self.model.values() if name in e.objects] for name in OBJECTS
-        }
-        expected = {name: status_of(history) for name, history in histories.items() if history}
-        report = self.client.get("/event/fixity.json").json()
-        assert {row["object"]: row["status"] for row in report["objects"]} == expected
-        assert report["counts"] == {s: [*expected.values()].count(s) for s in report["counts"]}
+        assert statuses(self.client) == Archive(self.model.values(), self.descriptions).statuses()
 
     @invariant()
     def the_store_verifies(self):
@@ -190,3 +175,25 @@ class Store(RuleBasedStateMachine):
 @pytest.mark.django_db
 def test_totals_searches_fixity_and_verify_agree_with_a_plain_model():
     run_state_machine_as_test(Store, settings=settings(max_examples=8, stateful_step_count=20))
+
+
+@pytest.mark.django_db
+@pytest.mark.parametrize("seed", range(4))
+def test_so_do_long_histories_of_a_few_objects(seed):
+    """Hypothesis favours short histories, in which copies, packages and deletions rarely meet."""
+    chance, store = random.Random(seed), Store()
+    try:
+        for number in range(45):
+            facts = (list(KINDS), ["Pass", *RESULTS], [2, 40, 400, 800], "x")
+            objects = frozenset(chance.sample(OBJECTS, chance.randint(1, 2)))
+            event = Plain(*map(chance.choice, facts), objects, chance.choice(["", "disk", "tape"]))
+            store.post(uuid_of(number), event, 2)
+            store.delete(uuid_of(chance.randrange(90)))
+            if chance.random() < 0.2:
+                store.describe(chance.choice(DESCRIPTIONS))
+            store.the_fixity_report_agrees()
+        store.the_store_verifies()
+        store.rebuild()
+        store.the_fixity_report_agrees()
+    finally:
+        store.teardown()

@@ -72,7 +72,9 @@ class RowComparison:
         tables = (format.EVENT, Event, self._events_seen), (format.AGENT, Agent, self._agents_seen)
         for subject, model, seen in tables:
             key = str(model._meta.pk.column)
-            unseen = (row[0] for row in rows_of(model.objects.using(self.using)) if row[0] not in seen)
+            unseen = (
+                row[0] for row in rows_of(model.objects.using(self.using)) if row[0] not in seen
+            )
             for keys in sql.chunks(unseen):
                 for row in sql.select(self.using, model, [key, f"{subject}_identifier"], key, keys):
                     yield subject, row[0], row[1]

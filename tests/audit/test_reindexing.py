@@ -5,7 +5,8 @@ import random
 import pytest
 
 from premis_event_service.indexes import INDEXES
-from premis_event_service.models.indexes import Facet, KnownAgent, KnownObject
+from premis_event_service.models.indexes import Facet, KnownAgent
+from premis_event_service.models.objects import KnownObject
 from premis_event_service.search import Search
 from tests.support.bulk import post_batch, premis_root
 from tests.support.documents import agent_xml, event_xml, post, put, uuid_of

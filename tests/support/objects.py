@@ -1,0 +1,52 @@
+"""PREMIS objects to import, checks on copies, and what the service then says of objects."""
+
+from datetime import datetime, timedelta, timezone
+from xml.sax.saxutils import escape
+
+from tests.support.documents import NS, link
+
+
+def related(subtype, *others, type="structural"):
+    named = "".join(link("relatedObjectIdentifier", other) for other in others)
+    kinds = f"<relationshipType>{type}</relationshipType>"
+    return f"<relationship>{kinds}<relationshipSubType>{subtype}</relationshipSubType>{named}</relationship>"
+
+
+def described(*identifiers, name="", md5="", within="", more="", facts="", category="file"):
+    """An object. ``facts`` go into its characteristics, and ``md5`` is repeated to 32 digits."""
+    content = "".join(link("objectIdentifier", value) for value in identifiers)
+    if md5:
+        algorithm = "<messageDigestAlgorithm>MD5</messageDigestAlgorithm>"
+        facts += f"<fixity>{algorithm}<messageDigest>{(md5 * 32)[:32]}</messageDigest></fixity>"
+    content += f"<objectCharacteristics>{facts}</objectCharacteristics>"
+    content += f"<originalName>{escape(name)}</originalName>"
+    content += (within and related("is included in", within)) + more
+    kind = f'xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" xsi:type="{category}"'
+    return f'<object xmlns="{NS["p2"]}" {kind}>{content}</object>'
+
+
+def on_copy(name):
+    """The ``more`` of an event that is about this copy."""
+    copy = f'<copy xmlns="urn:premis-event-service:extension:1">{escape(name)}</copy>'
+    detail = f"<eventOutcomeDetailExtension>{copy}</eventOutcomeDetailExtension>"
+    detail = f"<eventOutcomeDetail>{detail}</eventOutcomeDetail>"
+    return f"<eventOutcomeInformation>{detail}</eventOutcomeInformation>" if name else ""
+
+
+def ago(days):
+    return (datetime.now(timezone.utc) - timedelta(days=days)).isoformat()
+
+
+def found(client, query=""):
+    """The objects of a search, by identifier."""
+    answer = client.get(f"/object/search.json?count=1000&{query}").json()
+    assert answer["total"] == len(answer["objects"])
+    return {row["id"]: row for row in answer["objects"]}
+
+
+def statuses(client, query=""):
+    """Each object's status, in the report's order. Its counts must be those of its rows."""
+    report = client.get(f"/event/fixity.json?count=1000&{query}").json()
+    listed = [row["status"] for row in report["objects"]]
+    assert report["counts"] == {status: listed.count(status) for status in report["counts"]}
+    return {row["object"]: row["status"] for row in report["objects"]}

@@ -1,0 +1,142 @@
+"""The fixity report's rules, written out plainly over a list of events. A younger one is later."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta, timezone
+
+from django.conf import settings
+
+from tests.support.documents import event_xml
+from tests.support.objects import on_copy
+
+RESULTS = {"Pass": "success", "not ok": "failure", "partial pass": "warning", "": "unknown"}
+KINDS = {"fixity check": "fix", "fixityCheck": "fix", "deletion": "del", "ingestion": "ing"}
+WORST_FIRST = ["failed", "unclear", "overdue", "never", "ok", "covered", "retired"]
+TODAY = datetime.now(timezone.utc).replace(hour=0, minute=0, second=0, microsecond=0)
+NEVER = float("inf")
+
+
+@dataclass(frozen=True)
+class Plain:
+    type: str
+    outcome: str
+    age: int
+    agent: str
+    objects: frozenset
+    copy: str = ""
+    detail: str = ""
+
+    @property
+    def date(self):
+        return TODAY - timedelta(days=self.age)
+
+    @property
+    def words(self):
+        return set(f"{self.type} {self.outcome} {self.copy} {self.detail}".lower().split())
+
+    def xml(self, identifier, version=2):
+        return event_xml(
+            identifier,
+            type=self.type,
+            date=self.date.isoformat(),
+            outcomes=[self.outcome],
+            agents=[self.agent],
+            objects=sorted(self.objects),
+            more=f"<eventDetail>{self.detail}</eventDetail>{on_copy(self.copy)}",
+            version=version,
+        )
+
+    def columns(self):
+        return {
+            "event_type": self.type,
+            "event_outcome": self.outcome,
+            "event_date_time": self.date if settings.USE_TZ else self.date.replace(tzinfo=None),
+            "event_detail": self.detail,
+            "linking_agent_identifier_value": self.agent,
+        }
+
+
+def youngest(events, *kinds, results=tuple(RESULTS.values())):
+    ages = [e.age for e in events if KINDS[e.type] in kinds and RESULTS[e.outcome] in results]
+    return min(ages, default=NEVER)
+
+
+def deleted_at(events, copy):
+    """The age of the deletion that names this copy, if nothing among these events came after it."""
+    age = youngest([e for e in events if e.copy == copy], "del", results=("success", "unknown"))
+    return age if age <= youngest(events, "fix", "ing") else NEVER
+
+
+def status_of_copy(events, copy):
+    events = [e for e in events if e.copy == copy]
+    passed = youngest(events, "fix", results=["success"])
+    failed = youngest(events, "fix", results=["failure"])
+    if copy and deleted_at(events, copy) != NEVER:
+        return "retired"
+    if failed != NEVER and failed <= passed:
+        return "failed"
+    if youngest(events, "fix", results=["warning", "unknown"]) <= passed:
+        return "unclear"
+    return "overdue" if passed > 365 else "ok"
+
+
+def own_status(events):
+    if deleted_at(events, "") != NEVER:
+        return "retired"
+    checks = [e for e in events if KINDS[e.type] == "fix"]
+    copies = {e.copy: status_of_copy(events, e.copy) for e in checks}
+    kept = [e for e in checks if e.copy and copies[e.copy] != "retired"]
+    unnamed = [e for e in checks if not e.copy]
+    if copies.get("") in ("ok", "overdue") and youngest(kept, "fix") < youngest(unnamed, "fix"):
+        del copies[""]
+    return min(copies.values(), key=WORST_FIRST.index, default="never")
+
+
+class Archive:
+    """Events, and descriptions as ``{identifier: (further identifiers, package)}``."""
+
+    def __init__(self, events, descriptions):
+        self.events, self.descriptions = list(events), descriptions
+
+    def meant(self, name):
+        owners = [own for own, (further, _) in self.descriptions.items() if name in further]
+        return owners[0] if len(owners) == 1 and name not in self.descriptions else name
+
+    def package(self, name):
+        return self.meant(self.descriptions.get(name, ((), ""))[1])
+
+    def packages(self, name):
+        return [outer, *self.packages(outer)] if (outer := self.package(name)) else []
+
+    def history(self, name):
+        return [e for e in self.events if name in map(self.meant, e.objects)]
+
+    def retired_at(self, name):
+        events = self.history(name)
+        if own_status(events) == "retired":
+            return youngest(events, "del", results=("success", "unknown"))
+        outer = self.retired_at(self.package(name)) if self.package(name) else NEVER
+        return outer if outer <= youngest(events, "fix") else NEVER
+
+    def is_covered(self, name):
+        for outer in self.packages(name):
+            if self.retired_at(outer) != NEVER:
+                break
+            if youngest(self.history(outer), "fix") != NEVER:
+                return True
+        return False
+
+    def status(self, name):
+        own = own_status(self.history(name))
+        if self.retired_at(name) != NEVER:
+            return "retired"
+        is_package = name in map(self.package, self.descriptions)
+        if (own in ("never", "overdue") and self.is_covered(name)) or (
+            own == "never" and is_package
+        ):
+            return "covered"
+        return own
+
+    def statuses(self):
+        names = {self.meant(name) for e in self.events for name in e.objects}
+        names |= {*self.descriptions, *map(self.package, self.descriptions)} - {""}
+        return {name: self.status(name) for name in names}
