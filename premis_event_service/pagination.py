@@ -176,9 +176,11 @@ def _checked_total(search: Search, matches: Matches, window: Window) -> int:
     return matches.total
 
 
-def page_of_events(search: Search, window: Window) -> Page[StoredEvent]:
-    """Find a page of a search's events."""
-    matches = search.matches()
+def page_of_events(
+    search: Search, window: Window, matches: Matches | None = None
+) -> Page[StoredEvent]:
+    """Find a page of a search's events. Give its ``matches`` if they have been counted already."""
+    matches = matches or search.matches()
     total, cursor = _checked_total(search, matches, window), usable_cursor(search, window)
     size, offset = window.size, window.offset
     after = Position(cursor.value, cursor.ordinal) if cursor else None

@@ -41,6 +41,8 @@ def _relatives(
     """Return the first relatives of each object. ``own`` and ``other`` are the two columns."""
     using = sql.alias()
     meant = descriptions.identifiers_of(using, set(objects))
+    if len(meant) == 1 and not sql.select(using, Derivation, ["1"], own, meant):
+        return {name: [] for name in objects}  # As for most objects' pages.
     is_routine = Min(Case(When(kind__in=_ROUTINE, then=1), default=0))
     pairs = Derivation.objects.using(using).values_list(own, other)
     pairs = pairs.annotate(is_routine=is_routine, first=Min("entry"), by=Max("kind"))

@@ -10,6 +10,7 @@ from hypothesis import settings as hypothesis_settings
 
 from tests.support.database_servers import BY_VENDOR, NotInstalledError
 from tests.support.stores import CHECKOUT, Server, Store, vendor_of
+from tests.upgrade import releases
 
 pytest_plugins = ["tests.support.selection"]
 
@@ -135,3 +136,12 @@ def database_server(request):
         except NotInstalledError as error:
             pytest.skip(str(error))
         yield server
+
+
+@pytest.fixture(scope="session", params=releases.RELEASES)
+def release(request, tmp_path_factory):
+    """The folder that holds a release's package. A test that takes it runs for each release."""
+    try:
+        return releases.install(request.param, tmp_path_factory.mktemp("release"))
+    except releases.NoHistoryError as error:
+        pytest.skip(str(error))

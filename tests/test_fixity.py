@@ -5,7 +5,7 @@ import io
 import json
 import random
 import socket
-from datetime import datetime, timedelta, timezone
+from datetime import datetime
 
 import django
 import pytest
@@ -14,7 +14,9 @@ from lxml import etree
 
 from premis_event_service import fixity, instants
 from premis_event_service.models import SiteDetails
+from tests.support import objects
 from tests.support.documents import event_xml, post, put, uuid_of
+from tests.support.objects import ago
 from tests.support.pages import Page, add
 
 pytestmark = pytest.mark.django_db
@@ -44,16 +46,8 @@ def outbox(settings, mailoutbox):
     return mailoutbox
 
 
-def ago(days):
-    return (datetime.now(timezone.utc) - timedelta(days=days)).isoformat()
-
-
 def statuses(client, query=""):
-    report = client.get(f"/event/fixity.json?{query}").json()
-    rows = [(row["object"], row["status"]) for row in report["objects"]]
-    listed = [status for _, status in rows]
-    assert report["counts"] == {status: listed.count(status) for status in fixity.STATUSES}
-    return rows
+    return list(objects.statuses(client, query).items())
 
 
 def run(*arguments):
@@ -92,7 +86,15 @@ def test_a_row_names_the_latest_check_and_its_worst_outcome(client):
     add(client, 2, date="OPEN", objects=["new"])
     assert client.get("/event/fixity.json").json() == {
         "max_age_days": 365,
-        "counts": {"failed": 1, "unclear": 0, "overdue": 0, "never": 1, "ok": 0, "retired": 0},
+        "counts": {
+            "failed": 1,
+            "unclear": 0,
+            "overdue": 0,
+            "never": 1,
+            "ok": 0,
+            "covered": 0,
+            "retired": 0,
+        },
         "objects": [
             {
                 "object": "=é",
@@ -100,6 +102,10 @@ def test_a_row_names_the_latest_check_and_its_worst_outcome(client):
                 "last_check": "2020-05-13T09:00:00+00:00",
                 "outcome": "Fail",
                 "event": uuid_of(1),
+                "name": None,
+                "copies": [
+                    {"copy": None, "status": "failed", "last_check": "2020-05-13T09:00:00+00:00"}
+                ],
             },
             {
                 "object": "new",
@@ -107,15 +113,17 @@ def test_a_row_names_the_latest_check_and_its_worst_outcome(client):
                 "last_check": None,
                 "outcome": None,
                 "event": None,
+                "name": None,
+                "copies": [],
             },
         ],
         "next": None,
     }
     table = client.get("/event/fixity.csv").getvalue().decode("utf-8-sig")
     assert list(csv.reader(io.StringIO(table))) == [
-        ["object", "status", "last_check", "outcome", "event"],
-        ["'=é", "failed", "2020-05-13T09:00:00+00:00", "Fail", uuid_of(1)],
-        ["new", "never", "", "", ""],
+        ["object", "status", "last_check", "outcome", "event", "name", "copies"],
+        ["'=é", "failed", "2020-05-13T09:00:00+00:00", "Fail", uuid_of(1), "", ""],
+        ["new", "never", "", "", "", "", ""],
     ]
 
 
@@ -168,25 +176,25 @@ def test_a_bad_parameter_is_named(client, route, query):
     assert f"{query.partition('=')[0]}: " in response.content.decode()
 
 
-def test_the_command_exits_1_and_mails_only_when_something_is_failed_or_overdue(client, outbox):
+def test_the_command_exits_1_and_mails_only_when_something_needs_attention(client, outbox):
     add(client, 1, date=ago(10), objects=["fine"])
     add(client, 2, date="2020-05-13T09:14:55Z", outcomes=["warning"], objects=["two\nlines"])
-    status, printed = run("--email", "keeper@example.org")
+    status, printed = run("--fail-on", "failed,overdue", "--email", "keeper@example.org")
     assert (status, outbox) == (0, [])
     assert "unclear  2020-05-13 09:14 UTC   'two\\nlines'\n" in printed
     status, printed = run("--max-age-days", "5", "--email", "a@example.org,b@example.org")
     (mail,) = outbox
     assert (status, mail.to) == (1, ["a@example.org", "b@example.org"])
-    assert mail.subject == "PREMIS Event Service: fixity report, 0 failed, 1 overdue"
+    assert mail.subject == "PREMIS Event Service: fixity report, 0 failed, 1 overdue, 1 unclear"
     assert printed.startswith(mail.body) and mail.body.endswith(" fine")
 
 
 def test_the_command_prints_json_of_one_status(client):
     add(client, 1, outcomes=["warning"], objects="ab")
     add(client, 2, type="ingestion", objects="c")
-    report = json.loads(run("--json", "--status", "never")[1])
+    report = json.loads(run("--json", "--status", "never", "--fail-on", "failed")[1])
     assert ([row["object"] for row in report["objects"]], report["counts"]["unclear"]) == (["c"], 2)
-    assert run("--count", "1")[1].endswith(" a\nand 2 more\n")
+    assert run("--count", "1", "--fail-on", "failed")[1].endswith(" a\nand 2 more\n")
 
 
 def test_mail_goes_to_the_admins_or_else_the_contact(client, settings, outbox):

@@ -150,7 +150,9 @@ class Objects:
             sections = (element.get("DMDID") or element.get("MDID") or "").split() or [""]
             execute(first_div, (f"{part} {sections[0]}", label.strip(), part))
         elif name == "file":
-            names = (element.get("ID"), element.get("OWNERID"))
+            own_id = element.get("ID", "")
+            in_id = _UUID_AT_END.search(own_id)
+            names = (own_id, element.get("OWNERID") or (in_id[0] if in_id else None))
             facts = pickle.dumps(mets.file_facts(element))
             execute("INSERT INTO files VALUES (?, ?, ?, ?, ?)", (number, part, *names, facts))
         elif name == "FLocat":

@@ -4,8 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, nullcontext
+from functools import cache
+from typing import Any
 
 from django.db import OperationalError, connections, transaction
+from django.db.models import QuerySet
 
 from .. import sql
 from ..models import LedgerDictionary, LedgerEntry, LedgerHead
@@ -51,14 +54,24 @@ def _begin(using: str, block: ExitStack) -> bool:
 
 def _lock_head(using: str) -> tuple[int, bytes] | None:
     """Lock the head row and return it, or return None if another writer has it."""
-    head = LedgerHead.objects.using(using).filter(pk=LedgerHead.KEY)
-    skip = connections[using].features.has_select_for_update_skip_locked
-    for row in head.select_for_update(skip_locked=skip).values_list("size", "hash"):
-        return checked_head(*row)
+    features = connections[using].features
+    if features.has_select_for_update:
+        rows = list(_head(using, features.has_select_for_update_skip_locked).all())
+    else:  # SQLite, whose lock the caller has.
+        rows = sql.select(using, LedgerHead, ["size", "hash"], "id", [LedgerHead.KEY])
+    if rows:
+        return checked_head(*rows[0])
     if sql.select(using, LedgerHead, ["id"], "id", [LedgerHead.KEY]):
         return None
     _create_head(using)
-    return checked_head(*head.select_for_update().values_list("size", "hash").get())
+    return checked_head(*_head(using, skip_locked=False).get())
+
+
+@cache
+def _head(using: str, skip_locked: bool) -> QuerySet[LedgerHead, Any]:
+    """Return the query that locks the head. It is built once, as every write runs it."""
+    head = LedgerHead.objects.using(using).filter(pk=LedgerHead.KEY)
+    return head.select_for_update(skip_locked=skip_locked).values_list("size", "hash")
 
 
 def _create_head(using: str) -> None:

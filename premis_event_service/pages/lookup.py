@@ -7,10 +7,12 @@ import uuid
 from typing import Any
 from urllib.parse import unquote
 
-from .. import agent_pages, identifiers, ledger, object_search
+from .. import agent_pages, identifiers, ledger, object_search, sql
 from ..models import Agent
+from ..models.objects import KnownObject
 from ..object_search import ObjectSearch
 from ..search import Search, agents_known_as, events_by_ordinal
+from ..search.objects import starting_with
 from . import objects, refinements, rows
 from .links import Paths
 
@@ -33,6 +35,11 @@ def matches(wanted: str) -> list[tuple[str, str]]:
     if not found:
         found = _event_at(wanted, paths) | _agents_named(wanted, paths)
     return [(what, path) for path, what in found.items()]
+
+
+def starts_an_identifier(wanted: str) -> bool:
+    using = sql.alias()
+    return KnownObject.objects.using(using).filter(starting_with(wanted, using)).exists()
 
 
 def with_words(wanted: str) -> dict[str, Any]:

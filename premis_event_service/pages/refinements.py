@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from .. import vocabulary
-from ..search import Search
+from ..search import Matches, Search
 from ..spellings import Spelling
 from .links import Query
 from .words import RESULT_LABELS, Words
@@ -41,12 +41,11 @@ class Heading(NamedTuple):
     direction: str
 
 
-def _totals(search: Search) -> tuple[Counter[str], Counter[str]]:
+def _totals(search: Search, matches: Matches) -> tuple[Counter[str], Counter[str]]:
     """Count a search's events by kind and by result. Each count leaves its own filter out."""
     kinds: Counter[str] = Counter()
     results: Counter[str] = Counter()
-    matches = replace(search, kind="", result="").matches()
-    for (kind, result), total in matches.count_by("kind", "result").items():
+    for (kind, result), total in matches.count_by_meaning().items():
         if kind in vocabulary.KINDS and search.result in ("", result):
             kinds[kind] += total
         if search.kind in ("", kind):
@@ -54,9 +53,11 @@ def _totals(search: Search) -> tuple[Counter[str], Counter[str]]:
     return kinds, results
 
 
-def counts(search: Search, query: Query) -> tuple[list[Refinement], list[Refinement]]:
+def counts(
+    search: Search, matches: Matches, query: Query
+) -> tuple[list[Refinement], list[Refinement]]:
     """List the kinds and the results by which a search can be narrowed, each with its count."""
-    kinds, results = _totals(search)
+    kinds, results = _totals(search, matches)
 
     def offer(
         name: str, chosen: str, totals: Counter[str], labels: dict[str, str]

@@ -26,7 +26,13 @@ class Period(NamedTuple):
         return self.text
 
 
-class PeriodInput(forms.TextInput):
+class Box(forms.TextInput):
+    """A text input from one template. Django's own takes three, and a search form has nine."""
+
+    template_name = "premis_event_service/widgets/box.html"
+
+
+class PeriodInput(Box):
     """A date picker, unless it holds a year, a month or a time, which a picker would drop."""
 
     def get_context(self, name: str, value: Any, attrs: Any) -> dict[str, Any]:
@@ -88,6 +94,8 @@ class KindField(forms.CharField):
 
 class WordsField(forms.CharField):
     """Words to search for."""
+
+    widget = Box
 
     def clean(self, value: Any) -> str:
         text: str = super().clean(value)

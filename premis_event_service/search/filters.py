@@ -16,7 +16,7 @@ from ..models.indexes import UNDATED, AgentTally, EventIndex, Facet, MonthTally
 from ..models.objects import KnownObject, ObjectEvent
 from ..models.words import EventWords
 from . import menus, objects, words
-from .fields import KindField, Menu, PeriodField, ResultField, WordsField
+from .fields import Box, KindField, Menu, PeriodField, ResultField, WordsField
 from .lookups import Lookups, with_facets
 
 #: The largest whole number that a parameter may be. JavaScript is exact up to here.
@@ -150,28 +150,28 @@ FILTERS = (
     Filter(
         names=("object", "link_object_id", "linked_object_id"),
         attribute="object",
-        field=forms.CharField(required=False, label="Object"),
+        field=forms.CharField(required=False, label="Object", widget=Box),
         help="any of an object's identifiers",
         condition=_on_object,
     ),
     Filter(
         names=("within",),
         attribute="within",
-        field=forms.CharField(required=False),
+        field=forms.CharField(required=False, widget=Box),
         help="a package's identifier, for its own events and those of all that is in it",
         condition=_within,
     ),
     Filter(
         names=("object_format",),
         attribute="object_format",
-        field=forms.CharField(required=False),
+        field=forms.CharField(required=False, widget=Box),
         help="a PUID such as fmt/353, or a part of the name of an object's format",
         condition=lambda text, lookups: _on_objects(objects.of_format(text), lookups),
     ),
     Filter(
         names=("agent",),
         attribute="agent",
-        field=forms.CharField(required=False),
+        field=forms.CharField(required=False, widget=Box),
         help="any of an agent's identifiers",
         # With this filter, the search reads AgentEvent in place of EventIndex.
         condition=lambda name, lookups: Q(agent__in=lookups.agents(name)),
@@ -180,7 +180,7 @@ FILTERS = (
     Filter(
         names=("identifier",),
         attribute="identifier",
-        field=forms.CharField(required=False, label="Event"),
+        field=forms.CharField(required=False, label="Event", widget=Box),
         help="the event's identifier, or the one that its sender gave it",
         condition=_identified_by,
     ),

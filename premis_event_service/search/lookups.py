@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection
-from typing import cast
+from typing import Any, cast
 
 from django.db.models import Q
 from django.utils.functional import cached_property
@@ -22,6 +22,8 @@ class Lookups:
     def __init__(self, using: str | None = None) -> None:
         self.using = sql.alias(using)
         self._agents: dict[str, list[int]] = {}
+        #: Each filter's condition, by its attribute and value.
+        self.conditions: dict[tuple[str, Any], Q] = {}
         indexes.require_built(self.using)
 
     @cached_property
@@ -36,13 +38,12 @@ class Lookups:
 
         There are some only after a change to the site's spellings, until ``reindex`` has run.
         """
-        key = settings.vocabulary_key()
-        others = Facet.objects.using(self.using).filter(
-            Q(vocabulary__lt=key) | Q(vocabulary__gt=key)
-        )
+        query = f"SELECT id, spelling, kind, result FROM {Facet._meta.db_table}"
+        condition, key = "WHERE vocabulary < %s OR vocabulary > %s", settings.vocabulary_key()
+        others = sql.fetch(self.using, f"{query} {condition}", [key, key])  # Every search asks.
         return {
             number: meaning
-            for number, text, kind, result in others.values_list("pk", "spelling", "kind", "result")
+            for number, text, kind, result in others
             if (meaning := facets.meaning_of(facets.decode(text))) != (kind, result)
         }
 

@@ -42,6 +42,20 @@ class Matches:
         """Count the matches by some of ``kind``, ``result``, ``month`` and ``facet``."""
         return totals.count(self._selection, columns)
 
+    def count_by_meaning(self) -> totals.Totals:
+        """Count by kind and result, as if the search had no filter on either.
+
+        That gives ``total`` too, so a page that shows both need not count twice.
+        """
+        wider = Selection({**self._values, "kind": "", "result": ""}, self._lookups)
+        counts = totals.count(wider, ["kind", "result"])
+        kind, result = self._values.get("kind"), self._values.get("result")
+        own = (
+            n for (k, r), n in counts.items() if kind in (None, "", k) and result in (None, "", r)
+        )
+        self.total = sum(own)
+        return counts
+
     def positions(
         self, limit: int, *, after: Position | None = None, offset: int = 0, backward: bool = False
     ) -> list[Position]:

@@ -36,6 +36,13 @@ def object_number(name: str, using: str) -> int | None:
     return next((found[it] for it in _with_arks(name) if it in found), None)
 
 
+def identifier_meant_by(name: str) -> str:
+    """Return the identifier that the object of ``object_number`` goes by, or else ""."""
+    using = sql.alias()
+    rows = sql.select(using, KnownObject, ["identifier"], "id", [object_number(name, using)])
+    return str(rows[0][0]) if rows else ""
+
+
 def object_ending_in(tail: str, using: str) -> int | None:
     """Return the only object whose identifier has this as its whole last segment."""
     found = KnownObject.objects.using(using).filter(tail=identifiers.key(tail))

@@ -25,9 +25,12 @@ class Selection:
         self.lookups, self.using = lookups, lookups.using
         self.filters = [it for it in FILTERS if values.get(it.attribute) not in (None, "")]
         self.values = {it.attribute: values[it.attribute] for it in self.filters}
-        self._conditions = {
-            it.attribute: it.condition(values[it.attribute], lookups) for it in self.filters
-        }
+        self._conditions: dict[str, Q] = {}
+        for it in self.filters:
+            key = (it.attribute, values[it.attribute])
+            if key not in lookups.conditions:
+                lookups.conditions[key] = it.condition(key[1], lookups)
+            self._conditions[it.attribute] = lookups.conditions[key]
 
     @property
     def agents(self) -> list[int]:

@@ -57,6 +57,9 @@ def _from_tally(
 
 
 def _from_rows(selection: Selection, rows: QuerySet[Any], columns: Sequence[str]) -> Totals:
+    if "added_since" in selection.values:
+        # SQLite takes a range with one end for a quarter of the table, and reads all of it.
+        rows = rows.filter(added__lt=2**62)
     events = Count("ordinal", distinct=True) if len(selection.agents) > 1 else Count("*")
     return _grouped(rows, columns, events)
 

@@ -8,13 +8,14 @@ from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import redirect
 from django.utils.encoding import escape_uri_path
 
-from .. import object_search, pagination, presentation
+from .. import pagination, presentation
 from ..ledger import StoredEvent
 from ..pages import refinements, rows
 from ..pages.event_filters import FilterPageForm, filters_alone
 from ..pages.forms import LookupForm, ignored_names
 from ..pages.links import Query, pager
-from ..pages.lookup import matches, with_words
+from ..pages.lookup import matches, starts_an_identifier, with_words
+from ..search.objects import identifier_meant_by
 from .base import page_view
 from .formats import EVENT_SEARCH_PER_PAGE
 from .rendering import past_the_end, refused, render
@@ -49,17 +50,19 @@ def _list(request: HttpRequest, template: str, order: str, size: int) -> HttpRes
         dates = query.changed(whole_year=None, start_date=year, end_date=year)
         return HttpResponseRedirect(escape_uri_path(request.path) + dates)
     search = refinements.in_order_of_labels(form.search(order))
+    found = search.matches()
+    kinds, results = refinements.counts(search, found, query)
     try:
-        page = pagination.renumbered(pagination.page_of_events(search, form.window(size)), search)
+        page = pagination.page_of_events(search, form.window(size), found)
     except pagination.PastTheEnd:
         return past_the_end(request, query.changed())
-    kinds, results = refinements.counts(search, query)
-    known = object_search.find(search.object) if search.object else None
+    page = pagination.renumbered(page, search)
+    sought = identifier_meant_by(search.object) if search.object else ""
     in_this_order = ("-" if search.descending else "") + search.order
     context |= _context_of_4_0(page)
     context |= {
         "search": search,
-        "rows": rows.event_rows(page.items, known.identifier if known else "", search.q),
+        "rows": rows.event_rows(page.items, sought, search.q),
         "filters_alone": [] if page.total else filters_alone(form, query),
         "headings": refinements.headings(search, query),
         "kinds": kinds,
@@ -100,6 +103,8 @@ def lookup(request: HttpRequest) -> HttpResponse:
         context = {"wanted": wanted, "matches": found, "heading": "Which did you mean?"}
         return render(request, "lookup.html", context)
     offered = with_words(wanted)
+    if not offered["rows"] and starts_an_identifier(wanted):
+        return HttpResponseRedirect(offered["all_objects"])
     has_any = offered["objects"] or offered["rows"]
     offered |= {"wanted": wanted, "heading": "Objects and events" if has_any else "Nothing found"}
     return render(request, "lookup.html", offered, 200 if has_any else 404)

@@ -18,7 +18,7 @@ from ..models import Agent, SiteDetails
 from ..pages import chart, refinements, rows, words
 from ..pages.forms import OverviewForm, ignored_names
 from ..presentation import Urls
-from ..search import Search, events_by_ordinal
+from ..search import Matches, Search, events_by_ordinal
 from .base import page_view
 from .rendering import refused, render
 
@@ -35,12 +35,13 @@ def overview(request: HttpRequest) -> HttpResponse:
         return refused(request, form)
     newest_first = Search(order="event_date_time", descending=True)
     failures, report = replace(newest_first, result="failure").matches(), fixity.FixityReport()
-    last, months = _last_dated(newest_first), chart.chart(form.last_month())
+    events = newest_first.matches()
+    last, months = _last_dated(events), chart.chart(form.last_month())
     recent = failures.positions(RECENT_FAILURES)
     context = {
         "premis_site": SiteDetails.load(),
         "ignored": ignored_names(form),
-        "num_events": newest_first.count(),
+        "num_events": events.total,
         "num_objects": report.total(),
         "num_agents": Agent.objects.count(),
         "num_failures": failures.total,
@@ -75,10 +76,12 @@ def _command() -> str:
     return f"{shlex.quote(sys.executable)} -m premis_event_service "
 
 
-def _last_dated(newest_first: Search) -> StoredEvent | None:
+def _last_dated(newest_first: Matches) -> StoredEvent | None:
     """Find the event with the latest date."""
-    # An undated event sorts by its arrival. Any date filter leaves such events out.
-    for search in (newest_first, replace(newest_first, start=_BEFORE_ALL_DATES)):
-        if (events := search.first(1)) and events[0].dated:
-            return events[0]
+    for event in events_by_ordinal([it.ordinal for it in newest_first.positions(1)]):
+        if event.dated:
+            return event
+        # An undated event sorts by its arrival. Any date filter leaves such events out.
+        dated = Search(start=_BEFORE_ALL_DATES, order="event_date_time", descending=True)
+        return next(iter(dated.first(1)), None)
     return None

@@ -227,8 +227,8 @@ TIME_COLUMNS = {
     "ledgerentry": ["recorded"],
     "eventindex": ["instant", "month", "added"],
     "agentevent": ["instant", "month", "added"],
-    "objectevent": ["instant"],
-    "knownobject": ["last_instant", "check_instant"],
+    "objectevent": ["instant", "counts_at"],
+    "knownobject": ["copies", "newest_pass", "check_instant"],
     "monthtally": ["month"],
     "fixitytally": ["month"],
 }

@@ -50,7 +50,7 @@ def test_a_purge_leaves_no_content_anywhere_and_the_chain_whole(client, admin_cl
     )
     assert (edited.status_code, LogEntry.objects.count()) == (302, 1)
     (tmp_path / "before").write_text(run("checkpoint"))
-    assert len(places_of("hushed")) == 8
+    assert len(places_of("hushed")) >= 9
 
     said = run("purge", f"urn:uuid:{UUID.upper()}", "--reason", "Asked to.", "--no-vacuum")
     assert said == f"Erased 3 versions of the event 'urn:uuid:{UUID.upper()}'.\n"

@@ -10,7 +10,7 @@ from premis_event_service.models.objects import KnownObject
 from premis_event_service.search import Search
 from tests.support.bulk import post_batch, premis_root
 from tests.support.documents import agent_xml, event_xml, post, put, uuid_of
-from tests.support.ledgers import FURTHER_IDENTIFIER, run
+from tests.support.ledgers import FURTHER_IDENTIFIER, describe_a_package, run
 
 
 def contents():
@@ -47,9 +47,10 @@ def test_it_agrees_with_posts_batches_replacements_and_removals(client):
     for name in [*names[40:], "TEMP"]:
         post(client, event(name))
     post(client, agent_xml(more=FURTHER_IDENTIFIER), "/APP/agent/")
+    describe_a_package(client)
     maintained = contents()
     assert all(maintained.values())
-    assert run("reindex") == "Reindexed 59 events.\n"
+    assert run("reindex") == "Reindexed 61 events.\n"
     assert contents() == maintained
 
 

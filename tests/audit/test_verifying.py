@@ -16,6 +16,7 @@ from tests.support.ledgers import (
     REMOVED,
     REVISED,
     copy_row,
+    describe_a_package,
     manuals_checkpoints,
     run,
     sql,
@@ -235,6 +236,7 @@ def test_a_value_of_the_wrong_type_is_named_like_any_other(statement):
 def test_every_column_and_row_of_every_derived_table_is_compared(client):
     post(client, event_xml("TEMP", agents=["http://testserver/agent/checker/"], objects=["a/b"]))
     post(client, agent_xml("scanner", more=FURTHER_IDENTIFIER), "/APP/agent/")
+    describe_a_package(client)
     for model in (model for index in INDEXES for model in index.models):
         table = model._meta.db_table
         edits = [f"DELETE FROM {table}"]
@@ -242,10 +244,12 @@ def test_every_column_and_row_of_every_derived_table_is_compared(client):
             # A facet with another vocabulary is no damage: searches then work its meaning out.
             if field is not model._meta.pk and field.name != "vocabulary":
                 name, kind = connection.ops.quote_name(field.column), field.get_internal_type()
-                value = f"{name} - 7000" if "Integer" in kind else f"UPPER({name})"
+                is_key = field.unique or table.endswith("tally")
+                value = f"UPPER({name})" if is_key else "'zz'"
+                if "Integer" in kind:
+                    value = f"COALESCE({name}, 0) - 7000"
+                value = f"NOT {name}" if kind == "BooleanField" else value
                 edits.append(f"UPDATE {table} SET {name} = {value}")
-                if kind == "BooleanField":
-                    edits[-1] = f"UPDATE {table} SET {name} = TRUE"
         for edit in edits:
             sql(edit)
             assert "Run `reindex`" in run("verify", status=1), edit

@@ -7,7 +7,14 @@ from tests.support.documents import uuid_of
 from tests.support.pages import UNBROKEN, agent_full_of, event_full_of
 
 PASSWORD = "a password for this test"
-CASES = ["fixity-history", "fixity-traps", "roles-per-link", "repeated-agent", "empty-identifier"]
+CASES = [
+    "fixity-history",
+    "fixity-traps",
+    "roles-per-link",
+    "repeated-agent",
+    "empty-identifier",
+    "two-identifiers",
+]
 
 
 @pytest.fixture(scope="module")
@@ -15,6 +22,7 @@ def site(cases, maybe_shared, module_make_store, module_serve):
     store = module_make_store()
     corpus = [maybe_shared / "corpus"] if maybe_shared else []
     store.run("import", *corpus, *(cases / f"{name}.xml" for name in CASES))
+    store.run("import", cases / "two-packages")
     arguments = ["--no-input", "--username", "keeper", "--email", "keeper@example.org"]
     store.run("createsuperuser", *arguments, env={"DJANGO_SUPERUSER_PASSWORD": PASSWORD})
     server = module_serve(store)

@@ -1,8 +1,17 @@
 """An archivist's tasks, in a browser."""
 
 import csv
+import json
 
 from playwright.sync_api import expect
+
+from tests.upgrade.releases import StoreRunBy
+
+NEVER_VALIDATED = [
+    "objects/bird.mp3",
+    "objects/ocr-image.png",
+    "objects/piiTestDataCreditCardNumbers.txt",
+]
 
 
 def test_find_an_object_and_read_its_history(site, visit):
@@ -84,4 +93,31 @@ def test_the_first_key_press_offers_to_skip_the_menu(site, visit):
     expect(page.get_by_role("link", name="Skip to the content")).to_be_in_viewport()
     for key in ("Enter", "Tab", "Enter", "Tab"):
         page.keyboard.press(key)
-    expect(page.get_by_label("Kind")).to_be_focused()
+    expect(page.get_by_label("Words")).to_be_focused()
+
+
+def test_find_a_file_by_name_and_list_what_its_package_never_had(
+    shared, make_store, serve, visit, release
+):
+    """The store is one that the release filled, which knew no names."""
+    store = make_store(migrated=False)
+    StoreRunBy(release, store).run("import", shared / "corpus")
+    again = json.loads(store.run("import", "--json", shared / "corpus").stdout)
+    assert (again["created"], again["existing"], "relinked" in again) == (0, 135, False)
+    server = serve(store)
+    files = [it for it in server.get("/object/search.json").json()["objects"] if it["digests"]]
+    # Two are in a document that gives neither a name nor a METS location.
+    assert len(files) > 25 and sum(not it["name"] for it in files) == 2
+
+    page = visit(server)
+    page.goto("/")
+    page.get_by_role("searchbox").fill("beihai.tif")
+    page.keyboard.press("Enter")
+    page.get_by_role("link", name="objects/beihai.tif").first.click()
+    expect(page.get_by_role("heading", level=1)).to_have_text("objects/beihai.tif")
+    page.get_by_role("link", name="20190328113431-").click()
+    page.get_by_role("link", name="List and filter the contents").click()
+    expect(page.locator(".pes-objects")).to_have_count(5)
+    page.get_by_label("Never had").select_option("Validation")
+    page.get_by_role("button", name="Find objects").click()
+    expect(page.locator(".pes-objects a")).to_have_text(NEVER_VALIDATED)

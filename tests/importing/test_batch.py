@@ -16,7 +16,6 @@ from tests.support.bulk import (
     event,
     objects_of,
     post_batch,
-    premis_object,
     premis_root,
     records,
 )
@@ -44,6 +43,7 @@ def test_good_events_are_stored_and_each_refusal_has_its_line(client):
         "existing": 1,
         "unlinked": 1,
         "agents_created": 1,
+        "objects_described": 0,
         "identifiers": [uuid_of(1), uuid_of(2), uuid_of(4)],
         "refused": [
             {"line": 4, "reason": empty},
@@ -58,12 +58,12 @@ def test_good_events_are_stored_and_each_refusal_has_its_line(client):
     ("document", "query", "cause"),
     [
         (premis_root(*(event(str(n)) for n in range(600)))[:-1], "", "not well-formed"),
-        (premis_root(premis_object("a")), "", "no PREMIS event or agent"),
+        (premis_root(), "", "no PREMIS event or agent"),
         (event("1"), "?object=a%00b", "object: "),
         (event("1"), "?object=a&object=b", "object: "),
         (event("1"), "?prefix=" + "p" * 256, "prefix: "),
     ],
-    ids=["cut short", "only an object", "NUL", "two objects", "long prefix"],
+    ids=["cut short", "empty", "NUL", "two objects", "long prefix"],
 )
 def test_a_refused_document_stores_nothing(client, document, query, cause):
     assert cause in post_batch(client, document, query, status=400)

@@ -266,10 +266,19 @@ def test_roles_derive_unless_the_event_failed_and_routine_crowds_nothing_out(cli
 def test_the_payload_is_a_format():
     facts = {
         "identifiers": [["UUID", "a"], ["", "b"]],
-        **{"name": "n", "format": "f", "puid": "fmt/1", "within": "p", "within_date": "d"},
-        **{"size": 0, "digests": {"md5": "aa"}, "sources": ["s"], "derivatives": ["t"]},
-        **{"corrected": ["name"], "absorbed": ["b"]},
-        **{"disputed": [["md5", "bb"]], "dismissed": [["md5", "cc"]]},
+        "name": "n",
+        "format": "f",
+        "puid": "fmt/1",
+        "within": "p",
+        "within_date": "d",
+        "size": 0,
+        "digests": {"md5": "aa"},
+        "sources": ["s"],
+        "derivatives": ["t"],
+        "corrected": ["name"],
+        "absorbed": ["b"],
+        "disputed": [["md5", "bb"]],
+        "dismissed": [["md5", "cc"]],
     }
     record = descriptions.from_facts(facts)
     assert descriptions.as_facts(record) == facts

@@ -10,14 +10,15 @@ from lxml import etree
 from premis_event_service import ledger
 from premis_event_service.audit.verifying import verify
 from premis_event_service.models import LedgerEntry
-from tests.admin.forms import ADMIN, open_form, submit
+from tests.admin.forms import ADMIN, submit
 from tests.support.bulk import event, exported, post_batch, premis_root
 from tests.support.documents import schema, uuid_of
 from tests.support.objects import described, found, related, statuses
 from tests.support.pages import MARKUP, Page
 
 FORM = f"{ADMIN}/description/map/change/"
-FORMAT = "<format><formatRegistry><formatRegistryKey>fmt/43</formatRegistryKey></formatRegistry></format>"
+KEY = "<formatRegistryKey>fmt/43</formatRegistryKey>"
+FORMAT = f"<format><formatRegistry>{KEY}</formatRegistry></format>"
 DOCUMENT = premis_root(
     described("map", "chart", name="Zanzibar.jpg", md5="a", within="box", facts=FORMAT),
     described("map", md5="b"),
@@ -34,10 +35,7 @@ def filled(db, client):
 
 def test_the_admin_corrects_a_name_and_ends_a_dispute_for_good(filled, client, admin_client):
     assert statuses(client, "max_age_days=7300")["map"] == "unclear"
-    assert (
-        submit(admin_client, open_form(admin_client, FORM), name="", within="room").status_code
-        == 302
-    )
+    submit(admin_client, FORM, name="", within="room")
     assert post_batch(client, DOCUMENT)["objects_described"] == 0
     it = found(client, "max_age_days=7300")["map"]
     assert (it["name"], it["within"], it["status"]) == (None, "room", "ok")
@@ -46,16 +44,18 @@ def test_the_admin_corrects_a_name_and_ends_a_dispute_for_good(filled, client, a
 
 
 def test_the_admin_refuses_a_loop_and_finds_by_name(filled, admin_client):
-    form = open_form(admin_client, f"{ADMIN}/description/box/change/")
-    assert b"is itself within it" in submit(admin_client, form, within="chart").content
+    form = f"{ADMIN}/description/box/change/"
+    assert b"is itself within it" in submit(admin_client, form, 200, within="chart").content
     listed = admin_client.get(f"{ADMIN}/description/?q=zanzibar").context["cl"].result_list
     assert [row.pk for row in listed] == ["map"]
 
 
 def test_the_admin_names_an_object_that_only_events_name(db, client, admin_client):
     post_batch(client, event(uuid_of(1), objects=["a/b_c"]))
-    form = open_form(admin_client, f"{ADMIN}/description/add/")
-    assert b"No event or description" in submit(admin_client, form, identifier="nothing").content
+    form = f"{ADMIN}/description/add/"
+    assert (
+        b"No event or description" in submit(admin_client, form, 200, identifier="nothing").content
+    )
     submit(admin_client, form, identifier="a/b_c", name="Deed")
     assert Page(admin_client, "/object/?id=a/b_c").follow("Correct its name or package")
     assert found(client)["a/b_c"]["name"] == "Deed"

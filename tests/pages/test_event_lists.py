@@ -185,6 +185,6 @@ def test_the_box_offers_each_thing_that_has_the_identifier(client):
     post(client, event_xml("7", objects=["7"]))
     page = Page(client, "/event/lookup/?q=7")
     assert page.of_class("list", "/li") == ["An event", "An object"]
-    assert "No event, object or agent has the identifier 8." in (
+    assert "No event, object or agent has the identifier 8," in (
         Page(client, "/event/lookup/?q=8", 404).text
     )

@@ -41,10 +41,9 @@ def test_sources_and_outcomes_are_one_click_away(client):
     add(client, 2, type="creation", objects=[("jp2", "source"), ("jpg", "outcome")])
     add(client, 3, type="fixity check", objects=[("jp2", "source"), ("report", "outcome")])
     page = Page(client, "/object/?id=jp2")
-    assert page.of_class("lineage", "/div") == [
-        "Derived from tif Migration",
-        "Gave rise to jpg Creation",
-    ]
+    assert page.of_class("lineage", "//h2") == ["Derived from", "Gave rise to"]
+    relatives = ["tif Migration", "jpg Creation", "report Fixity check"]
+    assert page.of_class("lineage", "//li") == relatives
     assert page.follow("tif").of_class("lineage", "/div") == ["Gave rise to jp2 Migration"]
     assert Page(client, "/object/?id=log").of_class("lineage") == []
 
@@ -63,7 +62,7 @@ def test_a_role_belongs_to_its_link(client, cases):
         ("Map", ["Map2"]),
         ("m_p", []),
         ("coda", ["ark:/67531/coda1"]),
-        ("", ["Map2", "amap", "ark:/67531/coda1", "map", "map%", "map1", "map🗺", "maq"]),
+        ("", ["amap", "ark:/67531/coda1", "map", "map%", "map1", "Map2", "map🗺", "maq"]),
     ],
 )
 def test_objects_are_found_by_the_start_of_their_identifier(client, start, found):

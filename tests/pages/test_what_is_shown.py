@@ -47,7 +47,7 @@ def test_a_check_with_only_a_date_is_given_no_time(client, db, settings, zone):
     add(client, 2, date="2020-04-01T00:00:00", objects=["b"])
     dates = Page(client, "/event/fixity/").of_class("when")
     assert [shown[:19] for shown in dates] == ["2020-03-01", "2020-04-01 00:00:00"]
-    assert "Last checked 2020-03-01." in Page(client, "/object/?id=a").text
+    assert "The latest check (2020-03-01) passed" in Page(client, "/object/?id=a").text
 
 
 def test_an_object_keeps_the_age_limit_of_the_report_that_it_was_opened_from(client, db):

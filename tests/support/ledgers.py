@@ -8,7 +8,9 @@ from django.core.management import CommandError, call_command
 from django.db import connection
 
 from premis_event_service.store import adding, recording
+from tests.support.bulk import post_batch
 from tests.support.documents import agent_xml, event_xml, post, put, uuid_of
+from tests.support.objects import described, on_copy, related
 from tests.support.stores import CHECKOUT
 
 PLAIN, REVISED, REMOVED, LAST = map(uuid_of, (0xA1, 0xB2, 0xC3, 0xD4))
@@ -36,6 +38,14 @@ def write_history(client):
     assert client.delete(f"/APP/event/{REMOVED}/").status_code == 200
     post(client, agent_xml("checker"), "/APP/agent/")
     post(client, event_xml(LAST, type="ingestion", date="2021-01-02T03:04:05Z", objects=["plan"]))
+
+
+def describe_a_package(client):
+    """Fill every table about objects."""
+    made = related("is source of", "e", type="derivation")
+    post_batch(client, described("a/1", "c", name="one", md5="a", within="box", more=made))
+    for number, copy in enumerate(("disk", "tape"), 0xE0):
+        post(client, event_xml(uuid_of(number), objects=["twice"], more=on_copy(copy)))
 
 
 def in_full(statement):

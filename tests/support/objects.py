@@ -9,7 +9,8 @@ from tests.support.documents import NS, link
 def related(subtype, *others, type="structural"):
     named = "".join(link("relatedObjectIdentifier", other) for other in others)
     kinds = f"<relationshipType>{type}</relationshipType>"
-    return f"<relationship>{kinds}<relationshipSubType>{subtype}</relationshipSubType>{named}</relationship>"
+    kinds += f"<relationshipSubType>{subtype}</relationshipSubType>"
+    return f"<relationship>{kinds}{named}</relationship>"
 
 
 def described(*identifiers, name="", md5="", within="", more="", facts="", category="file"):

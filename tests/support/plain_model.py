@@ -9,6 +9,7 @@ from tests.support.documents import event_xml
 from tests.support.objects import on_copy
 
 RESULTS = {"Pass": "success", "not ok": "failure", "partial pass": "warning", "": "unknown"}
+ANY_RESULT = tuple(RESULTS.values())
 KINDS = {"fixity check": "fix", "fixityCheck": "fix", "deletion": "del", "ingestion": "ing"}
 WORST_FIRST = ["failed", "unclear", "overdue", "never", "ok", "covered", "retired"]
 TODAY = datetime.now(timezone.utc).replace(hour=0, minute=0, second=0, microsecond=0)
@@ -55,7 +56,7 @@ class Plain:
         }
 
 
-def youngest(events, *kinds, results=tuple(RESULTS.values())):
+def youngest(events, *kinds, results=ANY_RESULT):
     ages = [e.age for e in events if KINDS[e.type] in kinds and RESULTS[e.outcome] in results]
     return min(ages, default=NEVER)
 

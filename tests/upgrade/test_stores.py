@@ -206,11 +206,16 @@ def test_old_next_links_of_the_fixity_report_lead_to_the_rest(old, today):
         assert sorted(items(report_pages(today.server, rest[0][0]))) == sorted(items(rest))
 
 
-def test_importing_the_same_files_again_adds_nothing(old, today):
-    before = get(today.server, "/APP/ledger/").json()
-    today.store.run("import", *old.files)
-    after = get(today.server, "/APP/ledger/").json()
-    assert (after["size"], after["hash"]) == (before["size"], before["hash"])
+def test_importing_the_same_files_again_adds_only_descriptions(old, today):
+    def added():
+        before = get(today.server, "/APP/ledger/").json()["size"]
+        described = json.loads(today.store.run("import", "--json", *old.files).stdout)
+        return get(today.server, "/APP/ledger/").json()["size"] - before, described[
+            "objects_described"
+        ]
+
+    entries, descriptions = added()
+    assert (entries, added()) == (descriptions, (0, 0))
 
 
 def test_an_old_etag_still_matches(old, today):
