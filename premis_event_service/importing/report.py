@@ -48,7 +48,13 @@ class Report:
 
     def dispute(self, file: str | None, line: int | None, identifier: str, algorithm: str) -> None:
         """Note an object's identifier that came with another digest."""
-        self.disputed.append(_row(file, line=line, object=identifier, algorithm=algorithm))
+        reason = (
+            f"The object {identifier!r} has another {algorithm} digest here than before, so it is "
+            "disputed. If packages reuse identifiers, import them into an empty store with "
+            "--qualify. Otherwise save its description in the admin."
+        )
+        row = _row(file, line=line, object=identifier, algorithm=algorithm, reason=reason)
+        self.disputed.append(row)
 
     def notice(self, file: str | None, line: int | None, reason: str) -> None:
         self.notices.append(_row(file, line=line, reason=reason))
@@ -88,14 +94,7 @@ class Report:
             )
         for row in self.unread_references:
             yield _line(row, why_unread(row["location"]))
-        for row in self.disputed:
-            yield _line(
-                row,
-                f"The object {row['object']!r} has another {row['algorithm']} digest here than "
-                "before, so it is disputed. If packages reuse identifiers, import them into an "
-                "empty store with --qualify. Otherwise save its description in the admin.",
-            )
-        for row in chain(self.notices, self.refused):
+        for row in chain(self.disputed, self.notices, self.refused):
             yield _line(row, row["reason"])
 
     def summary(self) -> str:

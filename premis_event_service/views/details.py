@@ -55,7 +55,7 @@ def event_page(request: HttpRequest, identifier: str | None = None) -> HttpRespo
         "outcomes": [(it, words.outcomes([it.term], record.type)) for it in record.outcomes],
         "agents": [credits.of(link) for link in record.agents],
         "objects": [
-            (link, link.value and paths.object(link.value), names.get(link.value))
+            (link._replace(name=names.get(link.value, "")), link.value and paths.object(link.value))
             for link in record.objects
         ],
         "copies": copies_of(record),

@@ -211,6 +211,7 @@ def test_two_packages_that_reuse_an_identifier_are_disputed(client, cases):
     for options in (["--dry-run"], []):
         (clash,) = run_json("import", cases / "two-packages", *options)["disputed"]
         assert (clash["object"], clash["algorithm"]) == ("file-1", "md5")
+        assert "--qualify" in clash["reason"]
     assert statuses(client, "max_age_days=7300")["file-1"] == "unclear"
     assert "disputed until an admin saves" in Page(client, "/object/?id=file-1").text
 

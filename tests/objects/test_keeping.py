@@ -48,6 +48,7 @@ def test_the_admin_refuses_a_loop_and_finds_by_name(filled, admin_client):
     assert b"is itself within it" in submit(admin_client, form, 200, within="chart").content
     listed = admin_client.get(f"{ADMIN}/description/?q=zanzibar").context["cl"].result_list
     assert [row.pk for row in listed] == ["map"]
+    assert b"Zanzibar.jpg" in admin_client.get(f"{ADMIN}/linkobject/").content
 
 
 def test_the_admin_names_an_object_that_only_events_name(db, client, admin_client):
