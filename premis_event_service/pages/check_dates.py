@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from datetime import time
+from datetime import time, tzinfo
 
 from .. import fixity, instants, ledger, settings
 from ..ledger import StoredEvent
@@ -18,7 +18,8 @@ def check_dates(rows: list[fixity.ReportRow], words: Words) -> list[DateLabel | 
     The report knows only a check's instant. Where that could be the start of a day, the event is
     read to see what was sent.
     """
-    doubtful = list({row.event for row in rows if row.event and _may_start_a_day(row.last_check)})
+    zone = settings.assumed_zone()
+    doubtful = list({it.event for it in rows if it.event and _may_start_a_day(it.last_check, zone)})
     sent: dict[str | None, DateLabel] = {}
     for start in range(0, len(doubtful), _EVENTS_AT_ONCE):
         names = doubtful[start : start + _EVENTS_AT_ONCE]
@@ -33,9 +34,9 @@ def check_dates(rows: list[fixity.ReportRow], words: Words) -> list[DateLabel | 
     ]
 
 
-def _may_start_a_day(instant: int | None) -> bool:
+def _may_start_a_day(instant: int | None, zone: tzinfo) -> bool:
     """Say whether it is midnight in the assumed zone, or in any zone that is in use today."""
     if instant is None:
         return False
-    local = instants.to_datetime(instant, settings.assumed_zone())
+    local = instants.to_datetime(instant, zone)
     return instant % _QUARTER_HOUR == 0 or local.time() == time.min

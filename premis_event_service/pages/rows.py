@@ -59,7 +59,8 @@ class FixityTableRow(TypedDict):
     identifier: str
     name: str
     path: str
-    status: StatusLabel
+    #: The fields of a ``StatusLabel``.
+    status: dict[str, SafeString]
     #: The name and the status of each copy, if any has a name.
     copies: list[tuple[str, StatusLabel]]
     check_path: str
@@ -129,14 +130,18 @@ def fixity_rows(
     """Make a row for each object of the fixity report. Its link keeps a chosen ``max_age_days``."""
     words, paths = Words(), Paths()
     outcome_labels = lru_cache(16)(words.outcomes)
+    statuses = {
+        name: {field: _escaped(text) for field, text in label._asdict().items()}
+        for name, label in STATUSES.items()
+    }
     return [
         {
-            "identifier": row.object,
+            "identifier": _escaped(row.object),
             "name": row.name,
             "copies": [(it.name, STATUSES[it.status]) for it in _named_copies(row)],
-            "path": paths.object(row.object, max_age_days),
-            "status": STATUSES[row.status],
-            "check_path": paths.event(row.event) if row.event else "",
+            "path": _escaped(paths.object(row.object, max_age_days)),
+            "status": statuses[row.status],
+            "check_path": _escaped(paths.event(row.event)) if row.event else "",
             "date": date,
             "outcome": next(iter(outcome_labels((row.outcome or Term(),), _A_CHECK)), None),
         }
