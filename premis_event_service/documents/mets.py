@@ -86,7 +86,12 @@ def file_facts(file: etree._Element) -> ObjectRecord:
 
 def location(element: etree._Element) -> str:
     """The path or URL in an ``FLocat``, as a name."""
-    path = re.sub(r"\Afile:(?://)?(?:\./)*|\A(?:\./)+", "", _href(element), flags=re.IGNORECASE)
+    return as_name(_href(element))
+
+
+def as_name(url: str) -> str:
+    """A path or URL, decoded and without ``file://`` or ``./`` before it."""
+    path = re.sub(r"\Afile:(?://)?(?:\./)*|\A(?:\./)+", "", url, flags=re.IGNORECASE)
     return objects.read_name(NOT_IN_XML.sub("\ufffd", unquote(path)))
 
 

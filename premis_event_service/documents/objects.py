@@ -23,11 +23,11 @@ Element = etree._Element
 TABLES = """
     CREATE TABLE described (number INTEGER PRIMARY KEY, part, value, category, line, record);
     CREATE TABLE included (value, package, part, line);
-    CREATE TABLE files (number INTEGER PRIMARY KEY, part, id, owner, record);
+    CREATE TABLE files (number INTEGER PRIMARY KEY, part, id, owner, digest, record);
     CREATE TABLE locations (file INTEGER PRIMARY KEY, location);
     CREATE TABLE packages (part INTEGER PRIMARY KEY, line, objid, label, created, div, div_label);
 """
-# A METS file element speaks for an object if neither has another: by ADMID, or else by its ID.
+# A METS file element speaks for an object if neither has another: by ADMID, its ID or its digest.
 _FINISHING = (
     "CREATE INDEX described_1 ON described (part, value)",
     "CREATE INDEX included_1 ON included (part, value)",
@@ -41,6 +41,7 @@ _FINISHING = (
     "CREATE INDEX filed_1 ON filed (part, value)",
     "CREATE INDEX files_1 ON files (part, id)",
     "CREATE INDEX files_2 ON files (part, owner)",
+    "CREATE INDEX files_3 ON files (part, digest)",
 )
 _FILE = "SELECT record, location FROM files LEFT JOIN locations ON file = number WHERE "
 _FILES_OF = (
@@ -48,6 +49,7 @@ _FILES_OF = (
     f"{_FILE} part = ? AND owner = ? LIMIT 2",
     f"{_FILE} part = ? AND id = ? LIMIT 2",
 )
+_FILES_WITH_DIGEST = f"{_FILE} part = ? AND digest = ? LIMIT 2"
 _ENTITIES = (
     "SELECT DISTINCT value FROM described WHERE part = ? AND category = 'intellectualentity'"
 )
@@ -122,6 +124,7 @@ class Objects:
         self._tables = tables
         #: Whether the document has a PREMIS object.
         self.has_any = False
+        self._has_files = False
         self.package_of = lru_cache(16)(self._package_of)
 
     def add_object(self, number: int, part: int, line: int | None, found: OpenObject) -> None:
@@ -153,8 +156,9 @@ class Objects:
             own_id = element.get("ID", "")
             in_id = _UUID_AT_END.search(own_id)
             names = (own_id, element.get("OWNERID") or (in_id[0] if in_id else None))
-            facts = pickle.dumps(mets.file_facts(element))
-            execute("INSERT INTO files VALUES (?, ?, ?, ?, ?)", (number, part, *names, facts))
+            facts, self._has_files = mets.file_facts(element), True
+            own = (facts.digests[0][1] if facts.digests else None, pickle.dumps(facts))
+            execute("INSERT INTO files VALUES (?, ?, ?, ?, ?, ?)", (number, part, *names, *own))
         elif name == "FLocat":
             execute(
                 "INSERT OR IGNORE INTO locations VALUES (?, ?)", (parent, mets.location(element))
@@ -180,24 +184,32 @@ class Objects:
                     named = descriptions.merged(pickle.loads(row[0]), named)
                 yield Described(named, line, part)
         for part, line, record in execute("SELECT part, line, record FROM described"):
-            yield Described(self._completed(pickle.loads(record), part), line, part)
+            filed = self._with_its_file(pickle.loads(record), part)
+            yield Described(self._with_its_package(filed, part), line, part)
         for value, package, part, line in execute(
             "SELECT * FROM included AS i WHERE NOT EXISTS "
             "(SELECT 1 FROM described WHERE part = i.part AND value = i.value)"
         ):
             yield Described(ObjectRecord((links.bare_link(value),), within=package), line, part)
 
-    def _completed(self, record: ObjectRecord, part: int) -> ObjectRecord:
-        """Fill an object's gaps from its METS file element, and give it its package."""
-        execute, key = self._tables.execute, (part, record.identifier)
-        files = next(filter(None, (execute(query, key).fetchall() for query in _FILES_OF)), [])
+    def _with_its_file(self, record: ObjectRecord, part: int) -> ObjectRecord:
+        """Fill an object's gaps from its METS file element, or else from a ``file:`` identifier."""
+        queries = [(query, record.identifier) for query in _FILES_OF]
+        queries += [(_FILES_WITH_DIGEST, digest) for _, digest in record.digests]
+        found = (self._tables.execute(query, (part, key)).fetchall() for query, key in queries)
+        files = next(filter(None, found), []) if self._has_files else []
         if len(files) == 1:
             filed = pickle.loads(files[0][0])._replace(name=files[0][1] or "")
             if descriptions.rival_digests(record, filed):
                 filed = filed._replace(digests=())
             record = descriptions.merged(record, filed)
+        paths = (it.value for it in record.identifiers if it.value.lower().startswith("file:"))
+        return record if record.name else record._replace(name=mets.as_name(next(paths, "")))
+
+    def _with_its_package(self, record: ObjectRecord, part: int) -> ObjectRecord:
         if record.within:
             return record
+        execute = self._tables.execute
         for link in record.identifiers:
             includer = "SELECT package FROM included WHERE part = ? AND value = ?"
             if row := execute(includer, (part, link.value)).fetchone():

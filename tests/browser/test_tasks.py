@@ -106,8 +106,7 @@ def test_find_a_file_by_name_and_list_what_its_package_never_had(
     assert (again["created"], again["existing"], "relinked" in again) == (0, 135, False)
     server = serve(store)
     files = [it for it in server.get("/object/search.json").json()["objects"] if it["digests"]]
-    # Two are in a document that gives neither a name nor a METS location.
-    assert len(files) > 25 and sum(not it["name"] for it in files) == 2
+    assert len(files) > 25 and all(it["name"] for it in files)
 
     page = visit(server)
     page.goto("/")

@@ -73,6 +73,14 @@ def test_a_mets_file_element_fills_its_objects_gaps(client):
     assert first["digests"] == {"sha1": "a9993e364706816aba3e25717850c26c9cd0d89d"}
 
 
+def test_failing_that_its_digest_or_a_file_url_names_an_object(client):
+    files = file_element(f'CHECKSUMTYPE="MD5" CHECKSUM="{"A" * 32}"', "one.txt")
+    objects = (described("a", md5="a"), described("b", "file://./data/two%20words.txt"))
+    post_batch(client, package(*objects, more=files))
+    names = [it["name"] for it in found(client, "within=box").values()]
+    assert names == ["one.txt", "data/two words.txt"]
+
+
 def test_files_that_share_one_section_name_none_of_its_objects(client):
     both = amd("all", section("t", described("a"), described("b")))
     post_batch(client, mets(both, file_element('ADMID="all"', "a.txt"), objid="box"))
