@@ -11,7 +11,7 @@ from ..errors import Invalid
 from ..premis.versions import split_name
 from . import marks, mets, other_namespaces, roles
 from .bin_data import BinData
-from .objects import OpenObject
+from .open_object import OpenObject
 from .parsing import Element, Visitor, visit, visit_children
 from .roles import Role
 from .scanning import Origin, Reading, Scan, read_identifier

@@ -1,4 +1,4 @@
-"""The fixity report: how each known object stands, worst first."""
+"""Counting objects by status, and reading them worst first."""
 
 from __future__ import annotations
 
@@ -6,27 +6,27 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, reduce
 from operator import or_
-from typing import Any, NamedTuple
+from typing import Any
 
 from django.db.models import Count, Q, QuerySet, Sum
 
-from . import indexes, instants, settings, sql
-from .indexes import facets, fixity_status
-from .indexes.comparison import rows_of
-from .indexes.known_objects import copies_in
-from .ledger import Damaged
-from .ledger.damage import require_numbers
-from .models import LedgerEntry
-from .models.indexes import EventIndex
-from .models.objects import FixityTally, FurtherCopy, KnownObject, Standing
-from .records import Term
-from .search import objects
-from .spellings import Spelling
-from .vocabulary import RESULTS
+from .. import indexes, instants, settings, sql
+from ..indexes import facets, fixity_status
+from ..indexes.comparison import rows_of
+from ..indexes.known_objects import copies_in
+from ..ledger import Damaged
+from ..ledger.damage import require_numbers
+from ..models import LedgerEntry
+from ..models.indexes import EventIndex
+from ..models.objects import FixityTally, FurtherCopy, KnownObject, Standing
+from ..records import Term
+from ..search import objects
+from ..spellings import Spelling
+from ..vocabulary import RESULTS
+from .rows import CopyRow, ReportPosition, ReportRow
 
 #: Each status, worst first.
 STATUSES = ("failed", "unclear", "overdue", "never", "ok", "covered", "retired")
-COLUMNS = ("object", "status", "last_check", "outcome", "event", "name", "copies")
 MAX_AGE_DAYS = 1_000_000
 
 #: The status of each standing, where its check is too old and where it is recent.
@@ -40,60 +40,6 @@ _STATUSES_OF = {
     Standing.RETIRED: ("retired", "retired"),
 }
 _FIELDS = ("check_instant", "id", "check_ordinal", "standing", "identifier", "copies")
-
-
-class ReportPosition(NamedTuple):
-    """An object's place in the report."""
-
-    status: str
-    instant: int
-    number: int
-
-
-class ReportCursor(NamedTuple):
-    """The row before a page, how many rows that makes, and the instant of the report."""
-
-    place: ReportPosition
-    passed: int
-    now: int
-
-    def encode(self) -> str:
-        return "_".join(map(str, (*self.place, self.passed, self.now)))
-
-
-class CopyRow(NamedTuple):
-    """A copy, and the check that decides its status. ``name`` is "" for checks that name none."""
-
-    name: str
-    status: str
-    check: fixity_status.Moment
-
-
-class ReportRow(NamedTuple):
-    """An object, and the check that decides its status. Without one, its three fields are None."""
-
-    object: str
-    status: str
-    place: ReportPosition
-    last_check: int | None = None
-    outcome: Term | None = None
-    event: str | None = None
-    name: str = ""
-    copies: tuple[CopyRow, ...] = ()
-
-    def as_json(self) -> dict[str, Any]:
-        outcome = self.outcome and (self.outcome.value or self.outcome.value_uri)
-        copies = [
-            {"copy": name or None, "status": status, "last_check": _iso(check.shown)}
-            for name, status, check in self.copies
-        ]
-        values = (self.object, self.status, _iso(self.last_check), outcome, self.event)
-        return dict(zip(COLUMNS, (*values, self.name or None, copies), strict=True))
-
-    def as_cells(self) -> list[str]:
-        """Return the row of the CSV, in which each named copy has a line of its cell."""
-        copies = "\n".join(f"{it.name}: {it.status}" for it in self.copies if it.name)
-        return [cell or "" for cell in (self.as_json() | {"copies": copies}).values()]
 
 
 @dataclass(frozen=True)
@@ -284,7 +230,3 @@ def _worst_outcome(spelling: Spelling) -> Term:
         key=lambda term: RESULTS.index(meanings.result([term], spelling.type)),
         default=Term(),
     )
-
-
-def _iso(instant: int | None) -> str | None:
-    return None if instant is None else instants.to_datetime(instant).isoformat()
