@@ -31,8 +31,8 @@ _FINISHING = (
     "ON number = object WHERE category NOT IN ('intellectualentity', 'representation') "
     "GROUP BY section HAVING COUNT(DISTINCT value) = 1",
     "CREATE INDEX lone_1 ON lone (section)",
-    "CREATE TABLE filed AS SELECT number AS file, part, MIN(value) AS value FROM files "
-    "CROSS JOIN holding ON reference = number CROSS JOIN lone USING (section) "
+    "CREATE TABLE filed AS SELECT number AS file, part, MIN(value) AS value FROM holding "
+    "CROSS JOIN files ON number = reference CROSS JOIN lone USING (section) "
     "GROUP BY number HAVING COUNT(DISTINCT value) = 1",
     "CREATE INDEX filed_1 ON filed (part, value)",
     "CREATE INDEX files_1 ON files (part, id)",

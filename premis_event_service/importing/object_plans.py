@@ -144,14 +144,18 @@ class ObjectPlan:
     def _change(self, name: str, old: ObjectRecord | None, new: ObjectRecord | None) -> None:
         self.records[name] = self._pending[f"object {name}"] = new
         for alias in _identifiers(new) - _identifiers(old) - {name}:
-            # Two are enough to show that the identifier means no one object.
-            self._pending[f"alias {alias}"] = set(sorted(self._owners(alias) | {name})[:2])
+            self._pending[f"alias {alias}"] = _two_of(self._owners(alias) | {name})
 
     def _look_up(self, names: Iterable[str]) -> None:
         if new := set(names) - self._claims.keys():
             self.entries |= objects.latest(new)
             claimed = claims(sql.alias(), new)
-            self._claims |= {name: claimed.get(name, set()) for name in new}
+            self._claims |= {name: _two_of(claimed.get(name, set())) for name in new}
+
+
+def _two_of(owners: set[str]) -> set[str]:
+    """Two are enough to show that an identifier means no one object, and thousands may have it."""
+    return set(sorted(owners)[:2])
 
 
 def _identifiers(record: ObjectRecord | None) -> set[str]:

@@ -8,6 +8,8 @@ from django.db import transaction
 from premis_event_service import descriptions, ledger
 from premis_event_service.audit.reindexing import reindex
 from premis_event_service.audit.verifying import verify
+from premis_event_service.documents import Document, structure
+from premis_event_service.documents.spool import scratch_tables
 from premis_event_service.records import Link, ObjectRecord, Term
 from tests.support.bulk import amd, event, mets, post_batch, premis_root, run_json, section
 from tests.support.documents import titles, uuid_of
@@ -270,6 +272,26 @@ def test_roles_derive_unless_the_event_failed_and_routine_crowds_nothing_out(cli
     assert found(client, "id=broken")["broken"]["sources"] == []
     client.delete(f"/APP/event/{uuid_of(201)}/")
     assert "jp2" not in found(client)["master"]["derivatives"]
+
+
+def test_the_work_on_a_mets_grows_only_with_its_files(monkeypatch):
+    steps = []
+
+    def counting(schema):
+        tables = scratch_tables(schema)
+        tables.set_progress_handler(lambda: steps.append(1), 1000)
+        return tables
+
+    def work_for(files):
+        elements = (file_element(f'ADMID="a{n}"', f"{n}.tif") for n in range(files))
+        body = package(*(described(f"f{n}") for n in range(files)), more="".join(elements))
+        steps.clear()
+        with Document([body.encode()]) as document:
+            assert sum(bool(it.record.name) for it in document.objects()) == files
+        return len(steps)
+
+    monkeypatch.setattr(structure, "scratch_tables", counting)
+    assert work_for(800) < 5 * work_for(200)
 
 
 def test_the_payload_is_a_format():
