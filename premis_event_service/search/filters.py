@@ -81,10 +81,6 @@ def _within(name: str, lookups: Lookups) -> Q:
     return _on_objects(objects.within(name, lookups.using, with_itself=True), lookups)
 
 
-def _with_words(text: str, lookups: Lookups) -> Q:
-    return Q(ordinal__in=words.numbers_with(EventWords, text, lookups.using))
-
-
 def _identified_by(name: str, lookups: Lookups) -> Q:
     latest = ledger.latest_entries(ledger.format.EVENT, [name], lookups.using)
     own = [entry.facts["ordinal"] for entry in latest if entry.has_content]
@@ -105,7 +101,9 @@ FILTERS = (
         attribute="q",
         field=WordsField(required=False, label="Words"),
         help="words from the event's type, outcomes, details, notes and agents' names",
-        condition=_with_words,
+        condition=lambda text, lookups: words.with_words(
+            "ordinal", EventWords, text, lookups.using
+        ),
     ),
     Filter(
         names=("kind",),

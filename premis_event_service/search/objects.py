@@ -88,7 +88,7 @@ def matching(text: str, using: str) -> Q:
 
     So does one with an identifier that starts with the text.
     """
-    named = Description.objects.filter(entry__in=words.numbers_with(ObjectWords, text, using))
+    named = Description.objects.filter(words.with_words("entry", ObjectWords, text, using))
     further = ObjectAlias.objects.filter(_starts("alias", text))
     condition = starting_with(text, using)
     for rows in (named, further):

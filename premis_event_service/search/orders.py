@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import OuterRef, Q, QuerySet, Subquery
 
 from ..indexes import facets
 from ..ledger.damage import require_numbers
@@ -72,7 +72,9 @@ def by_identifier(selection: Selection, total: int, stretch: Stretch) -> list[Po
     if total <= FEW:
         events = events.filter(ordinal__in=selection.rows().values("ordinal"))
     else:
-        events = events.filter(Exists(selection.rows().filter(ordinal=OuterRef("ordinal"))))
+        # As a value. MariaDB would turn an EXISTS into a join, and then sort every match.
+        own = selection.rows().filter(ordinal=OuterRef("ordinal")).values("ordinal")[:1]
+        events = events.alias(match=Subquery(own)).filter(match__isnull=False)
     if stretch.after:
         beyond = "event_identifier__lt" if stretch.descending else "event_identifier__gt"
         events = events.filter(**{beyond: stretch.after.value})

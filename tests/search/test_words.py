@@ -72,8 +72,9 @@ def filled(transactional_db, client):
 def test_every_database_finds_the_same_words_on_every_route(
     filled, client, admin_client, monkeypatch
 ):
-    for fetched in (words.FETCHED, 0):
+    for fetched, common in ((0, 1), (0, words.COMMON), (words.FETCHED, words.COMMON)):
         monkeypatch.setattr(words, "FETCHED", fetched)
+        monkeypatch.setattr(words, "COMMON", common)
         assert {q: matching(client, q) for q in SEARCHES} == SEARCHES
         assert Page(client, "/event/search/?q=clamav&kind=fix&start_date=2020").events == [2, 1]
         assert Page(client, "/event/?q=check&agent=s").events == [5]
