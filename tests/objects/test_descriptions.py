@@ -8,6 +8,8 @@ from django.db import transaction
 from premis_event_service import descriptions, ledger
 from premis_event_service.audit.reindexing import reindex
 from premis_event_service.audit.verifying import verify
+from premis_event_service.documents import Document, structure
+from premis_event_service.documents.spool import scratch_tables
 from premis_event_service.records import Link, ObjectRecord, Term
 from tests.support.bulk import amd, event, mets, post_batch, premis_root, run_json, section
 from tests.support.documents import titles, uuid_of
@@ -71,6 +73,14 @@ def test_a_mets_file_element_fills_its_objects_gaps(client):
     first = objects["by-admid"]
     assert (first["size"], first["format"]) == (7, "text/plain")
     assert first["digests"] == {"sha1": "a9993e364706816aba3e25717850c26c9cd0d89d"}
+
+
+def test_failing_that_its_digest_or_a_file_url_names_an_object(client):
+    files = file_element(f'CHECKSUMTYPE="MD5" CHECKSUM="{"A" * 32}"', "one.txt")
+    objects = (described("a", md5="a"), described("b", "file://./data/two%20words.txt"))
+    post_batch(client, package(*objects, more=files))
+    names = [it["name"] for it in found(client, "within=box").values()]
+    assert names == ["one.txt", "data/two words.txt"]
 
 
 def test_files_that_share_one_section_name_none_of_its_objects(client):
@@ -211,6 +221,7 @@ def test_two_packages_that_reuse_an_identifier_are_disputed(client, cases):
     for options in (["--dry-run"], []):
         (clash,) = run_json("import", cases / "two-packages", *options)["disputed"]
         assert (clash["object"], clash["algorithm"]) == ("file-1", "md5")
+        assert "--qualify" in clash["reason"]
     assert statuses(client, "max_age_days=7300")["file-1"] == "unclear"
     assert "disputed until an admin saves" in Page(client, "/object/?id=file-1").text
 
@@ -261,6 +272,26 @@ def test_roles_derive_unless_the_event_failed_and_routine_crowds_nothing_out(cli
     assert found(client, "id=broken")["broken"]["sources"] == []
     client.delete(f"/APP/event/{uuid_of(201)}/")
     assert "jp2" not in found(client)["master"]["derivatives"]
+
+
+def test_the_work_on_a_mets_grows_only_with_its_files(monkeypatch):
+    steps = []
+
+    def counting(schema):
+        tables = scratch_tables(schema)
+        tables.set_progress_handler(lambda: steps.append(1), 1000)
+        return tables
+
+    def work_for(files):
+        elements = (file_element(f'ADMID="a{n}"', f"{n}.tif") for n in range(files))
+        body = package(*(described(f"f{n}") for n in range(files)), more="".join(elements))
+        steps.clear()
+        with Document([body.encode()]) as document:
+            assert sum(bool(it.record.name) for it in document.objects()) == files
+        return len(steps)
+
+    monkeypatch.setattr(structure, "scratch_tables", counting)
+    assert work_for(800) < 5 * work_for(200)
 
 
 def test_the_payload_is_a_format():
