@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ..errors import Invalid, quoted
-from ..records import EventRecord, Link, ObjectRecord
+from ..records import Detail, EventRecord, Link, ObjectRecord
 from . import links, marks, other_namespaces
 from .objects import Described
-from .options import NO_PACKAGE, Options, inferred_objects
+from .options import NO_PACKAGE, Options, inferred_objects, with_copy
 from .references import FileReferences, Given
 from .scanner import Scanner
 from .scanning import Scan, ScannedAgent, ScannedEvent
@@ -40,6 +40,8 @@ class Found(NamedTuple):
     line: int | None
     #: Whether it keeps its identifier, UUID or not.
     verbatim: bool
+    #: If not, a stored event with its identifier is the same event, whatever that one says.
+    is_compared: bool = True
 
 
 class Derivable(NamedTuple):
@@ -47,6 +49,8 @@ class Derivable(NamedTuple):
 
     found: Found
     objects: tuple[Link, ...]
+    #: The details that count in its derived UUID, if they are not its own.
+    details: tuple[Detail, ...] | None = None
 
 
 _NOTHING_FOUND = "The document holds no PREMIS event or agent."
@@ -57,6 +61,9 @@ class Document:
 
     Use it in a ``with`` statement, since a large one is held in temporary files.
     """
+
+    #: As a ``sources.Source``, it has nothing to say of how it was read.
+    readings = ()
 
     def __init__(
         self,
@@ -176,6 +183,7 @@ class Document:
             if verbatim:
                 agents = options.qualified(record.agents)
             else:
+                record = with_copy(record, options.copy)
                 agents = tuple(self._named(link, event, given) for link in record.agents)
                 if not any(link.value for link in objects):
                     inferred, for_uuid = self._inferred(event, given, package)

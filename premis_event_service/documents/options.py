@@ -5,10 +5,17 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ..errors import Invalid, quoted
-from ..records import MAX_VALUE_LENGTH, Link, ObjectRecord
+from ..premis.copies import copies_of, copy_extension
+from ..records import MAX_VALUE_LENGTH, Detail, EventRecord, Link, ObjectRecord, Outcome
 from . import links
 from .scanning import ScannedEvent
 from .structure import Structure
+
+#: What a column can be read as, and what ``--set`` can fill.
+FIELDS = ("identifier", "type", "date_time", "outcome", "detail", "note", "object", "agent", "copy")
+#: The fields that may be read from several columns.
+REPEATABLE_FIELDS = ("detail", "note", "object", "agent")
+DATE_ORDERS = ("dmy", "mdy")
 
 NO_PACKAGE = (
     "qualify: The document has no package to qualify its identifiers with. "
@@ -32,17 +39,34 @@ class Options:
     within: str = ""
     #: Whether each local identifier of an object gets its package's and a slash before it.
     qualify: bool = False
+    #: ``--from``: one of ``sources.FORMAT_NAMES``, or nothing to go by the content.
+    source_format: str = ""
+    #: ``--column``: pairs of a field and the header of its column.
+    columns: tuple[tuple[str, str], ...] = ()
+    #: ``--set``: pairs of a field and its value where a row, JSON or a report leaves it empty.
+    defaults: tuple[tuple[str, str], ...] = ()
+    #: One of ``DATE_ORDERS``, or nothing to go by the whole column.
+    date_order: str = ""
+    #: The folders to take off the start of a report's paths.
+    strip_prefixes: tuple[str, ...] = ()
+    #: The stored copy that events are about, unless they name one.
+    copy: str = ""
 
     def __post_init__(self) -> None:
         for name, value in (
             ("object", self.object),
             ("prefix", self.prefix),
             ("within", self.within),
+            ("copy", self.copy),
         ):
             if links.NOT_IN_XML.search(value):
                 raise Invalid(f"{name}: {quoted(value)} has a character that XML cannot hold.")
             if len(value) > MAX_VALUE_LENGTH:
                 raise Invalid(f"{name}: The limit is {MAX_VALUE_LENGTH} characters.")
+        _check_fields("column", self.columns, REPEATABLE_FIELDS)
+        _check_fields("set", self.defaults, ())
+        if self.date_order not in ("", *DATE_ORDERS):
+            raise Invalid(f"date_order: {quoted(self.date_order)} is neither dmy nor mdy.")
 
     def qualified(self, named: tuple[Link, ...]) -> tuple[Link, ...]:
         """The links, with the prefix before each local identifier."""
@@ -76,6 +100,29 @@ class Options:
                 derivatives=spelt(*record.derivatives),
             )
         return record if record.within else record._replace(within=self.within.strip())
+
+
+def _check_fields(
+    option: str, pairs: tuple[tuple[str, str], ...], repeatable: tuple[str, ...]
+) -> None:
+    fields = [field for field, _ in pairs]
+    for field, text in pairs:
+        if field not in FIELDS:
+            raise Invalid(f"{option}: {quoted(field)} is no field. They are {', '.join(FIELDS)}.")
+        if field not in repeatable and fields.count(field) > 1:
+            raise Invalid(f"{option}: {field} is given more than once, with different values.")
+        if links.NOT_IN_XML.search(text):
+            raise Invalid(f"{option}: {quoted(text)} has a character that XML cannot hold.")
+
+
+def with_copy(record: EventRecord, copy: str) -> EventRecord:
+    """Return an event that names a stored copy, unless it names one already."""
+    if not copy.strip() or copies_of(record):
+        return record
+    first, *others = record.outcomes or (Outcome(),)
+    *notes, last = first.notes or (Detail(),)
+    last = last._replace(extensions=(*last.extensions, copy_extension(copy.strip())))
+    return record._replace(outcomes=(first._replace(notes=(*notes, last)), *others))
 
 
 def inferred_objects(

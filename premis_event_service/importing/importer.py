@@ -8,11 +8,12 @@ from typing import cast
 
 from .. import ledger, sql, store
 from ..dates import read_event_date
-from ..documents import Document, Found
+from ..documents import Found
 from ..documents.objects import Described
 from ..documents.scanning import ScannedAgent
 from ..errors import Invalid, PremisError
 from ..ledger import StoredAgent, Writer, format
+from ..sources import Source
 from ..store import mysql_limits, objects, row_checks
 from ..store.recording import Prepared
 from . import plans
@@ -45,12 +46,14 @@ class Importer:
 
     def store(
         self,
-        document: Document,
+        document: Source,
         file: str | None = None,
         progress: Callable[[int], object] | None = None,
     ) -> None:
-        """Store a document. ``progress`` is told how many more events have been dealt with."""
+        """Store a source. ``progress`` is told how many more events have been dealt with."""
         self._file, self._renamed = file, set()
+        for reading in document.readings:
+            self.report.explain(file, reading)
         for refusal in document.refusals():
             self.report.refuse(file, refusal)
         for line, location in document.unread_references():
@@ -96,6 +99,8 @@ class Importer:
             work = partial(self._write_events, batch, plan, ready, ledger_size)
             plan = ledger.write(work, self.by)
         report = self.report
+        if self._rehearsal:
+            report.show(arrival.record for arrival in plan.new.values())
         report.created += len(plan.new)
         report.existing += len(plan.identifiers) - len(plan.new)
         report.relinked += len(plan.relinked)

@@ -26,14 +26,15 @@ def identified(event: Derivable | Invalid) -> Found | Invalid:
     """Give an event the identifier that it gets each time that it is imported."""
     if isinstance(event, Invalid):
         return event
-    found, objects = event
+    found, objects, details = event
     record = found.record
     sent = record.identifier.value
     if (found.verbatim and sent) or (
         identifiers.as_uuid(sent) and not settings.PREMIS_ASSIGN_IDENTIFIERS
     ):
         return found
-    derived = content.derived_uuid(record._replace(objects=objects))
+    details = record.details if details is None else details
+    derived = content.derived_uuid(record._replace(objects=objects, details=details))
     return found._replace(record=store.identified(record, derived))
 
 

@@ -31,16 +31,16 @@ def plan(batch: Sequence[Found], *, may_change: bool) -> Plan:
     """Plan a batch whose events have the identifiers that they are to be stored under."""
     result = Plan()
     stored = _Stored([found.record.identifier.value for found in batch])
-    for record, original, line, _ in batch:
+    for record, original, line, _, is_compared in batch:
         name = identifiers.canonical(record.identifier.value)
         try:
             if entry := stored.latest(name, record.identifier.value):
-                if links := stored.further_objects(name, entry, record):
+                if is_compared and (links := stored.further_objects(name, entry, record)):
                     _relink(result, name, cast(StoredEvent, entry), links, may_change)
                 result.identifiers.append(entry.identifier)
                 continue
             if first := result.new.get(name):
-                if not same_content(first.record, record):
+                if is_compared and not same_content(first.record, record):
                     raise other_content(record)
                 result.new[name] = _with_objects(first, record.objects)
             else:

@@ -31,6 +31,7 @@ class Rehearsal:
     def amend(self, plan: Plan, batch: Sequence[Found]) -> int:
         """Take from a plan what earlier ones would have done. Returns how many more it relinks."""
         relinked = 0
+        uncompared = {it.record.identifier.value for it in batch if not it.is_compared}
         for name, (_, arrival) in [*plan.relinked.items()]:
             if not self._link(name, arrival.record):
                 del plan.relinked[name]
@@ -40,6 +41,8 @@ class Rehearsal:
                 self._link(name, record)
                 continue
             del plan.new[name]
+            if record.identifier.value in uncompared:
+                continue
             same = self._tables.execute("SELECT 1 FROM events WHERE name = ? AND digest = ?", row)
             if same.fetchone():
                 relinked += self._link(name, record)

@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from itertools import chain, islice
 from typing import Any
 
 from ..documents.document import why_unread
 from ..documents.spool import Spool
 from ..errors import PremisError
 from ..not_understood import NotUnderstood
+from ..records import EventRecord
+from ..sources import Reading
+
+PREVIEW_LENGTH = 20
 
 Row = dict[str, Any]
 
@@ -34,6 +38,18 @@ class Report:
         self.disputed: Spool[Row] = Spool()
         #: What was left out of a description, which is no refusal.
         self.notices: Spool[Row] = Spool()
+        #: How each table or report was read: ``format``, ``columns``, ``remarks`` and ``sheet``.
+        self.read_as: Spool[Row] = Spool()
+        #: In a dry run, the first events that would be stored.
+        self.preview: list[EventRecord] = []
+
+    def explain(self, file: str | None, reading: Reading) -> None:
+        columns = [{"header": header, "field": field} for header, field in reading.columns]
+        row = _row(file, format=reading.format, columns=columns, remarks=list(reading.remarks))
+        self.read_as.append(row | ({"sheet": reading.sheet} if reading.sheet else {}))
+
+    def show(self, records: Iterable[EventRecord]) -> None:
+        self.preview += islice(records, PREVIEW_LENGTH - len(self.preview))
 
     def refuse(self, file: str | None, refusal: PremisError) -> None:
         self.refused.append(_row(file, line=refusal.line, reason=refusal.reason))
@@ -71,7 +87,7 @@ class Report:
                 {k: v for k, v in row.items() if k not in hidden} for row in self.renamed_agents
             )
             yield from _json_list("renamed_agents", rows)
-        for name in ("unread_references", "disputed", "notices"):
+        for name in ("unread_references", "disputed", "notices", "read_as"):
             if getattr(self, name):
                 yield from _json_list(name, getattr(self, name))
         if self.not_understood:
@@ -116,7 +132,16 @@ class Report:
             for label, count in counts.items()
             if count or label.startswith(("Events", "Agents", "Refused"))
         ]
-        return "".join(lines + [f"{it}\n" for it in self.not_understood.sentences()])
+        sentences = chain(self.not_understood.sentences(), self.explanations())
+        return "".join(lines + [f"{it}\n" for it in sentences])
+
+    def explanations(self) -> Iterator[str]:
+        """Yield the lines that say how each table or report was read."""
+        for row in self.read_as:
+            sheet = f"The sheet {row['sheet']!r} was read" if "sheet" in row else "Read"
+            yield _line(row, f"{sheet} as {row['format']}.")
+            columns = [f"{it['header']}: {it['field']}" for it in row["columns"]]
+            yield from (_line({}, f"  {text}") for text in columns + row["remarks"])
 
 
 def _row(file: str | None, **row: Any) -> Row:
@@ -132,6 +157,6 @@ def _json_list(name: str, items: Iterable[object]) -> Iterator[str]:
 
 def _line(row: Row, text: str) -> str:
     """A file's name may hold anything, a terminal's control codes too."""
-    place = ":".join(str(part) for part in (row.get("file"), row["line"]) if part)
+    place = ":".join(str(part) for part in (row.get("file"), row.get("line")) if part)
     line = f"{place}: {text}" if place else text
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in line)

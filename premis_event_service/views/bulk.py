@@ -5,16 +5,16 @@ from __future__ import annotations
 import errno
 import sqlite3
 from collections.abc import Iterable
-from typing import Any
 
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
 
 from .. import auth
-from ..documents import Document, Options
-from ..errors import Invalid, quoted
+from ..documents import Options
 from ..exporting import CSV_TYPE, export
 from ..forms import EventSearchForm
 from ..importing import Importer
+from ..importing.options import is_on, options_from
+from ..sources import open_source
 from . import filenames
 from .base import READING, allow, api_view
 from .bodies import body_chunks
@@ -23,10 +23,9 @@ from .responses import XML_HEADERS, XML_TYPE, DownloadResponse, premis_version
 
 @api_view
 def batch(request: HttpRequest) -> HttpResponse:
-    """Store the events, agents and objects of any XML document."""
+    """Store the events, agents and objects of a file in any format that ``import`` knows."""
     allow(request, "POST")
-    texts: dict[str, Any] = {it: _parameter(request, it) for it in ("object", "prefix", "within")}
-    options = Options(**texts, qualify=_flag(request, "qualify"))
+    options = options_from(request.GET)
     try:
         return _store(request, options)
     except sqlite3.OperationalError as error:  # Of a large document's temporary tables.
@@ -34,11 +33,12 @@ def batch(request: HttpRequest) -> HttpResponse:
 
 
 def _store(request: HttpRequest, options: Options) -> HttpResponse:
+    may_change, dry_run = auth.can(request, "change"), is_on(request.GET, "dry_run")
     with (
-        Document(body_chunks(request, "PREMIS_MAX_BATCH_BYTES"), options) as document,
-        Importer(auth.author(request), may_change=auth.can(request, "change")) as importer,
+        open_source(body_chunks(request, "PREMIS_MAX_BATCH_BYTES"), options) as source,
+        Importer(auth.author(request), may_change=may_change, dry_run=dry_run) as importer,
     ):
-        importer.store(document)
+        importer.store(source)
         return HttpResponse(
             "".join(importer.report.json(auth.can(request, "read"))),
             "application/json",
@@ -73,18 +73,3 @@ def download(
         content_type,
         headers={**XML_HEADERS, "Content-Disposition": f'attachment; filename="{filename}"'},
     )
-
-
-def _flag(request: HttpRequest, name: str) -> bool:
-    """Read a parameter that is on or off. With no value, it is on."""
-    value = _parameter(request, name).lower()
-    if value not in ("", "1", "true", "yes", "on", "0", "false", "no", "off"):
-        raise Invalid(f"{name}: {quoted(value)} is neither true nor false.")
-    return name in request.GET and value in ("", "1", "true", "yes", "on")
-
-
-def _parameter(request: HttpRequest, name: str) -> str:
-    values = set(request.GET.getlist(name)) - {""}
-    if len(values) > 1:
-        raise Invalid(f"{name}: It is given more than once, with different values.")
-    return values.pop() if values else ""

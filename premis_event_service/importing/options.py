@@ -1,0 +1,62 @@
+"""The options of an import, from a request's parameters or a command's flags."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from django.http import QueryDict
+
+from ..documents import Options
+from ..errors import Invalid, quoted
+from ..sources import format_named
+
+_ON, _OFF = ("", "1", "true", "yes", "on"), ("0", "false", "no", "off")
+
+
+def options_from(parameters: QueryDict) -> Options:
+    """Read ``import``'s options, each named as its flag is. Raises ``Invalid``, naming one."""
+    return Options(
+        object=_one(parameters, "object"),
+        prefix=_one(parameters, "prefix"),
+        within=_one(parameters, "within"),
+        qualify=is_on(parameters, "qualify"),
+        source_format=format_named(_one(parameters, "from")),
+        columns=pairs("column", _all(parameters, "column")),
+        defaults=pairs("set", _all(parameters, "set")),
+        date_order=_one(parameters, "date_order").strip().lower(),
+        strip_prefixes=tuple(filter(None, _all(parameters, "strip_prefix"))),
+        copy=_one(parameters, "copy"),
+    )
+
+
+def is_on(parameters: QueryDict, name: str) -> bool:
+    """Read a parameter that is on or off. With no value, it is on."""
+    value = _one(parameters, name).lower()
+    if value not in _ON + _OFF:
+        raise Invalid(f"{name}: {quoted(value)} is neither true nor false.")
+    return bool(_all(parameters, name)) and value in _ON
+
+
+def pairs(name: str, texts: Iterable[str]) -> tuple[tuple[str, str], ...]:
+    """Split each ``FIELD=TEXT`` of the option with this name."""
+    found = []
+    for text in filter(str.strip, texts):
+        field, sign, value = text.partition("=")
+        if not sign:
+            example = "object=Item" if name == "column" else "type=accession"
+            raise Invalid(f"{name}: {quoted(text)} has no '='. Write it as in {example}.")
+        found.append((field.strip().lower().replace("-", "_"), value.strip()))
+    return tuple(dict.fromkeys(found))
+
+
+def _all(parameters: QueryDict, name: str) -> list[str]:
+    """A name may have a flag's dash in place of its underscore."""
+    spellings = dict.fromkeys([name, name.replace("_", "-")])
+    return [value for spelling in spellings for value in parameters.getlist(spelling)]
+
+
+def _one(parameters: QueryDict, name: str) -> str:
+    values = set(_all(parameters, name)) - {""}
+    if len(values) > 1:
+        raise Invalid(f"{name}: It is given more than once, with different values.")
+    return values.pop() if values else ""

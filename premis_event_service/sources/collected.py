@@ -1,0 +1,122 @@
+"""The source that a format's items make, once the options have been applied to them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+from .. import identifiers
+from ..documents import Found, NoPremis, Options, links
+from ..documents.document import Derivable
+from ..documents.objects import Described
+from ..documents.options import NO_PACKAGE, with_copy
+from ..documents.scanning import ScannedAgent
+from ..documents.spool import Spool
+from ..errors import Invalid
+from ..records import Link, ObjectRecord
+from .protocol import Item, Items, Reading
+
+
+class Collected:
+    """Reads the items to their end at once, so that a file that is refused whole gives no event."""
+
+    is_verbatim = False
+
+    def __init__(
+        self, items: Items, options: Options, progress: Callable[[int], object] | None = None
+    ) -> None:
+        self._options, self._within = options, options.within.strip()
+        self._events: Spool[Derivable] = Spool()
+        self._objects: Spool[Described] = Spool()
+        self._refusals: Spool[tuple[int | None, str]] = Spool()
+        self.readings: tuple[Reading, ...] = ()
+        try:
+            if options.qualify and not self._within:
+                raise Invalid(NO_PACKAGE)
+            for item in items:
+                self._take(item)
+                if progress:
+                    progress(1)
+        except BaseException:
+            self.__exit__()
+            raise
+
+    def __enter__(self) -> Collected:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        for spool in (self._events, self._objects, self._refusals):
+            spool.close()
+
+    def require_something(self) -> None:
+        """Refuse a file that has neither an event nor a refusal."""
+        if not (self._events or self._refusals):
+            self.__exit__()
+            raise NoPremis("The file holds no event.")
+
+    @property
+    def event_count(self) -> int:
+        return len(self._events)
+
+    def refusals(self) -> Iterator[Invalid]:
+        return (Invalid(reason, line=line) for line, reason in self._refusals)
+
+    def unread_references(self) -> Iterator[tuple[int | None, str]]:
+        return iter(())
+
+    def agents(self) -> Iterator[ScannedAgent | Invalid]:
+        return iter(())
+
+    def objects(self) -> Iterator[Described | Invalid]:
+        return iter(self._objects)
+
+    def derivable_events(self) -> Iterator[Derivable | Invalid]:
+        return iter(self._events)
+
+    def _take(self, item: Item | Invalid | Reading) -> None:
+        if isinstance(item, Reading):
+            self.readings += (item,)
+        elif isinstance(item, Invalid):
+            self._refusals.append((item.line, item.reason))
+        else:
+            try:
+                event = self._linked(item)
+            except Invalid as refusal:
+                self._refusals.append((item.line, refusal.reason))
+            else:
+                self._events.append(event, 300 + 2 * len(item.original))
+                self._describe(item, event.objects)
+
+    def _linked(self, item: Item) -> Derivable:
+        record, options = item.record, self._options
+        objects = record.objects
+        if not (item.file and self._within):  # Such a file's identifier has its package already.
+            objects = options.qualified_objects(objects, "")
+        agents = options.qualified(record.agents)
+        if not item.is_exported:
+            record = with_copy(record, options.copy)
+            agents = tuple(map(_named, agents))
+            if options.object.strip() and not any(link.value for link in objects):
+                objects += (links.bare_link(options.object.strip()),)
+        if agents != record.agents or objects != record.objects:
+            links.check_lengths(agents + objects)
+            record = record._replace(agents=agents, objects=objects)
+        # A UUID that is derived from a row's plain details has compared all that counts.
+        has_own_uuid = identifiers.ends_in_uuid(record.identifier.value)
+        details = None if has_own_uuid else item.plain_details
+        is_exported = item.is_exported and bool(record.identifier.value)
+        is_compared = not is_exported and details is None
+        found = Found(record, item.original, item.line, is_exported, is_compared)
+        return Derivable(found, objects, details)
+
+    def _describe(self, item: Item, objects: tuple[Link, ...]) -> None:
+        if item.file or self._within:
+            facts = (item.file or ObjectRecord(()))._replace(within=self._within)
+            for link in objects:
+                if link.value:
+                    record = facts._replace(identifiers=(Link(link.type, link.value),))
+                    self._objects.append(Described(record, item.line), 300 + len(record.name))
+
+
+def _named(agent: Link) -> Link:
+    """As its own name, a number keeps the event from the agent that a document gave that number."""
+    return agent._replace(name=agent.value) if agent.value.isdigit() and not agent.name else agent

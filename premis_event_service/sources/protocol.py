@@ -1,0 +1,71 @@
+"""What the importer takes, and what a format gives."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple, Protocol
+
+from ..documents.document import Derivable
+from ..documents.objects import Described
+from ..documents.scanning import ScannedAgent
+from ..errors import Invalid
+from ..records import Detail, EventRecord, ObjectRecord
+
+
+class Reading(NamedTuple):
+    """How a file, or one sheet of a workbook, was read."""
+
+    #: Such as "a table" or "a DROID report".
+    format: str
+    #: Each column's header, and the field that it was read as.
+    columns: tuple[tuple[str, str], ...] = ()
+    #: Whatever else was decided, a sentence each.
+    remarks: tuple[str, ...] = ()
+    sheet: str = ""
+
+
+class Item(NamedTuple):
+    """An event as a format reads it, before ``--object``, ``--prefix`` and the like apply."""
+
+    record: EventRecord
+    original: bytes
+    #: Its line, or in a table its row.
+    line: int | None
+    #: For a tool's report, the file that it is about.
+    file: ObjectRecord | None = None
+    #: Whether it comes from the service's own export.
+    is_exported: bool = False
+    #: For a row, its details as they count in its derived UUID.
+    plain_details: tuple[Detail, ...] | None = None
+
+
+#: What a format's ``read`` yields. It raises ``Invalid`` if nothing of the file may be stored.
+Items = Iterator[Item | Invalid | Reading]
+
+
+class Source(Protocol):
+    """A file that has been read to its end. Use it in a ``with`` statement."""
+
+    @property
+    def event_count(self) -> int: ...
+
+    @property
+    def is_verbatim(self) -> bool:
+        """Whether its descriptions come from a service, so that they stay as they are."""
+
+    @property
+    def readings(self) -> tuple[Reading, ...]: ...
+
+    def refusals(self) -> Iterator[Invalid]: ...
+
+    def unread_references(self) -> Iterator[tuple[int | None, str]]: ...
+
+    def agents(self) -> Iterator[ScannedAgent | Invalid]: ...
+
+    def objects(self) -> Iterator[Described | Invalid]: ...
+
+    def derivable_events(self) -> Iterator[Derivable | Invalid]: ...
+
+    def __enter__(self) -> Source: ...
+
+    def __exit__(self, *exception: object) -> None: ...

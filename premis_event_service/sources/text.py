@@ -1,0 +1,124 @@
+"""A file that can be read again and again, as text in whichever encoding it was saved."""
+
+from __future__ import annotations
+
+import codecs
+import io
+import re
+import tempfile
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from itertools import islice
+
+from ..errors import Invalid
+
+_CHUNK = 64 * 1024
+#: The most characters of one row, line or JSON value, unless the options set another limit.
+LARGEST_ITEM = 64 * 1024 * 1024
+
+_WIDE = (
+    (re.compile(rb"\xff\xfe\0\0|\0\0\xfe\xff"), "utf-32"),
+    (re.compile(rb"\xff\xfe|\xfe\xff"), "utf-16"),
+    (re.compile(rb"(?:[^\0]\0\0\0){2}"), "utf-32-le"),
+    (re.compile(rb"(?:\0\0\0[^\0]){2}"), "utf-32-be"),
+    (re.compile(rb"(?:[^\0]\0){2}"), "utf-16-le"),
+    (re.compile(rb"(?:\0[^\0]){2}"), "utf-16-be"),
+)
+_NOT_UTF_8 = re.compile("[\udc80-\udcff]")
+_CONTROL = re.compile("[\0-\x08\x0e-\x19]")
+_WINDOWS = {n: bytes([n]).decode("cp1252", "ignore") or chr(n) for n in range(0x80, 0xA0)}
+
+
+def encoding_of(head: bytes) -> str:
+    return next((name for pattern, name in _WIDE if pattern.match(head)), "utf-8-sig")
+
+
+def is_text(head: bytes) -> bool:
+    """Whether the start of a file is text. One odd name in a report does not make it binary."""
+    text = head.decode(encoding_of(head), "replace")
+    return len(_CONTROL.findall(text)) <= len(text) // 100 + 1
+
+
+def too_large(limit: int, line: int | None) -> Invalid:
+    return Invalid(f"One event takes more than the limit of {limit:,} characters.", line=line)
+
+
+class Input:
+    """A copy of a file, on disk if it is large. Close it after use."""
+
+    def __init__(self, chunks: Iterable[bytes], largest: int | None = None) -> None:
+        self.largest = largest or LARGEST_ITEM
+        #: Whether a line that has been read was not UTF-8.
+        self.is_windows = False
+        self.file = tempfile.SpooledTemporaryFile(16 * _CHUNK)  # noqa: SIM115
+        try:
+            for chunk in chunks:
+                self.file.write(chunk)
+        except BaseException:
+            self.close()
+            raise
+        self.size = self.file.tell()
+
+    def close(self) -> None:
+        self.file.close()
+
+    @cached_property
+    def head(self) -> str:
+        """The start of the text, by which its format is told."""
+        return "".join(islice(self.pieces(), 2))
+
+    def chunks(self) -> Iterator[bytes]:
+        """Yield the bytes. Several readers may be under way at once."""
+        for start in range(0, self.size, _CHUNK):
+            self.file.seek(start)
+            yield self.file.read(_CHUNK)
+
+    def pieces(self) -> Iterator[str]:
+        """Yield the text in pieces, with every line break as a line feed."""
+        for piece in self._decoded():
+            if not piece.isascii():
+                if _NOT_UTF_8.search(piece):
+                    self.is_windows = True
+                    piece = "\n".join(map(_repaired, piece.split("\n")))
+                # Files that were joined keep their byte-order marks.
+                piece = piece.replace("\n\ufeff", "\n").lstrip("\ufeff")
+            yield piece
+
+    def lines(self) -> Iterator[str]:
+        """Yield each line with its line feed."""
+        rest, number = io.StringIO(), 1
+        for piece in self.pieces():
+            lines = io.StringIO(piece).readlines()
+            last = lines.pop() if lines and not piece.endswith("\n") else ""
+            if lines and rest.tell():
+                lines[0], rest = rest.getvalue() + lines[0], io.StringIO()
+            yield from lines
+            number += len(lines)
+            rest.write(last)
+            if rest.tell() > self.largest:
+                raise too_large(self.largest, number)
+        if last := rest.getvalue().rstrip("\x1a\0"):  # The end-of-file mark of DOS.
+            yield last
+
+    def _decoded(self) -> Iterator[str]:
+        """Yield pieces that end with a line, if it is of any usual length."""
+        encoding = encoding_of(next(self.chunks(), b""))
+        errors = "surrogateescape" if encoding == "utf-8-sig" else "strict"
+        decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(errors), True)
+        rest = ""
+        try:
+            for chunk in self.chunks():
+                text = rest + decoder.decode(chunk)
+                end = text.rfind("\n") + 1 or len(text)
+                yield text[:end]
+                rest = text[end:]
+            yield rest + decoder.decode(b"", final=True)
+        except UnicodeError:
+            raise Invalid(f"The bytes are not valid in the encoding {encoding.upper()}.") from None
+
+
+def _repaired(line: str) -> str:
+    """A line that is not UTF-8 is Windows-1252."""
+    if not _NOT_UTF_8.search(line):
+        return line
+    return line.encode("utf-8", "surrogateescape").decode("latin-1").translate(_WINDOWS)
