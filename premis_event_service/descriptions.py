@@ -2,14 +2,39 @@
 
 from __future__ import annotations
 
+import hashlib
+import unicodedata
 from typing import Any
 
 from . import identifiers
-from .records import Link, ObjectRecord, Term
+from .records import MAX_VALUE_LENGTH, Link, ObjectRecord, Term
 
 _TEXTS = ("name", "format", "puid", "within", "within_date")
 _LISTS = ("sources", "derivatives", "corrected", "absorbed")
 _DIGEST_LISTS = ("disputed", "dismissed")
+
+
+def path_identifier(package: str, path: str) -> str:
+    """Return the identifier of the file at a path, in a package if one is given.
+
+    One that is too long keeps its start and its end, with a digest of the whole between them.
+    """
+    path = unicodedata.normalize("NFC", path).replace("\\", "/")
+    whole = f"{package}/{path.removeprefix('./').lstrip('/')}" if package else path
+    if len(whole) <= MAX_VALUE_LENGTH:
+        return whole
+    digest = f"~{hashlib.sha256(whole.encode()).hexdigest()[:32]}~"
+    kept = (MAX_VALUE_LENGTH - len(digest)) // 2
+    return whole[:kept] + digest + whole[-kept:]
+
+
+def names_of(record: ObjectRecord) -> list[str]:
+    """Return all that an object answers to: its identifiers, and then ``<package>/<name>``."""
+    names = [link.value for link in record.identifiers]
+    if record.within and record.name:
+        by_path = path_identifier(record.within, record.name)
+        names += [] if by_path in names else [by_path]
+    return names
 
 
 def rival_digests(stored: ObjectRecord, new: ObjectRecord) -> list[tuple[str, str]]:

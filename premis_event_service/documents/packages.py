@@ -30,6 +30,9 @@ READ_ERRORS = (
     zipfile.BadZipFile,
 )
 
+#: What makes a zip file an xlsx workbook.
+WORKBOOK_PART = "xl/workbook.xml"
+
 _HEAD = 4096
 _MAX_NESTING = 6
 _COMPRESSIONS: dict[bytes, Callable[..., Any]] = {
@@ -83,7 +86,8 @@ def members(
             with opener(stream) as plain:
                 yield from members(name, plain, asked_for, nesting + 1)
         elif head.startswith((b"PK\3\4", b"PK\5\6")):
-            yield from _zip_members(name, stream, nesting + 1, seekable)
+            itself = Member(name, stream, head, asked_for)
+            yield from _zip_members(itself, nesting + 1, seekable)
         elif _is_tar(head):
             yield from _tar_members(name, stream, nesting + 1, seekable)
         elif not nesting and (kind := _by_signature(head, _OTHER_PACKAGES)):
@@ -106,15 +110,19 @@ def _is_tar(head: bytes) -> bool:
     return True
 
 
-def _zip_members(
-    name: str, stream: IO[bytes], nesting: int, seekable: bool
-) -> Iterator[Member | Unreadable]:
+def _zip_members(itself: Member, nesting: int, seekable: bool) -> Iterator[Member | Unreadable]:
+    """Yield what a zip file holds or, if it is a spreadsheet, the file itself."""
+    name, stream = itself.name, itself.stream
     with ExitStack() as stack:
         if not seekable:  # A zip file's directory is at its end.
             copy = stack.enter_context(tempfile.TemporaryFile())
             shutil.copyfileobj(stream, copy)
             stream = copy
         package = stack.enter_context(zipfile.ZipFile(stream))
+        if WORKBOOK_PART in package.namelist() or b"opendocument.spreadsheet" in itself.head[:100]:
+            stream.seek(0)
+            yield itself._replace(stream=stream)
+            return
         for info in package.infolist():
             path = f"{name}/{info.filename}"
             if info.flag_bits & 1:

@@ -7,6 +7,7 @@ import os
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import closing, suppress
+from functools import partial
 from typing import IO, Any, cast
 
 from tqdm import tqdm
@@ -18,6 +19,7 @@ from ..documents.document import OnlyReferences, OtherNamespace
 from ..documents.packages import READ_ERRORS, Member, Unreadable, members, unreadable
 from ..documents.references import FileReferences, References
 from ..errors import Invalid
+from ..sources import Source, UnknownFormat, open_source
 from .catalogue import Catalogue, chunks_of, may_be_xml
 from .importer import Importer
 
@@ -31,6 +33,8 @@ class FileImport:
         self.importer, self.options, self.report = importer, options, importer.report
         self._bar: dict[str, Any] = {"disable": None if bars else True, "leave": False}
         self._documents = 0
+        #: Whether folders and packages are searched for PREMIS XML, not for another format.
+        self._seeks_xml = options.source_format in ("", "premis")
 
     def run(self, paths: Sequence[str]) -> None:
         with closing(Catalogue()) as files, closing(References(files, self.options)) as references:
@@ -47,7 +51,7 @@ class FileImport:
 
     def _follow(self, files: Catalogue, references: References) -> None:
         """Follow the references of every METS, before any file that they name is stored."""
-        if len(files) > 1:
+        if len(files) > 1 and self._seeks_xml:
             for file in tqdm(range(len(files)), "Linking", unit=" files", delay=1, **self._bar):
                 references.follow(file)
 
@@ -77,14 +81,18 @@ class FileImport:
             for member in contents:
                 if isinstance(member, Unreadable):
                     self.report.refuse(*member)
-                elif member.name != path:
+                elif member.name != path and self._seeks_xml:
                     self._import_package(itertools.chain([member], contents))
-                elif asked_for or may_be_xml(member):
-                    self._import_document(path, chunks_of(member), references, asked_for)
+                elif member.asked_for or not self._seeks_xml:
+                    self._import_any(member, references)
+                elif may_be_xml(member):
+                    self._import_document(path, chunks_of(member), references)
                 else:
                     self.report.skipped += 1
         if asked_for and before == (self._documents, len(self.report.refused)):
-            self.report.refuse(path, NoPremis("The package holds no PREMIS event or agent."))
+            sought = f"file in the format {self.options.source_format!r}"
+            sought = "PREMIS event or agent" if self._seeks_xml else sought
+            self.report.refuse(path, NoPremis(f"The package holds no {sought}."))
 
     def _import_package(self, contents: Iterator[Member | Unreadable]) -> None:
         """Set a package's metadata aside, and then import it: a METS may come after its files."""
@@ -100,16 +108,38 @@ class FileImport:
             self._follow(files, references)
             for file in range(len(files)):
                 name, chunks = files.name_of(file), files.chunks(file)
-                self._import_document(name, chunks, references.of(file), asked_for=False)
+                self._import_document(name, chunks, references.of(file))
+
+    def _import_any(self, member: Member, references: FileReferences | None) -> None:
+        """Import a file that was named, or one that may be in the format that is sought."""
+        try:
+            with tqdm(desc="Checking", unit=" events", delay=1, **self._bar) as bar:
+                source = open_source(
+                    chunks_of(member),
+                    self.options,
+                    open_xml=partial(Document, references=references),
+                    is_searching=not member.asked_for,
+                    progress=None if bar.disable else bar.update,
+                )
+        except Invalid as refusal:
+            if member.asked_for or not isinstance(refusal, UnknownFormat | NoPremis):
+                self.report.refuse(member.name, refusal)
+            else:
+                self.report.skipped += 1
+        except READ_ERRORS as error:
+            self.report.refuse(member.name, unreadable(error))
+        else:
+            self._store(source, member.name)
 
     def _import_document(
-        self, name: str, chunks: Iterator[bytes], references: FileReferences | None, asked_for: bool
+        self, name: str, chunks: Iterator[bytes], references: FileReferences | None
     ) -> None:
+        """Import what may be PREMIS XML, in a folder or a package."""
         watched = _WatchedFile(name, chunks)
         try:
             document = Document(watched, self.options, references)
         except Invalid as refusal:
-            if asked_for or watched.may_have_lost_events(refusal):
+            if watched.may_have_lost_events(refusal):
                 self.report.refuse(name, refusal)
                 return
             self.report.skipped += 1
@@ -119,13 +149,16 @@ class FileImport:
         except READ_ERRORS as error:
             self.report.refuse(name, unreadable(error))
             return
+        self._store(document, name)
+
+    def _store(self, source: Source, name: str) -> None:
         self._documents += 1
-        total = document.event_count
+        total = source.event_count
         with (
-            document,
+            source,
             tqdm(desc="Storing", total=total, unit=" events", delay=1, **self._bar) as bar,
         ):
-            self.importer.store(document, name, bar.update)
+            self.importer.store(source, name, bar.update)
 
 
 class _WatchedFile:

@@ -139,13 +139,17 @@ class ObjectPlan:
 
     def _owners(self, alias: str) -> set[str]:
         self._look_up([alias])
-        return self._claims[alias] | self._pending.get(f"alias {alias}", set())
+        owners = self._claims[alias] - self._pending.get(f"former {alias}", set())
+        return owners | self._pending.get(f"alias {alias}", set())
 
     def _change(self, name: str, old: ObjectRecord | None, new: ObjectRecord | None) -> None:
         self.records[name] = self._pending[f"object {name}"] = new
         for alias in _identifiers(new) - _identifiers(old) - {name}:
             # Two are enough to show that the identifier means no one object.
             self._pending[f"alias {alias}"] = set(sorted(self._owners(alias) | {name})[:2])
+        for alias in _identifiers(old) - _identifiers(new) - {name}:  # It has left a package.
+            self._pending[f"former {alias}"] = self._pending.get(f"former {alias}", set()) | {name}
+            self._pending[f"alias {alias}"] = self._pending.get(f"alias {alias}", set()) - {name}
 
     def _look_up(self, names: Iterable[str]) -> None:
         if new := set(names) - self._claims.keys():
@@ -155,7 +159,7 @@ class ObjectPlan:
 
 
 def _identifiers(record: ObjectRecord | None) -> set[str]:
-    return {link.value for link in record.identifiers} if record else set()
+    return set(descriptions.names_of(record)) if record else set()
 
 
 def _names_in(record: ObjectRecord) -> set[str]:

@@ -7,6 +7,7 @@ from collections.abc import Collection
 from typing import Any
 
 from .. import fulltext, sql
+from ..descriptions import names_of
 from ..ledger import StoredObject
 from ..models.objects import Description, ObjectAlias
 from ..records import MAX_VALUE_LENGTH
@@ -21,6 +22,7 @@ _COLUMNS = (
 
 class DescriptionsIndex(Index):
     name = "descriptions"
+    version = 2
     models = (Description, ObjectAlias)
 
     def apply(self, change: Change) -> None:
@@ -76,7 +78,7 @@ def _row(described: StoredObject) -> dict[str, Any]:
 
 def _aliases(change: Change) -> list[dict[str, str]]:
     return [
-        {"alias": link.value, "identifier": described.identifier}
+        {"alias": alias, "identifier": described.identifier}
         for described in change.added_objects
-        for link in described.record.identifiers[1:]
+        for alias in names_of(described.record)[1:]
     ]

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 
 from .. import sql
+from ..descriptions import names_of
 from ..ledger import Damaged
 from ..models.objects import Description, FixityTally, FurtherCopy, KnownObject, ObjectEvent
 from . import descriptions, known_objects, object_links, packages
@@ -126,7 +127,7 @@ def _apply_descriptions(change: Change) -> None:
     """Follow descriptions that ``DescriptionsIndex`` has just taken in."""
     using = change.using
     records = [it.record for it in change.removed_objects + change.added_objects]
-    names = {link.value for record in records for link in record.identifiers}
+    names = {name for record in records for name in names_of(record)}
     meant = descriptions.resolve(using, names | {it.within for it in records if it.within})
     former = _former_meanings(change, names)
     touched = set(meant.values()).union(*former.values())
@@ -160,8 +161,8 @@ def _former_meanings(change: Change, names: set[str]) -> dict[str, set[str]]:
     claims = descriptions.claims(change.using, names)
     for versions, amend in ((change.added_objects, set.discard), (change.removed_objects, set.add)):
         for described in versions:
-            for link in described.record.identifiers[1:]:
-                amend(claims[link.value], described.identifier)
+            for alias in names_of(described.record)[1:]:
+                amend(claims[alias], described.identifier)
     return {name: {name} | (claims[name] if len(claims[name]) == 1 else set()) for name in names}
 
 

@@ -6,7 +6,8 @@ and ``collected`` applies the options to those. What a format makes of a file de
 derived UUIDs, so it must not change: tests/sources/test_vectors.py pins it.
 """
 
-from .detection import FORMAT_NAMES, UnknownFormat, format_named, open_source
+from .detection import FORMAT_NAMES, format_named, open_source
 from .protocol import Reading, Source
+from .strangers import UnknownFormat
 
 __all__ = ["FORMAT_NAMES", "Reading", "Source", "UnknownFormat", "format_named", "open_source"]

@@ -36,6 +36,8 @@ class Collected:
                 self._take(item)
                 if progress:
                     progress(1)
+            if not (self._events or self._refusals or any(it.is_export for it in self.readings)):
+                raise NoPremis("The file holds no event.")
         except BaseException:
             self.__exit__()
             raise
@@ -46,12 +48,6 @@ class Collected:
     def __exit__(self, *exception: object) -> None:
         for spool in (self._events, self._objects, self._refusals):
             spool.close()
-
-    def require_something(self) -> None:
-        """Refuse a file that has neither an event nor a refusal."""
-        if not (self._events or self._refusals):
-            self.__exit__()
-            raise NoPremis("The file holds no event.")
 
     @property
     def event_count(self) -> int:

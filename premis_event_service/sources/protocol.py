@@ -22,6 +22,8 @@ class Reading(NamedTuple):
     #: Whatever else was decided, a sentence each.
     remarks: tuple[str, ...] = ()
     sheet: str = ""
+    #: An export may have no events, without being refused for that.
+    is_export: bool = False
 
 
 class Item(NamedTuple):

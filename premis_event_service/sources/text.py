@@ -9,10 +9,12 @@ import tempfile
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import islice
+from typing import IO
 
 from ..errors import Invalid
 
 _CHUNK = 64 * 1024
+_IN_MEMORY = 1024 * 1024
 #: The most characters of one row, line or JSON value, unless the options set another limit.
 LARGEST_ITEM = 64 * 1024 * 1024
 
@@ -39,6 +41,11 @@ def is_text(head: bytes) -> bool:
     return len(_CONTROL.findall(text)) <= len(text) // 100 + 1
 
 
+def as_text(data: bytes) -> str:
+    """Return some bytes as UTF-8 or, if they are not that, as Windows-1252."""
+    return _repaired(data.decode("utf-8", "surrogateescape"))
+
+
 def too_large(limit: int, line: int | None) -> Invalid:
     return Invalid(f"One event takes more than the limit of {limit:,} characters.", line=line)
 
@@ -50,10 +57,14 @@ class Input:
         self.largest = largest or LARGEST_ITEM
         #: Whether a line that has been read was not UTF-8.
         self.is_windows = False
-        self.file = tempfile.SpooledTemporaryFile(16 * _CHUNK)  # noqa: SIM115
+        self.file: IO[bytes] = io.BytesIO()
         try:
             for chunk in chunks:
                 self.file.write(chunk)
+                # As SpooledTemporaryFile does, which zipfile cannot read in Python 3.10.
+                if isinstance(self.file, io.BytesIO) and self.file.tell() > _IN_MEMORY:
+                    held, self.file = self.file, tempfile.TemporaryFile()  # noqa: SIM115
+                    self.file.write(held.getvalue())
         except BaseException:
             self.close()
             raise
@@ -61,6 +72,9 @@ class Input:
 
     def close(self) -> None:
         self.file.close()
+
+    def remarks(self) -> tuple[str, ...]:
+        return ("It is not UTF-8, so it was read as Windows-1252.",) if self.is_windows else ()
 
     @cached_property
     def head(self) -> str:

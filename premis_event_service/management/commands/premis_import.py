@@ -5,17 +5,21 @@ from django.core.management import CommandError, CommandParser
 
 from premis_event_service import settings
 from premis_event_service.documents import Options
+from premis_event_service.documents.options import DATE_ORDERS, FIELDS
 from premis_event_service.errors import PremisError
 from premis_event_service.importing import Importer
 from premis_event_service.importing.command import ImportingCommand, user
 from premis_event_service.importing.files import FileImport
+from premis_event_service.importing.options import pairs
+from premis_event_service.sources import FORMAT_NAMES, format_named
 
-_OPTIONS = ("object", "prefix", "within", "qualify")
+_OPTIONS = ("object", "prefix", "within", "qualify", "date_order", "copy")
 
 
 class Command(ImportingCommand):
     help = (
-        "Store the PREMIS events, agents and objects in METS, PREMIS and other XML files. "
+        "Store the events in METS, PREMIS and other XML, in JSON, in CSV, TSV and xlsx tables, and "
+        "in the reports of DROID, Siegfried, JHOVE, ClamAV and Fixity. "
         "It is safe to interrupt, and to run again."
     )
 
@@ -24,7 +28,7 @@ class Command(ImportingCommand):
             "paths",
             nargs="+",
             metavar="PATH",
-            help="an XML, .gz, .zip or .tar file, a folder, or - for standard input",
+            help="a file, a .gz, .zip or .tar package, a folder, or - for standard input",
         )
         parser.add_argument(
             "--object",
@@ -49,15 +53,55 @@ class Command(ImportingCommand):
             action="store_true",
             help="put each package's identifier and a slash before its local object identifiers",
         )
+        self._add_format_arguments(parser)
         parser.add_argument("--dry-run", action="store_true", help="report, but store nothing")
         super().add_arguments(parser)
+
+    def _add_format_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument(
+            "--from",
+            default="",
+            metavar="FORMAT",
+            help=f"read files as, and search folders for, one of: {', '.join(FORMAT_NAMES)}",
+        )
+        parser.add_argument(
+            "--column",
+            action="append",
+            default=[],
+            metavar="FIELD=HEADER",
+            help=f"read a table's column as one of: {', '.join(FIELDS)}",
+        )
+        parser.add_argument(
+            "--set",
+            action="append",
+            default=[],
+            metavar="FIELD=VALUE",
+            help="fill a field wherever a row, JSON or a report leaves it empty",
+        )
+        parser.add_argument(
+            "--date-order",
+            default="",
+            choices=DATE_ORDERS,
+            help="whether the day or the month comes first in a table's dates",
+        )
+        parser.add_argument(
+            "--strip-prefix",
+            action="append",
+            default=[],
+            metavar="FOLDER",
+            help="take this off the start of the paths in a tool's report",
+        )
+        parser.add_argument(
+            "--copy",
+            default="",
+            metavar="NAME",
+            help="the stored copy that the events are about, unless they name one",
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
         with Importer(f"import by {user()}", dry_run=options["dry_run"]) as importer:
             try:
-                largest = max(settings.PREMIS_MAX_BATCH_BYTES, settings.PREMIS_MAX_ENTRY_BYTES)
-                reading = Options(**{name: options[name] for name in _OPTIONS}, max_bytes=largest)
-                files = FileImport(importer, reading, bars=options["verbosity"] > 0)
+                files = FileImport(importer, _reading(options), bars=options["verbosity"] > 0)
                 files.run([str(path) for path in options["paths"]])
             except PremisError as refusal:
                 raise CommandError(str(refusal)) from None
@@ -66,3 +110,14 @@ class Command(ImportingCommand):
             if options["dry_run"] and options["verbosity"] and not options["json"]:
                 self.stdout.write("Dry run: nothing was stored.")
             self.finish(importer.report, options)
+
+
+def _reading(options: dict[str, Any]) -> Options:
+    return Options(
+        **{name: options[name] for name in _OPTIONS},
+        max_bytes=max(settings.PREMIS_MAX_BATCH_BYTES, settings.PREMIS_MAX_ENTRY_BYTES),
+        source_format=format_named(options["from"]),
+        columns=pairs("column", options["column"]),
+        defaults=pairs("set", options["set"]),
+        strip_prefixes=tuple(filter(None, options["strip_prefix"])),
+    )

@@ -1,0 +1,84 @@
+"""DROID's CSV export, with a row for each file or for each of its formats."""
+
+from __future__ import annotations
+
+import re
+from itertools import groupby
+
+from ..documents import Options
+from ..errors import Invalid
+from .protocol import Item, Items
+from .reports import SUCCESS, WARNING, Reporter, Tool, file_facts
+from .rows import Row, Table, find_table, plain
+from .text import Input
+
+_TOOL = Tool("DROID", "format identification")
+_FORMAT_COLUMNS = ("puid", "mimetype", "formatname", "formatversion")
+_ALGORITHM_BY_LENGTH = {32: "md5", 40: "sha1", 64: "sha256", 128: "sha512"}
+_ARCHIVE_KINDS = re.compile(r"\A(?:[a-z0-9]{2,}:)+(?=[/\\]|[A-Za-z]:)")
+
+
+def recognises(file: Input, options: Options) -> bool:
+    return bool(find_table(file, _is_header))
+
+
+def read(file: Input, options: Options) -> Items:
+    reporter, table = Reporter(_TOOL, options), find_table(file, _is_header)
+    assert table, "it was recognised"
+    for path, rows in groupby(table.rows(), lambda row: _path(table.named(row))):
+        first, *more = rows
+        if table.named(first).get("type", "").lower() != "folder":
+            yield _item(reporter, table, path, [first, *more])
+    yield reporter.reading(*file.remarks())
+
+
+def _is_header(cells: list[str]) -> bool:
+    """An export may leave columns out. A log that only mentions a PUID has none of DROID's own."""
+    names = set(map(plain, cells))
+    own = names & {"parentid", "formatcount", "extensionmismatch", "formatname"}
+    is_a_log = names & {"action", "event", "eventtype", "date"}
+    return bool("puid" in names and names & {"uri", "filepath"} and own and not is_a_log)
+
+
+def _path(cells: dict[str, str]) -> str:
+    """A file inside an archive may have only a URI."""
+    path = cells.get("filepath", "")
+    return path if "file:/" in path else _ARCHIVE_KINDS.sub("", path) or cells.get("uri", "")
+
+
+def _item(reporter: Reporter, table: Table, path: str, rows: list[Row]) -> Item | Invalid:
+    cells = table.named(rows[0])
+    formats = [it for row in rows for it in _formats(table, row) if it.get("puid")]
+    notes = [
+        " ".join(filter(None, (it["puid"], it.get("formatname"), it.get("formatversion"))))
+        for it in formats
+    ]
+    notes = list(dict.fromkeys(notes)) or ["Not identified"]
+    if formats and cells.get("method"):
+        notes.append(f"Identified by {cells['method'].lower()}")
+    if cells.get("extensionmismatch", "").lower() == "true":
+        notes.append("Extension mismatch")
+    if cells.get("status", "").lower() not in ("", "done"):
+        notes.append(f"Status: {cells['status']}")
+    digests = [
+        (name.removesuffix("hash") or _ALGORITHM_BY_LENGTH.get(len(value), ""), value)
+        for name, value in cells.items()
+        if name.endswith("hash")
+    ]
+    best = formats[0] if formats else {}
+    facts = file_facts(
+        cells.get("size", ""), best.get("formatname", ""), best.get("puid", ""), digests
+    )
+    outcome = SUCCESS if formats else WARNING
+    return reporter.item(path, outcome, notes, table.original(*rows), rows[0].number, **facts)
+
+
+def _formats(table: Table, row: Row) -> list[dict[str, str]]:
+    """Each further format repeats the columns of the first, to the right of the last header."""
+    names = [name for name in table.names if name in _FORMAT_COLUMNS]
+    first = {name: table.named(row).get(name, "") for name in names}
+    end = max(table.names.index(name) for name in names) + 1
+    if any(name and not name.startswith(_FORMAT_COLUMNS) for name in table.names[end:]):
+        end = max(at for at, name in enumerate(table.names) if name) + 1
+    starts = range(end, len(row.cells), len(names))
+    return [first, *(dict(zip(names, row.cells[at:], strict=False)) for at in starts)]

@@ -1,0 +1,139 @@
+"""The rows of a delimited file, below a header that may have a title above it."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from functools import cached_property
+from itertools import islice
+from typing import NamedTuple
+
+from ..errors import Invalid
+from .text import Input, too_large
+
+_DELIMITERS = ",;\t|"
+#: How many rows that are not empty may stand above the header.
+_MOST_TITLE_ROWS = 50
+_LONGEST_HEADER = 200
+
+# The standard limit is 128 KiB, for the whole process. ``_rows`` sets its own on each row.
+csv.field_size_limit(max(csv.field_size_limit(), 2**31 - 1))
+
+
+class Row(NamedTuple):
+    #: As a spreadsheet numbers it: a line break in a cell starts no new row.
+    number: int
+    #: Without padding.
+    cells: list[str]
+    #: As it was received.
+    text: str
+
+
+def plain(header: str) -> str:
+    """Return a header without its letter case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", header[:_LONGEST_HEADER]).casefold()
+
+
+class Table:
+    """A file with its delimiter and its header."""
+
+    def __init__(self, file: Input, delimiter: str, header: Row) -> None:
+        self.file, self.delimiter, self.header = file, delimiter, header
+
+    @cached_property
+    def names(self) -> list[str]:
+        """Each header in its ``plain`` form."""
+        return [plain(cell) for cell in self.header.cells]
+
+    def rows(self) -> Iterator[Row]:
+        """Yield the rows below the header, apart from empty ones and repeats of the header."""
+        header = self.header
+        for row in self.all_rows():
+            if row.number > header.number and row.cells != header.cells:
+                yield row
+
+    def all_rows(self) -> Iterator[Row]:
+        return _rows(self.file.lines(), self.delimiter, self.file.largest)
+
+    def named(self, row: Row) -> dict[str, str]:
+        """Return a row's cells by plain header. Of two with one header, the first counts."""
+        return dict(reversed(list(zip(self.names, row.cells, strict=False))))
+
+    def original(self, *rows: Row) -> bytes:
+        return "".join([self.header.text, *(row.text for row in rows)]).encode()
+
+
+def find_table(file: Input, score: Callable[[list[str]], int]) -> Table | None:
+    """Find the delimiter and the header whose cells score best, if any score at all."""
+    best, found = (0, 0), None
+    for delimiter in _DELIMITERS:
+        for row in _first_rows(file, delimiter):
+            points = score(row.cells)
+            # With the wrong delimiter, a row is one cell.
+            rank = (points, len(row.cells) > 1)
+            if points and rank > best:
+                best, found = rank, Table(file, delimiter, row)
+    return found
+
+
+def table_with(file: Input, *names: str) -> Table | None:
+    """Find a table that has all these plain headers."""
+    return find_table(file, lambda cells: set(names) <= set(map(plain, cells)))
+
+
+def any_table(file: Input) -> Table | None:
+    """Find a table by its shape alone: most rows are as wide as its header."""
+    best, found = 0, None
+    for delimiter in _DELIMITERS:
+        rows = _first_rows(file, delimiter)
+        header = max(rows, key=lambda row: len(list(filter(None, row.cells))), default=None)
+        if header and (width := len(header.cells)) > 1:
+            alike = sum(len(row.cells) == width for row in rows)
+            if alike > max(1, len(rows) // 2) and alike * width > best:
+                best, found = alike * width, Table(file, delimiter, header)
+    return found
+
+
+def _first_rows(file: Input, delimiter: str) -> list[Row]:
+    rows: list[Row] = []
+    if delimiter == "," or delimiter in file.head:
+        with suppress(Invalid):
+            found = _rows(io.StringIO(file.head), delimiter, file.largest)
+            rows.extend(islice(found, _MOST_TITLE_ROWS))
+    return rows
+
+
+def _rows(lines: Iterable[str], delimiter: str, largest: int) -> Iterator[Row]:
+    """Yield each row that is not empty."""
+    taken: list[str] = []
+    number = size = 0
+
+    def taking() -> Iterator[str]:
+        nonlocal size
+        for line in lines:
+            taken.append(line)
+            size += len(line)
+            if size > largest:
+                raise too_large(largest, number)
+            yield line.replace("\0", "\1")  # Python 3.10's csv stops at a NUL. Both are refused.
+
+    reader = csv.reader(taking(), delimiter=delimiter, skipinitialspace=True, strict=True)
+    while True:
+        taken.clear()
+        number, size = number + 1, 0
+        try:
+            cells = next(reader)
+        except StopIteration:
+            return
+        except csv.Error as error:
+            if len(taken) > 1 or "end of data" in str(error):
+                reason = "A quotation mark opens a cell and does not close it, which hides rows."
+                raise Invalid(reason, line=number) from None
+            line = taken[0].replace("\0", "\1")  # It has a cell such as: "Best of" tape
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        cells = [cell.strip() for cell in cells]
+        if any(cells):
+            yield Row(number, cells, "".join(taken))

@@ -1,0 +1,64 @@
+"""The documents of a YAML file, one at a time, with every value as text."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import yaml
+
+from ..errors import Invalid
+from .text import Input, too_large
+
+# Neither builds anything but texts, lists and dictionaries.
+_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_LARGEST_DOCUMENT = 2**20
+_DEEPEST = 20
+
+
+def read(file: Input, first: re.Pattern[str]) -> Iterator[tuple[Any, str, int]]:
+    """Yield each document, or why it cannot be read, with its text and its line.
+
+    What stands above the line that matches ``first`` is a title.
+    """
+    for text, line in _texts(file, first):
+        try:
+            _refuse_expansion(text, line)
+            document = yaml.load(text, _LOADER)
+        except yaml.YAMLError as error:
+            problem = getattr(error, "problem", None) or getattr(error, "reason", "")
+            document = Invalid(f"The YAML is not well-formed: {problem}.", line=line)
+        if isinstance(document, dict):
+            document = {key.lower(): value for key, value in document.items()}
+        if document:
+            yield document, text, line
+
+
+def _texts(file: Input, first: re.Pattern[str]) -> Iterator[tuple[str, int]]:
+    lines: list[str] = []
+    start = size = 0
+    for number, line in enumerate(file.lines(), 1):
+        if not start and first.match(line):
+            start = number
+        if start and line.rstrip() == "---":
+            yield "".join(lines), start
+            lines, start, size = [], number + 1, 0
+        elif start:
+            lines.append(line)
+            size += len(line)
+            if size > _LARGEST_DOCUMENT:
+                raise too_large(_LARGEST_DOCUMENT, start)
+    yield "".join(lines), start
+
+
+def _refuse_expansion(text: str, line: int) -> None:
+    """Aliases of aliases make a few lines stand for billions, and depth overflows the C stack."""
+    depth = 0
+    for event in yaml.parse(text, _LOADER):
+        depth += isinstance(event, yaml.CollectionStartEvent)
+        depth -= isinstance(event, yaml.CollectionEndEvent)
+        if isinstance(event, yaml.AliasEvent):
+            raise Invalid("The YAML has an alias, which can expand without bound.", line=line)
+        if depth > _DEEPEST:
+            raise Invalid(f"The YAML is nested deeper than {_DEEPEST} levels.", line=line)
