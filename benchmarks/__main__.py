@@ -15,7 +15,7 @@ from pathlib import Path
 from tests.support.stores import CHECKOUT
 from tests.upgrade import releases
 
-from . import memory, objects, reads, scans, writes
+from . import memory, objects, reads, scans, tables, writes
 from .databases import VENDORS
 from .report import Report
 from .run import Run
@@ -29,6 +29,7 @@ PARTS = {
     "others": reads.other_reads,
     "objects": objects.described_objects,
     "writes": writes.writes,
+    "tables": tables.tables,
     "scans": scans.scans,
     "outcomes": reads.many_outcomes,
     "memory": memory.large_events,

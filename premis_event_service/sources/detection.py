@@ -8,7 +8,7 @@ from contextlib import closing
 from itertools import chain
 from typing import NamedTuple
 
-from ..documents import Document, NoPremis, Options, sniffing
+from ..documents import Document, Options, sniffing
 from ..errors import Invalid, quoted
 from . import avp_fixity, clamav, droid, jhove, json_events, siegfried, table, workbook
 from .collected import Collected
@@ -17,8 +17,6 @@ from .csv_export import ExportReader, find_export
 from .protocol import Items, Reading, Source
 from .strangers import KNOWN_FORMATS, UnknownFormat, unknown, what_is
 from .text import Input, is_text
-
-OpenXml = Callable[[Iterable[bytes], Options], Source]
 
 
 class Format(NamedTuple):
@@ -68,7 +66,7 @@ def open_source(
     chunks: Iterable[bytes],
     options: Options | None = None,
     *,
-    open_xml: OpenXml = Document,
+    open_xml: Callable[[Iterable[bytes], Options], Source] = Document,
     is_searching: bool = False,
     progress: Callable[[int], object] | None = None,
 ) -> Source:
@@ -84,7 +82,7 @@ def open_source(
     if is_xml and wanted in ("", "jhove") and jhove.is_report(head):
         return Collected(jhove.read(chunks, options), options, progress)
     if wanted == "premis" or (is_xml and not wanted):
-        return _opened_xml(open_xml, chunks, options)
+        return open_xml(chunks, options)
     if is_xml or not (is_text(head) or head.startswith(b"PK")):
         raise unknown(head, wanted)
     with closing(Input(chunks, options.max_bytes)) as file:
@@ -96,15 +94,6 @@ def open_source(
         if not wanted and is_text(head) and _XML_AFTER_TEXT.search(file.head):
             return open_xml(file.chunks(), options)
         raise unknown(head, wanted)
-
-
-def _opened_xml(open_xml: OpenXml, chunks: Iterable[bytes], options: Options) -> Source:
-    try:
-        return open_xml(chunks, options)
-    except NoPremis as refusal:
-        if type(refusal) is NoPremis:  # Not one that says where its PREMIS is.
-            raise NoPremis(f"{refusal.reason} {KNOWN_FORMATS}") from None
-        raise
 
 
 def _head_of(chunks: Iterator[bytes]) -> bytes:

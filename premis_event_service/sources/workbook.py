@@ -110,26 +110,35 @@ def _check_parts(file: Input, limit: int) -> None:
 def _as_csv(sheet: Any, allowance: _Allowance, largest: int) -> Input:
     """Pad the rows to one width, as a spreadsheet does, so that no cell is beyond the header."""
     sheet.reset_dimensions()  # Some programs state a wrong size.
-    with closing(Spool[list[str]]()) as rows:
-        width = 0
+    with closing(Spool[tuple[int, list[str]]]()) as rows:
+        width = number = 0
         for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
             if number > _MOST_ROWS:
                 raise Invalid(f"The workbook expands beyond the limit of {_MOST_ROWS:,} rows.")
-            cells = ["" if value is None else _text(value) for value in values]
-            allowance.spend(size := 1 + len(cells) + sum(map(len, cells)))
-            while cells and not cells[-1]:
-                cells.pop()
-            width = max(width, len(cells))
-            rows.append(cells, 60 + size)
+            if values:
+                cells = ["" if value is None else _text(value) for value in values]
+                allowance.spend(size := len(cells) + sum(map(len, cells)))
+                while cells and not cells[-1]:
+                    cells.pop()
+                width = max(width, len(cells))
+                rows.append((number, cells), 60 + size)
+        allowance.spend(number)
         return Input(_csv_lines(rows, width, allowance), largest)
 
 
-def _csv_lines(rows: Iterable[list[str]], width: int, allowance: _Allowance) -> Iterator[bytes]:
-    for cells in rows:
-        line, padding = io.StringIO(), width - len(cells) if cells else 0
-        allowance.spend(padding)
-        csv.writer(line).writerow(cells + [""] * padding)
-        yield line.getvalue().encode("utf-8", "replace")
+def _csv_lines(
+    rows: Iterable[tuple[int, list[str]]], width: int, allowance: _Allowance
+) -> Iterator[bytes]:
+    """Keep the empty rows, so that a refusal has the sheet's own number for its row."""
+    written = 0
+    for number, cells in rows:
+        if cells:
+            allowance.spend(width - len(cells))
+            text = io.StringIO()
+            text.write("\n" * (number - written - 1))
+            csv.writer(text).writerow(cells + [""] * (width - len(cells)))
+            written = number
+            yield text.getvalue().encode("utf-8", "replace")
 
 
 def _text(value: object) -> str:

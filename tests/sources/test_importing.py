@@ -215,9 +215,8 @@ def test_a_folder_or_package_is_searched_only_for_the_format_that_is_named(cases
         (b'{"name": "x"}', "JSON"),
         (b"Dear all,\nthe disks have come.\n", "plain text"),
         (b"%%%% HASHDEEP-1.0\n%%%% size,md5,filename\n1,a,b\n2,c,d\n", "check-files"),
-        (b"<html/>", "no PREMIS"),
     ],
-    ids=range(7),
+    ids=range(6),
 )
 def test_an_unknown_file_is_refused_by_what_it_is(client, body, what):
     answer = post_batch(client, body, status=400)

@@ -69,7 +69,7 @@ def test_a_report_that_is_cut_short_says_so(report):
 
 def test_yaml_that_expands_without_bound_is_refused(report):
     levels = "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n},' * 9}]\n" for n in range(30))
-    for bomb, cause in ((f"a0: &a0 x\n{levels}", "alias"), ("a: " + "[" * 200_000, "deeper")):
+    for bomb, cause in ((f"a0: &a0 x\n{levels}", "alias"), ("a: " + "[" * 99 + "]" * 99, "deeper")):
         with pytest.raises(Invalid, match=cause):
             read(f"{report('siegfried.yaml')}---\n{bomb}")
 

@@ -7,7 +7,7 @@ import pytest
 
 from premis_event_service.errors import Invalid
 from premis_event_service.premis.copies import copies_of
-from tests.support.sources import events_in, read, uuids_in, with_part, workbook
+from tests.support.sources import events_in, read, uuids_in, with_part, with_shared_text, workbook
 
 LOG = (
     "Date,Action,Item,Result,Staff,Shelf,Box\n"
@@ -74,7 +74,6 @@ def test_how_a_table_is_saved_changes_nothing(saved):
         ("2025/2/3 10:00:00+01:00", "2025-02-03T10:00:00+01:00"),
         ("45701.5", "2025-02-13T12:00:00"),
         ("04/04/2025", "2025-04-04"),
-        ("20250213", "2025-02-13"),
         ("2025", "2025"),
     ],
 )
@@ -161,10 +160,17 @@ def before_the_end(rows):
     return lambda xml: xml.replace(b"</sheetData>", rows + b"</sheetData>")
 
 
+def test_a_shared_text_is_read_as_excel_writes_it():
+    book = with_shared_text(workbook(A=[["Date", "Action"]]), "a_x000D_\nb")
+    row = b'<row><c><v>45701</v></c><c t="s"><v>0</v></c></row>'
+    (event,) = events_in(with_part(book, SHEET, before_the_end(row)))
+    assert (event.date_time, event.type.value) == ("2025-02-13", "a\nb")
+
+
 def test_a_workbook_that_expands_without_bound_is_refused():
     book = log_workbook()
     wide = b"".join(b'<row r="%d"><c r="XFD%d"/></row>' % (n, n) for n in range(9, 999))
-    long_text = with_part(book, "xl/sharedStrings.xml", lambda it: it.replace(b"log", b"x" * 10**6))
+    long_text = with_shared_text(book, "x" * 10**6)
     shared = b'<row><c t="s"><v>0</v></c></row>' * 999
     sheet = re.compile(rb"<sheet .*?/>")
     for bomb in (

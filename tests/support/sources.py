@@ -4,6 +4,7 @@ import io
 import zipfile
 
 import openpyxl
+from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
 from premis_event_service.documents import Options
 from premis_event_service.importing.naming import identified
@@ -60,4 +61,17 @@ def with_part(package, name, change):
     ):
         for part in old.namelist():
             new.writestr(part, change(old.read(part)) if part == name else old.read(part))
+    return saved.getvalue()
+
+
+def with_shared_text(book, text):
+    """A workbook with one text that cells can refer to as number 0. openpyxl itself shares none."""
+    listed = f'<Override PartName="/xl/sharedStrings.xml" ContentType="{SHARED_STRINGS}"/></Types>'
+    book = with_part(
+        book, "[Content_Types].xml", lambda it: it.replace(b"</Types>", listed.encode())
+    )
+    saved = io.BytesIO(book)
+    with zipfile.ZipFile(saved, "a", zipfile.ZIP_DEFLATED) as package:
+        texts = f'<sst xmlns="{SHEET_MAIN_NS}"><si><t>{text}</t></si></sst>'
+        package.writestr("xl/sharedStrings.xml", texts)
     return saved.getvalue()

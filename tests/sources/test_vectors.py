@@ -1,0 +1,68 @@
+"""The UUIDs that each reader derives. If one changed, a file would be stored a second time."""
+
+import pytest
+
+from tests.support.sources import DATED, uuids_in
+
+OPTIONS = {
+    **DATED,
+    "within": "box",
+    "strip_prefixes": ("D:/share",),
+    "copy": "tape",
+    "prefix": "p/",
+}
+#: For each case: its first and last event as it is, and its first with ``OPTIONS``.
+VECTORS = {
+    "hand-kept-log.csv": (
+        "44cbe6f5af4b5b35841aa98740b89abe",
+        "2539d9484b895f5dbc4c9be31b7b7e6a",
+        "31fd408010ef5162babec0bd91b30049",
+    ),
+    "clamscan-infected.log": (
+        "fdd54884252f5d9184a915895dc00213",
+        "669bfd5b53f95bc9a8a5c1f602a5f95b",
+        "354f4861f0415e3ba2a5f0ba0d7c46a6",
+    ),
+    "fixity-tool-report.tsv": (
+        "7d6c86fca05c546a9fb09de4d504a050",
+        "098c5adfedf255ecad582322f96906f9",
+        "9340566a629856aeaca1cbe72a9b378e",
+    ),
+    "reports/droid.csv": (
+        "a87bd55fbb0a5b5a92a789fa01485800",
+        "3d3638abfefd50ba91352879454fb2a5",
+        "a3103d595acd5579b474a07cd930fbdb",
+    ),
+    "reports/siegfried.csv": (
+        "8311b771de0752e5864fbe8616311624",
+        "ee340effc33e57ef83492832dff18f38",
+        "3561eedb619b54c79259528d58fef7f5",
+    ),
+    "reports/siegfried.json": (
+        "2d8e067d88555b48ab161dfd25549010",
+        "13766ee085ee53068fff7c3775282f50",
+        "a46e4d6e8ad85425abb3de1e12861bdd",
+    ),
+    "reports/siegfried.yaml": (
+        "2d8e067d88555b48ab161dfd25549010",
+        "13766ee085ee53068fff7c3775282f50",
+        "a46e4d6e8ad85425abb3de1e12861bdd",
+    ),
+    "reports/jhove.xml": (
+        "50382fb575555cfab0495325581b2a20",
+        "50382fb575555cfab0495325581b2a20",
+        "5fd274c69f8d53dbba079f0202076e8e",
+    ),
+    "reports/events.jsonl": (
+        "e699efb8fa6e58f58e84a8ed5329dd64",
+        "94b9cd1ab156510eb3d21a43557540ef",
+        "3b2a02438a695e278ab6c47ef6de0394",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", VECTORS)
+def test_derived_uuids_never_change(cases, name):
+    data = (cases / name).read_bytes()
+    first, *_, last = uuids_in(data, **DATED) * 2
+    assert (first, last, uuids_in(data, **OPTIONS)[0]) == VECTORS[name]
