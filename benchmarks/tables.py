@@ -52,7 +52,7 @@ def _rows(size: int) -> Iterator[tuple[str, ...]]:
             event.outcome,
             event.object,
             event.agents[-1],
-            f"Verified {event.ordinal % 900 + 1} files in bag {event.object[-8:]}, by its manifest.",
+            f"Verified {event.ordinal % 900 + 1} files in bag {event.object[-8:]} by manifest.",
             f"Total time for verification: {event.seconds % 999983} ms",
         )
 

@@ -23,12 +23,11 @@ _RESULTS = {
     **dict.fromkeys(("movedorrenamed", "moved", "renamed"), (WARNING, "Moved or renamed")),
 }
 _FACTS = {"projectname": "Project", "algorithmused": "Algorithm"}
-_SIGN = re.compile(r"^\W*Algorithm[ _]used\b", re.IGNORECASE | re.MULTILINE)
-_CHANGED_TO = re.compile(r"\s+changed to\s+", re.IGNORECASE)
+_CHANGED_TO = re.compile(r"\schanged to\s", re.IGNORECASE)
 
 
 def recognises(file: Input, options: Options) -> bool:
-    return bool(_SIGN.search(file.head) and _table(file))
+    return bool(_table(file))
 
 
 def read(file: Input, options: Options) -> Items:
@@ -57,7 +56,13 @@ def read(file: Input, options: Options) -> Items:
 
 
 def _table(file: Input) -> Table | None:
-    return find_table(file, lambda cells: len(cells) > 1 and plain(cells[0]) == "algorithmused")
+    return find_table(file, _is_fixitys)
+
+
+def _is_fixitys(cells: list[str]) -> bool:
+    """Whether a row is one of the two above the files that only such a report has."""
+    filled = list(filter(None, cells))
+    return len(filled) == 2 and plain(filled[0]) in ("algorithmused", "confirmedfiles")
 
 
 def _paths(values: list[str], is_moved: bool) -> tuple[str, str]:
@@ -65,5 +70,5 @@ def _paths(values: list[str], is_moved: bool) -> tuple[str, str]:
     if len(values) > 2 and plain(values[1]) == "changedto":
         return values[0], values[2]
     if is_moved and len(paths := _CHANGED_TO.split(" ".join(values))) == 2:
-        return paths[0], paths[1]
+        return paths[0].strip(), paths[1]
     return (values[0], values[1]) if is_moved and len(values) == 2 else ("", values[0])

@@ -50,7 +50,7 @@ _OTHER_NAMES = {
 }
 _HEAD = 8192
 # As where a script's warning was saved with the document. The parser says what is wrong.
-_XML_AFTER_TEXT = re.compile(r"^\s*<(?:\?xml|[\w:]+ xmlns)", re.MULTILINE)
+_XML_AFTER_TEXT = re.compile(r"^[ \t]*<(?:\?xml|[\w:]+ xmlns)", re.MULTILINE)
 
 
 def format_named(name: str) -> str:

@@ -49,10 +49,8 @@ def _path(cells: dict[str, str]) -> str:
 def _item(reporter: Reporter, table: Table, path: str, rows: list[Row]) -> Item | Invalid:
     cells = table.named(rows[0])
     formats = [it for row in rows for it in _formats(table, row) if it.get("puid")]
-    notes = [
-        " ".join(filter(None, (it["puid"], it.get("formatname"), it.get("formatversion"))))
-        for it in formats
-    ]
+    # The PUID stands for the version, which a spreadsheet would turn into a number or a date.
+    notes = [f"{it['puid']} {it.get('formatname', '')}".strip() for it in formats]
     notes = list(dict.fromkeys(notes)) or ["Not identified"]
     if formats and cells.get("method"):
         notes.append(f"Identified by {cells['method'].lower()}")

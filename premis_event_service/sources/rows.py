@@ -18,6 +18,8 @@ _DELIMITERS = ",;\t|"
 #: How many rows that are not empty may stand above the header.
 _MOST_TITLE_ROWS = 50
 _LONGEST_HEADER = 200
+# Each event's original has the header, so a huge one above tiny rows could fill the disk.
+_MOST_GROWTH, _ALWAYS_ALLOWED = 100, 16 * 2**20
 
 # The standard limit is 128 KiB, for the whole process. ``_rows`` sets its own on each row.
 csv.field_size_limit(max(csv.field_size_limit(), 2**31 - 1))
@@ -51,7 +53,10 @@ class Table:
     def rows(self) -> Iterator[Row]:
         """Yield the rows below the header, apart from empty ones and repeats of the header."""
         header = self.header
-        for row in self.all_rows():
+        most = max(self.file.size * _MOST_GROWTH, _ALWAYS_ALLOWED) // len(header.text)
+        for count, row in enumerate(self.all_rows()):
+            if count > most:
+                raise Invalid("The header is too long for such short rows.", line=header.number)
             if row.number > header.number and row.cells != header.cells:
                 yield row
 

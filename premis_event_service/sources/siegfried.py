@@ -117,7 +117,7 @@ def _as_today(match: dict[str, Any]) -> dict[str, Any]:
 
 
 def _note(match: dict[str, Any]) -> str:
-    named = " ".join(filter(None, (_text(match, key) for key in ("id", "format", "version"))))
+    named = f"{_text(match, 'id')} {_text(match, 'format')}".strip()
     return f"{named} ({warning})" if (warning := _text(match, "warning")) else named
 
 

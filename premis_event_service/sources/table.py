@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Iterator
 
 from ..documents import Options
@@ -78,6 +79,8 @@ class TableReader:
 
     def item(self, row: Row) -> Item:
         cells = self.cells_of(row)
+        if not row.text.isascii():  # What looks the same in a spreadsheet is the same.
+            cells = [unicodedata.normalize("NFC", cell).replace("\xa0", " ") for cell in cells]
         fields: dict[str, str] = {}
         more: dict[str, list[str]] = {}
         for at, field in self.fields:

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 import textwrap
@@ -66,3 +67,11 @@ def test_the_clients_examples_work(serve, tmp_path, capsys):
     run_console("client", server.store, tmp_path, {LOCAL: server.url})
     types = [event.type.value for event in Client(server.url).search(orderby="ordinal")]
     assert types == ["fixity check", "migration", "fixity check", "fixity check", "virus check"]
+
+
+def test_the_commands_for_other_formats_work(cases, serve, tmp_path):
+    server = serve()
+    shutil.copytree(cases, tmp_path, dirs_exist_ok=True)
+    run_console("formats", server.store, tmp_path, {LOCAL: server.url})
+    assert len(list(Client(server.url).search(object="disk-4/Zoé letter.pdf"))) == 2
+    assert len(list(Client(server.url).search(object="CD-002"))) == 2

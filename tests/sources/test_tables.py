@@ -52,6 +52,7 @@ def log_workbook(**more):
         LOG.replace("Date,", "Date (dd/mm/yyyy),").replace("Action", "premis:eventType"),
         LOG.replace("2025-02-13", "2/13/25 0:00").replace("2025-04-03", "45750"),
         LOG.replace("\n2025-04", f"\n\ufeff{','.join(HEADER)}\n2025-04"),
+        LOG.replace("é", "e\u0301").replace(" ", "\xa0"),
         log_workbook(),
         log_workbook(Notes=[["Kept by Zoé"], ["Ask first"]], Empty=[]),
     ],
@@ -147,6 +148,11 @@ def test_a_long_cell_is_read_up_to_the_limit():
     assert events_in(table)[0].outcomes[0].notes[0].text == "é" * 300_000
     with pytest.raises(Invalid, match="limit of 200,000"):
         read(table, max_bytes=200_000)
+
+
+def test_a_header_that_would_fill_the_disk_is_refused():
+    with pytest.raises(Invalid, match="header is too long"):
+        read(f"Date,Action,{'x' * 50_000}\n" + "2025,a\n" * 1000)
 
 
 def test_every_sheet_is_read_and_a_refusal_names_its_sheet():

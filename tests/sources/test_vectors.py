@@ -29,24 +29,24 @@ VECTORS = {
         "9340566a629856aeaca1cbe72a9b378e",
     ),
     "reports/droid.csv": (
-        "a87bd55fbb0a5b5a92a789fa01485800",
-        "3d3638abfefd50ba91352879454fb2a5",
-        "a3103d595acd5579b474a07cd930fbdb",
+        "fca50855bc855876b67edd1c19a53075",
+        "7d5881d47ff558e49cb2be1ddc6bb23e",
+        "d5980c5afdcf506880343f610d524785",
     ),
     "reports/siegfried.csv": (
-        "8311b771de0752e5864fbe8616311624",
+        "fdf2d62e501e5c29baddbfc22f4a4ca1",
         "ee340effc33e57ef83492832dff18f38",
-        "3561eedb619b54c79259528d58fef7f5",
+        "cb1139d124ca5b998e24b78f33310047",
     ),
     "reports/siegfried.json": (
-        "2d8e067d88555b48ab161dfd25549010",
+        "d0ae6da972b55cd9a703b09c983176f5",
         "13766ee085ee53068fff7c3775282f50",
-        "a46e4d6e8ad85425abb3de1e12861bdd",
+        "043b40fb934956e88c31316e6b81aa19",
     ),
     "reports/siegfried.yaml": (
-        "2d8e067d88555b48ab161dfd25549010",
+        "d0ae6da972b55cd9a703b09c983176f5",
         "13766ee085ee53068fff7c3775282f50",
-        "a46e4d6e8ad85425abb3de1e12861bdd",
+        "043b40fb934956e88c31316e6b81aa19",
     ),
     "reports/jhove.xml": (
         "50382fb575555cfab0495325581b2a20",
