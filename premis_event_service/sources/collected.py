@@ -36,7 +36,8 @@ class Collected:
                 self._take(item)
                 if progress:
                     progress(1)
-            if not (self._events or self._refusals or any(it.is_export for it in self.readings)):
+            is_export = any(reading.is_export for reading in self.readings)
+            if not (self._events or self._refusals or is_export):
                 raise NoPremis("The file holds no event.")
         except BaseException:
             self.__exit__()
