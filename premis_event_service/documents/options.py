@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from ..dates import read_event_date
 from ..errors import Invalid, quoted
 from ..premis.copies import copies_of, copy_extension
 from ..records import MAX_VALUE_LENGTH, Detail, EventRecord, Link, ObjectRecord, Outcome
@@ -65,6 +66,12 @@ class Options:
                 raise Invalid(f"{name}: The limit is {MAX_VALUE_LENGTH} characters.")
         _check_fields("column", self.columns, REPEATABLE_FIELDS)
         _check_fields("set", self.defaults, ())
+        if date := dict(self.defaults).get("date_time"):
+            try:
+                read_event_date(date)  # Or each row would be refused for it.
+            except Invalid as refusal:
+                reason = refusal.reason.removeprefix("eventDateTime ")
+                raise Invalid(f"set: date_time {reason}") from None
         if self.date_order not in ("", *DATE_ORDERS):
             raise Invalid(f"date_order: {quoted(self.date_order)} is neither dmy nor mdy.")
 

@@ -225,7 +225,15 @@ def test_an_unknown_file_is_refused_by_what_it_is(client, body, what):
 
 
 @pytest.mark.parametrize(
-    "query", ["from=fits", "column=Item", "set=when=1", "set=type=a&set=type=b", "date_order=ymd"]
+    "query",
+    [
+        "from=fits",
+        "column=Item",
+        "set=when=1",
+        "set=date_time=soon",
+        "set=type=a&set=type=b",
+        "date_order=ymd",
+    ],
 )
 def test_a_wrong_option_is_named(client, query):
     answer = post_batch(client, "Date,Action\n2025,scan\n", f"?{query}", 400)
