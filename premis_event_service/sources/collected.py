@@ -28,7 +28,7 @@ class Collected:
         self._events: Spool[Derivable] = Spool()
         self._objects: Spool[Described] = Spool()
         self._refusals: Spool[tuple[int | None, str]] = Spool()
-        self.readings: tuple[Reading, ...] = ()
+        self.readings: list[Reading] = []
         try:
             if options.qualify and not self._within:
                 raise Invalid(NO_PACKAGE)
@@ -71,7 +71,7 @@ class Collected:
 
     def _take(self, item: Item | Invalid | Reading) -> None:
         if isinstance(item, Reading):
-            self.readings += (item,)
+            self.readings.append(item)
         elif isinstance(item, Invalid):
             self._refusals.append((item.line, item.reason))
         else:

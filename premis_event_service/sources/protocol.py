@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple, Protocol
 
 from ..documents.document import Derivable
@@ -56,7 +56,7 @@ class Source(Protocol):
         """Whether its descriptions come from a service, so that they stay as they are."""
 
     @property
-    def readings(self) -> tuple[Reading, ...]: ...
+    def readings(self) -> Sequence[Reading]: ...
 
     def refusals(self) -> Iterator[Invalid]: ...
 
