@@ -7,7 +7,7 @@ from tests.support.stores import CHECKOUT, clean_environment
 
 WITHOUT_DJANGO = (
     "errors records identifiers instants progress dates vocabulary spellings "
-    "xmlinput premis atom documents client"
+    "xmlinput premis atom documents client manifests checking.command"
 )
 
 

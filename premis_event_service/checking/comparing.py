@@ -1,0 +1,72 @@
+"""Reading a package's files, and comparing them with its manifest."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+
+from ..manifests.algorithms import hasher
+from ..manifests.files import cause
+from ..manifests.manifest import CHANGED, OUTSIDE, UNREADABLE, Manifest, Problem
+
+# Threads that read smaller files than this spend more time waiting for each other than they save.
+_SMALL_BYTES = 2**15
+
+
+class Comparison:
+    """One reading of the files that a manifest expects."""
+
+    def __init__(self, manifest: Manifest) -> None:
+        self._manifest, self._files = manifest, manifest.files
+        sizes, target = self._files.sizes, self._files.target
+        self._sizes = {name: sizes.get(target(name), 0) for name in manifest.expected}
+        self.files, self.bytes = len(self._sizes), sum(self._sizes.values())
+        self._stop = threading.Event()
+
+    def problems(self, jobs: int, advance: Callable[[int], object]) -> set[Problem]:
+        """Return all that is wrong. ``advance`` is told how many more bytes have been read."""
+        files = self._files
+        found = self._manifest.problems | {Problem(OUTSIDE, name) for name in files.outside}
+        found |= {Problem(UNREADABLE, name, reason) for name, reason in files.unlisted.items()}
+        with ThreadPoolExecutor(jobs) as pool:
+            try:
+                for problems in pool.map(lambda names: self._read(names, advance), self._tasks()):
+                    found.update(problems)
+            finally:  # After Ctrl-C, no thread reads on to the end of a large file.
+                self._stop.set()
+        # A link that leads outside is named as that, and not as extra or unreadable too.
+        return {it for it in found if it.kind == OUTSIDE or it.path not in files.outside}
+
+    def _tasks(self) -> list[list[str]]:
+        """Return the files for one thread at a time. With the largest first, they end together."""
+        sizes = self._sizes
+        if self._files.is_sequential:
+            places = {name: place for place, name in enumerate(self._files.sizes)}
+            return [sorted(sizes, key=lambda name: places.get(self._files.target(name), 0))]
+        small = [name for name, size in sizes.items() if size < _SMALL_BYTES]
+        large = sorted(sizes.keys() - small, key=sizes.__getitem__, reverse=True)
+        return [small, *([name] for name in large)]
+
+    def _read(self, names: Iterable[str], advance: Callable[[int], object]) -> list[Problem]:
+        problems = []
+        for name in names:
+            if self._stop.is_set():
+                break
+            try:
+                if not self._matches(name, advance):
+                    problems.append(Problem(CHANGED, name))
+            except OSError as error:
+                problems.append(Problem(UNREADABLE, name, cause(error)))
+        return problems
+
+    def _matches(self, name: str, advance: Callable[[int], object]) -> bool:
+        expected = self._manifest.expected[name]
+        digests = {algorithm: start() for algorithm, _ in expected if (start := hasher(algorithm))}
+        for block in self._files.blocks(name):
+            if self._stop.is_set():
+                break
+            for digest in digests.values():
+                digest.update(block)
+            advance(len(block))
+        return all(digests[algorithm].hexdigest() == value for algorithm, value in expected)

@@ -1,0 +1,87 @@
+"""A package that has been found, and the object that it stands for."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import re
+import unicodedata
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ..documents import Options
+from ..documents.links import bare_link
+from ..manifests import bagit, checksum_list, ocfl
+from ..manifests.files import Files
+from ..manifests.manifest import UNREADABLE, Manifest
+from ..records import MAX_VALUE_LENGTH
+from .archives import SUFFIX, ArchivedFolder, Archives
+from .folders import Folder
+
+BAG, OCFL, LIST, UNKNOWN = "BagIt bag", "OCFL object", "checksum list", "unreadable"
+#: The kinds that have a folder to themselves, and their modules.
+KINDS = {BAG: bagit, OCFL: ocfl}
+
+_UUID_AT_END = re.compile(
+    r"(?:[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}|(?<![0-9a-f])[0-9a-f]{32})\Z", re.IGNORECASE
+)
+
+
+@dataclass
+class Package:
+    kind: str
+    #: Its folder or archive.
+    path: str
+    #: Its path from the PATH that it was found under, or its name if it is that PATH.
+    name: str
+    #: What it calls itself, if anything.
+    identifier: str = ""
+    #: In an archive, its folder there: empty, or ending with a slash.
+    root: str | None = None
+    #: For a folder with checksum lists: their names, and the paths of the packages inside it.
+    lists: list[str] = field(default_factory=list)
+    others: set[str] = field(default_factory=set)
+    #: For a folder or archive that may be a package, why it cannot be read.
+    damage: str = ""
+
+    @property
+    def place(self) -> str:
+        """Its absolute path."""
+        return f"{os.path.abspath(self.path)}/{self.root or ''}".rstrip("/")
+
+    def read(self, archives: Archives) -> Manifest:
+        """List its files, and read its manifests."""
+        if self.kind == UNKNOWN:
+            manifest = Manifest(Files())
+            manifest.fail(UNREADABLE, self.name, self.damage)
+            return manifest
+        if self.kind == LIST:
+            places = [Path(it(self.path)).as_posix() for it in (os.path.abspath, os.path.realpath)]
+            return checksum_list.read(Folder(self.path), self.lists, places, self.others)
+        if self.root is None:
+            return KINDS[self.kind].read(Folder(self.path))
+        return KINDS[self.kind].read(ArchivedFolder(archives.open(self.path), self.root))
+
+    def object(self, options: Options) -> str:
+        """Return the identifier of its object, in a form that the store can hold."""
+        if given := options.object.strip():
+            return given
+        names = ((self.root or "").rstrip("/"), SUFFIX.sub("", self.name))
+        uuid = next((found[0] for found in map(_UUID_AT_END.search, names) if found), "")
+        # Two copies are one object, even if one's file system decomposes accents.
+        own = self.identifier.strip() or uuid or unicodedata.normalize("NFC", self.name)
+        link = bare_link(printable(own).strip() or repr(own))
+        value = options.qualified((link,))[0].value
+        if len(value) <= MAX_VALUE_LENGTH:
+            return value
+        return f"{value[: MAX_VALUE_LENGTH - 17]}~{hashlib.sha256(value.encode()).hexdigest()[:16]}"
+
+
+def printable(text: str) -> str:
+    """Escape line breaks, a terminal's control codes, and bytes that are no text."""
+    if text.isprintable():
+        return text
+    return "".join(
+        it if it.isprintable() or unicodedata.category(it) == "Zs" else repr(it)[1:-1]
+        for it in text
+    )

@@ -1,0 +1,112 @@
+"""BagIt bags: RFC 8493, and the drafts before it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection
+from urllib.parse import unquote
+
+from .algorithms import hasher
+from .files import Files
+from .manifest import EXTRA, MISSING, UNREADABLE, Manifest, decode, lines
+
+_MANIFEST = re.compile(r"(tag)?manifest-([\w-]+)\.txt")
+_ENTRY = re.compile(r"[ \t]*([0-9A-Fa-f]+)[ \t]+(.+)")
+_ESCAPE = re.compile("%0A|%0D|%25", re.IGNORECASE)
+_ESCAPED_LINE_BREAK = re.compile("%0A|%0D", re.IGNORECASE)
+_TAG = re.compile(r"([^:]+):(.*)")
+
+
+def is_package(names: Collection[str]) -> bool:
+    """Return whether a folder with these entries is a bag, if only one that has lost files."""
+    return "bagit.txt" in names or ("data" in names and any(map(_MANIFEST.fullmatch, names)))
+
+
+def identifier(files: Files) -> str:
+    """Return the first ``External-Identifier``, if there is one."""
+    encoding = _encoding(_tags(files, "bagit.txt")) or "utf-8"
+    for name in ("bag-info.txt", "package-info.txt"):  # The second is its name up to 0.95.
+        if found := _tags(files, name, encoding).get("external-identifier"):
+            return found
+    return ""
+
+
+def read(files: Files) -> Manifest:
+    manifest = Manifest(files)
+    manifest.read("bagit.txt")  # A failure, if it is gone.
+    declared = _tags(files, "bagit.txt")
+    if not (encoding := _encoding(declared)):
+        manifest.fail(UNREADABLE, "bagit.txt", "its character encoding is not known")
+    is_draft = declared.get("bagit-version", "").startswith(("0", "."))
+
+    listed = {}
+    for match in filter(None, map(_MANIFEST.fullmatch, files.names())):
+        name, is_of_tags, algorithm = match[0], match[1], match[2]
+        paths = _read_entries(manifest, name, algorithm, encoding or "utf-8", is_draft)
+        if not is_of_tags:
+            listed[name] = paths
+    if not listed:
+        manifest.fail(MISSING, "manifest-*.txt")
+    _note_extras(manifest, {name: it for name, it in listed.items() if it is not None}, is_draft)
+    return manifest
+
+
+def _read_entries(
+    manifest: Manifest, name: str, algorithm: str, encoding: str, is_draft: bool
+) -> set[str | None] | None:
+    """Expect the files of one manifest. Return their paths, or None if it cannot be read."""
+    if (text := manifest.read_manifest(name, encoding)) is None:
+        return None
+    if not hasher(algorithm):
+        manifest.fail(UNREADABLE, name, "its algorithm is not known")
+        return None
+    paths = set()
+    for number, line in lines(text):
+        if entry := _ENTRY.fullmatch(line):
+            paths.add(manifest.expect(_spellings(entry[2], is_draft), algorithm, entry[1]))
+        elif not line.startswith("#"):
+            manifest.fail(UNREADABLE, name, f"line {number} is not a digest and a path")
+    return paths
+
+
+def _spellings(path: str, is_draft: bool) -> list[str]:
+    """Return what a path may mean. Many tools leave ``%`` as it is, which the RFC escapes."""
+    path = path.removeprefix("*")  # md5sum's mark of a binary file.
+    if "%" not in path:
+        return [path, path.rstrip()]
+    escapes = (_ESCAPED_LINE_BREAK, _ESCAPE) if is_draft else (_ESCAPE, _ESCAPED_LINE_BREAK)
+    return [*(it.sub(lambda escape: unquote(escape[0]), path) for it in escapes), path]
+
+
+def _note_extras(manifest: Manifest, listed: dict[str, set[str | None]], is_draft: bool) -> None:
+    """Since 1.0 every manifest must list every file of the payload. Before, one was enough."""
+    for path in manifest.files.names():
+        if path.startswith("data/"):
+            lacking = [name for name, paths in listed.items() if path not in paths]
+            if lacking and len(lacking) == len(listed):
+                manifest.fail(EXTRA, path)
+            elif lacking and not is_draft:
+                manifest.fail(EXTRA, path, f"it is not in {min(lacking)}")
+
+
+def _tags(files: Files, name: str, encoding: str = "utf-8") -> dict[str, str]:
+    """Return the first value of each label, in lower case, of a tag file that can be read."""
+    try:
+        text = decode(files.read(name), encoding)
+    except OSError:
+        return {}
+    tags: dict[str, str] = {}
+    for _, line in lines(re.sub(r"(?:\r\n|\n|\r)[ \t]+", " ", text)):  # Unfold long values.
+        if (tag := _TAG.fullmatch(line)) and tag[2].strip():
+            tags.setdefault(tag[1].strip().lower(), tag[2].strip())
+    return tags
+
+
+def _encoding(declared: dict[str, str]) -> str | None:
+    """Return the encoding of the tag files, or None if Python has no such encoding."""
+    encoding = declared.get("tag-file-character-encoding", "utf-8")
+    try:
+        b"text".decode(encoding, "replace")
+    except (LookupError, ValueError):
+        return None
+    return encoding

@@ -1,0 +1,155 @@
+"""Objects in the Oxford Common File Layout, 1.0 and 1.1."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import re
+from collections.abc import Collection
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from .algorithms import hasher
+from .files import Files, cause
+from .manifest import EXTRA, MISSING, UNREADABLE, Manifest, decode
+
+VERSION = re.compile("v[0-9]{1,18}")
+_INVENTORY = "inventory.json"
+_DECLARATION = "0=ocfl_object_"
+_OF_A_VERSION = re.compile(rf"({VERSION.pattern}/)inventory\.json(?:\.sha256|\.sha512)?")
+# Where extension 0005 keeps the version that is being edited, as Fedora 6 may.
+_MUTABLE_HEAD = "extensions/0005-mutable-head/head/"
+
+
+class Inventory(NamedTuple):
+    """The part of an inventory that a check needs."""
+
+    id: str
+    head: str
+    algorithm: str
+    content_folder: str
+    #: The digest of each content path, by algorithm: the manifest, and the fixity block.
+    digests: dict[str, dict[str, str]]
+
+
+class ObjectManifest(Manifest):
+    """The root inventory, which a new version replaces."""
+
+    inventory: Inventory | None = None
+
+    def follows_from(self, name: str, digest: str) -> bool:
+        """A new version must leave the old one's inventory, if it is kept, and its digests."""
+        head, now = name.rpartition(" ")[2], self.inventory
+        if not (now and VERSION.fullmatch(head) and int(head[1:]) < int(now.head[1:])):
+            return False
+        if not self.files.has(kept := f"{head}/{_INVENTORY}"):
+            return True
+        try:
+            then = _parse(content := self.files.read(kept))
+        except (OSError, ValueError):
+            return False
+        return hashlib.sha256(content).hexdigest() == digest and (
+            then.algorithm != now.algorithm
+            or then.digests[then.algorithm].items() <= now.digests[now.algorithm].items()
+        )
+
+
+def is_package(names: Collection[str]) -> bool:
+    """Return whether a folder with these entries is an object, if only one that has lost files."""
+    if any(name.startswith(_DECLARATION) for name in names):
+        return True
+    has_sidecar = f"{_INVENTORY}.sha512" in names or f"{_INVENTORY}.sha256" in names
+    return has_sidecar and any(map(VERSION.fullmatch, names))
+
+
+def identifier(files: Files) -> str:
+    """Return the ``id``. If the root's inventory is damaged, a version's still has it."""
+    for folder in ("", *_versions_with_inventories(files)):
+        with suppress(OSError, ValueError):
+            return _parse(files.read(folder + _INVENTORY)).id
+    return ""
+
+
+def read(files: Files) -> Manifest:
+    manifest = ObjectManifest(files)
+    if not any(name.startswith(_DECLARATION) for name in files.names()):
+        manifest.fail(MISSING, f"{_DECLARATION}*")
+    if not (root := _read_inventory(manifest, "")):
+        return manifest
+    manifest.inventory, content = root
+    manifest.digests[f"{_INVENTORY} of {root[0].head}"] = hashlib.sha256(content).hexdigest()
+    if files.has(_MUTABLE_HEAD + _INVENTORY):
+        _read_inventory(manifest, _MUTABLE_HEAD)
+    for folder in _versions_with_inventories(files):
+        _expect_sidecar(manifest, folder, manifest.inventory.algorithm)
+
+    content_folder = re.escape(manifest.inventory.content_folder)
+    is_content = re.compile(f"(?:{VERSION.pattern}/|{_MUTABLE_HEAD}){content_folder}/").match
+    for name in filter(is_content, files.names()):
+        if name not in manifest.expected:
+            manifest.fail(EXTRA, name)
+    return manifest
+
+
+def _read_inventory(manifest: Manifest, folder: str) -> tuple[Inventory, bytes] | None:
+    """Expect the files of the inventory in a folder, or note why it cannot be read."""
+    if (content := manifest.read(folder + _INVENTORY)) is None:
+        return None
+    try:
+        inventory = _parse(content)
+    except ValueError as error:
+        manifest.fail(UNREADABLE, folder + _INVENTORY, cause(error))
+        return None
+    _expect_sidecar(manifest, folder, inventory.algorithm)
+    for algorithm, digests in inventory.digests.items():
+        for path, digest in digests.items():
+            manifest.expect([path], algorithm, digest)
+    return inventory, content
+
+
+def _expect_sidecar(manifest: Manifest, folder: str, usual: str) -> None:
+    """Expect an inventory to have the digest that is kept beside it."""
+    name = folder + _INVENTORY
+    there = (it for it in (usual, "sha512", "sha256") if manifest.files.has(f"{name}.{it}"))
+    algorithm = next(there, usual)
+    if (content := manifest.read(f"{name}.{algorithm}")) is not None:
+        manifest.expect([name], algorithm, "".join(decode(content).split()[:1]))
+
+
+def _versions_with_inventories(files: Files) -> list[str]:
+    return sorted({match[1] for match in map(_OF_A_VERSION.fullmatch, files.names()) if match})
+
+
+def _parse(content: bytes) -> Inventory:
+    """Raises ``ValueError``, with what is wrong."""
+    try:
+        data = json.loads(content)
+    except (ValueError, RecursionError):
+        raise ValueError("it is not JSON") from None
+    data = {"contentDirectory": "content", **(data if isinstance(data, dict) else {})}
+    for key in ("id", "head", "digestAlgorithm", "contentDirectory"):
+        if not isinstance(data.get(key), str):
+            raise ValueError(f"it has no {key}")
+    if not VERSION.fullmatch(data["head"]):
+        raise ValueError("its head is no version")
+    if not hasher(algorithm := data["digestAlgorithm"]):
+        raise ValueError("its algorithm is not known")
+    # The specification has a reader pass over the fixity algorithms that it does not know.
+    fixity = data["fixity"] if isinstance(data.get("fixity"), dict) else {}
+    blocks = {name: block for name, block in fixity.items() if hasher(name)}
+    blocks[algorithm] = data.get("manifest")
+    digests = {name: _by_path(block) for name, block in blocks.items()}
+    return Inventory(data["id"], data["head"], algorithm, data["contentDirectory"], digests)
+
+
+def _by_path(block: Any) -> dict[str, str]:
+    if not isinstance(block, dict):
+        raise ValueError("it has no manifest, or a fixity block of another shape")
+    digests: dict[str, str] = {}
+    for digest, paths in block.items():
+        if not (isinstance(paths, list) and all(isinstance(path, str) for path in paths)):
+            raise ValueError("it has a digest without a list of paths")
+        for path in paths:
+            if digests.setdefault(path, digest.lower()) != digest.lower():
+                raise ValueError(f"it gives {path} two digests")
+    return digests
