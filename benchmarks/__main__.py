@@ -15,7 +15,7 @@ from pathlib import Path
 from tests.support.stores import CHECKOUT
 from tests.upgrade import releases
 
-from . import memory, objects, reads, scans, writes
+from . import checks, memory, objects, reads, scans, writes
 from .databases import VENDORS
 from .report import Report
 from .run import Run
@@ -32,6 +32,7 @@ PARTS = {
     "scans": scans.scans,
     "outcomes": reads.many_outcomes,
     "memory": memory.large_events,
+    "checks": checks.check_files,
 }
 # With --quick, the other parts run on the first database only.
 _QUICK_ON_EVERY_DATABASE = ("usual", "others", "objects")

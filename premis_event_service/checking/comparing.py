@@ -12,6 +12,7 @@ from ..manifests.manifest import CHANGED, OUTSIDE, UNREADABLE, Manifest, Problem
 
 # Threads that read smaller files than this spend more time waiting for each other than they save.
 _SMALL_BYTES = 2**15
+_TASK_BYTES = 2**22
 
 
 class Comparison:
@@ -45,8 +46,14 @@ class Comparison:
             places = {name: place for place, name in enumerate(self._files.sizes)}
             return [sorted(sizes, key=lambda name: places.get(self._files.target(name), 0))]
         small = [name for name, size in sizes.items() if size < _SMALL_BYTES]
-        large = sorted(sizes.keys() - small, key=sizes.__getitem__, reverse=True)
-        return [small, *([name] for name in large)]
+        tasks, room = [small], 0
+        for name in sorted(sizes.keys() - small, key=sizes.__getitem__, reverse=True):
+            if room <= 0:
+                tasks.append([])
+                room = _TASK_BYTES
+            tasks[-1].append(name)
+            room -= sizes[name]
+        return tasks
 
     def _read(self, names: Iterable[str], advance: Callable[[int], object]) -> list[Problem]:
         problems = []

@@ -16,10 +16,10 @@ from .archives import SUFFIX, ArchivedFolder, Archives
 from .folders import Folder, read_blocks
 from .packages import KINDS, LIST, UNKNOWN, Package
 
-# A file server's own folders. Their snapshots and deleted files are not the copy being checked.
+# What a system keeps for itself. Its snapshots and deleted files are not the copy being checked.
 _PASSED_OVER = re.compile(
     r"lost\+found|System Volume Information|\$RECYCLE\.BIN|[#@]recycle|[.~#]snapshots?|\.zfs"
-    r"|\.Trash(?:es|-\d+)?|@eaDir|__MACOSX",
+    r"|\.Trash(?:es|-\d+)?|@eaDir|__MACOSX|\._.*",
     re.IGNORECASE,
 )
 _TEXT_NAME = re.compile(r"[^.]*|.*\.(?:txt|csv|lst|list|out|chk)", re.IGNORECASE)
@@ -66,9 +66,9 @@ class Finder:
                 outer = (*outer, found[-1])
             folders = []
             for entry in entries:
-                if _PASSED_OVER.fullmatch(entry.name) or entry.name.startswith("._"):
-                    continue
-                if entry.is_dir(follow_symlinks=False):
+                if _PASSED_OVER.fullmatch(entry.name):
+                    _leave_out(outer, entry.path)
+                elif entry.is_dir(follow_symlinks=False):
                     folders.append((entry.path, f"{start}{entry.name}/", outer))
                 elif entry.is_symlink() and not outer:
                     self._warn(f"{entry.path} is a link, and is not followed.")
@@ -120,10 +120,14 @@ def _in_folder(kind: str, path: str, name: str) -> Package:
 
 
 def _inside(outer: tuple[Package, ...], package: Package) -> Package:
-    """Tell the folders with lists that a package inside them answers for its own files."""
-    for folder in outer:
-        folder.others.add(Path(package.path).relative_to(folder.path).as_posix())
+    _leave_out(outer, package.path)
     return package
+
+
+def _leave_out(outer: tuple[Package, ...], path: str) -> None:
+    """Tell the folders with lists that their lists need not cover a path inside them."""
+    for folder in outer:
+        folder.others.add(Path(path).relative_to(folder.path).as_posix())
 
 
 def _lists_among(path: str, entries: list[os.DirEntry[str]], any_text: bool) -> list[str]:

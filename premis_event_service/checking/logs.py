@@ -10,7 +10,7 @@ from ..client import Client, ServiceError
 from ..dates import read_event_date
 from ..premis.copies import copies_of
 from ..records import EventRecord, Term
-from ..vocabulary import Vocabulary
+from ..vocabulary import Vocabulary, bare
 from .events import manifests_in
 
 #: How many earlier checks to fetch at a time. Nearly always, one of the first few is enough.
@@ -78,4 +78,4 @@ def _instant_of_pass(event: EventRecord, object: str) -> int | None:
 
 
 def _is_outcome(roles: tuple[Term, ...]) -> bool:
-    return bool(roles) and all(role.value.lower().endswith(("outcome", "out")) for role in roles)
+    return bool(roles) and all(bare(role.value) in ("outcome", "out", "output") for role in roles)

@@ -38,7 +38,7 @@ class Package:
     identifier: str = ""
     #: In an archive, its folder there: empty, or ending with a slash.
     root: str | None = None
-    #: For a folder with checksum lists: their names, and the paths of the packages inside it.
+    #: For a folder with checksum lists: their names, and the paths that they need not cover.
     lists: list[str] = field(default_factory=list)
     others: set[str] = field(default_factory=set)
     #: For a folder or archive that may be a package, why it cannot be read.

@@ -7,8 +7,8 @@ from collections.abc import Collection
 from urllib.parse import unquote
 
 from .algorithms import hasher
-from .files import Files
-from .manifest import EXTRA, MISSING, UNREADABLE, Manifest, decode, lines
+from .files import Files, leads_outside
+from .manifest import EXTRA, MISSING, OUTSIDE, UNREADABLE, Manifest, decode, lines
 
 _MANIFEST = re.compile(r"(tag)?manifest-([\w-]+)\.txt")
 _ENTRY = re.compile(r"[ \t]*([0-9A-Fa-f]+)[ \t]+(.+)")
@@ -47,6 +47,7 @@ def read(files: Files) -> Manifest:
             listed[name] = paths
     if not listed:
         manifest.fail(MISSING, "manifest-*.txt")
+    _note_fetches_outside(manifest, encoding or "utf-8")
     _note_extras(manifest, {name: it for name, it in listed.items() if it is not None}, is_draft)
     return manifest
 
@@ -87,6 +88,15 @@ def _note_extras(manifest: Manifest, listed: dict[str, set[str | None]], is_draf
                 manifest.fail(EXTRA, path)
             elif lacking and not is_draft:
                 manifest.fail(EXTRA, path, f"it is not in {min(lacking)}")
+
+
+def _note_fetches_outside(manifest: Manifest, encoding: str) -> None:
+    """Nothing is fetched, so a file that ``fetch.txt`` still has to bring is missing."""
+    content = manifest.read("fetch.txt") if manifest.files.has("fetch.txt") else None
+    for _, line in lines(decode(content or b"", encoding)):
+        # Before 1.0, a slash at the start stood for the bag's own folder.
+        if leads_outside(path := line.split(maxsplit=2)[-1].lstrip("/")):
+            manifest.fail(OUTSIDE, path, "it is in fetch.txt")
 
 
 def _tags(files: Files, name: str, encoding: str = "utf-8") -> dict[str, str]:

@@ -48,8 +48,8 @@ def read(
 ) -> Manifest:
     """Read a folder's lists as one.
 
-    ``locations`` are the folder's own absolute paths. ``others`` are the packages inside it, whose
-    files are no extras.
+    ``locations`` are the folder's own absolute paths. ``others`` are the paths that the lists need
+    not cover, such as packages inside it.
     """
     manifest = Manifest(files)
     for name in lists:
@@ -61,6 +61,7 @@ def read(
     for name in set(files.names()).difference(manifest.expected, lists, others):
         if not any(folder in others for folder in folders_of(name)):
             manifest.problems.add(Problem(EXTRA, name, is_failure=False))
+    files.unlisted = {it: why for it, why in files.unlisted.items() if it[:-1] not in others}
     return manifest
 
 

@@ -9,7 +9,7 @@ from django.db import connections
 from premis_event_service import premis, settings, sql
 from premis_event_service.checking import command, logs, run
 from premis_event_service.documents import Document, Options
-from premis_event_service.errors import Invalid
+from premis_event_service.errors import Invalid, TooLarge
 from premis_event_service.importing import Importer
 from premis_event_service.records import EventRecord
 from premis_event_service.search import Search
@@ -44,7 +44,9 @@ class StoreLog:
 
     def add(self, event: EventRecord, within: str) -> None:
         xml = premis.write_event(event, premis.lossless_version(event))
-        options = Options(within=within, max_bytes=settings.PREMIS_MAX_ENTRY_BYTES)
+        if len(xml) > settings.PREMIS_MAX_ENTRY_BYTES:
+            raise TooLarge("The event is larger than PREMIS_MAX_ENTRY_BYTES.")
+        options = Options(within=within)
         with _database_errors_as_refusals():
             # A database server hangs up on a connection that was idle for hours of reading.
             connection = connections[sql.alias()]

@@ -1,0 +1,83 @@
+"""Packages made by the usual tools, and ways to run ``check-files`` on them."""
+
+import io
+import subprocess
+from typing import NamedTuple
+
+import bagit
+import ocfl
+from django.core.management import CommandError, call_command
+
+from premis_event_service.search import Search
+
+FILES = {"a.txt": "one", "b.txt": "two", "sub/c.txt": "three"}
+
+
+def write(folder, files=FILES):
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(content)
+    return folder
+
+
+def make_bag(folder, files=FILES, identifier=None):
+    info = {"External-Identifier": identifier} if identifier else None
+    bagit.make_bag(str(write(folder, files)), info, checksums=["md5", "sha256"])
+    return folder
+
+
+def make_ocfl(folder, files=FILES, identifier="info:example/1", **options):
+    source = write(folder.with_name(f"{folder.name}-source"), files)
+    ocfl.Object(identifier=identifier, content_path_normalization=None, **options).create(
+        str(source), ocfl.VersionMetadata(), str(folder)
+    )
+    return folder
+
+
+def add_version(folder, files):
+    source = write(folder.with_name(f"{folder.name}-source"), files)
+    ocfl.Object().add_version_with_content(str(folder), str(source), ocfl.VersionMetadata())
+
+
+def make_list(folder, files=FILES, tool="md5sum", name="list.md5"):
+    write(folder, files)
+    (folder / name).write_bytes(subprocess.check_output([*tool.split(), *files], cwd=folder))
+    return folder
+
+
+#: Each kind's maker, and the folder in a package that has the files.
+KINDS = {"bag": (make_bag, "data/"), "ocfl": (make_ocfl, "v1/content/"), "list": (make_list, "")}
+
+
+class Ran(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def problems(self):
+        return [line[2:] for line in self.out.split("\n") if line.startswith("  ")]
+
+
+def check(*arguments, status=0):
+    """Run the command on the test's own database, and expect this exit status (None: any)."""
+    out, err, found = io.StringIO(), io.StringIO(), 0
+    try:
+        call_command("premis_check_files", *map(str, arguments), stdout=out, stderr=err)
+    except CommandError as error:
+        found = error.returncode
+        err.write(str(error))
+    assert status in (None, found), (out.getvalue(), err.getvalue())
+    return Ran(found, out.getvalue(), err.getvalue())
+
+
+def logged():
+    return [event.record for event in Search().walk()]
+
+
+def notes_of(record):
+    return [line for it in record.outcomes[0].notes if it.text for line in it.text.split("\n")]
+
+
+def objects():
+    return [record.objects[0].value for record in logged()]
