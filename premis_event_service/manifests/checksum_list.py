@@ -37,10 +37,10 @@ class Entry(NamedTuple):
 
 
 def begins_like_one(start: bytes) -> bool:
-    """Return whether the first bytes of a file are those of a list."""
+    """Return whether the first bytes of a file are those of a list, even one with a bad line."""
     text = decode(start).lstrip()
-    first = next((line for _, line in _lines(text) if not _is_comment(line)), "")
-    return text.startswith(_HASHDEEP) or _entry(first, "") is not None
+    good = [bool(_entry(line, "")) for _, line in _lines(text) if not _is_comment(line)]
+    return text.startswith(_HASHDEEP) or (any(good) and (good[0] or sum(good) >= len(good) / 2))
 
 
 def read(
@@ -138,7 +138,9 @@ def _hashdeep_entries(text: str) -> Iterator[Entry | int]:
             else:
                 yield number
     for number, row in rows:
-        yield from [Entry(row["filename"], it, row[it]) for it in row if hasher(it)] or [number]
+        if not (known := list(filter(hasher, row))):
+            yield number
+        yield from (Entry(row["filename"], algorithm, row[algorithm]) for algorithm in known)
 
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:

@@ -83,6 +83,11 @@ def test_a_damaged_list_fails(text, reason, tmp_path):
     assert check(tmp_path, status=1).problems[0].startswith(f"Unreadable: list.md5 ({reason}")
 
 
+def test_a_list_is_known_by_its_content_though_its_first_line_is_damaged(tmp_path):
+    write(tmp_path, {"a.txt": "one", "files.txt": f"f97c5\n{ONE}  a.txt\n"})
+    assert check(tmp_path, status=1).problems[0].startswith("Unreadable: files.txt (line 1 ")
+
+
 def test_packages_inside_a_folder_with_a_list_are_no_extras(tmp_path):
     make_list(top := tmp_path / "top")
     make_list(top / "inner")

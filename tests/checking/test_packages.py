@@ -12,11 +12,16 @@ from tests.support.checking import KINDS, check, logged, notes_of, objects
 pytestmark = pytest.mark.django_db
 
 _watched = []
-sys.addaudithook(lambda event, given: event == "open" and _watched and _watched.append(given[0]))
+
+
+@pytest.fixture(scope="session")
+def audit_hook():
+    """Python cannot remove such a hook, so there is only one."""
+    sys.addaudithook(lambda event, it: _watched and event == "open" and _watched.append(it[0]))
 
 
 @pytest.fixture
-def opened():
+def opened(audit_hook):
     """Every path that this process opens from now on."""
     _watched.append("")
     yield lambda: {os.path.realpath(it) for it in _watched[1:] if not isinstance(it, int)}
