@@ -15,7 +15,7 @@ from pathlib import Path
 from tests.support.stores import CHECKOUT
 from tests.upgrade import releases
 
-from . import memory, objects, reads, scans, tables, writes
+from . import checks, memory, objects, reads, scans, tables, writes
 from .databases import VENDORS
 from .report import Report
 from .run import Run
@@ -33,6 +33,7 @@ PARTS = {
     "scans": scans.scans,
     "outcomes": reads.many_outcomes,
     "memory": memory.large_events,
+    "checks": checks.check_files,
 }
 # With --quick, the other parts run on the first database only.
 _QUICK_ON_EVERY_DATABASE = ("usual", "others", "objects")
