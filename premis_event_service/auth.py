@@ -66,7 +66,7 @@ def admit(request: HttpRequest) -> None:
     if request.method in SAFE_METHODS:
         require(request, "read")
         return
-    _refuse_other_sites(request)
+    refuse_other_sites(request)
     require(request, "add" if request.method == "POST" else "change")
     if request.method == "DELETE":
         require(request, "read")  # It is answered with what it removed.
@@ -144,7 +144,7 @@ def _look_up(secret: str) -> Bearer | None:
     return None
 
 
-def _refuse_other_sites(request: HttpRequest) -> None:
+def refuse_other_sites(request: HttpRequest) -> None:
     """Refuse a write that a browser marks as coming from another site."""
     site, origin = request.META.get("HTTP_SEC_FETCH_SITE"), request.META.get("HTTP_ORIGIN")
     if site:

@@ -114,6 +114,12 @@ def event_json(event: StoredEvent) -> dict[str, Any]:
     }
 
 
+def original_type(original: bytes) -> str:
+    """Return the media type of what an event was made from, which its first character shows."""
+    types = {b"<": "application/xml", b"{": "application/json"}
+    return types.get(original[:1], "text/plain; charset=utf-8")
+
+
 def search_json_entry(event: StoredEvent, zone: tzinfo | None = None) -> dict[str, str]:
     """Return an item of ``search.json``, as 4.0 wrote it."""
     record, odd = event.record, event.facts.get("columns", {})

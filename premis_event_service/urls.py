@@ -7,7 +7,19 @@ from collections.abc import Callable
 from django.http import HttpResponseBase
 from django.urls import URLPattern, re_path
 
-from .views import atompub, bulk, details, event_lists, fixity, formats, front, ledger, objects
+from .views import (
+    atompub,
+    bulk,
+    details,
+    event_lists,
+    fixity,
+    formats,
+    front,
+    ledger,
+    objects,
+    recording,
+    uploading,
+)
 
 # An identifier may hold anything, slashes and line breaks too.
 _ID = r"(?P<identifier>[\s\S]+)"
@@ -31,6 +43,7 @@ urlpatterns = [
     *_route(f"APP/agent/{_ID}/", atompub.agents, "app-agent-detail"),
     *_route("APP/batch/", bulk.batch, "app-batch"),
     *_route("APP/ledger/", ledger.checkpoint, "app-ledger"),
+    *_route(r"APP/openapi\.json", formats.api_description, "app-openapi"),
     re_path(f"^{_FIND}//$", formats.find_event, name="find-event"),
     re_path(f"^{_FIND}/(?P<event_type>[^/]*)/$", formats.find_event, name="find-event"),
     re_path(f"^{_FIND}/(?P<event_type>[^/]*)$", formats.find_event),
@@ -39,6 +52,7 @@ urlpatterns = [
     *_route("event/", event_lists.recent_event_list, "event-list"),
     *_route("event/search/", event_lists.event_search, "event-search"),
     *_route(r"event/search\.json", formats.search_json, "event-search-json"),
+    *_route(r"event/search\.jsonl", formats.search_jsonl, "event-search-jsonl"),
     *_route(r"event/search\.csv", bulk.search_csv, "event-search-csv"),
     *_route(r"event/search\.premis\.xml", bulk.search_premis, "event-search-premis-xml"),
     *_route("event/lookup/", event_lists.lookup, "event-lookup"),
@@ -51,9 +65,13 @@ urlpatterns = [
     *_route(r"object/search\.json", objects.search_json, "object-search-json"),
     *_route(r"object/search\.csv", objects.search_csv, "object-search-csv"),
     *_route("object/feed/", objects.description_feed, "object-feed"),
+    # Forms that add events.
+    *_route("event/record/", recording.record_page, "event-record"),
+    *_route("event/upload/", uploading.upload_page, "event-upload"),
     # One event or agent. These match any path under event/ or agent/, so they come last.
     *_route(rf"event/{_ID}\.premis\.xml", formats.event_premis, "event-detail-premis-xml"),
     *_route(rf"event/{_ID}\.original\.xml", formats.event_original, "event-detail-original"),
+    *_route(rf"event/{_ID}\.original", formats.event_as_received, "event-detail-as-received"),
     *_route(rf"event/{_ID}\.json", formats.event_json, "event-detail-json"),
     *_route(f"event/{_ID}/", details.event_page, "event-detail"),
     *_route(rf"agent/{_ID}\.premis\.xml", formats.agent_xml, "agent-detail-premis-xml"),

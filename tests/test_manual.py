@@ -43,6 +43,10 @@ def test_the_api_pages_examples_work(serve):
     printed = run(["sh", "-ec", script], server)
     assert (printed.count("12 files"), printed.count("13 files")) == (4, 2)
     assert '"name": "Nightly fixity checker"' in printed
+    answer, end = json.JSONDecoder().raw_decode(printed)
+    assert answer["outcomes"] == [{"outcome": "success", "notes": ["No threats found."]}]
+    assert json.loads(printed[end:].partition("\n")[0]) == answer
+    server.request("DELETE", f"/APP/event/{answer['identifier']}/")
 
     (program,) = blocks(DOCS / "api.rst", "python")
     printed = run([sys.executable, "-c", program], server)

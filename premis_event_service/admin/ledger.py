@@ -90,7 +90,7 @@ class LedgerEntryAdmin(admin.ModelAdmin):
     def premis(self, entry: LedgerEntry) -> str:
         return _part(entry, 1)
 
-    @admin.display(description="PREMIS as received")
+    @admin.display(description="As received")
     def original(self, entry: LedgerEntry) -> str:
         return _part(entry, 2)
 
@@ -105,5 +105,5 @@ def _part(entry: LedgerEntry, position: int) -> str:
         return "Unreadable: run the command verify."
     # A text area wraps and scrolls with no style of ours, which a strict policy would refuse.
     area = '<textarea readonly cols="55" rows="{}" aria-label="{}">{}</textarea>'
-    label = ("Facts", "PREMIS as understood", "PREMIS as received")[position]
+    label = ("Facts", "PREMIS as understood", "As received")[position]
     return format_html(area, 14 if position else 3, label, shown) if shown else "None."

@@ -86,7 +86,7 @@ class Entry:
 
     @property
     def original(self) -> bytes:
-        """The element as it was received. Empty if it never came as XML."""
+        """What was received: XML, JSON or plain text. Empty if it was made in a store."""
         return self.parts[2]
 
     @cached_property

@@ -7,6 +7,7 @@ from .harvests import HarvestPoint
 from .ledger import LedgerDictionary, LedgerEntry, LedgerHead
 from .site import SiteDetails
 from .tokens import Token
+from .uploads import Upload, UploadPart
 
 __all__ = [
     "AGENT_TYPE_CHOICES",
@@ -21,4 +22,6 @@ __all__ = [
     "LinkObject",
     "SiteDetails",
     "Token",
+    "Upload",
+    "UploadPart",
 ]

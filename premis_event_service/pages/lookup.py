@@ -22,7 +22,7 @@ OFFERED = 10
 _UUID = re.compile(r"[0-9a-f]{8}(?:-?[0-9a-f]{4}){4}[0-9a-f]{8}", re.ASCII | re.IGNORECASE)
 # An event's page, its Atom entry, or one of its formats.
 _EVENT_URL = re.compile(
-    r"(?:[^?#]*?/)?event/([^?#]+?)(?:/|\.json|\.(?:premis|original)\.xml)?(?:[?#].*)?"
+    r"(?:[^?#]*?/)?event/([^?#]+?)(?:/|\.json|\.original|\.(?:premis|original)\.xml)?(?:[?#].*)?"
 )
 
 

@@ -6,7 +6,7 @@ import html
 import re
 from typing import Any
 
-from django import template
+from django import forms, template
 from django.contrib.admin.utils import quote
 from django.contrib.humanize.templatetags.humanize import intcomma
 from django.urls import NoReverseMatch, reverse
@@ -14,7 +14,7 @@ from django.urls import NoReverseMatch, reverse
 from .. import auth, settings, vocabulary
 from ..models import SiteDetails
 from ..pages import words
-from ..pages.permissions import staff_may
+from ..pages.permissions import staff_may, user_may
 from ..premis.versions import KEPT
 from ..records import Term
 
@@ -51,10 +51,25 @@ def admin_link(context: template.Context, route: str, *args: Any, needs: str = "
         return ""
 
 
+@register.simple_tag(takes_context=True)
+def may_add_events(context: template.Context) -> bool:
+    """Say whether the visitor may record an action and upload a file."""
+    return user_may(auth.user_of(getattr(context, "request", None)), "add_event")
+
+
 def _may_read(context: template.Context) -> bool:
     """Say whether the visitor may read. Strangers see a private service's error pages too."""
     request = getattr(context, "request", None)
     return auth.can(request, "read") if request else not auth.is_private()
+
+
+@register.filter
+def described(field: forms.BoundField) -> str:
+    """Draw a form's field, tied to its help and its errors as only Django 5.2 does by itself."""
+    parts = {"helptext": field.help_text, "error": field.errors}
+    names = " ".join(f"{field.auto_id}_{part}" for part, text in parts.items() if text)
+    attributes = {"aria-describedby": names, "aria-invalid": "true" if field.errors else ""}
+    return field.as_widget(attrs={name: value for name, value in attributes.items() if value})
 
 
 @register.filter

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any
 
 from django import template
@@ -51,7 +52,16 @@ def _described(entry: Entry, is_current: bool) -> dict[str, Any]:
         "is_current": is_current,
         "erased": not entry.has_content and entry.action not in format.ENDINGS,
         "xml": _indented(entry) if entry.has_content else "",
+        "original": _original(entry) if entry.has_content else "",
     }
+
+
+def _original(entry: Entry) -> str:
+    """Return what a version was made from, unless that is XML, which its PREMIS stands for."""
+    with suppress(Damaged):
+        if not entry.original.startswith(b"<"):
+            return entry.original.decode(errors="replace")
+    return ""
 
 
 def _indented(entry: Entry) -> str:

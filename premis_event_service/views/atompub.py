@@ -7,18 +7,16 @@ from functools import partial
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
-from lxml import etree
 
-from .. import atom, auth, ledger, pagination, premis, presentation, store, xmlinput
+from .. import atom, auth, ledger, pagination, premis, presentation, store
 from ..documents import marks
 from ..errors import Exists
 from ..forms import EventSearchForm, PagingForm
 from ..ledger import StoredAgent, StoredEvent
 from ..models import Agent
 from ..presentation import Urls
-from . import responses
+from . import posted, responses
 from .base import READING, allow, api_view, text_response
-from .bodies import body_chunks
 from .responses import premis_version, xml_response
 from .streaming import whole_or_streamed
 
@@ -94,39 +92,40 @@ def _entry_response(
     return responses.validated(request, response, stored)
 
 
-def _posted(request: HttpRequest, name: str) -> tuple[etree._Element, bytes]:
-    """Read a request's body, and return its PREMIS element, parsed and as it was received."""
-    body = b"".join(body_chunks(request, "PREMIS_MAX_ENTRY_BYTES"))
-    element = atom.content_of(xmlinput.parse(body), name)
-    return element, premis.as_received(element)
-
-
 def _create_event(request: HttpRequest) -> HttpResponseBase:
-    element, original = _posted(request, "event")
-    record = premis.read_event(element)
+    record, original, is_json = posted.event_in(request)
     version = premis_version(request, record.version)
     try:
         event = store.add(record, original, by=auth.author(request))
     except Exists as refusal:
         refusal.headers["Location"] = Urls(request).of("app-event-detail", refusal.identifier)
         raise
+    if is_json:
+        return _json_response(request, event, 201)
     return _event_response(request, event, version, 201)
 
 
 def _replace_event(request: HttpRequest, identifier: str) -> HttpResponseBase:
     responses.event_or_refusal(identifier)
-    element, original = _posted(request, "event")
-    record = premis.read_event(element)
+    record, original, is_json = posted.event_in(request)
     version = premis_version(request, record.version)
     condition = partial(responses.require_current, request)
     event = store.replace(
         identifier, record, original, by=auth.author(request), condition=condition
     )
-    return _event_response(request, event, version)
+    return _json_response(request, event) if is_json else _event_response(request, event, version)
+
+
+def _json_response(request: HttpRequest, event: StoredEvent, status: int = 200) -> HttpResponseBase:
+    response, urls = responses.json_response(presentation.event_json(event), status), Urls(request)
+    if status == 201:
+        response["Location"] = urls.of("app-event-detail", event.identifier)
+        response["Content-Location"] = urls.of("event-detail-json", event.identifier)
+    return responses.validated(request, response, event)
 
 
 def _create_agent(request: HttpRequest) -> HttpResponseBase:
-    element, original = _posted(request, "agent")
+    element, original = posted.agent_in(request)
     record = premis.read_agent(element)
     version = premis_version(request, record.version)
     try:
@@ -138,7 +137,7 @@ def _create_agent(request: HttpRequest) -> HttpResponseBase:
 
 
 def _replace_agent(request: HttpRequest, identifier: str) -> HttpResponseBase:
-    element, original = _posted(request, "agent")
+    element, original = posted.agent_in(request)
     record = premis.read_agent(element)
     version = premis_version(request, record.version)
     condition = partial(responses.require_current, request)

@@ -59,7 +59,7 @@ def api_view(view: _View) -> _View:
         _log_write(request, response)
         return response
 
-    return _guarded(cast(_View, admitting))
+    return guarded(cast(_View, admitting))
 
 
 def page_view(view: _View) -> _View:
@@ -76,14 +76,14 @@ def page_view(view: _View) -> _View:
             auth.require(request, "read")
         return view(request, *args, **kwargs)
 
-    return _guarded(cast(_View, admitting))
+    return guarded(cast(_View, admitting))
 
 
-def _guarded(view: _View) -> _View:
+def guarded(view: _View) -> _View:
     """Turn a view's refusals and outages into answers, and drop the body of a HEAD."""
 
     @wraps(view)
-    def guarded(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+    def answering(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         try:
             response = view(request, *args, **kwargs)
             if isinstance(response, StreamingHttpResponse):
@@ -111,7 +111,7 @@ def _guarded(view: _View) -> _View:
         return response
 
     # A host's ATOMIC_REQUESTS would keep a write from being retried, and hold its lock for longer.
-    return cast(_View, csrf_exempt(transaction.non_atomic_requests(guarded)))
+    return cast(_View, csrf_exempt(transaction.non_atomic_requests(answering)))
 
 
 def _begin_stream(request: HttpRequest, response: Any) -> None:

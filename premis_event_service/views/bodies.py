@@ -38,15 +38,14 @@ def body_chunks(request: HttpRequest, setting: str) -> Iterator[bytes]:
     ``request.body`` would stop at the host's ``DATA_UPLOAD_MAX_MEMORY_SIZE``.
     """
     limit = getattr(settings, setting)
-    size = f"{limit / 2**20:g} MiB" if limit % 2**20 == 0 else f"{limit:,} bytes"
-    too_large = TooLarge(f"The body is larger than the limit of {size} ({setting}).")
+    too_large = TooLarge(f"The body is larger than the limit of {in_words(limit)} ({setting}).")
     announced = announced_length(request.META)
     if announced > limit:
         raise too_large
     encoding = request.META.get("HTTP_CONTENT_ENCODING", "").lower()
     if encoding in ("gzip", "x-gzip", "deflate", "br", "zstd"):
         raise UnsupportedEncoding(
-            f"The body has the Content-Encoding {quoted(encoding)}. Send XML."
+            f"The body has the Content-Encoding {quoted(encoding)}. Send it uncompressed."
         )
     received = 0
     try:
@@ -63,6 +62,11 @@ def body_chunks(request: HttpRequest, setting: str) -> Iterator[bytes]:
         raise Invalid("The body broke off before its end.") from None
     if received < announced:
         raise Invalid(f"The body broke off after {received:,} of {announced:,} bytes.")
+
+
+def in_words(size: int) -> str:
+    """Write a number of bytes as a limit is given."""
+    return f"{size / 2**20:g} MiB" if size % 2**20 == 0 else f"{size:,} bytes"
 
 
 def announced_length(environ: dict[str, Any]) -> int:

@@ -1,4 +1,4 @@
-"""An event, an agent and a search as XML or JSON."""
+"""An event, an agent and a search as XML or JSON, and the description of the API."""
 
 from __future__ import annotations
 
@@ -8,17 +8,36 @@ from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 
-from .. import atom, pagination, presentation, settings
+from .. import atom, openapi, pagination, presentation, settings
 from ..errors import NotFound, no_such, quoted
+from ..exporting import export
 from ..forms import EventSearchForm
+from ..ledger import StoredEvent
 from ..presentation import Urls
 from ..search.latest import latest_event
-from . import responses
+from . import filenames, responses
 from .base import READING, allow, api_view
+from .bulk import download
 from .responses import XML_TYPE, json_response, premis_version, xml_response
 from .streaming import whole_or_streamed
 
 EVENT_SEARCH_PER_PAGE = 200
+
+
+@api_view
+def api_description(request: HttpRequest) -> HttpResponse:
+    """Serve the API's description in OpenAPI."""
+    allow(request, *READING)
+    return json_response(openapi.description(Urls(request).to("app").removesuffix("/APP/")))
+
+
+@api_view
+def search_jsonl(request: HttpRequest) -> HttpResponseBase:
+    """Serve every match of a search, each as a line of JSON."""
+    allow(request, *READING)
+    form = EventSearchForm(request.GET)
+    chunks = export(form.search("-ordinal"), "jsonl")
+    return download(request, chunks, "application/x-ndjson", filenames.of_search(form, ".jsonl"))
 
 
 @api_view
@@ -86,11 +105,28 @@ def event_original(request: HttpRequest, identifier: str) -> HttpResponseBase:
     """Serve an event's element as it was received."""
     allow(request, *READING)
     event = responses.event_or_refusal(identifier)
+    if presentation.original_type(event.original) != XML_TYPE:
+        url = Urls(request).of("event-detail-as-received", event.identifier)
+        has = f"has its original at {url}" if event.original else "has no original"
+        raise NotFound(f"The event {quoted(identifier)} {has}: it did not reach this store as XML.")
+    return _original_response(request, event)
+
+
+@api_view
+def event_as_received(request: HttpRequest, identifier: str) -> HttpResponseBase:
+    """Serve what an event was made from, whether that is XML, JSON or plain text."""
+    allow(request, *READING)
+    event = responses.event_or_refusal(identifier)
     if not event.original:
-        raise NotFound(
-            f"The event {quoted(identifier)} has no original: it did not reach this store as XML."
-        )
-    response = xml_response(atom.DECLARATION + event.original, XML_TYPE)
+        raise NotFound(f"The event {quoted(identifier)} has no original: it was made in a store.")
+    return _original_response(request, event)
+
+
+def _original_response(request: HttpRequest, event: StoredEvent) -> HttpResponseBase:
+    """Answer with an original. Every kind gets XML's headers, so that no browser runs it."""
+    content_type = presentation.original_type(event.original)
+    declaration = atom.DECLARATION if content_type == XML_TYPE else b""
+    response = xml_response(declaration + event.original, content_type)
     return responses.validated(request, response, event)
 
 

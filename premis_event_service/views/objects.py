@@ -16,7 +16,7 @@ from ..forms import MAX_COUNT
 from ..indexes.descriptions import identifiers_of
 from ..models.objects import Description, KnownObject
 from ..object_search import ObjectSearch
-from ..pages import objects, words
+from ..pages import actions, objects, words
 from ..pages.forms import DescriptionFeedForm, ObjectForm, ignored_names
 from ..pages.links import Paths, Query, pager
 from ..pages.reasons import Reasons
@@ -79,6 +79,7 @@ def _history(request: HttpRequest, form: ObjectForm, known: KnownObject) -> Http
         "longer_pages": page.window.size < min(page.total, MAX_COUNT)
         and query.changed(count=MAX_COUNT),
         "download": f"?{urlencode(downloaded)}",
+        "record_action": actions.form_path(own),
     }
     return render(request, "object.html", context | contents)
 

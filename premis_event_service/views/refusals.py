@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+from typing import Any
 from urllib.parse import urlencode, urlsplit
 
 from django.conf import settings as host
@@ -27,12 +28,11 @@ class Unavailable(PremisError):
         )
 
 
-class RefusalResponse(HttpResponse):
-    """A refusal as a sentence, which reaches even a client that is still sending."""
+class DiscardingResponse(HttpResponse):
+    """An answer that reaches even a client that is still sending."""
 
-    def __init__(self, request: HttpRequest, refusal: PremisError) -> None:
-        headers = {"X-Content-Type-Options": "nosniff", **refusal.headers}
-        super().__init__(str(refusal), "text/plain; charset=utf-8", refusal.status, headers=headers)
+    def __init__(self, request: HttpRequest, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
         self["Content-Length"] = len(self.content)
         self._environ = request.META
 
@@ -41,6 +41,22 @@ class RefusalResponse(HttpResponse):
             discard_rest(self._environ)
         finally:
             super().close()
+
+
+class RefusalResponse(DiscardingResponse):
+    """A refusal as a sentence."""
+
+    def __init__(self, request: HttpRequest, refusal: PremisError) -> None:
+        headers = {"X-Content-Type-Options": "nosniff", **refusal.headers}
+        text_type = "text/plain; charset=utf-8"
+        super().__init__(request, str(refusal), text_type, refusal.status, headers=headers)
+
+
+def unread(request: HttpRequest, answer: HttpResponse) -> HttpResponse:
+    """Return an answer to a request whose body has not been read, and may be large."""
+    return DiscardingResponse(
+        request, answer.content, status=answer.status_code, headers=answer.headers
+    )
 
 
 def to_login(request: HttpRequest) -> HttpResponse | None:

@@ -18,6 +18,10 @@ _SECTIONS = {
     "search.html": "search",
     "object.html": "objects",
     "object_search.html": "objects",
+    "record.html": "objects",
+    "upload.html": "upload",
+    "upload_preview.html": "upload",
+    "upload_result.html": "upload",
     "fixity.html": "fixity",
     "agent.html": "agents",
 }

@@ -16,10 +16,14 @@ SENDERS = ("nobody", "wrong", "user", "read", "add", "change")
 #: Who may use each method where its setting is "token".
 READERS = {"user", "read", "add", "change"}
 WRITERS = {"POST": {"add", "change"}, "PUT": {"change"}, "DELETE": {"change"}, "PATCH": {"change"}}
+#: These take a login, and no token: see test_adding_pages.py.
+FORMS = ("record_page", "upload_page")
 
 
-def every_path():
+def every_path(without=()):
     for route in urls.urlpatterns:
+        if route.callback.__name__ in without:
+            continue
         pattern = route.pattern.regex.pattern
         values = {
             "identifier": "checker" if "agent/" in pattern else UUID,
@@ -70,7 +74,7 @@ def ask(client, db):
 def test_every_route_and_method_admits_only_whom_it_should(ask, settings, reads, writes):
     settings.PREMIS_READ_ACCESS, settings.PREMIS_WRITE_ACCESS = reads, writes
     writing_routes = set()
-    for path in every_path():
+    for path in every_path(without=FORMS):
         for method in METHODS:
             usual, usually_writes = ask("change", method, path)
             assert usual.status_code in (200, 201, 302, 405), (method, path)
@@ -134,7 +138,7 @@ def test_a_write_from_the_site_itself_is_taken_even_behind_a_proxy(ask, settings
 
 def test_private_reading_does_not_tell_what_exists(ask, settings):
     settings.PREMIS_READ_ACCESS = "token"
-    for path in every_path():
+    for path in every_path(without=FORMS):
         absent = path.replace(UUID, uuid_of(9)).replace("checker", "x").replace("map", "x")
         status = ask("nobody", "GET", path)[0].status_code
         assert ask("nobody", "GET", f"{absent}?page=x")[0].status_code == status, path

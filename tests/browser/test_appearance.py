@@ -4,15 +4,11 @@ from pathlib import Path
 from urllib.parse import quote
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 
+from tests.support.browsing import faults_here, screen
 from tests.support.documents import event_xml, uuid_of
 from tests.support.pages import UNBROKEN
 
-WCAG_21_AA = {
-    "runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"],
-    "resultTypes": ["violations"],
-}
 PAGES = [
     "/",
     "/event/?count=4&page=2",
@@ -52,16 +48,8 @@ def faults(page, addresses, within=None):
     found = []
     for address in addresses:
         page.goto(address)
-        page.evaluate("document.querySelectorAll('details').forEach(d => d.open = true)")
-        if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
-            found.append((address, "is wider than the screen"))
-        for violation in Axe().run(page, within, WCAG_21_AA).response["violations"]:
-            found.append((address, violation["id"], violation["nodes"][0]["html"]))
+        found += faults_here(page, within)
     return found
-
-
-def screen(width):
-    return {"width": width, "height": 800}
 
 
 @pytest.mark.parametrize(("width", "scheme"), [(1280, "light"), (320, "dark")])

@@ -1,0 +1,163 @@
+"""The routes that take or give JSON, and their answers."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from django.urls import reverse
+
+from . import parameters
+from .parameters import parameter
+from .schemas import TEXT, Json, list_of, ref
+
+_JSON, _LINES, _ATOM = "application/json", "application/x-ndjson", "application/atom+xml"
+_REFUSALS = {
+    400: "The body or a parameter cannot be understood.",
+    401: "No token, or a wrong one.",
+    403: "Too weak a token, or a write from another site.",
+    404: "There is no such record.",
+    409: "The identifier is taken, or the record's entry in the ledger is damaged.",
+    412: "The request's condition does not hold.",
+    413: "The body is too large.",
+    415: "The body is compressed.",
+    503: "The store is down or busy. Try again.",
+}
+_ETAG = {"ETag": {"description": "This version, for If-Match and If-None-Match.", "schema": TEXT}}
+_LOCATION = {"Location": {"description": "The event's URL.", "required": True, "schema": TEXT}}
+_UNCHANGED = {304: {"description": "The version in If-None-Match is the current one."}}
+
+
+def paths() -> dict[str, dict[str, Json]]:
+    """Describe each route's operations, by its path from where the app is included."""
+    base = reverse("app").removesuffix("/APP/")
+    return {
+        _path(name, operations).removeprefix(base): operations
+        for name, operations in (_writes() | _reads()).items()
+    }
+
+
+def _path(name: str, operations: dict[str, Json]) -> str:
+    if any(it["in"] == "path" for one in operations.values() for it in one["parameters"]):
+        return "{identifier}".join(reverse(name, args=["IDENTIFIER"]).rsplit("IDENTIFIER", 1))
+    return reverse(name)
+
+
+def _writes() -> dict[str, dict[str, Json]]:
+    condition = parameter("If-Match", "write only if this is the ETag", TEXT, "header")
+    one_event = {"required": True, "content": {_JSON: {"schema": ref("NewEvent")}}}
+    files = (_LINES, "text/csv", "application/xml", "application/octet-stream")
+    many = {_JSON: {"schema": list_of(ref("NewEvent"))}} | {media: {} for media in files}
+    add = _operation(
+        "addEvent",
+        "Store an event. One that is sent as PREMIS is answered with an Atom entry instead.",
+        [],
+        {
+            201: _json("Event", "It is committed.") | {"headers": _ETAG | _LOCATION},
+            **_refusals(400, 403, 409, 413, 415),
+        },
+    )
+    replace = _operation(
+        "replaceEvent",
+        "Replace the whole of an event.",
+        [_identifier("event"), condition],
+        {200: _json("Event") | {"headers": _ETAG}, **_refusals(400, 403, 404, 409, 412, 413, 415)},
+    )
+    remove = _operation(
+        "removeEvent",
+        "Remove an event. Its versions stay in the ledger.",
+        [_identifier("event"), condition],
+        {200: _other("The removed event.", _ATOM), **_refusals(400, 403, 404, 409, 412)},
+    )
+    batch = _operation(
+        "importEvents",
+        "Store the events of a file in any known format. Sending it again adds nothing.",
+        parameters.of_imports(),
+        {
+            200: _json("ImportReport", "Every event is stored."),
+            422: _json("ImportReport", "Some events were refused, and the rest are stored."),
+            **_refusals(400, 403, 413, 415),
+        },
+    )
+    return {
+        "app-event": {"post": add | {"requestBody": one_event}},
+        "app-event-detail": {"put": replace | {"requestBody": one_event}, "delete": remove},
+        "app-batch": {"post": batch | {"requestBody": {"required": True, "content": many}}},
+    }
+
+
+def _reads() -> dict[str, dict[str, Json]]:
+    of_one, of_lists = _UNCHANGED | _refusals(404, 409, 412), _refusals(400)
+    originals = _other("XML, JSON or plain text.", "application/xml", _JSON, "text/plain")
+    operations = {
+        "event-detail-json": _operation(
+            "getEvent",
+            "Read an event.",
+            [_identifier("event")],
+            {200: _json("Event") | {"headers": _ETAG}, **of_one},
+        ),
+        "event-detail-as-received": _operation(
+            "getOriginal",
+            "Read what an event was made from.",
+            [_identifier("event")],
+            {200: originals, **of_one},
+        ),
+        "event-search-json": _operation(
+            "searchEvents",
+            "Read a page of a search, newest arrival first.",
+            parameters.of_events(paged=True),
+            {200: _json("EventPage"), **of_lists},
+        ),
+        "event-search-jsonl": _operation(
+            "downloadEvents",
+            "Read every match of a search, newest arrival first.",
+            parameters.of_events(paged=False),
+            {200: _other("One Event on each line.", _LINES), **of_lists},
+        ),
+        "object-search-json": _operation(
+            "searchObjects",
+            "Read a page of a search for objects.",
+            parameters.of_objects(),
+            {200: _json("ObjectPage"), **of_lists},
+        ),
+        "fixity-report-json": _operation(
+            "getFixityReport",
+            "Read a page of the fixity report, worst status first.",
+            parameters.of_fixity(),
+            {200: _json("FixityReport"), **of_lists},
+        ),
+        "agent-detail-json": _operation(
+            "getAgent",
+            "Read an agent.",
+            [_identifier("agent")],
+            {200: _json("Agent"), **of_one, 404: _other("The site's own 404 page.", "text/html")},
+        ),
+        "app-ledger": _operation(
+            "getCheckpoint",
+            "Read the ledger's size and last hash.",
+            [],
+            {200: _json("Checkpoint"), **_UNCHANGED, **_refusals(412)},
+        ),
+    }
+    return {name: {"get": operation} for name, operation in operations.items()}
+
+
+def _operation(name: str, summary: str, takes: list[Json], answers: dict[int, Any]) -> Json:
+    answers = answers | _refusals(401, 503)
+    responses = {str(status): answers[status] for status in sorted(answers)}
+    return {"operationId": name, "summary": summary, "parameters": takes, "responses": responses}
+
+
+def _identifier(subject: str) -> Json:
+    return parameter("identifier", f"the {subject}'s identifier", TEXT | {"minLength": 1}, "path")
+
+
+def _json(schema: str, meaning: str = "Done.") -> Json:
+    return {"description": meaning, "content": {_JSON: {"schema": ref(schema)}}}
+
+
+def _other(meaning: str, *media_types: str) -> Json:
+    return {"description": meaning, "content": {media: {} for media in media_types}}
+
+
+def _refusals(*statuses: int) -> dict[int, Json]:
+    return {status: _other(_REFUSALS[status], "text/plain") for status in statuses}
