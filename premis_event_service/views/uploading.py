@@ -71,7 +71,7 @@ def _too_large(request: HttpRequest) -> HttpResponse:
         f"The file is larger than the limit of {limit} (PREMIS_MAX_BATCH_BYTES). "
         "Split it, or have it read by the command import, which has no limit."
     )
-    return _first_step(request, 413, problems=[problem])
+    return render(request, "upload.html", {"problems": [problem], "limit": limit}, 413)
 
 
 def _receive(request: HttpRequest) -> HttpResponse:

@@ -99,7 +99,7 @@ def test_a_bad_answer_is_named_and_the_others_are_kept(form, name, value, says):
     tree = html.fromstring(response.content.decode())
     assert (response.status_code, Event.objects.count()) == (400, 1)
     assert tree.xpath("//*[@role='alert']//li/text()")[0].startswith(says)
-    assert "kept" in dict(tree.xpath("//main//form")[0].form_values()).values()
+    assert "kept" in [value.strip() for _, value in tree.xpath("//main//form")[0].form_values()]
 
 
 def test_an_object_may_be_named_by_its_short_name_or_be_new(zoe):
