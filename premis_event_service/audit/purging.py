@@ -10,7 +10,7 @@ from django.apps import apps
 from .. import indexes, ledger, sql
 from ..errors import NotFound, quoted
 from ..ledger import Damaged, Draft, Entry, StoredEvent, StoredObject, Writer, format
-from ..models import Event, EventObjectLink, LedgerEntry, LinkObject
+from ..models import Event, EventObjectLink, LedgerEntry, LinkObject, Upload
 from ..models.objects import Description
 from ..store import columns, events, recording, row_checks, rows
 from .versions import versions_of
@@ -81,6 +81,7 @@ def finish(*, by: str, using: str | None = None) -> None:
     def work(writer: Writer) -> None:
         for index in indexes.INDEXES:
             index.after_purge(writer.using)
+        Upload.objects.using(writer.using).all().delete()  # Any of them may hold what was erased.
 
     ledger.write(work, by, using)
 

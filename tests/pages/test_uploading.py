@@ -9,6 +9,7 @@ from premis_event_service import instants, ledger
 from premis_event_service.models import Event, Upload, UploadPart
 from tests.support.adding import submit, user_client
 from tests.support.documents import event_xml, post
+from tests.support.ledgers import run
 from tests.support.pages import MARKUP, Page
 
 pytestmark = pytest.mark.django_db
@@ -49,7 +50,7 @@ def test_a_log_is_previewed_and_stored_only_once_it_is_confirmed(zoe, cases):
     assert page.texts("//h1") == ["Preview of Zoé’s 🗄.csv"]
     assert page.of_class("totals", "/li") == ["3 new events", "0 stored before", "0 refused"]
     read = dict(zip(page.of_class("read", "//dt"), page.of_class("read", "//dd"), strict=True))
-    assert (read["Item"], read["Staff"], read["Shelf"]) == ("Object", "Agent", "Detail")
+    assert (read["Item"], read["Staff"], read["Shelf"]) == ("Object", "Agent", "Kept as a detail")
     second = ["2025-04-03", "Fixity check", "Fail", "CD-001", "Zoé", "Shelf: B4"]
     assert page.texts("//tbody/tr[2]/td") == second
     assert ledger.head()[0] == 0
@@ -146,6 +147,13 @@ def test_uploads_do_not_pile_up(zoe):
     Page(others.client, others.path)
     Upload.objects.update(received=instants.now() - instants.DAY - 1)
     Page(zoe, "/event/upload/")
+    assert (Upload.objects.count(), UploadPart.objects.count()) == (0, 0)
+
+
+def test_a_purge_leaves_no_copy_of_its_event_waiting(zoe):
+    preview(zoe, LOG)
+    stored(preview(zoe, LOG))
+    run("purge", events(zoe)[0]["identifier"], "--no-vacuum")
     assert (Upload.objects.count(), UploadPart.objects.count()) == (0, 0)
 
 

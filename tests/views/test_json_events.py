@@ -88,11 +88,14 @@ def test_bad_json_is_refused_with_its_cause(client, sent, says):
     [
         (b"[" + body() + b"]", "JSON array"),
         (body() + b"\n" + body(), "JSON Lines"),
-        ("hand-kept-log.csv", "table"),
-        ("clamscan-infected.log", "ClamAV"),
+        ("hand-kept-log.csv", "is a table"),
+        ("clamscan-infected.log", "log of ClamAV"),
         (b"%PDF-1.7\n\xe2\xe3\xcf\xd3\0", "PDF"),
+        (b"all went well", "plain text"),
+        (b'{"siegfried":"1.11.0","scandate":"2025-03-01T10:00:00Z","files":[]}', "Siegfried."),
+        (b'<jhove xmlns="http://schema.openpreservation.org/ois/xml/ns/jhove"/>', "JHOVE."),
     ],
-    ids=range(5),
+    ids=range(8),
 )
 def test_another_format_is_named_and_shown_where_to_go(client, cases, sent, says):
     sent = sent if isinstance(sent, bytes) else (cases / sent).read_bytes()

@@ -76,8 +76,8 @@ def test_every_json_route_and_every_filter_is_described(client):
     routes = [it for it in urls.urlpatterns if "json" in it.pattern.regex.pattern]
     missing = [it.name for it in routes if not any(it.resolve(path[1:]) for path in paths)]
     assert missing == ["app-openapi"]
-    for path in ("/event/search.json", "/event/search.jsonl"):
-        names = {it["name"] for it in paths[path]["get"]["parameters"]}
+    for search in ("/event/search.json", "/event/search.jsonl"):
+        names = {it["name"] for it in paths[search]["get"]["parameters"]}
         assert names > {it.names[0] for it in FILTERS}
 
 
