@@ -8,12 +8,12 @@ from tests.support.browsing import faults_here, screen
 from tests.support.posting import post_event
 
 
-@pytest.fixture
-def server(make_store, serve):
-    store = make_store()
+@pytest.fixture(scope="module")
+def server(module_make_store, module_serve):
+    store = module_make_store()
     arguments = ["--no-input", "--username", "keeper", "--email", "keeper@example.org"]
     store.run("createsuperuser", *arguments, env={"DJANGO_SUPERUSER_PASSWORD": PASSWORD})
-    return serve(store, {"PREMIS_MAX_BATCH_BYTES": "100000"})
+    return module_serve(store, {"PREMIS_MAX_BATCH_BYTES": "100000"})
 
 
 def test_record_an_action_and_upload_the_hand_kept_log(server, visit, log_in, cases):
@@ -62,17 +62,17 @@ def test_record_an_action_and_upload_the_hand_kept_log(server, visit, log_in, ca
 
 
 def test_another_server_confirms_an_upload_without_javascript(server, serve, visit, log_in, cases):
-    other = serve(server.store)
-    page = visit(server, java_script_enabled=False)
+    first = serve(server.store)
+    page = visit(first, java_script_enabled=False)
     page.goto("/event/upload/")
     log_in(page)
-    page.get_by_label("File", exact=True).set_input_files(cases / "hand-kept-log.csv")
+    page.get_by_label("File", exact=True).set_input_files(cases / "roles-per-link.xml")
     page.get_by_role("button", name="Preview").click()
     expect(page.get_by_role("heading", level=1)).to_contain_text("Preview of")
-    server.kill()
+    first.kill()
     cookies = page.context.storage_state()
-    there = visit(other, java_script_enabled=False, storage_state=cookies)
-    there.goto(page.url.replace(server.url, other.url))
-    there.get_by_role("button", name="Store 3 events").click()
+    there = visit(server, java_script_enabled=False, storage_state=cookies)
+    there.goto(page.url.replace(first.url, server.url))
+    there.get_by_role("button", name="Store 2 events").click()
     expect(there.get_by_role("heading", level=1)).to_contain_text("Stored")
-    assert len(other.get("/event/search.jsonl").text.splitlines()) == 3
+    assert len(server.get("/event/search.jsonl?object=page.jp2").text.splitlines()) == 2
