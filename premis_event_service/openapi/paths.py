@@ -46,7 +46,7 @@ def _writes() -> dict[str, dict[str, Json]]:
     condition = parameter("If-Match", "write only if this is the ETag", TEXT, "header")
     one_event = {"required": True, "content": {_JSON: {"schema": ref("NewEvent")}}}
     files = (_LINES, "text/csv", "application/xml", "application/octet-stream")
-    many = {_JSON: {"schema": list_of(ref("NewEvent"))}} | {media: {} for media in files}
+    many: Json = {_JSON: {"schema": list_of(ref("NewEvent"))}, **{media: {} for media in files}}
     add = _operation(
         "addEvent",
         "Store an event. One that is sent as PREMIS is answered with an Atom entry instead.",

@@ -42,7 +42,6 @@ class OptionsForm(LabelledForm):
     within = TextField(label="Package", help_text="The package or collection of the objects.")
     object = TextField(label="Default object", help_text="For events that name none.")
     copy = TextField(label="Stored copy", help_text="For events that name none.")
-    prefix = TextField(help_text="To put before local identifiers of objects and agents.")
     strip_prefix = TextField(
         max_length=None, label="Folder to remove", help_text="From the start of a report’s paths."
     )
@@ -53,7 +52,8 @@ class OptionsForm(LabelledForm):
     def __init__(self, data: QueryDict | None = None) -> None:
         super().__init__(data)
         formats = [("", "As the content shows"), *((name, name) for name in FORMAT_NAMES)]
-        # "from" is a word of Python's, so it cannot stand with the others.
+        # These two cannot be attributes: "prefix" is Django's own, and "from" is Python's.
+        self.fields["prefix"] = TextField(help_text="To put before local objects and agents.")
         self.fields["from"] = forms.ChoiceField(required=False, label="Format", choices=formats)
         self._plain = list(self.fields)
         for name, label in FIELD_LABELS.items():
