@@ -77,7 +77,9 @@ def finish(upload: Upload, result: dict[str, Any]) -> None:
 
 def forget_old() -> None:
     """Delete everyone's uploads that are past their lifetime."""
-    _all().filter(received__lt=instants.now() - LIFETIME).delete()
+    old = _all().filter(received__lt=instants.now() - LIFETIME)
+    if old.exists():  # Even a deletion of nothing may wait for SQLite's write lock.
+        old.delete()
 
 
 def _all() -> QuerySet[Upload]:
