@@ -22,7 +22,6 @@ _COLUMNS = (
 
 class DescriptionsIndex(Index):
     name = "descriptions"
-    version = 2
     models = (Description, ObjectAlias)
 
     def apply(self, change: Change) -> None:

@@ -6,7 +6,8 @@ import re
 from collections.abc import Collection
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models.functions import StrIndex
 
 from .. import fulltext, identifiers, settings, sql
 from ..indexes import descriptions, packages
@@ -89,7 +90,12 @@ def matching(text: str, using: str) -> Q:
     So does one with an identifier that starts with the text.
     """
     named = Description.objects.filter(words.with_words("entry", ObjectWords, text, using))
-    further = ObjectAlias.objects.filter(_starts("alias", text))
+    # Every file answers to <package>/<name>, but is not found by its package's identifier alone.
+    by_package = Description.objects.filter(
+        _starts("within", text), identifier=OuterRef("identifier")
+    )
+    by_package = by_package.alias(at=StrIndex(OuterRef("alias"), "within")).filter(at=1)
+    further = ObjectAlias.objects.filter(_starts("alias", text)).exclude(Exists(by_package))
     condition = starting_with(text, using)
     for rows in (named, further):
         condition |= Q(identifier__in=few_or_all(rows.using(using), "identifier", sql.CHUNK))

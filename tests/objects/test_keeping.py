@@ -81,6 +81,8 @@ def test_a_name_shows_wherever_its_object_does_and_stays_text(filled, client):
     [
         ("q=cha", "map"),
         ("q=th", "thumb"),
+        ("q=bo", "box"),
+        ("q=box/Zan", "map"),
         ("q=JPG zanzibar", "map"),
         ("q=zanz", ""),
         ("within=room", "box map"),
