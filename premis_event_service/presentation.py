@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import json
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from datetime import tzinfo
 from itertools import islice
 from typing import Any
@@ -115,9 +118,14 @@ def event_json(event: StoredEvent) -> dict[str, Any]:
 
 
 def original_type(original: bytes) -> str:
-    """Return the media type of what an event was made from, which its first character shows."""
-    types = {b"<": "application/xml", b"{": "application/json"}
-    return types.get(original[:1], "text/plain; charset=utf-8")
+    """Return the media type of what an event was made from. A table's header may begin anyhow."""
+    root = re.match(rb"<([^\s/>]+)", original)
+    if root and (root[1][:1] in b"?!" or original.rstrip().endswith((b"</%b>" % root[1], b"/>"))):
+        return "application/xml"
+    with suppress(ValueError, RecursionError):
+        if original.startswith(b"{") and json.loads(original):
+            return "application/json"
+    return "text/plain; charset=utf-8"
 
 
 def search_json_entry(event: StoredEvent, zone: tzinfo | None = None) -> dict[str, str]:

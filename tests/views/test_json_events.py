@@ -131,7 +131,10 @@ def test_json_lines_stream_every_match(client):
     [
         (json.dumps({"detail": MARKUP}), "application/json"),
         (f"Zoé {MARKUP}: OK", "text/plain; charset=utf-8"),
-        (f"[2025] {MARKUP}", "text/plain; charset=utf-8"),
+        *(
+            (f"{start} {MARKUP}", "text/plain; charset=utf-8")
+            for start in ("[2025]", "<id>", "{id}")
+        ),
     ],
 )
 def test_any_original_is_served_safely_and_shown_to_staff(admin_client, original, content_type):
