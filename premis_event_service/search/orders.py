@@ -68,7 +68,7 @@ def by_number(selection: Selection, total: int, column: str, stretch: Stretch) -
 
 def by_identifier(selection: Selection, total: int, stretch: Stretch) -> list[Position]:
     """Read the order by identifier from 4.0's table, whose unique index has it."""
-    events = Event.objects.using(selection.using)
+    events: QuerySet[Any] = Event.objects.using(selection.using)
     if total <= FEW:
         events = events.filter(ordinal__in=selection.rows().values("ordinal"))
     else:
