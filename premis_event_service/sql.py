@@ -7,8 +7,10 @@ Names of tables and columns come from this package. Every value is a parameter.
 
 from __future__ import annotations
 
+import json
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from datetime import datetime
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -95,14 +97,20 @@ def insert(using: str, model: Model, rows: Sequence[Row], on_conflict: str = "")
     """Insert rows, in order."""
     if not rows:
         return
-    start = f"INSERT INTO {model._meta.db_table} ({', '.join(rows[0])}) VALUES"
-    if connections[using].vendor == "postgresql":  # Its executemany() makes a statement of each.
+    table, columns = model._meta.db_table, ", ".join(rows[0])
+    if connections[using].vendor == "postgresql" and len(rows) > 1:
+        # Its executemany() makes a statement of each row, and its driver is slow with many values.
+        source = f"SELECT {columns} FROM json_populate_recordset(NULL::{table}, %s)"
         for some in chunks(rows):
-            statement = f"{start} {', '.join([marks(rows[0])] * len(some))} {on_conflict}"
-            execute(using, statement, [[value for row in some for value in row.values()]])
+            values = json.dumps(some, default=_as_postgresql_text, ensure_ascii=False)
+            execute(using, f"INSERT INTO {table} ({columns}) {source} {on_conflict}", [[values]])
     else:
-        statement = f"{start} {marks(rows[0])} {on_conflict}"
+        statement = f"INSERT INTO {table} ({columns}) VALUES {marks(rows[0])} {on_conflict}"
         execute(using, statement, [list(row.values()) for row in rows])
+
+
+def _as_postgresql_text(value: bytes | datetime) -> str:
+    return value.isoformat() if isinstance(value, datetime) else f"\\x{value.hex()}"
 
 
 def insert_numbered(using: str, model: Model, rows: Sequence[Row], unique: str) -> dict[Any, int]:
