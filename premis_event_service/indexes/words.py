@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from itertools import chain
 from typing import Any
 
 from django.db import connections
+from django.db.models.functions import Length
 
 from .. import fulltext, sql
 from ..models.words import EventWords, ObjectWords, WordsTable
 from .base import Change, Index
-from .comparison import Comparison
+from .comparison import Comparison, rows_of
+
+_SHORT = 2000
 
 
 class WordsIndex(Index):
@@ -30,8 +34,12 @@ class WordsIndex(Index):
 
     def read_tables(self, comparison: Comparison) -> None:
         for model in self.models:
-            # A row may have 10,000 words, so few are read at once.
-            comparison.find_rows(model, ["number", "tokens"], at_once=300)
+            # A row may have 10,000 words, so the long ones are read a few at a time.
+            table = model.objects.using(comparison.using).alias(size=Length("tokens"))
+            short = rows_of(table.filter(size__lte=_SHORT), ["tokens"])
+            long = rows_of(table.filter(size__gt=_SHORT), ["tokens"], at_once=5)
+            for row in chain(short, long):
+                comparison.find(model, row)
 
     def after_purge(self, using: str) -> None:
         """Merge SQLite's full-text indexes, which keep a deleted row's words until then."""

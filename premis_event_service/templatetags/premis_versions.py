@@ -8,7 +8,7 @@ from typing import Any
 from django import template
 from lxml import etree
 
-from .. import auth, instants, settings
+from .. import auth, instants, presentation, settings
 from ..audit.versions import versions_of
 from ..ledger import Damaged, Entry, format
 from ..pages.permissions import staff_may
@@ -59,7 +59,7 @@ def _described(entry: Entry, is_current: bool) -> dict[str, Any]:
 def _original(entry: Entry) -> str:
     """Return what a version was made from, unless that is XML, which its PREMIS stands for."""
     with suppress(Damaged):
-        if not entry.original.startswith(b"<"):
+        if presentation.original_type(entry.original) != "application/xml":
             return entry.original.decode(errors="replace")
     return ""
 

@@ -93,7 +93,7 @@ def test_the_first_key_press_offers_to_skip_the_menu(site, visit):
     expect(page.get_by_role("link", name="Skip to the content")).to_be_in_viewport()
     for key in ("Enter", "Tab", "Enter", "Tab"):
         page.keyboard.press(key)
-    expect(page.get_by_label("Words")).to_be_focused()
+    expect(page.get_by_label("Words", exact=True)).to_be_focused()
 
 
 def test_find_a_file_by_name_and_list_what_its_package_never_had(

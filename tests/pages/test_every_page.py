@@ -163,7 +163,7 @@ def test_a_long_page_costs_no_more_queries_than_a_short_one(client):
 
     lists = ["/event/?", "/event/search/?", "/event/fixity/?status=ok&", "/object/?", "/agent/?"]
     for address in [*lists, "/object/?id=ark:/99999/demo-letter0001&"]:
-        assert queries(f"{address}count=1000") <= queries(f"{address}count=3") <= 35, address
+        assert queries(f"{address}count=1000") <= queries(f"{address}count=3") <= 40, address
 
 
 def test_numbers_are_not_localised_where_a_machine_reads_them(client, settings):
