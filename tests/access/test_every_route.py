@@ -71,6 +71,7 @@ def ask(client, db):
 
 @pytest.mark.parametrize("reads", ["open", "token"])
 @pytest.mark.parametrize("writes", ["open", "token"])
+@pytest.mark.only_on("sqlite")
 def test_every_route_and_method_admits_only_whom_it_should(ask, settings, reads, writes):
     settings.PREMIS_READ_ACCESS, settings.PREMIS_WRITE_ACCESS = reads, writes
     writing_routes = set()

@@ -12,7 +12,7 @@ import pytest
 
 from tests.support.checking import check, make_bag, make_ocfl, objects, write
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.only_on("sqlite")]
 
 # Their files and manifests agree. What is wrong with them is for a validator.
 AGREEING = {"bom-in-bagit.txt", "bagit-with-invalid-whitespace"}

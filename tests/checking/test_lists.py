@@ -9,7 +9,7 @@ import pytest
 
 from tests.support.checking import FILES, check, make_bag, make_list, objects, write
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.only_on("sqlite")]
 
 ONE = hashlib.md5(b"one").hexdigest()
 

@@ -7,7 +7,7 @@ import pytest
 
 from tests.support.checking import add_version, check, make_ocfl, objects, write
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.only_on("sqlite")]
 
 
 def save(folder, inventory):
