@@ -59,7 +59,8 @@ def test_usual_reads_do_not_read_every_outcome(client, sentences):
         pages = [client.get(path) for path in (*paths, "/event/find/map7/fixity/")]
     assert [page.status_code for page in pages] == [200] * 7
     assert max(len(page.content) for page in pages) < 100_000
-    assert spellings.decode.cache_info().misses < 300 and len(queries) < 150
+    # The menus read 200 spellings and the fixity report 100, which need not be the same ones.
+    assert spellings.decode.cache_info().misses < 400 and len(queries) < 150
     assert b"Rare step</option>" in pages[0].content
 
 
