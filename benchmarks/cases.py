@@ -138,7 +138,11 @@ class Reads:
         return sorted(latest.values(), key=ORDERS["event_date_time"])
 
     def _fixity_page(self) -> Case:
-        failed = [e for e in self._latest_checks if e.outcome in events.FAILURES]
+        # Only a pass ends a failure: a later outcome that is not understood does not.
+        clear = (*events.PASSES, *events.FAILURES)
+        last = {e.object: e for e in self.by_date if e.type in events.CHECKS and e.outcome in clear}
+        failed = [e for e in last.values() if e.outcome in events.FAILURES]
+        failed.sort(key=ORDERS["event_date_time"])
         never = len(self._events_by_object) - len(self._latest_checks)
         path = f"/event/fixity/?max_age_days={_max_age_days()}"
         return _mentions("the fixity report", path, failed[:5], never)

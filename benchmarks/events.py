@@ -15,6 +15,7 @@ FIXITY, INGESTION, REPLICATION, MIGRATION = (
 )
 SUCCESS, FAILURE = f"{UNTL}/eventOutcomes/#success", f"{UNTL}/eventOutcomes/#failure"
 CHECKS, FAILURES = (FIXITY, "fixity check"), (FAILURE, "fail")
+PASSES = (SUCCESS, "pass")
 AGENT_OF = {
     kind: f"https://archive.example/agent/{name}/"
     for kind, name in [
