@@ -21,6 +21,8 @@ from .records import AgentRecord, Link, Term
 from .store import columns, rows
 from .store.times import ColumnClock
 
+XML_TYPE = "application/xml"
+
 
 def path_builder(route: str) -> Callable[[str], str]:
     """Return a function that gives a route's path for an identifier.
@@ -121,7 +123,7 @@ def original_type(original: bytes) -> str:
     """Return the media type of what an event was made from. A table's header may begin anyhow."""
     root = re.match(rb"<([^\s/>]+)", original)
     if root and (root[1][:1] in b"?!" or original.rstrip().endswith((b"</%b>" % root[1], b"/>"))):
-        return "application/xml"
+        return XML_TYPE
     with suppress(ValueError, RecursionError):
         if original.startswith(b"{") and json.loads(original):
             return "application/json"

@@ -8,6 +8,7 @@ from xml.sax.saxutils import unescape
 
 from .. import agent_pages, atom, ledger, premis
 from ..documents import marks
+from ..indexes.comparison import rows_of
 from ..ledger import StoredAgent, StoredEvent, StoredObject
 from ..models import Agent
 from ..premis.versions import XSI
@@ -54,11 +55,9 @@ def premis_pieces(
 
 
 def _all_agents() -> Iterator[StoredAgent]:
-    agents, last = Agent.objects.order_by("pk").values_list("pk", "agent_identifier"), 0
-    while rows := list(agents.filter(pk__gt=last)[:500]):
+    for rows in chunks(rows_of(Agent.objects.all(), ["agent_identifier"]), 500):
         found = ledger.find_agents(name for _, name in rows)
         yield from (found[name] for _, name in rows if name in found)
-        last = rows[-1][0]
 
 
 def _agents_named(names: set[str]) -> Iterator[StoredAgent]:

@@ -17,12 +17,12 @@ from ..records import MAX_VALUE_LENGTH
 from . import format
 from .damage import clashes_as_damage
 from .entries import Entry, from_row
+from .finding import HEADER
 from .locking import locked_head
 from .waiting import Busy, Wait
 
 _Result = TypeVar("_Result")
 
-_HEADER = ("number", "format", "recorded", "subject", "action", "identifier", "author")
 # A lock wait that timed out; a deadlock, which is also how Galera reports a conflict.
 _MYSQL_CONFLICTS = (1205, 1213)
 _POSTGRESQL_CONFLICTS = ("40001", "40P01", "55P03")
@@ -64,7 +64,7 @@ class Writer:
             self.hash = format.chain(self.hash, digest, *header)
             rows.append(
                 dict(
-                    zip(_HEADER, header, strict=True),
+                    zip(HEADER, header, strict=True),
                     salt=salt,
                     digest=digest,
                     hash=self.hash,

@@ -14,10 +14,12 @@ from .entries import Entry, StoredAgent, StoredEvent, as_bytes, from_row
 #: A payload of more stored bytes than this is not read along with others, but when its turn comes.
 LARGE_PAYLOAD = 16 * 1024
 
+HEADER = ("number", "format", "recorded", "subject", "action", "identifier", "author")
 #: The columns from which an ``Entry`` is built, then its payload's size. Pass the result to
 #: ``with_payload``.
 COLUMNS = (
-    *("number", "format", "recorded", "subject", "action", "identifier", "author", "hash"),
+    *HEADER,
+    "hash",
     f"CASE WHEN LENGTH(payload) <= {LARGE_PAYLOAD} THEN payload END",
     "LENGTH(payload)",
 )

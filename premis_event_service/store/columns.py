@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
+from ..documents.links import NOT_IN_XML
 from ..records import (
     MAX_VALUE_LENGTH,
     NO_TERM,
@@ -36,13 +36,12 @@ AGENT_TEXTS = ("agent_identifier", "agent_name", "agent_type", "agent_note")
 #: The identifier type of an agent that was given none, and of every agent in an entry.
 AGENT_IDENTIFIER_TYPE = "PES:Agent"
 
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _NO_DETAIL, _NO_OUTCOME, _NO_LINK = Detail(), Outcome(), Link()
 
 
 def as_text(value: Any) -> str:
     """Return a column's value as XML can carry it."""
-    return _NOT_XML.sub("\ufffd", str(value or "").strip())
+    return NOT_IN_XML.sub("\ufffd", str(value or "").strip())
 
 
 def event_texts(record: EventRecord) -> dict[str, str]:

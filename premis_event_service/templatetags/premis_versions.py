@@ -59,7 +59,7 @@ def _described(entry: Entry, is_current: bool) -> dict[str, Any]:
 def _original(entry: Entry) -> str:
     """Return what a version was made from, unless that is XML, which its PREMIS stands for."""
     with suppress(Damaged):
-        if presentation.original_type(entry.original) != "application/xml":
+        if presentation.original_type(entry.original) != presentation.XML_TYPE:
             return entry.original.decode(errors="replace")
     return ""
 

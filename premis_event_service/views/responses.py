@@ -17,13 +17,13 @@ from django.http import (
 from django.utils.cache import get_conditional_response
 from django.utils.http import http_date, parse_etags, parse_http_date_safe
 
-from .. import instants, ledger
+from .. import instants, ledger, presentation
 from ..errors import Invalid, NotFound, Stale, no_such, quoted
 from ..ledger import Entry, StoredAgent, StoredEvent
 from . import merged_slashes
 
 ATOM_TYPE = "application/atom+xml"
-XML_TYPE = "application/xml"
+XML_TYPE = presentation.XML_TYPE
 
 #: XML carries senders' extensions, which a browser must not run.
 XML_HEADERS = {
