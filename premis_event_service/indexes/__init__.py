@@ -18,10 +18,13 @@ from .derivations import DerivationsIndex
 from .descriptions import DescriptionsIndex
 from .events import EventsIndex
 from .facets import FacetsIndex
+from .failures import FailuresIndex
 from .objects import ObjectsIndex
+from .tree import TreeIndex
 from .words import WordsIndex
 
-#: The facets come first, because others use their numbers. The objects need the descriptions.
+#: The facets come first, because others use their numbers. The objects need the descriptions, and
+#: the failures need the objects.
 INDEXES: list[Index] = [
     FacetsIndex(),
     EventsIndex(),
@@ -29,8 +32,10 @@ INDEXES: list[Index] = [
     AliasesIndex(),
     DescriptionsIndex(),
     ObjectsIndex(),
+    FailuresIndex(),
     DerivationsIndex(),
     WordsIndex(),
+    TreeIndex(),
 ]
 
 #: The databases in which this process has found the indexes built.
@@ -38,10 +43,14 @@ _found_built: set[str] = set()
 
 
 def apply(
-    using: str, removed: Sequence[Entry] = (), added: Sequence[Entry] = (), is_rebuild: bool = False
+    using: str,
+    removed: Sequence[Entry] = (),
+    added: Sequence[Entry] = (),
+    is_rebuild: bool = False,
+    appended: range = range(0),
 ) -> None:
     """Take versions out of every index, and put others in. The caller holds the ledger's lock."""
-    change = Change(using, removed, added, is_rebuild)
+    change = Change(using, removed, added, is_rebuild, appended)
     for index in INDEXES:
         index.apply(change)
 

@@ -29,11 +29,18 @@ class Change:
     """
 
     def __init__(
-        self, using: str, removed: Sequence[Entry], added: Sequence[Entry], is_rebuild: bool = False
+        self,
+        using: str,
+        removed: Sequence[Entry],
+        added: Sequence[Entry],
+        is_rebuild: bool = False,
+        appended: range = range(0),
     ) -> None:
         self.using = using
         #: Whether ``reindex`` is running, so that ``after_rebuild`` will follow.
         self.is_rebuild = is_rebuild
+        #: The numbers of the entries that have just been written, removals too. A rebuild has none.
+        self.appended = appended
         self.removed_events = [entry for entry in removed if isinstance(entry, StoredEvent)]
         self.added_events = [entry for entry in added if isinstance(entry, StoredEvent)]
         self.removed_agents = [entry for entry in removed if isinstance(entry, StoredAgent)]

@@ -20,7 +20,8 @@ KIND_BITS = {kind: 1 << position for position, kind in enumerate(vocabulary.KIND
 
 #: The columns that a ``State`` is read from, and those that ``row_of`` works out from them.
 FACTS = (
-    *("events", "kinds", "copies", "is_described", "is_disputed", "is_package", "package"),
+    *("events", "kinds", "copies", "has_failures"),
+    *("is_described", "is_disputed", "is_package", "package"),
     *("in_checked_package", "package_retired"),
 )
 CONCLUSIONS = ("own_standing", "standing", "check_instant", "check_ordinal", "newest_pass")
@@ -32,6 +33,7 @@ class State(NamedTuple):
     events: int = 0
     kinds: int = 0
     copies: Copies = {}
+    has_failures: bool = False
     is_described: bool = False
     is_disputed: bool = False
     is_package: bool = False
@@ -48,7 +50,11 @@ class State(NamedTuple):
         moment = Moment(at, link["ordinal"], min(at, link["instant"]))
         copies = fixity_status.with_event(self.copies, link["copies"], link["effect"], moment)
         kinds = self.kinds | KIND_BITS.get(link["kind"], 0)
-        return State(self.events + is_new_event, kinds, copies, *self[3:])
+        has_failures = self.has_failures or link["result"] == "failure"
+        return State(self.events + is_new_event, kinds, copies, has_failures, *self[4:])
+
+    def without_events(self) -> State:
+        return State(0, 0, {}, False, *self[4:])
 
 
 class Stored(NamedTuple):
@@ -69,10 +75,10 @@ def read(using: str, column: str, values: Collection[Any]) -> dict[str, Stored]:
         using, KnownObject, columns, column, values
     ):
         require_numbers([standing, instant, *facts[:2]])
-        events, kinds, copies, described, disputed, is_package, package, checked, retired = facts
-        flags = (bool(described), bool(disputed), bool(is_package))
-        cover = Cover(bool(checked), retired)
-        state = State(events, kinds, copies_in(copies), *flags, package, cover)
+        events, kinds, copies, failed, described, disputed, is_package, package, *cover = facts
+        flags = (bool(failed), bool(described), bool(disputed), bool(is_package))
+        checked, retired = bool(cover[0]), cover[1]
+        state = State(events, kinds, copies_in(copies), *flags, package, Cover(checked, retired))
         found[name] = Stored(number, name, state, standing, instant)
     return found
 
@@ -122,7 +128,7 @@ def row_of(name: str, state: State) -> dict[str, Any]:
     own, check = fixity_status.verdict(state.copies, state.is_disputed)
     standing = fixity_status.standing_in_package(own, state.is_package, state.cover, state.copies)
     values = (
-        *(state.events, state.kinds, fixity_status.encode(state.copies), *state[3:7], *state.cover),
+        *(state.events, state.kinds, fixity_status.encode(state.copies), *state[3:8], *state.cover),
         *(own, standing, check.shown if check else 0, check.ordinal if check else 0),
         next(iter(_passes(state.copies)), None),
     )

@@ -17,7 +17,7 @@ from .known_objects import State
 
 COLUMNS = (
     *("object", "instant", "ordinal", "facet"),
-    *("named", "kind", "effect", "counts_at", "copies"),
+    *("named", "kind", "result", "effect", "counts_at", "copies"),
 )
 
 _MOST_COPIES = 20
@@ -39,8 +39,8 @@ def links_of(change: Change, event: StoredEvent) -> Iterator[tuple[str, dict[str
     spared = products_of(roles) if effect not in (Effect.NONE, Effect.ARRIVE) else ()
     for name in roles:
         own_effect = Effect.SET_ASIDE if name in spared else effect
-        values = (event.instant, event.ordinal, facet, identifiers.key(name), kind, own_effect)
-        yield name, dict(zip(COLUMNS[1:], (*values, counts_at, copies), strict=True))
+        values = (event.instant, event.ordinal, facet, identifiers.key(name), kind, result)
+        yield name, dict(zip(COLUMNS[1:], (*values, own_effect, counts_at, copies), strict=True))
 
 
 def move(using: str, name: str, sources: Collection[int], target: int) -> None:
@@ -51,7 +51,7 @@ def move(using: str, name: str, sources: Collection[int], target: int) -> None:
 
 def summed_up(using: str, states: Mapping[int, State]) -> dict[int, State]:
     """Return objects' states, by number, with what follows from their links worked out afresh."""
-    result = {number: State(0, 0, {}, *state[3:]) for number, state in states.items()}
+    result = {number: state.without_events() for number, state in states.items()}
     for some in sql.chunks(states):
         links = ObjectEvent.objects.using(using).filter(object__in=some).order_by(*COLUMNS[:3])
         last = None

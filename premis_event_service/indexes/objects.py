@@ -22,7 +22,7 @@ _UNKNOWN = State()
 
 class ObjectsIndex(Index):
     name = "objects"
-    version = 2
+    version = 3
     models = (KnownObject, ObjectEvent, FixityTally, FurtherCopy)
 
     def apply(self, change: Change) -> None:

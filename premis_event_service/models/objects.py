@@ -79,6 +79,7 @@ class KnownObject(IndexTable):
     kinds = models.BigIntegerField(default=0)
     #: ``fixity_status.encode`` of the latest events on each copy.
     copies = models.TextField(default="")
+    has_failures = models.BooleanField(default=False)
 
     # From the descriptions.
     is_described = models.BooleanField(default=False)
@@ -128,6 +129,7 @@ class ObjectEvent(IndexTable):
     #: ``identifiers.key`` of the identifier that it uses.
     named = models.BigIntegerField(default=0)
     kind = IdentifierField(max_length=3, default="")
+    result = IdentifierField(max_length=7, default="")
     effect = models.SmallIntegerField(default=Effect.NONE)
     counts_at = models.BigIntegerField(default=0)
     #: The copies that it names, one a line.

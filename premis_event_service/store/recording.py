@@ -72,7 +72,9 @@ def record(
     entries = writer.append(drafts)
     for entry, event in zip(entries, events, strict=False):
         cast(StoredEvent, entry).record = event
-    indexes.apply(writer.using, replacing, [entry for entry in entries if entry.has_content])
+    versions = [entry for entry in entries if entry.has_content]
+    numbers = range(writer.size - len(entries) + 1, writer.size + 1)
+    indexes.apply(writer.using, replacing, versions, appended=numbers)
     return entries
 
 

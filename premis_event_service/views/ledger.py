@@ -15,3 +15,8 @@ def checkpoint(request: HttpRequest) -> HttpResponse:
     allow(request, *READING)
     current = checkpoints.current()
     return conditional(request, json_response(current.to_json()), etag(current.hash))
+
+
+@api_view
+def proof(request: HttpRequest, identifier: str) -> HttpResponse:
+    raise NotImplementedError
