@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from .. import ledger
 from ..ledger import Draft, Writer, format
+from ..store import recording
 from ..store.keys import KeySet
 
 #: The identifier and the actions of the two entries that stand around the adopted ones.
@@ -30,4 +31,5 @@ def pending(using: str | None = None) -> Census | None:
 
 def close(writer: Writer, events: int, agents: int) -> None:
     """Record how many rows were adopted. After this entry, no row ever is."""
-    writer.append([Draft(format.STORE, CLOSE, PREDECESSOR, {"events": events, "agents": agents})])
+    facts = {"events": events, "agents": agents}
+    recording.record(writer, [Draft(format.STORE, CLOSE, PREDECESSOR, facts)])
