@@ -10,6 +10,7 @@ import textwrap
 import pytest
 
 from premis_event_service.settings import DEFAULTS
+from tests.support.manual import code_blocks
 from tests.support.stores import CHECKOUT
 
 DOCS = CHECKOUT / "docs" / "source"
@@ -60,7 +61,7 @@ def test_the_api_pages_examples_work(serve):
 
 @pytest.mark.django_db
 def test_the_hosts_example_works():
-    (program,) = blocks(DOCS / "hosting.rst", "python")
+    (program,) = code_blocks("hosting", "python", "Models")
     names = {}
     exec(program, names)
     assert list(names["found"]) == [names["event"]]

@@ -1,4 +1,4 @@
-"""The examples of the pages on importing and on the client, run as they are written."""
+"""The examples of the pages on getting events in and out, run as they are written."""
 
 import os
 import re
@@ -28,10 +28,10 @@ def blocks(page, language):
     return [textwrap.dedent(block).strip() for block in found]
 
 
-def run_console(page, store, folder, urls):
+def run_console(page, store, folder, urls, skip=0):
     """Each command must succeed, and print what the page shows, if it shows anything."""
     env = store.environment({"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"})
-    for block in blocks(page, "console"):
+    for block in blocks(page, "console")[skip:]:
         for shown, real in urls.items():
             block = block.replace(shown, real)
         for example in block.replace("\\\n", " ").split("$ ")[1:]:
@@ -41,18 +41,26 @@ def run_console(page, store, folder, urls):
             assert not expected.strip() or output.split() == expected.split()
 
 
+def test_the_first_steps_log_an_event_that_shows(serve, tmp_path):
+    server = serve()
+    run_console("quickstart", server.store, tmp_path, {LOCAL: server.url}, skip=1)
+    assert "letter-1.pdf" in server.get("/event/").text
+    assert server.get("/event/fixity.json").json()["counts"]["ok"] == 1
+
+
 def test_the_commands_for_importing_work(shared, serve, tmp_path):
     here, there = serve(), serve()
     post_event(there)
     (tmp_path / "packages").symlink_to(shared / "corpus")
     urls = {LOCAL: here.url, "https://events.example.org": there.url}
-    run_console("importing", here.store, tmp_path, urls)
+    for page in ["importing", "exporting", "harvesting"]:
+        run_console(page, here.store, tmp_path, urls)
     assert "fixity check" in (tmp_path / "checks.csv").read_text()
     assert len(list(Client(here.url).search())) == 136
 
 
 def test_the_documented_derivation_is_the_real_one():
-    (block,), names = blocks("importing", "python"), {}
+    (block,), names = blocks("derived-uuid", "python"), {}
     exec(block, names)
     with Document([event_xml("7", objects=["b", "a"])]) as document:
         (found,) = document.events()

@@ -32,7 +32,7 @@ class Nginx(Daemon):
         subprocess.run([program("openssl"), *request, *files], check=True, capture_output=True)
 
     def launch(self, **options):
-        (block,) = code_blocks("installation", "nginx")
+        (block,) = code_blocks("proxy", "nginx")
         block = block.replace("listen 443", f"listen 127.0.0.1:{self.port}")
         block = block.replace("127.0.0.1:8000", f"127.0.0.1:{self.service.port}")
         block = block.replace("/etc/ssl/private/", "").replace("/etc/ssl/", "")
@@ -61,7 +61,7 @@ class Nginx(Daemon):
 
 @pytest.fixture(scope="module")
 def nginx(module_serve, tmp_path_factory):
-    (unit,) = code_blocks("installation", "ini")
+    (unit,) = code_blocks("proxy", "ini")
     lines = [line for line in unit.splitlines() if line.startswith("Environment=")]
     env = dict(pair.split("=") for line in lines for pair in line.partition("=")[2].split())
     del env["PREMIS_DATA_DIR"]

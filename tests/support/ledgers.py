@@ -86,7 +86,7 @@ def run(command, *arguments, status=0):
 
 
 def manuals_verifier():
-    page = (CHECKOUT / "docs/source/ledger.rst").read_text()
+    page = (CHECKOUT / "docs/source/ledger-format.rst").read_text()
     return textwrap.dedent(re.search(r":name: verify-ledger\n((?:   .*\n|\n)+)", page)[1])
 
 
