@@ -10,6 +10,7 @@ from django.db.models import Q
 from . import settings, sql
 from .indexes import facets
 from .models.indexes import Facet
+from .premis.resolutions import RESOLUTION_TYPE
 from .records import EventRecord, Term
 
 SHOWN = 5
@@ -46,7 +47,7 @@ class NotUnderstood:
         self.add(record.type, (outcome.term for outcome in record.outcomes), 1)
 
     def add(self, event_type: Term, outcomes: Iterable[Term], events: int) -> None:
-        if not self._meanings.kind(event_type):
+        if not self._meanings.kind(event_type) and event_type.value != RESOLUTION_TYPE:
             self._count("types", event_type, events)
         for outcome in dict.fromkeys(outcomes):
             if self._meanings.result([outcome], event_type) == "unknown":

@@ -17,6 +17,7 @@ from . import atom, dates, identifiers, instants, ledger, premis, settings, sql
 from .ledger import StoredAgent, StoredEvent
 from .models import Agent, Event
 from .premis.copies import copies_of
+from .premis.resolutions import resolved_by
 from .records import AgentRecord, Link, Term
 from .store import columns, rows
 from .store.times import ColumnClock
@@ -116,6 +117,7 @@ def event_json(event: StoredEvent) -> dict[str, Any]:
         "agents": [_link_json(link) for link in record.agents],
         "objects": [_link_json(link) for link in record.objects],
         "copy": next(iter(copies_of(record)), None),
+        "resolves": resolved_by(record),
     }
 
 

@@ -59,6 +59,13 @@ def _parser() -> argparse.ArgumentParser:
     add("--detail", default="", metavar="TEXT", help="more about the event")
     add("--note", default="", metavar="TEXT", help="more about its outcome")
     add("--copy", default="", metavar="NAME", help="which stored copy it is about")
+    add(
+        "--resolves",
+        action="append",
+        default=[],
+        metavar="ID",
+        help="a failed event that this one closes; may be repeated",
+    )
     add("--date", dest="date_time", metavar="DATE", help="when, in ISO 8601 (default: now)")
     add("--identifier", metavar="UUID", help="default: a new one")
     add_connection_arguments(parser)

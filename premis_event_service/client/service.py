@@ -22,6 +22,7 @@ from ..documents.links import NOT_IN_XML, bare_link
 from ..errors import Invalid, PremisError, quoted
 from ..identifiers import as_uuid
 from ..premis.copies import copy_extension
+from ..premis.resolutions import with_resolves
 from ..records import Detail, EventRecord, Link, Outcome, Term
 from . import feeds, numbered_pages, version_4
 from .transport import ServiceError, Transport
@@ -59,6 +60,7 @@ class Client:
         date_time: str | date | None = None,
         identifier: str | uuid.UUID | None = None,
         copy: str = "",
+        resolves: str | uuid.UUID | Iterable[str | uuid.UUID] = (),
     ) -> EventRecord:
         """Make an event with a UUID of its own, dated now. Sending it twice stores it once."""
         if not type.strip():
@@ -69,7 +71,8 @@ class Client:
         when = datetime.now().astimezone() if date_time is None else date_time
         extensions = (copy_extension(_writable(copy)),) if copy.strip() else ()
         notes = (Detail(_writable(note), extensions),) if note or extensions else ()
-        return EventRecord(
+        failures = [resolves] if isinstance(resolves, str | uuid.UUID) else resolves
+        record = EventRecord(
             Link(Term("UUID"), name),
             Term(_writable(type)),
             read_event_date(when.isoformat() if isinstance(when, date) else when).text,
@@ -78,6 +81,7 @@ class Client:
             agents=_links(agent),
             objects=_links(object),
         )
+        return with_resolves(record, (_writable(str(failure)) for failure in failures))
 
     def log(self, type: str, **facts: Any) -> str:
         """Store one event, described as for ``event``, and return its identifier."""

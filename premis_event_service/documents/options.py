@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from ..dates import read_event_date
 from ..errors import Invalid, quoted
 from ..premis.copies import copies_of, copy_extension
-from ..records import MAX_VALUE_LENGTH, Detail, EventRecord, Link, ObjectRecord, Outcome
+from ..premis.own_elements import with_extension
+from ..records import MAX_VALUE_LENGTH, EventRecord, Link, ObjectRecord
 from . import links
 from .scanning import ScannedEvent
 from .structure import Structure
@@ -126,10 +127,7 @@ def with_copy(record: EventRecord, copy: str) -> EventRecord:
     """Return an event that names a stored copy, unless it names one already."""
     if not copy.strip() or copies_of(record):
         return record
-    first, *others = record.outcomes or (Outcome(),)
-    *notes, last = first.notes or (Detail(),)
-    last = last._replace(extensions=(*last.extensions, copy_extension(copy.strip())))
-    return record._replace(outcomes=(first._replace(notes=(*notes, last)), *others))
+    return with_extension(record, copy_extension(copy.strip()))
 
 
 def inferred_objects(

@@ -21,7 +21,7 @@ _CHUNK = 64 * 1024
 _PLAIN_COLUMNS = ("identifier", "date_time", "type", "kind", "result")
 _LAST_COLUMNS = ("identifier_type", "sent_identifier", "added", "copy")
 _LIST_COLUMNS = ("outcomes", "objects", "agents", "agent_names", "details", "outcome_notes")
-_COLUMNS = (*_PLAIN_COLUMNS, *_LIST_COLUMNS, *_LAST_COLUMNS, "object_names")
+_COLUMNS = (*_PLAIN_COLUMNS, *_LIST_COLUMNS, *_LAST_COLUMNS, "object_names", "resolves")
 
 
 def export(
@@ -55,11 +55,12 @@ def _csv_row(event: StoredEvent) -> tuple[list[Any], list[str]]:
         *(row[name] for name in _PLAIN_COLUMNS),
         *("\n".join(values).rstrip() for values in lists),
         *(row[name] for name in _LAST_COLUMNS),
+        "\n".join(row["resolves"]),
     ], lists[1]
 
 
 def _with_names(rows: Iterator[tuple[list[Any], list[str]]]) -> Iterator[list[Any]]:
-    """Add the objects' names to each row, looking them up for a few rows at once."""
+    """Put the objects' names before each row's last cell, looking up a few rows at once."""
     while True:
         some, size = [], 0
         for cells, objects in rows:
@@ -72,7 +73,7 @@ def _with_names(rows: Iterator[tuple[list[Any], list[str]]]) -> Iterator[list[An
         names = object_names({name for _, objects in some for name in objects})
         for cells, objects in some:
             own = (names.get(name, "").replace("\n", " ") for name in objects)
-            yield [*cells, "\n".join(own).rstrip()]
+            yield [*cells[:-1], "\n".join(own).rstrip(), cells[-1]]
 
 
 def _joined(pieces: Iterable[bytes]) -> Iterator[bytes]:

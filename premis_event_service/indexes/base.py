@@ -49,6 +49,12 @@ class Change:
         self.added_objects = [entry for entry in added if isinstance(entry, StoredObject)]
         #: The facet of each event's ``spelling``. ``FacetsIndex`` fills this in for the others.
         self.facets: dict[Spelling, FacetColumns] = {}
+        #: ``ObjectsIndex`` fills these in for ``FailuresIndex``, with objects' numbers: those with
+        #: a failure whose events change, those whose descriptions do, and the packages among
+        #: either that are retired or have been.
+        self.failed_objects: set[int] = set()
+        self.described_failed_objects: set[int] = set()
+        self.retired_packages: set[int] = set()
 
     def signed_events(self) -> Iterator[tuple[StoredEvent, int]]:
         """Yield each event with what it does to a total: -1 or 1."""

@@ -1,21 +1,192 @@
-"""The index of the failures."""
+"""The index of failures: whether each is open, cleared or resolved, and by which event.
+
+``clearing`` has the rules. This works out which failures a change can have affected.
+"""
 
 from __future__ import annotations
 
-from ..models.failures import FailedCopy, Failure, Resolution
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from typing import Any
+
+from .. import identifiers, sql
+from ..ledger import Damaged, StoredEvent
+from ..ledger.damage import require_numbers
+from ..models.failures import CLEARED, OPEN, RESOLVED, FailedCopy, Failure, Resolution
+from ..models.indexes import AgentEvent, KnownAgent
+from ..models.objects import KnownObject
+from ..premis.resolutions import resolved_by
+from . import clearing, fixity_status, packages
 from .base import Change, Index
+from .clearing import FailedCopyRow
 from .comparison import Comparison
+from .events import EVENT_COLUMNS, event_columns
+
+_CLOSURE = ("state", "closed_by", "closed_at")
+#: A row of ``FailedCopy`` as ``_closures`` needs it: the failure, ``closed_at`` and ``closed_by``.
+_Closing = Sequence[Any]
 
 
 class FailuresIndex(Index):
+    """A change with no failure, no resolution and no object that has failed costs no query."""
+
     name = "failures"
     models = (Failure, FailedCopy, Resolution)
 
     def apply(self, change: Change) -> None:
-        pass
+        using = change.using
+        gone = [event.ordinal for event in _with_result("failure", change, change.removed_events)]
+        sql.delete(using, Failure, "ordinal", gone)
+        sql.delete(using, FailedCopy, "failure", gone)
+        affected = _apply_resolutions(change) | _follow_objects(change) | _work_out_again(change)
+        failures, copies = _new_rows(change)
+        sql.insert(using, Failure, failures)
+        _insert_copies(using, copies)
+        _close_again(using, affected)
 
     def expect(self, change: Change, comparison: Comparison) -> None:
-        pass
+        for row in _resolution_rows(change.added_events):
+            comparison.expect(Resolution, row.values())
+        try:
+            failures, copies = _new_rows(change)
+        except Damaged:
+            comparison.reject(Failure)
+            return
+        for row in failures:
+            comparison.expect(Failure, row.values())
+        for copy in copies:
+            comparison.expect(FailedCopy, copy)
 
     def read_tables(self, comparison: Comparison) -> None:
-        pass
+        comparison.find_rows(Failure, [*EVENT_COLUMNS, "entry", "named", *_CLOSURE])
+        comparison.find_rows(FailedCopy, FailedCopyRow._fields)
+        comparison.find_rows(Resolution, ["ordinal", "named", "counts_at"])
+
+
+def key_of(identifier: str) -> int:
+    """Return what ``Failure.named`` holds for an event's identifier, in any spelling."""
+    return identifiers.key(identifiers.canonical(identifier))
+
+
+def _with_result(result: str, change: Change, events: Iterable[StoredEvent]) -> list[StoredEvent]:
+    return [event for event in events if change.facets[event.spelling].result == result]
+
+
+def _new_rows(change: Change) -> tuple[list[dict[str, Any]], list[FailedCopyRow]]:
+    """Return the rows of ``Failure`` and of ``FailedCopy`` for the failures that a change adds."""
+    events = _with_result("failure", change, change.added_events)
+    if not events:
+        return [], []
+    copies = clearing.rows_for(change.using, [(e, change.facets[e.spelling].kind) for e in events])
+    named = {event.ordinal: key_of(event.identifier) for event in events}
+    closings = [(it.failure, it.closed_at, it.closed_by) for it in copies]
+    closures = _closures(change.using, named, closings)
+    own = [{"entry": e.number, "named": named[e.ordinal], **closures[e.ordinal]} for e in events]
+    return [event_columns(change, e) | row for e, row in zip(events, own, strict=True)], copies
+
+
+def _insert_copies(using: str, rows: Iterable[FailedCopyRow]) -> None:
+    for some in sql.chunks(rows, 5000):
+        sql.insert(using, FailedCopy, [row._asdict() for row in some])
+
+
+def _resolution_rows(events: Iterable[StoredEvent]) -> list[dict[str, int]]:
+    return [
+        {"ordinal": event.ordinal, "named": named, "counts_at": _resolves_at(event)}
+        for event in events
+        for named in dict.fromkeys(map(key_of, resolved_by(event.record)))
+    ]
+
+
+def _resolves_at(event: StoredEvent) -> int:
+    return event.added if fixity_status.is_doubtful(event) else event.instant
+
+
+def _apply_resolutions(change: Change) -> set[int]:
+    """Keep the rows of ``Resolution``, and return the failures that they name."""
+    old, new = _resolution_rows(change.removed_events), _resolution_rows(change.added_events)
+    sql.delete(change.using, Resolution, "ordinal", {row["ordinal"] for row in old})
+    sql.insert(change.using, Resolution, new)
+    named = {row["named"] for row in old + new}
+    return {it for (it,) in sql.select(change.using, Failure, ["ordinal"], "named", named)}
+
+
+def _follow_objects(change: Change) -> set[int]:
+    """Update the rows of the objects whose events change, and return the failures that concerns."""
+    using = change.using
+    objects = change.failed_objects | _failed_members(using, change.retired_packages)
+    found = sql.select(using, FailedCopy, ["id", *FailedCopyRow._fields], "object", objects)
+    stored = {number: FailedCopyRow(*values) for number, *values in found}
+    if not stored:
+        return set()
+    for row in stored.values():
+        require_numbers([row.failure, row.counts_at, row.success or 0, row.success_at or 0])
+    removed = {event.ordinal for event in change.removed_events}
+    lost = [number for number, row in stored.items() if row.success in removed]
+    without = [stored[number]._replace(success=None, success_at=None) for number in lost]
+    rows = [
+        *(stored | dict(zip(lost, clearing.with_successes(using, without), strict=True))).values()
+    ]
+    if added := {it.ordinal: it for it in _with_result("success", change, change.added_events)}:
+        rows = clearing.with_successes(using, rows, among=added)
+    now = dict(zip(stored, clearing.closed(using, rows), strict=True))
+    changed = {number: row for number, row in now.items() if row != stored[number]}
+    sql.update(using, FailedCopy, [{"id": n, **row._asdict()} for n, row in changed.items()])
+    return {row.failure for row in changed.values()}
+
+
+def _failed_members(using: str, numbers: Collection[int]) -> set[int]:
+    """Return the objects that have a failure and are within these packages, however deep."""
+    failed = KnownObject.objects.using(using).filter(has_failures=True)
+    parts = (
+        failed.filter(package__in=it) for it in sql.chunks(packages.with_inner(using, numbers))
+    )
+    return {number for part in parts for number in part.values_list("pk", flat=True)}
+
+
+def _work_out_again(change: Change) -> set[int]:
+    """Make new rows for the failures in which an identifier may now mean something else."""
+    using = change.using
+    rows = sql.select(using, FailedCopy, ["failure"], "object", change.described_failed_objects)
+    agents = [agent.record.identifiers for agent in change.removed_agents + change.added_agents]
+    for names in sql.chunks({link.value for links in agents if len(links) > 1 for link in links}):
+        known = KnownAgent.objects.filter(identifier__in=names).values("pk")
+        failed = AgentEvent.objects.using(using).filter(agent__in=known, result="failure")
+        rows += failed.values_list("ordinal")
+    kinds = dict(sql.select(using, Failure, ["ordinal", "kind"], "ordinal", {it for (it,) in rows}))
+    for events in sql.chunks(clearing.events_by_ordinal(using, kinds), 100):
+        sql.delete(using, FailedCopy, "failure", [event.ordinal for event in events])
+        _insert_copies(using, clearing.rows_for(using, [(e, kinds[e.ordinal]) for e in events]))
+    return set(kinds)
+
+
+def _close_again(using: str, ordinals: Collection[int]) -> None:
+    """Set the states of some failures from their rows in the other two tables."""
+    for some in sql.chunks(ordinals):
+        named = dict(sql.select(using, Failure, ["ordinal", "named"], "ordinal", some))
+        columns = ["failure", "closed_at", "closed_by"]
+        closures = _closures(using, named, sql.select(using, FailedCopy, columns, "failure", named))
+        sql.update(using, Failure, [{"ordinal": it, **row} for it, row in closures.items()])
+
+
+def _closures(
+    using: str, named: dict[int, int], closings: Iterable[_Closing]
+) -> dict[int, dict[str, Any]]:
+    """Return each failure's ``_CLOSURE``. If it is both cleared and resolved, the first counts."""
+    copies, resolutions = defaultdict(list), defaultdict(list)
+    for failure, at, by in closings:
+        require_numbers([at or 0, by or 0])
+        copies[failure].append(None if at is None else (at, by))
+    columns = ["named", "counts_at", "ordinal"]
+    for key, at, by in sql.select(using, Resolution, columns, "named", set(named.values())):
+        require_numbers([at, by])
+        resolutions[key].append((at, by))
+    result = {}
+    for failure, key in named.items():
+        ways = [(RESOLVED, by, at) for at, by in sorted(resolutions[key]) if by != failure]
+        if copies[failure] and all(copies[failure]):
+            at, by = max(filter(None, copies[failure]))
+            ways.append((CLEARED, by, at))
+        first = min(ways, key=lambda way: way[2], default=(OPEN, None, None))
+        result[failure] = dict(zip(_CLOSURE, first, strict=True))
+    return result

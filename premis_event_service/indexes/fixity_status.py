@@ -15,7 +15,7 @@ from ..ledger import StoredEvent
 from ..models.objects import Effect, Standing
 
 _CHECKS = {"success": Effect.PASS, "failure": Effect.FAIL}
-_DELETIONS = ("del", "dea")
+DELETIONS = ("del", "dea")
 #: After an event of one of these kinds, an object that was deleted is there again.
 _ARRIVALS = ("ing", "ins", "ine", "cre", "rec", "rep")
 _MICROSECOND = timedelta(microseconds=1)
@@ -90,7 +90,7 @@ def effect_of(event: StoredEvent, kind: str, result: str) -> tuple[int, int]:
         if is_doubtful(event):
             return (effect if effect == Effect.FAIL else Effect.SET_ASIDE), event.added
         return effect, event.instant if effect == Effect.PASS else end_of(event)
-    if kind in _DELETIONS and (result == "success" or not event.spelling.outcomes):
+    if kind in DELETIONS and (result == "success" or not event.spelling.outcomes):
         is_in_future = event.dated and is_doubtful(event)
         return (Effect.SET_ASIDE if is_in_future else Effect.DELETE), event.instant
     return (Effect.ARRIVE if kind in _ARRIVALS and event.dated else Effect.NONE), event.instant
@@ -104,6 +104,11 @@ def end_of(event: StoredEvent) -> int:
     length = dates.length_of(event.record.date_time)
     end = event.added if length is None else event.instant + length // _MICROSECOND - 1
     return max(event.instant, min(end, event.added))
+
+
+def failed_at(event: StoredEvent) -> int:
+    """Return when a failure of any kind counts."""
+    return event.added if is_doubtful(event) else end_of(event)
 
 
 def with_event(copies: Copies, names: str, effect: int, moment: Moment) -> Copies:
@@ -151,6 +156,16 @@ def last_deletion(copies: Copies) -> Moment | None:
     return max((copy.deleted for copy in copies.values() if copy.deleted), default=None)
 
 
+def deletion_of(copies: Copies, name: str = "") -> Moment | None:
+    """Return the deletion by which a named copy is retired or, with no name, the whole object."""
+    if name:
+        copy = copies.get(name, _NO_EVENTS)
+        return copy.deleted if _is_deleted(copy.deleted, [copy]) else None
+    deletion = last_deletion(copies)
+    is_retired = deletion and verdict(copies, is_disputed=False).standing == Standing.RETIRED
+    return deletion if is_retired else None
+
+
 def is_retired_with_package(copies: Copies, cover: Cover) -> bool:
     """Whether an object's package is retired, and the object has had no check since."""
     dated = (check.shown for copy in copies.values() for check in copy.checks)
@@ -168,8 +183,7 @@ def standing_in_package(own: int, is_package: bool, cover: Cover, copies: Copies
 
 def handed_down(copies: Copies, cover: Cover) -> Cover:
     """Return the cover that a package gives its members. A retired one answers for none."""
-    deletion = last_deletion(copies)
-    if deletion and verdict(copies, is_disputed=False).standing == Standing.RETIRED:
+    if deletion := deletion_of(copies):
         return Cover(retired=deletion.shown)
     if is_retired_with_package(copies, cover):
         return Cover(retired=cover.retired)

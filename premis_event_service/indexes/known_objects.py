@@ -44,6 +44,10 @@ class State(NamedTuple):
     def is_known(self) -> bool:
         return bool(self.events or self.is_described or self.is_package)
 
+    @property
+    def may_be_retired(self) -> bool:
+        return self.cover.retired is not None or bool(fixity_status.last_deletion(self.copies))
+
     def with_link(self, link: Mapping[str, Any], is_new_event: bool = True) -> State:
         """Return the state after one more row of ``ObjectEvent``."""
         at = link["counts_at"]

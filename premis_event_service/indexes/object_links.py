@@ -29,11 +29,16 @@ def names_in(events: list[StoredEvent]) -> set[str]:
     return {link.value for event in events for link in event.record.objects if link.value}
 
 
+def copies_in(event: StoredEvent) -> list[str]:
+    """Return those of the copies that an event names which the indexes keep."""
+    return copies_of(event.record)[:_MOST_COPIES]
+
+
 def links_of(change: Change, event: StoredEvent) -> Iterator[tuple[str, dict[str, Any]]]:
     """Yield each identifier that an event names an object by, and its row without ``object``."""
     facet, kind, result = change.facets[event.spelling]
     effect, counts_at = fixity_status.effect_of(event, kind, result)
-    copies = "\n".join(copies_of(event.record)[:_MOST_COPIES])
+    copies = "\n".join(copies_in(event))
     roles = roles_of(event.record)
     # A check's report was not checked, and a deletion's certificate was not deleted.
     spared = products_of(roles) if effect not in (Effect.NONE, Effect.ARRIVE) else ()

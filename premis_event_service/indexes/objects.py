@@ -104,6 +104,7 @@ def _apply_events(change: Change) -> None:
     numbers = known_objects.save(using, rows, states)
     sql.insert(using, ObjectEvent, [{"object": numbers[name], **link} for name, link in links])
     packages.hand_down(using, _changed_packages(rows, states))
+    _note_for_failures(change, change.failed_objects, rows, states)
     if change.removed_events:
         known_objects.delete_unknown(using, [numbers[n] for n in states if not states[n].is_known])
 
@@ -150,8 +151,10 @@ def _apply_descriptions(change: Change) -> None:
     states = packages.as_described(using, states | _summed_up(using, [rows[n] for n in relinked]))
     numbers = known_objects.save(using, rows, states)
     placed = known_objects.read(using, "identifier", touched)
-    known_objects.save(using, placed, packages.as_placed(using, placed))
+    final = packages.as_placed(using, placed)
+    known_objects.save(using, placed, final)
     packages.hand_down(using, _changed_packages(rows, states))
+    _note_for_failures(change, change.described_failed_objects, rows, final)
     if not change.is_rebuild:
         known_objects.delete_unknown(using, numbers.values())
 
@@ -173,6 +176,18 @@ def _summed_up(using: str, rows: Collection[Stored]) -> dict[str, State]:
 
 def _changed_packages(rows: Mapping[str, Stored], states: Mapping[str, State]) -> list[int]:
     return [it.number for n, it in rows.items() if packages.affects_members(it.state, states[n])]
+
+
+def _note_for_failures(
+    change: Change, failed: set[int], rows: Mapping[str, Stored], states: Mapping[str, State]
+) -> None:
+    """Add the objects that have a failure to ``failed``, and note the retired packages."""
+    for name, row in rows.items():
+        for state in (row.state, states[name]):
+            if state.has_failures:
+                failed.add(row.number)
+            if state.is_package and state.may_be_retired:
+                change.retired_packages.add(row.number)
 
 
 def _worked_out(using: str, names: Mapping[int, str]) -> dict[int, State]:

@@ -104,6 +104,14 @@ def packages_in(using: str, packages: Collection[int]) -> set[int]:
     return {number for level in levels for number in level.values_list("pk", flat=True)}
 
 
+def with_inner(using: str, packages: Collection[int]) -> set[int]:
+    """Return these packages, and those that are within them, however deep."""
+    found, level = set(packages), set(packages)
+    while level := packages_in(using, level) - found:
+        found |= level
+    return found
+
+
 def _cover_members(using: str, packages: list[int | None], cover: Cover) -> None:
     """Give members a cover. A package may have 20,000, so those that end alike share an UPDATE."""
     objects = KnownObject.objects.using(using)

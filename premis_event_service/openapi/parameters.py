@@ -10,6 +10,7 @@ from django import forms
 from .. import fixity, vocabulary
 from ..documents.options import FIELDS
 from ..forms import EventSearchForm, PagingForm, ParameterForm
+from ..pages.failure_forms import STATE_CHOICES, FailuresForm, StateField
 from ..pages.forms import FixityForm, ObjectForm, StatusField
 from ..pages.upload_forms import OptionsForm
 from ..search import FILTERS, ORDERS
@@ -20,6 +21,7 @@ Json = dict[str, Any]
 _SCHEMA_OF_FIELD: dict[type[forms.Field], Json] = {
     ResultField: {"enum": list(vocabulary.RESULTS)},
     StatusField: {"enum": list(fixity.STATUSES)},
+    StateField: {"enum": list(STATE_CHOICES)},
     KindField: {"examples": ["fix", "virus check"]},
     PeriodField: {"examples": ["2017-05", "2017-05-13T09:14:55Z"]},
 }
@@ -43,6 +45,7 @@ _HELP = {
     "within": "only the objects within this package",
     "object_format": "a PUID such as fmt/353, or a part of a format's name",
     "status": "a fixity status",
+    "state": "the state of the failures (default: open)",
     "lacking": "only objects with no event of this kind",
     "max_age_days": "how many days a pass counts before it is overdue",
     "min_copies": "only objects with fewer copies than this that are ok",
@@ -79,6 +82,13 @@ def of_objects() -> list[Json]:
 
 def of_fixity() -> list[Json]:
     return _of_form(FixityForm, ())
+
+
+def of_failures() -> list[Json]:
+    """Describe a search of failures, whose filters are those of events."""
+    meanings = _HELP | {it.names[0]: it.help for it in FILTERS}
+    fields = FailuresForm.base_fields.items()
+    return [parameter(name, meanings[name], _schema(name, field)) for name, field in fields]
 
 
 def of_imports() -> list[Json]:

@@ -125,6 +125,12 @@ def _reads() -> dict[str, dict[str, Json]]:
             parameters.of_fixity(),
             {200: _json("FixityReport"), **of_lists},
         ),
+        "failure-list-json": _operation(
+            "getFailures",
+            "Read a page of the failures, newest first.",
+            parameters.of_failures(),
+            {200: _json("FailurePage"), **of_lists},
+        ),
         "agent-detail-json": _operation(
             "getAgent",
             "Read an agent.",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from .. import fixity, vocabulary
+from .. import failures, fixity, vocabulary
 from ..records import MAX_VALUE_LENGTH
 
 Json = dict[str, Any]
@@ -13,6 +13,7 @@ TEXT: Json = {"type": "string"}
 _VALUE: Json = {"type": "string", "maxLength": MAX_VALUE_LENGTH}
 _COUNT: Json = {"type": "integer", "minimum": 0}
 _STATUS: Json = {"type": "string", "enum": list(fixity.STATUSES)}
+_HASH: Json = {"type": "string", "pattern": "^[0-9a-f]{64}$"}
 _TEXT_OR_NULL: Json = {"type": ["string", "null"]}
 
 
@@ -63,6 +64,7 @@ _EVENT = _served(
         "agents": list_of(_LINK),
         "objects": list_of(_LINK),
         "copy": _TEXT_OR_NULL,
+        "resolves": _meaning(list_of(TEXT), "The failed events that it closes."),
     }
 )
 
@@ -85,6 +87,7 @@ _NEW_EVENT = _sent(
                 "agents": list_of(_NEW_LINK),
                 "objects": list_of(_NEW_LINK),
                 "copy": _meaning(_VALUE, "The stored copy that the event is about."),
+                "resolves": _meaning(list_of(_VALUE), "The failed events that it closes."),
                 "outcome": _meaning(_VALUE, "Short for one of `outcomes`."),
                 "note": _meaning(TEXT, "Short for a note on the outcome."),
                 "detail": _meaning(TEXT, "Short for one of `details`."),
@@ -137,6 +140,14 @@ _FIXITY_ROW = {
     **dict.fromkeys(("last_check", "outcome", "event", "name"), _TEXT_OR_NULL),
     "copies": list_of(_served(_COPY)),
 }
+_FAILURE = {
+    **dict.fromkeys(("event", "date_time", "type", "outcome"), TEXT),
+    **dict.fromkeys(("kind", "copy", "reason"), _TEXT_OR_NULL),
+    "objects": list_of(TEXT),
+    "names": _meaning(list_of(_TEXT_OR_NULL), "The name of each of `objects`."),
+    "state": {"type": "string", "enum": list(failures.STATES)},
+    **dict.fromkeys(("closed_by", "closed_at", "closed_how"), _TEXT_OR_NULL),
+}
 _IMPORT_COUNTS = ("created", "existing", "unlinked", "agents_created", "objects_described")
 _REFUSAL = {"line": {"type": ["integer", "null"]}, "reason": TEXT}
 
@@ -164,7 +175,8 @@ SCHEMAS: dict[str, Json] = {
         },
         dict.fromkeys(("relinked", "undated"), _COUNT),
     ),
-    "Checkpoint": _served(
-        {"size": _COUNT, "hash": {"type": "string", "pattern": "^[0-9a-f]{64}$"}}
+    "FailurePage": _served(
+        {"total": _COUNT, "next": _TEXT_OR_NULL, "failures": list_of(_served(_FAILURE))}
     ),
+    "Checkpoint": _served({"size": _COUNT, "hash": _HASH}),
 }

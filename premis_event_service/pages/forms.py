@@ -12,7 +12,7 @@ from .. import fixity, instants, settings
 from ..forms import MAX_COUNT, PagingForm, ParameterForm
 from ..object_search import ObjectSearch
 from ..search import menus
-from ..search.fields import KindField, Menu, WordsField, one_of
+from ..search.fields import KindField, Menu, PeriodField, WordsField, one_of
 from ..search.filters import LARGEST_NUMBER
 from .words import STATUSES
 
@@ -25,6 +25,26 @@ _CURSOR = re.compile(
 def ignored_names(form: ParameterForm) -> list[str]:
     """List the parameters that a form was sent and has no field for."""
     return [name for field, name in form.sent_as.items() if field not in form.fields]
+
+
+class PeriodForm(ParameterForm):
+    """A period, either end of which may be left open."""
+
+    start_date = PeriodField(required=False, label="From")
+    end_date = PeriodField(required=False, label="To")
+
+    def period(self) -> dict[str, Any]:
+        """Return the period's first and last instants, or None, as ``start`` and ``end``."""
+        start, end = self.valid()["start_date"], self.valid()["end_date"]
+        return {"start": start.first if start else None, "end": end.last if end else None}
+
+    def is_valid_on_a_page(self) -> bool:
+        """Validate the form as a page does, which takes a start after the end for a slip."""
+        if self.is_valid():
+            start, end = self.cleaned_data["start_date"], self.cleaned_data["end_date"]
+            if start and end and start.first > end.last:
+                self.add_error("start_date", f"{start} is later than the end, {end}.")
+        return self.is_valid()
 
 
 class LookupForm(ParameterForm):

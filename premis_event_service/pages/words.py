@@ -109,10 +109,13 @@ class Words:
 
     def date(self, event: StoredEvent) -> DateLabel:
         """Label an event's date. One that was sent without a time of day is not given one."""
-        if not event.dated:
+        return self.date_of(event.record.date_time, event.instant if event.dated else None)
+
+    def date_of(self, sent: str, instant: int | None) -> DateLabel:
+        """Do the same from an event's date as it was sent, and its instant if it has one."""
+        if instant is None:
             return {"text": "Undated", "iso": ""}
-        sent = event.record.date_time
-        return self.time(event.instant) if "T" in sent else {"text": sent, "iso": ""}
+        return self.time(instant) if "T" in sent else {"text": sent, "iso": ""}
 
 
 def role(term: Term) -> str:

@@ -1,7 +1,7 @@
 """The one way out: every list of events, in every format, is a ``Search``."""
 
+from ..indexes.aliases import agents_known_as
 from .filters import FILTERS
-from .lookups import agents_known_as
 from .matches import Matches
 from .orders import ORDERS, Position
 from .query import Search

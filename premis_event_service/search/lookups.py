@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection
-from typing import Any, cast
+from typing import Any
 
 from django.db.models import Q
 from django.utils.functional import cached_property
 
 from .. import agent_pages, identifiers, indexes, ledger, settings, sql
 from ..indexes import facets
-from ..ledger import StoredAgent
-from ..models.indexes import AgentAlias, Facet, KnownAgent
+from ..indexes.aliases import agents_known_as
+from ..models.indexes import Facet, KnownAgent
 from ..spellings import Spelling
 from ..vocabulary import is_uri
 
@@ -85,15 +85,6 @@ def matcher(wanted: str) -> Callable[[str], bool]:
         return wanted.__eq__
     part = wanted.casefold()
     return lambda value: part in value.casefold()
-
-
-def agents_known_as(names: Collection[str], using: str | None = None) -> list[StoredAgent]:
-    """Return the stored agents that have one of these names as a further identifier."""
-    using, keys = sql.alias(using), set(map(identifiers.key, names))
-    numbers = {number for (number,) in sql.select(using, AgentAlias, ["entry"], "alias", keys)}
-    entries = ledger.read_entries(sorted(numbers), using)
-    agents = [cast(StoredAgent, it) for it in entries if it.has_content and it.is_readable]
-    return [it for it in agents if any(link.value in names for link in it.record.identifiers[1:])]
 
 
 def _agent_numbers(name: str, using: str) -> list[int]:

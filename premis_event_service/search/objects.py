@@ -70,10 +70,7 @@ def within(name: str, using: str, *, with_itself: bool = False) -> Q:
     number = object_number(name, using)
     if number is None:
         return _NOTHING
-    found, level = {number}, {number}
-    while level := packages.packages_in(using, level) - found:
-        found |= level
-    inside = Q(package__in=sql.in_list(found))
+    inside = Q(package__in=sql.in_list(packages.with_inner(using, [number])))
     return inside | Q(pk=number) if with_itself else inside
 
 

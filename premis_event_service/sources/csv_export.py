@@ -8,6 +8,7 @@ from itertools import zip_longest
 
 from ..documents import Options
 from ..documents.links import bare_link
+from ..premis.resolutions import with_resolves
 from ..records import Outcome, Term
 from .fields import checked, event_of
 from .json_events import with_identifiers
@@ -23,6 +24,7 @@ _OWN_COLUMNS = {
     "identifiertype": "identifier_type",
     "sentidentifier": "sent_identifier",
     "agentnames": "agent_names",
+    "resolves": "resolves",
 }
 # The apostrophes that ``exporting.spreadsheet.as_text`` puts before what could start a formula.
 _GUARD = re.compile(r"\A'(?=[\t\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20])|(?<=[;\t\n])'(?=\"*[=+\-@])")
@@ -53,6 +55,7 @@ class ExportReader(TableReader):
         agents = zip_longest(fields.pop("agent", "").split("\n"), names, fillvalue="")
         outcomes = [Outcome(Term(it)) for it in _lines("outcome", fields.pop("outcome", ""))]
         objects = [bare_link(it) for it in _lines("object", fields.pop("object", ""))]
+        resolves = list(_lines("resolves", fields.pop("resolves", "")))
         record = event_of(
             fields,
             details=[f"{self.headers[at]}: {cells[at]}" for at in self.others if cells[at]],
@@ -65,7 +68,7 @@ class ExportReader(TableReader):
             objects=objects,
         )
         sent = (fields.get(name, "") for name in ("identifier_type", "sent_identifier"))
-        record = with_identifiers(record, *sent)
+        record = with_identifiers(with_resolves(record, resolves), *sent)
         return Item(record, self.table.original(row), row.number, is_exported=is_exported)
 
 

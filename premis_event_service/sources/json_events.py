@@ -12,6 +12,7 @@ from ..documents import Options
 from ..documents.links import bare_link
 from ..documents.options import FIELDS
 from ..errors import Invalid, quoted
+from ..premis.resolutions import with_resolves
 from ..records import NO_TERM, Detail, EventRecord, Link, Outcome, Term
 from .fields import checked, event_of
 from .json_stream import JsonStream, decoded
@@ -20,7 +21,8 @@ from .text import Input
 
 #: The list that each short form stands for.
 _LISTS = {"detail": "details", "outcome": "outcomes", "agent": "agents", "object": "objects"}
-KEYS = (*FIELDS, *_LISTS.values(), "identifier_type", "sent_identifier", "kind", "result", "added")
+_TEXTS = (*FIELDS, "identifier_type", "sent_identifier", "kind", "result", "added")
+KEYS = (*_TEXTS, *_LISTS.values(), "resolves")
 
 _START = re.compile(r"\s*(?:\{|\[\s*(?:[\]{\[\"]|\d+\s*,|null))")
 _SIGN_OF_EVENTS = re.compile(r'"(?:type|date_time|outcomes?|objects?)"\s*:|\A\s*\[\s*\]')
@@ -37,7 +39,7 @@ def parse(body: bytes) -> object:
 def read_event(data: object, defaults: Mapping[str, str] | None = None) -> EventRecord:
     """Read one event. ``defaults`` fill its empty fields. Raises ``Invalid``, naming the key."""
     event = _object("An event", data, KEYS)
-    texts = {key: _text(key, event.get(key)) for key in KEYS if key not in _LISTS.values()}
+    texts = {key: _text(key, event.get(key)) for key in _TEXTS}
     outcomes = [_outcome(*it) for it in _list("outcomes", event.get("outcomes"))]
     lists: dict[str, Any] = {
         "details": [_text(*it) for it in _list("details", event.get("details"))],
@@ -55,7 +57,8 @@ def read_event(data: object, defaults: Mapping[str, str] | None = None) -> Event
     for name in ("date_time",) if texts["added"] else ("type", "date_time"):
         if name not in fields:
             raise Invalid(f"{name}: It is missing or empty, and every event needs one.")
-    record = event_of(fields, **lists)
+    resolves = [_text(*it, limited=True) for it in _list("resolves", event.get("resolves"))]
+    record = with_resolves(event_of(fields, **lists), resolves)
     return with_identifiers(record, texts["identifier_type"], texts["sent_identifier"])
 
 

@@ -29,6 +29,11 @@ def of_fixity_report(status: str, max_age_days: int | None) -> str:
     return "_".join(filter(None, ["fixity", status, age])) + ".csv"
 
 
+def of_failures(state: str, kind: str) -> str:
+    """Name the CSV of failures, as in ``failures_open_vir.csv``."""
+    return "_".join(filter(None, ["failures", state, kind])) + ".csv"
+
+
 def _slug(text: str) -> str:
     """Reduce a text to ASCII letters, digits and dashes, which any header and disk can hold."""
     return slugify(re.sub(r"[\W_]+", " ", text))

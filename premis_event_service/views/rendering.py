@@ -22,7 +22,10 @@ _SECTIONS = {
     "upload.html": "upload",
     "upload_preview.html": "upload",
     "upload_result.html": "upload",
+    "failures.html": "failures",
+    "resolve.html": "failures",
     "fixity.html": "fixity",
+    "period_report.html": "report",
     "agent.html": "agents",
 }
 

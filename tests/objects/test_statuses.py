@@ -90,7 +90,7 @@ def test_the_report_and_the_event_name_each_copy(client):
         {"copy": "primary", "status": "ok", "last_check": "2025-03-01T02:00:00+00:00"},
     ]
     assert client.get(f"/event/{uuid_of(1)}.json").json()["copy"] == "off site"
-    assert b",off site,\r\n" in client.get("/event/search.csv").getvalue()
+    assert b",off site,,\r\n" in client.get("/event/search.csv").getvalue()
 
 
 def test_a_status_follows_a_check_that_moves_to_another_copy_or_goes(client):

@@ -1,0 +1,188 @@
+"""The rules by which a later success, or a deletion, clears a failure on one copy of an object."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import lru_cache, partial, reduce
+from operator import or_
+from typing import Any, NamedTuple
+
+from django.db.models import Q
+
+from .. import identifiers, ledger, sql
+from ..ledger import Damaged, StoredEvent
+from ..models.indexes import EventIndex
+from ..models.objects import KnownObject, ObjectEvent
+from ..outcome_sentences import CHECKS
+from . import aliases, descriptions, fixity_status, known_objects, object_links
+from .derivations import products_of, roles_of
+from .fixity_status import Moment
+
+_OBJECTS_PER_QUERY = 100
+
+
+class FailedCopyRow(NamedTuple):
+    """A row of ``FailedCopy``, without its number."""
+
+    failure: int
+    object: int
+    copy: str
+    kind: str
+    type_key: int
+    agents: str
+    counts_at: int
+    success: int | None = None
+    success_at: int | None = None
+    closed_by: int | None = None
+    closed_at: int | None = None
+
+
+class _Success(NamedTuple):
+    """What the ledger has to add to a success's row in ``ObjectEvent``."""
+
+    type_key: int
+    agents: frozenset[str]
+    #: The keys of the objects that it only made, if it is a check.
+    unchecked: frozenset[int]
+
+    def clears(self, row: FailedCopyRow, named: int) -> bool:
+        if (not row.kind and row.type_key != self.type_key) or named in self.unchecked:
+            return False
+        return not (row.agents and self.agents and self.agents.isdisjoint(row.agents.split()))
+
+
+def rows_for(using: str, failures: Sequence[tuple[StoredEvent, str]]) -> list[FailedCopyRow]:
+    """Return the rows of some failures, each given with its kind, as the store now stands."""
+    names = object_links.names_in([event for event, _ in failures])
+    meant = descriptions.resolve(using, names)
+    columns = ["identifier", "id"]
+    numbers = dict(sql.select(using, KnownObject, columns, "identifier", set(meant.values())))
+    agents = {link.value for event, _ in failures for link in event.record.agents if link.value}
+    same_as = aliases.identifiers_of(using, agents if names else ())
+    rows = []
+    for event, kind in failures:
+        roles = roles_of(event.record)
+        objects = {numbers.get(meant[name], 0) for name in roles.keys() - products_of(roles)}
+        own = {name for link in event.record.agents for name in same_as.get(link.value, ())}
+        needs = (kind, 0 if kind else _type_key(event), " ".join(sorted(_keys(own))))
+        copies, counts_at = object_links.copies_in(event) or [""], fixity_status.failed_at(event)
+        rows += [
+            FailedCopyRow(event.ordinal, number, copy, *needs, counts_at)
+            for number in sorted(objects)
+            for copy in copies
+        ]
+    return closed(using, with_successes(using, rows))
+
+
+def with_successes(
+    using: str, rows: Sequence[FailedCopyRow], among: Mapping[int, StoredEvent] | None = None
+) -> list[FailedCopyRow]:
+    """Give each row the first success that clears it: in the whole store, or ``among`` these."""
+    result, of_object = list(rows), defaultdict(list)
+    for position, row in enumerate(rows):
+        of_object[row.object].append(position)
+    read = lru_cache(maxsize=256)(partial(_read_success, using, among or {}))
+    for number, instant, ordinal, kind, copies, named in _later_successes(using, rows, among):
+        for position in of_object[number]:
+            row = result[position]
+            if (
+                (row.success is None or (instant, ordinal) < (row.success_at, row.success))
+                and instant > row.counts_at
+                and kind == row.kind
+                and row.copy in copies.split("\n")
+                and (success := read(ordinal, kind))
+                and success.clears(row, named)
+            ):
+                result[position] = row._replace(success=ordinal, success_at=instant)
+    return result
+
+
+def closed(using: str, rows: Sequence[FailedCopyRow]) -> list[FailedCopyRow]:
+    """Say what closes each row: its success or the deletion that retired it, whichever is first."""
+    found = known_objects.read(using, "id", {row.object for row in rows})
+    states = {it.number: it.state for it in found.values()}
+    package_deletion = lru_cache(maxsize=None)(partial(_package_deletion, using))
+
+    @lru_cache(maxsize=256)
+    def deletions(number: int, copy: str) -> list[tuple[int, int]]:
+        state = states.get(number, known_objects.State())
+        moments = [fixity_status.deletion_of(state.copies, it) for it in {copy, ""}]
+        if fixity_status.is_retired_with_package(state.copies, state.cover):
+            moments.append(package_deletion(state.package))
+        return [(it.shown, it.ordinal) for it in moments if it]
+
+    result = []
+    for row in rows:
+        success = [] if row.success is None else [(row.success_at, row.success)]
+        at, by = min([*success, *deletions(row.object, row.copy)], default=(None, None))
+        result.append(row._replace(closed_by=by, closed_at=at))
+    return result
+
+
+def events_by_ordinal(using: str, ordinals: Collection[int]) -> Iterator[StoredEvent]:
+    """Yield the events that have these ordinals. A damaged one is left for ``verify`` to name."""
+    numbers = sql.select(using, EventIndex, ["entry"], "ordinal", ordinals)
+    for entry in ledger.read_entries((number for (number,) in numbers), using):
+        try:
+            if isinstance(entry, StoredEvent) and entry.record and entry.ordinal in ordinals:
+                yield entry
+        except Damaged:
+            continue
+
+
+def _later_successes(
+    using: str, rows: Sequence[FailedCopyRow], among: Mapping[int, StoredEvent] | None
+) -> Iterator[tuple[Any, ...]]:
+    """Yield the links of the successes that come after a row on its object, the earliest first."""
+    links = ObjectEvent.objects.using(using).filter(result="success")
+    if among is not None:
+        earliest = min(event.instant for event in among.values())
+        links = links.filter(instant__gte=earliest, ordinal__in=sql.in_list(among))
+    links = links.filter(kind__in={row.kind for row in rows})
+    since: dict[int, int] = {}
+    for row in rows:
+        since[row.object] = min(row.counts_at, since.get(row.object, row.counts_at))
+    for some in sql.chunks(since.items(), _OBJECTS_PER_QUERY):
+        later = reduce(or_, (Q(object=number, instant__gt=instant) for number, instant in some))
+        found = links.filter(later).order_by()
+        columns = ("object", "instant", "ordinal", "kind", "copies", "named")
+        yield from sorted(filter(_is_sound, found.values_list(*columns)))
+
+
+def _is_sound(link: tuple[Any, ...]) -> bool:
+    """SQLite lets a column hold anything. ``verify`` reports such a row."""
+    return tuple(map(type, link)) == (int, int, int, str, str, int)
+
+
+def _read_success(
+    using: str, at_hand: Mapping[int, StoredEvent], ordinal: int, kind: str
+) -> _Success | None:
+    """Read a success, unless its date is in doubt: then it is later than nothing."""
+    event = at_hand.get(ordinal) or next(events_by_ordinal(using, [ordinal]), None)
+    if event is None or fixity_status.is_doubtful(event):
+        return None
+    unchecked = products_of(roles_of(event.record)) if kind in CHECKS else ()
+    agents = _keys({link.value for link in event.record.agents if link.value})
+    return _Success(_type_key(event), agents, frozenset(map(identifiers.key, unchecked)))
+
+
+def _package_deletion(using: str, number: int | None) -> Moment | None:
+    """Return the deletion of the nearest package that has one, from this package outwards."""
+    seen = set()
+    while number is not None and number not in seen:
+        seen.add(number)
+        package = next(iter(known_objects.read(using, "id", [number]).values()), None)
+        if package and (deletion := fixity_status.deletion_of(package.state.copies)):
+            return deletion
+        number = package.state.package if package else None
+    return None
+
+
+def _type_key(event: StoredEvent) -> int:
+    term = event.record.type
+    return identifiers.key(" ".join((term.value or term.value_uri).casefold().split()))
+
+
+def _keys(names: Collection[str]) -> frozenset[str]:
+    return frozenset(str(identifiers.key(name)) for name in names)
