@@ -10,6 +10,7 @@ import textwrap
 import pytest
 
 from premis_event_service.settings import DEFAULTS
+from premis_event_service.vocabulary import KINDS
 from tests.support.manual import code_blocks
 from tests.support.stores import CHECKOUT
 
@@ -70,3 +71,19 @@ def test_the_hosts_example_works():
 def test_every_setting_is_in_the_manual():
     page = (DOCS / "configuration.rst").read_text("utf-8")
     assert [name for name in DEFAULTS if f"``{name}``" not in page] == []
+
+
+def test_every_command_is_in_the_table(make_store):
+    listed = re.findall(r"^   \* - ``(.+)``$", (DOCS / "commands.rst").read_text("utf-8"), re.M)
+    assert listed == re.findall(r"^  ([a-z-]+) ", make_store().run("--help").stdout, re.M)
+
+
+def test_every_kind_is_in_the_manual():
+    page = (DOCS / "vocabulary.rst").read_text("utf-8")
+    assert dict(re.findall(r"^   \* ``(\w+)`` (.+)$", page, re.M)) == KINDS
+
+
+def test_the_readme_and_the_index_list_the_same_pages():
+    pages = re.findall(r"^   ([a-z-]+)$", (DOCS / "index.rst").read_text("utf-8"), re.M)
+    readme = (CHECKOUT / "README.rst").read_text("utf-8")
+    assert re.findall(r"<docs/source/(.+)\.rst>", readme) == pages
