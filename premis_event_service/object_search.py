@@ -16,6 +16,7 @@ from .ledger import StoredObject
 from .models.objects import Description, KnownObject
 from .records import Link, ObjectRecord
 from .search import objects
+from .search.period_checks import PeriodChecks
 
 COLUMNS = (
     *("id", "identifiers", "name", "within", "format", "puid", "size", "digests"),
@@ -39,10 +40,14 @@ class ObjectSearch:
     lacking: str = ""
     #: The report by which it has its status.
     report: FixityReport = field(default_factory=FixityReport)
+    #: One of ``period_checks.GROUPS``, for the period from ``start`` to ``end``.
+    in_period: str = ""
+    start: int | None = None
+    end: int | None = None
 
     @cached_property
     def total(self) -> int:
-        if self.id or self.q or self.within or self.object_format or self.lacking:
+        if any((self.id, self.q, self.within, self.object_format, self.lacking, self.in_period)):
             return self.rows.count()
         return self.report.total(self.status)
 
@@ -63,6 +68,8 @@ class ObjectSearch:
             rows = rows.filter(self.report.with_status(self.status))
         if self.lacking:
             rows = rows.alias(bit=F("kinds").bitand(KIND_BITS[self.lacking])).filter(bit=0)
+        if self.in_period:
+            rows = rows.filter(PeriodChecks(self.start, self.end).condition(self.in_period))
         return rows
 
     def page(self, size: int, after: str = "") -> list[KnownObject]:

@@ -11,7 +11,7 @@ from django.core.exceptions import ValidationError
 from .. import fixity, instants, settings
 from ..forms import MAX_COUNT, PagingForm, ParameterForm
 from ..object_search import ObjectSearch
-from ..search import menus
+from ..search import menus, period_checks
 from ..search.fields import KindField, Menu, PeriodField, WordsField, one_of
 from ..search.filters import LARGEST_NUMBER
 from .words import STATUSES
@@ -20,6 +20,7 @@ _CURSOR = re.compile(
     rf"({'|'.join(fixity.STATUSES)})_(-?\d{{1,18}})_(\d{{1,18}})_(\d{{1,18}})_(\d{{1,18}})",
     re.ASCII,
 )
+_PERIOD_FIELDS = ("in_period", "start_date", "end_date")
 
 
 def ignored_names(form: ParameterForm) -> list[str]:
@@ -41,10 +42,14 @@ class PeriodForm(ParameterForm):
     def is_valid_on_a_page(self) -> bool:
         """Validate the form as a page does, which takes a start after the end for a slip."""
         if self.is_valid():
-            start, end = self.cleaned_data["start_date"], self.cleaned_data["end_date"]
-            if start and end and start.first > end.last:
-                self.add_error("start_date", f"{start} is later than the end, {end}.")
+            self.check_order()
         return self.is_valid()
+
+    def check_order(self) -> None:
+        """Add an error if the period starts after its end."""
+        start, end = self.cleaned_data.get("start_date"), self.cleaned_data.get("end_date")
+        if start and end and start.first > end.last:
+            self.add_error("start_date", f"{start} is later than the end, {end}.")
 
 
 class LookupForm(ParameterForm):
@@ -66,7 +71,20 @@ class StatusField(forms.CharField):
         return one_of(super().clean(value).lower(), fixity.STATUSES)
 
 
-class ObjectForm(PagingForm):
+def _groups() -> menus.Choices:
+    return [("", "Any"), *period_checks.GROUPS.items()]
+
+
+class GroupField(forms.CharField):
+    """How an object fared in a period."""
+
+    widget = Menu(_groups)
+
+    def clean(self, value: Any) -> str:
+        return one_of(super().clean(value).lower(), period_checks.GROUPS)
+
+
+class ObjectForm(PagingForm, PeriodForm):
     """A page of one object's history, or of a search for objects."""
 
     id = forms.CharField(required=False)
@@ -75,12 +93,19 @@ class ObjectForm(PagingForm):
     object_format = forms.CharField(required=False, label="Format")
     status = StatusField(required=False, label="Fixity")
     lacking = KindField(required=False, label="Never had", widget=Menu(menus.every_kind))
+    in_period = GroupField(required=False, label="In the period")
     after = forms.CharField(required=False)
     max_age_days = forms.IntegerField(required=False, min_value=0, max_value=fixity.MAX_AGE_DAYS)
 
+    def clean(self) -> dict[str, Any] | None:
+        self.check_order()
+        return super().clean()
+
     def filters(self) -> list[forms.BoundField]:
-        """Return the fields that a page draws after ``q``."""
-        return [self[name] for name in ("within", "object_format", "status", "lacking")]
+        """Return the fields that a page draws after ``q``. A period's are drawn only if in use."""
+        names, of_period = ("within", "object_format", "status", "lacking"), _PERIOD_FIELDS
+        has_period = any(name in self.data for name in of_period)
+        return [self[name] for name in (*names, *(of_period if has_period else ()))]
 
     def report(self) -> fixity.FixityReport:
         """Return the fixity report by which the page gives statuses."""
@@ -89,8 +114,15 @@ class ObjectForm(PagingForm):
 
     def search(self) -> ObjectSearch:
         """Return the search that the parameters describe. Raises ``Invalid`` if any is wrong."""
-        names = ("id", "q", *(field.name for field in self.filters()))
-        return ObjectSearch(**{name: self.valid()[name] for name in names}, report=self.report())
+        values, period = self.valid(), self.period()
+        names = ("id", "q", "within", "object_format", "status", "lacking")
+        has_dates = values["start_date"] or values["end_date"]
+        return ObjectSearch(
+            **{name: values[name] for name in names},
+            report=self.report(),
+            in_period=values["in_period"] or ("held" if has_dates else ""),
+            **period,
+        )
 
 
 class DescriptionFeedForm(ParameterForm):

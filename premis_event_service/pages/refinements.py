@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from .. import vocabulary
 from ..search import Matches, Search
+from ..search.menus import KIND_LABELS, NO_KIND
 from ..spellings import Spelling
 from .links import Query
 from .words import RESULT_LABELS, Words
@@ -46,7 +47,9 @@ def _totals(search: Search, matches: Matches) -> tuple[Counter[str], Counter[str
     kinds: Counter[str] = Counter()
     results: Counter[str] = Counter()
     for (kind, result), total in matches.count_by_meaning().items():
-        if kind in vocabulary.KINDS and search.result in ("", result):
+        kind = kind or NO_KIND
+        is_offered = kind in vocabulary.KINDS or kind == search.kind
+        if is_offered and search.result in ("", result):
             kinds[kind] += total
         if search.kind in ("", kind):
             results[result] += total
@@ -75,7 +78,7 @@ def counts(
         ]
 
     codes = sorted({*kinds, search.kind} - {""}, key=lambda code: (-kinds[code], code))
-    kind_labels = {code: vocabulary.KINDS[code].capitalize() for code in codes}
+    kind_labels = {code: KIND_LABELS[code] for code in codes}
     return (
         offer("kind", search.kind, kinds, kind_labels),
         offer("result", search.result, results, RESULT_LABELS),

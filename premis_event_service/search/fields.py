@@ -92,6 +92,25 @@ class KindField(forms.CharField):
         return kind or ""
 
 
+class KindOrNoneField(KindField):
+    """A kind, or the word for the types that have none."""
+
+    widget = Menu(menus.kinds_or_none)
+
+    def clean(self, value: Any) -> str:
+        is_none = (value or "").lower() == menus.NO_KIND
+        return menus.NO_KIND if is_none else super().clean(value)
+
+
+class DatedField(forms.CharField):
+    """Whether an event has a usable date: yes or no."""
+
+    widget = Menu(menus.datedness)
+
+    def clean(self, value: Any) -> str:
+        return one_of(super().clean(value).lower(), ("yes", "no"))
+
+
 class WordsField(forms.CharField):
     """Words to search for."""
 

@@ -16,7 +16,7 @@ from ..models.indexes import UNDATED, AgentTally, EventIndex, Facet, MonthTally
 from ..models.objects import KnownObject, ObjectEvent
 from ..models.words import EventWords
 from . import menus, objects, words
-from .fields import Box, KindField, Menu, PeriodField, ResultField, WordsField
+from .fields import Box, DatedField, KindOrNoneField, Menu, PeriodField, ResultField, WordsField
 from .lookups import Lookups, with_facets
 
 #: The largest whole number that a parameter may be. JavaScript is exact up to here.
@@ -48,6 +48,7 @@ class Filter:
 
 
 def _of_kind(kind: str, lookups: Lookups) -> Q:
+    kind = "" if kind == menus.NO_KIND else kind
     now_so = [facet for facet, meaning in lookups.new_meanings.items() if meaning[0] == kind]
     return _by_todays_meaning(Q(kind=kind), now_so, lookups)
 
@@ -108,8 +109,8 @@ FILTERS = (
     Filter(
         names=("kind",),
         attribute="kind",
-        field=KindField(required=False),
-        help="a Library of Congress event type, such as fix",
+        field=KindOrNoneField(required=False),
+        help="a Library of Congress event type, such as fix; none is any other type",
         condition=_of_kind,
         tallies=_BY_MEANING,
     ),
@@ -197,6 +198,14 @@ FILTERS = (
         help="a part of any outcome; a URI, or a value in double quotes, is the whole of one",
         condition=lambda text, lookups: with_facets(lookups.facets_with(outcome=text)),
         tallies=(Facet,),
+    ),
+    Filter(
+        names=("dated",),
+        attribute="dated",
+        field=DatedField(required=False, label="Has a date"),
+        help="yes or no: whether the event has a usable date, without which it is in no period",
+        condition=lambda answer, _: _DATED if answer == "yes" else Q(month=UNDATED),
+        tallies=(MonthTally, AgentTally),
     ),
     Filter(
         names=("min_ordinal",),

@@ -12,6 +12,7 @@ from ..models.indexes import EventIndex
 from ..spellings import Spelling
 from . import orders, totals
 from .lookups import Lookups
+from .menus import NO_KIND
 from .orders import Position, Stretch
 from .selection import Selection
 
@@ -51,7 +52,9 @@ class Matches:
         counts = totals.count(wider, ["kind", "result"])
         kind, result = self._values.get("kind"), self._values.get("result")
         own = (
-            n for (k, r), n in counts.items() if kind in (None, "", k) and result in (None, "", r)
+            n
+            for (k, r), n in counts.items()
+            if kind in (None, "", k or NO_KIND) and result in (None, "", r)
         )
         self.total = sum(own)
         return counts

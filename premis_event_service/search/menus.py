@@ -17,6 +17,11 @@ Choices = list[tuple[str, str]]
 #: Some tools write a sentence as each outcome, so a menu cannot offer all that there are.
 MOST_TYPES, MOST_OUTCOMES = 100, 50
 
+#: The value of the filter ``kind`` for the events whose type is of no known kind.
+NO_KIND = "none"
+KIND_LABELS = {code: name.capitalize() for code, name in vocabulary.KINDS.items()}
+KIND_LABELS[NO_KIND] = "No known kind"
+
 _ANY = ("", "Any")
 
 
@@ -46,6 +51,10 @@ def kinds() -> Choices:
     return [_ANY, *sorted(found, key=lambda choice: choice[1])]
 
 
+def kinds_or_none() -> Choices:
+    return [*kinds(), (NO_KIND, KIND_LABELS[NO_KIND])]
+
+
 def every_kind() -> Choices:
     """Offer the kinds that no event has too."""
     found = [(code, name.capitalize()) for code, name in vocabulary.KINDS.items()]
@@ -54,6 +63,10 @@ def every_kind() -> Choices:
 
 def results() -> Choices:
     return [_ANY, *((result, result.capitalize()) for result in vocabulary.RESULTS)]
+
+
+def datedness() -> Choices:
+    return [_ANY, ("yes", "Yes"), ("no", "No")]
 
 
 def _commonest() -> list[Spelling]:

@@ -13,6 +13,7 @@ from ..models import Event
 from ..spellings import Spelling
 from .lookups import Lookups, spelling_matcher
 from .matches import Matches
+from .menus import NO_KIND
 from .orders import ORDERS, Position
 from .reading import events_by_ordinal
 from .selection import Selection
@@ -43,6 +44,8 @@ class Search:
     q: str = ""
     within: str = ""
     object_format: str = ""
+    #: "yes" or "no".
+    dated: str = ""
 
     @property
     def by_text(self) -> bool:
@@ -62,7 +65,7 @@ class Search:
             return (
                 has_values(spelling)
                 and (spelling.dated or not self._has_period)
-                and self.kind in ("", kind)
+                and self.kind in ("", kind or NO_KIND)
                 and self.result in ("", result)
             )
 

@@ -1,0 +1,109 @@
+"""Sorting objects by how their fixity checks went in a period."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from django.db.models import Exists, OuterRef, Q, QuerySet
+
+from .. import instants, sql
+from ..indexes import packages
+from ..models.objects import Effect, KnownObject, ObjectEvent, Standing
+
+#: Each group and its label. An object that was held is in one of passed, covered and not_passed.
+GROUPS = {
+    "held": "Held",
+    "passed": "Passed a check",
+    "passed_and_failed": "Passed, and also failed",
+    "covered": "Only its package passed",
+    "not_passed": "Had no pass",
+    "left_out": "Left out",
+}
+
+_CHECKS = (Effect.PASS, Effect.FAIL, Effect.UNCLEAR)
+#: Ingestion, its start and its end, and creation.
+_BEGINNINGS = ("ing", "ins", "ine", "cre")
+_NOTHING = Q(pk__in=[])
+
+
+@dataclass(frozen=True)
+class PeriodChecks:
+    """The conditions on ``KnownObject`` for a period. Its ends are instants, both included."""
+
+    start: int | None = None
+    end: int | None = None
+
+    def condition(self, group: str) -> Q:
+        """Return the condition that an object is in one of ``GROUPS``."""
+        if group == "passed":
+            return self._passed
+        if group == "passed_and_failed":
+            return Q(has_failures=True) & self._has_check(Effect.FAIL) & self._passed
+        if group == "left_out":
+            return self._left_out
+        if group == "held":
+            return ~self._left_out
+        if group == "covered":
+            return self._covered & ~self._left_out
+        return ~self._passed & ~self._covered & ~self._left_out
+
+    def counts(self, objects: QuerySet[KnownObject]) -> dict[str, int]:
+        """Count some objects by group. The two that are the rest of others need no query."""
+        asked = ("passed", "passed_and_failed", "covered", "left_out")
+        found = {group: objects.filter(self.condition(group)).count() for group in asked}
+        found["held"] = objects.count() - found["left_out"]
+        found["not_passed"] = found["held"] - found["passed"] - found["covered"]
+        return {group: found[group] for group in GROUPS}
+
+    @property
+    def _passed(self) -> Q:
+        """A pass under a disputed identifier may be another file's."""
+        return Q(is_disputed=False) & self._has_check(Effect.PASS)
+
+    @cached_property
+    def _covered(self) -> Q:
+        """It had no check of its own, but is within a package that passed and did not fail."""
+        using = sql.alias()
+        sound = KnownObject.objects.using(using).filter(
+            Q(is_package=True) & self._passed & ~self._has_check(Effect.FAIL)
+        )
+        inner = packages.with_inner(using, list(sound.values_list("pk", flat=True)))
+        if not inner:
+            return _NOTHING
+        return Q(package__in=sql.in_list(inner), is_disputed=False) & ~self._has_check(*_CHECKS)
+
+    @property
+    def _left_out(self) -> Q:
+        """None of the three can hold for an object that had a check in the period."""
+        unchecked_package = Q(is_package=True) & ~_has_event(None, self.end, effect__in=_CHECKS)
+        return unchecked_package | self._retired_before | self._began_after
+
+    @property
+    def _retired_before(self) -> Q:
+        if self.start is None:
+            return _NOTHING
+        by_itself = Q(own_standing=Standing.RETIRED)
+        with_package = Q(package_retired__isnull=False, package_retired__lt=self.start)
+        since = _has_event(self.start, None, effect__in=(*_CHECKS, Effect.DELETE))
+        return Q(standing=Standing.RETIRED) & (by_itself | with_package) & ~since
+
+    @property
+    def _began_after(self) -> Q:
+        """A first check after the period does not show that the object was not there before."""
+        if self.end is None:
+            return _NOTHING
+        latest = instants.now() + instants.DAY
+        began = _has_event(self.end + 1, latest, effect=Effect.ARRIVE, kind__in=_BEGINNINGS)
+        return began & ~_has_event(None, self.end)
+
+    def _has_check(self, *effects: int) -> Q:
+        return _has_event(self.start, self.end, effect__in=effects)
+
+
+def _has_event(first: int | None, last: int | None, **columns: Any) -> Q:
+    """Return the condition that an object has such an event between two instants."""
+    ends = {"instant__gte": first, "instant__lte": last}
+    columns |= {name: instant for name, instant in ends.items() if instant is not None}
+    return Q(Exists(ObjectEvent.objects.filter(object=OuterRef("pk"), **columns)))
