@@ -11,10 +11,11 @@ from .. import fixity, vocabulary
 from ..documents.options import FIELDS
 from ..forms import EventSearchForm, PagingForm, ParameterForm
 from ..pages.failure_forms import STATE_CHOICES, FailuresForm, StateField
-from ..pages.forms import FixityForm, ObjectForm, StatusField
+from ..pages.forms import FixityForm, GroupField, ObjectForm, StatusField
+from ..pages.period_report import ReportForm
 from ..pages.upload_forms import OptionsForm
-from ..search import FILTERS, ORDERS
-from ..search.fields import KindField, PeriodField, ResultField
+from ..search import FILTERS, ORDERS, period_checks
+from ..search.fields import DatedField, KindField, KindOrNoneField, PeriodField, ResultField
 
 Json = dict[str, Any]
 
@@ -23,6 +24,9 @@ _SCHEMA_OF_FIELD: dict[type[forms.Field], Json] = {
     StatusField: {"enum": list(fixity.STATUSES)},
     StateField: {"enum": list(STATE_CHOICES)},
     KindField: {"examples": ["fix", "virus check"]},
+    KindOrNoneField: {"examples": ["fix", "virus check", "none"]},
+    DatedField: {"enum": ["yes", "no"]},
+    GroupField: {"enum": list(period_checks.GROUPS)},
     PeriodField: {"examples": ["2017-05", "2017-05-13T09:14:55Z"]},
 }
 _ORDERS = [sign + order for order in ORDERS for sign in ("", "-")]
@@ -47,6 +51,9 @@ _HELP = {
     "status": "a fixity status",
     "state": "the state of the failures (default: open)",
     "lacking": "only objects with no event of this kind",
+    "in_period": "only the objects behind this figure of the report (default with a date: held)",
+    "start_date": "the period's start: a whole or partial date, such as 2017-05",
+    "end_date": "the period's end: a whole or partial date, all of which is included",
     "max_age_days": "how many days a pass counts before it is overdue",
     "min_copies": "only objects with fewer copies than this that are ok",
 }
@@ -87,8 +94,13 @@ def of_fixity() -> list[Json]:
 def of_failures() -> list[Json]:
     """Describe a search of failures, whose filters are those of events."""
     meanings = _HELP | {it.names[0]: it.help for it in FILTERS}
+    meanings["kind"] = "a Library of Congress event type, such as fix"
     fields = FailuresForm.base_fields.items()
     return [parameter(name, meanings[name], _schema(name, field)) for name, field in fields]
+
+
+def of_report() -> list[Json]:
+    return _of_form(ReportForm, ())
 
 
 def of_imports() -> list[Json]:

@@ -131,6 +131,12 @@ def _reads() -> dict[str, dict[str, Json]]:
             parameters.of_failures(),
             {200: _json("FailurePage"), **of_lists},
         ),
+        "period-report-json": _operation(
+            "getReport",
+            "Read the report for a period.",
+            parameters.of_report(),
+            {200: _json("Report"), **of_lists},
+        ),
         "agent-detail-json": _operation(
             "getAgent",
             "Read an agent.",

@@ -6,6 +6,7 @@ from typing import Any
 
 from .. import failures, fixity, vocabulary
 from ..records import MAX_VALUE_LENGTH
+from ..search import period_checks
 
 Json = dict[str, Any]
 
@@ -151,6 +152,37 @@ _FAILURE = {
 _IMPORT_COUNTS = ("created", "existing", "unlinked", "agents_created", "objects_described")
 _REFUSAL = {"line": {"type": ["integer", "null"]}, "reason": TEXT}
 
+
+def _figures(figure: Json) -> Json:
+    """Describe the report's figures, or their links, which have the same keys."""
+    by_result = dict.fromkeys(("total", *vocabulary.RESULTS), figure)
+    kinds = {"type": "object", "additionalProperties": _served(by_result)}
+    return {
+        "events": _served(by_result),
+        "kinds": _meaning(kinds, "The events of each kind that has any, by its code or `none`."),
+        "undated": _meaning(
+            _served(dict.fromkeys(("total", "failure"), figure)) | {"type": ["object", "null"]},
+            "The events that a period leaves out for want of a date. Null with no period.",
+        ),
+        "objects": _served(dict.fromkeys(period_checks.GROUPS, figure)),
+        "failure_counts": _served(dict.fromkeys(("total", *failures.STATES), figure)),
+    }
+
+
+_REPORT = {
+    "made": {"type": "string", "format": "date-time"},
+    "start": _meaning(_TEXT_OR_NULL, "The period's first instant."),
+    "end": _meaning(_TEXT_OR_NULL, "The period's last instant."),
+    **dict.fromkeys(("within", "name"), _TEXT_OR_NULL),
+    "out_of_date": _meaning({"type": "boolean"}, "Whether new spellings wait for `reindex`."),
+    "checkpoint": ref("Checkpoint"),
+    **_figures(_COUNT),
+    "share": _meaning({"type": ["number", "null"]}, "Objects that passed, over those held."),
+    "links": _meaning(_served(_figures(TEXT)), "The list behind each figure."),
+    "next": _meaning(_TEXT_OR_NULL, "The rest of the failures, as a FailurePage."),
+    "failures": list_of(_served(_FAILURE)),
+}
+
 SCHEMAS: dict[str, Json] = {
     "Event": _EVENT,
     "NewEvent": _NEW_EVENT,
@@ -178,5 +210,6 @@ SCHEMAS: dict[str, Json] = {
     "FailurePage": _served(
         {"total": _COUNT, "next": _TEXT_OR_NULL, "failures": list_of(_served(_FAILURE))}
     ),
+    "Report": _served(_REPORT),
     "Checkpoint": _served({"size": _COUNT, "hash": _HASH}),
 }

@@ -1,0 +1,51 @@
+from pathlib import Path
+from typing import Any
+
+from django.core.management import CommandError, CommandParser
+
+from premis_event_service import sql
+from premis_event_service.audit.snapshot import snapshot
+from premis_event_service.pages import report_file
+from premis_event_service.pages.period_report import ReportForm
+
+from ._base import LedgerCommand
+from .premis_export import _save
+
+
+class Command(LedgerCommand):
+    help = "Write the report for a period as one HTML file, for an auditor."
+    creates_store = False
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument(
+            "-o",
+            "--output",
+            default="-",
+            metavar="FILE",
+            help="where to write (default: standard output)",
+        )
+        parser.add_argument(
+            "--start-date", metavar="DATE", help="a whole or partial date, such as 2017-05"
+        )
+        parser.add_argument(
+            "--end-date", metavar="DATE", help="a whole or partial date, all of which is included"
+        )
+        parser.add_argument(
+            "--within", metavar="ID", help="report only on this package or collection"
+        )
+        parser.add_argument("--json", action="store_true", help="write JSON")
+
+    def handle(self, *, output: Path | str, **options: Any) -> None:
+        form = ReportForm({name: options[name] for name in ReportForm.base_fields})
+        form.sent_as = {name: f"--{name.replace('_', '-')}" for name in form.fields}
+        report = form.report()
+        with snapshot(sql.alias()):
+            parts = (report_file.as_json if options["json"] else report_file.as_html)(report)
+            if output == "-":
+                for part in parts:
+                    self.stdout.write(part, ending="")
+                return
+            try:
+                _save((part.encode() for part in parts), Path(output))
+            except OSError as error:
+                raise CommandError(f"Cannot write {output}: {error.strerror}.") from None
