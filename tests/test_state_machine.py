@@ -17,7 +17,7 @@ from premis_event_service.audit.verifying import verify
 from premis_event_service.models import Event, LinkObject
 from tests.support.bulk import post_batch
 from tests.support.documents import post, put, titles, total, uuid_of
-from tests.support.objects import described, statuses
+from tests.support.objects import described, failures, statuses
 from tests.support.plain_model import KINDS, RESULTS, TODAY, Archive, Plain
 
 # "x" is a further identifier of one file, of both or of neither, and "B" of the box.
@@ -31,17 +31,18 @@ DESCRIPTIONS = [
     ("box", "", "room"),
 ]
 
+identifiers = st.integers(1, 5).map(uuid_of)
 events = st.builds(
     Plain,
     st.sampled_from(list(KINDS)),
     st.sampled_from(list(RESULTS)),
     st.sampled_from([2, 40, 400, 800]),
-    st.sampled_from(["x", "y"]),
+    st.sampled_from(["x", "y", ""]),
     st.frozensets(st.sampled_from(OBJECTS), max_size=3),
     st.sampled_from(["", "disk", "tape"]),
     st.sampled_from(["", "red", "red fox"]),
+    st.just("") | identifiers,
 )
-identifiers = st.integers(1, 5).map(uuid_of)
 
 
 class Store(RuleBasedStateMachine):
@@ -59,7 +60,7 @@ class Store(RuleBasedStateMachine):
         self.transaction.__exit__(None, None, None)
 
     def added(self, identifier, event):
-        self.model[identifier] = event
+        self.model[identifier] = replace(event)  # No two are one Python object.
         self.ever.add(identifier)
 
     @rule(identifier=identifiers, event=events, version=st.sampled_from([2, 3]))
@@ -74,7 +75,7 @@ class Store(RuleBasedStateMachine):
         exists = identifier in self.model
         put(self.client, f"/APP/event/{identifier}/", event.xml(identifier), 200 if exists else 404)
         if exists:
-            self.model[identifier] = event
+            self.added(identifier, event)
 
     @rule(identifier=identifiers)
     def delete(self, identifier):
@@ -99,8 +100,8 @@ class Store(RuleBasedStateMachine):
         )
         linked = [LinkObject.objects.get_or_create(pk=name)[0] for name in event.objects]
         row.linking_objects.set(linked)
-        copy = self.model[identifier].copy if identifier in self.model else ""
-        self.added(identifier, replace(event, copy=copy))
+        old = self.model.get(identifier, replace(event, copy="", resolves=""))
+        self.added(identifier, replace(event, copy=old.copy, resolves=old.resolves))
 
     @rule(agent=st.sampled_from(["x", "y"]), outcome=st.sampled_from(list(RESULTS)))
     def orm_update(self, agent, outcome):
@@ -167,13 +168,22 @@ class Store(RuleBasedStateMachine):
         assert statuses(self.client) == Archive(self.model.values(), self.descriptions).statuses()
 
     @invariant()
+    def the_failures_agree(self):
+        archive, listed = Archive(self.model.values(), self.descriptions), failures(self.client)
+        failed = {name: e for name, e in self.model.items() if RESULTS[e.outcome] == "failure"}
+        ages = {name: event.age for name, event in self.model.items()} | {None: 0}
+        assert {name: (row["state"], ages[row["closed_by"]]) for name, row in listed.items()} == {
+            name: archive.closure(name, event) for name, event in failed.items()
+        }
+
+    @invariant()
     def the_store_verifies(self):
         findings = verify()
         assert (findings.problems, findings.events) == ([], len(self.model))
 
 
 @pytest.mark.django_db
-def test_totals_searches_fixity_and_verify_agree_with_a_plain_model():
+def test_totals_searches_fixity_failures_and_verify_agree_with_a_plain_model():
     run_state_machine_as_test(Store, settings=settings(max_examples=8, stateful_step_count=20))
 
 
@@ -182,18 +192,24 @@ def test_totals_searches_fixity_and_verify_agree_with_a_plain_model():
 def test_so_do_long_histories_of_a_few_objects(seed):
     """Hypothesis favours short histories, in which copies, packages and deletions rarely meet."""
     chance, store = random.Random(seed), Store()
+    types = ["fixity check", "deletion", *chance.sample(list(KINDS), 3)]
     try:
         for number in range(45):
-            facts = (list(KINDS), ["Pass", *RESULTS], [2, 40, 400, 800], "x")
+            facts = (types, ["Pass", "not ok", *RESULTS], [2, 40, 400, 800], ["x", "x", "y", ""])
             objects = frozenset(chance.sample(OBJECTS, chance.randint(1, 2)))
             event = Plain(*map(chance.choice, facts), objects, chance.choice(["", "disk", "tape"]))
-            store.post(uuid_of(number), event, 2)
+            resolves = uuid_of(chance.randrange(45)) if chance.random() < 0.3 else ""
+            store.post(uuid_of(number), replace(event, resolves=resolves), 2)
             store.delete(uuid_of(chance.randrange(90)))
             if chance.random() < 0.2:
                 store.describe(chance.choice(DESCRIPTIONS))
+            elif chance.random() < 0.05:
+                store.purge_description(chance.choice(["a", "box"]))
             store.the_fixity_report_agrees()
+            store.the_failures_agree()
         store.the_store_verifies()
         store.rebuild()
         store.the_fixity_report_agrees()
+        store.the_failures_agree()
     finally:
         store.teardown()

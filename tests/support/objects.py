@@ -26,12 +26,22 @@ def described(*identifiers, name="", md5="", within="", more="", facts="", categ
     return f'<object xmlns="{NS["p2"]}" {kind}>{content}</object>'
 
 
+def extension(tag, *texts):
+    namespace = 'xmlns="urn:premis-event-service:extension:1"'
+    elements = "".join(f"<{tag} {namespace}>{escape(text)}</{tag}>" for text in texts if text)
+    detail = f"<eventOutcomeDetailExtension>{elements}</eventOutcomeDetailExtension>"
+    detail = f"<eventOutcomeDetail>{detail}</eventOutcomeDetail>"
+    return f"<eventOutcomeInformation>{detail}</eventOutcomeInformation>" if elements else ""
+
+
 def on_copy(name):
     """The ``more`` of an event that is about this copy."""
-    copy = f'<copy xmlns="urn:premis-event-service:extension:1">{escape(name)}</copy>'
-    detail = f"<eventOutcomeDetailExtension>{copy}</eventOutcomeDetailExtension>"
-    detail = f"<eventOutcomeDetail>{detail}</eventOutcomeDetail>"
-    return f"<eventOutcomeInformation>{detail}</eventOutcomeInformation>" if name else ""
+    return extension("copy", name)
+
+
+def resolving(*failures):
+    """The ``more`` of an event that resolves these."""
+    return extension("resolves", *failures)
 
 
 def ago(days):
@@ -43,6 +53,13 @@ def found(client, query=""):
     answer = client.get(f"/object/search.json?count=1000&{query}").json()
     assert answer["total"] == len(answer["objects"])
     return {row["id"]: row for row in answer["objects"]}
+
+
+def failures(client, query="state=all"):
+    """The rows of a list of failures, by identifier."""
+    answer = client.get(f"/event/failures.json?count=1000&{query}").json()
+    assert answer["total"] == len(answer["failures"])
+    return {row["event"]: row for row in answer["failures"]}
 
 
 def statuses(client, query=""):

@@ -1,4 +1,4 @@
-"""The fixity report's rules, written out plainly over a list of events. A younger one is later."""
+"""The rules of fixity and of failures, written out plainly. A younger event is later."""
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone
@@ -6,11 +6,12 @@ from datetime import datetime, timedelta, timezone
 from django.conf import settings
 
 from tests.support.documents import event_xml
-from tests.support.objects import on_copy
+from tests.support.objects import on_copy, resolving
 
 RESULTS = {"Pass": "success", "not ok": "failure", "partial pass": "warning", "": "unknown"}
 ANY_RESULT = tuple(RESULTS.values())
 KINDS = {"fixity check": "fix", "fixityCheck": "fix", "deletion": "del", "ingestion": "ing"}
+KINDS |= {"virus check": "vir", "dusting": None, "shelving": None}
 WORST_FIRST = ["failed", "unclear", "overdue", "never", "ok", "covered", "retired"]
 TODAY = datetime.now(timezone.utc).replace(hour=0, minute=0, second=0, microsecond=0)
 NEVER = float("inf")
@@ -25,6 +26,7 @@ class Plain:
     objects: frozenset
     copy: str = ""
     detail: str = ""
+    resolves: str = ""
 
     @property
     def date(self):
@@ -35,14 +37,15 @@ class Plain:
         return set(f"{self.type} {self.outcome} {self.copy} {self.detail}".lower().split())
 
     def xml(self, identifier, version=2):
+        extensions = on_copy(self.copy) + resolving(self.resolves)
         return event_xml(
             identifier,
             type=self.type,
             date=self.date.isoformat(),
             outcomes=[self.outcome],
-            agents=[self.agent],
+            agents=[self.agent] if self.agent else [],
             objects=sorted(self.objects),
-            more=f"<eventDetail>{self.detail}</eventDetail>{on_copy(self.copy)}",
+            more=f"<eventDetail>{self.detail}</eventDetail>{extensions}",
             version=version,
         )
 
@@ -90,6 +93,17 @@ def own_status(events):
     if copies.get("") in ("ok", "overdue") and youngest(kept, "fix") < youngest(unnamed, "fix"):
         del copies[""]
     return min(copies.values(), key=WORST_FIRST.index, default="never")
+
+
+def answers(success, failure):
+    """Whether an event is a later success at the same task, on the same copy, by the same agent."""
+    return (
+        RESULTS[success.outcome] == "success"
+        and success.age < failure.age
+        and (KINDS[success.type] or success.type) == (KINDS[failure.type] or failure.type)
+        and success.copy == failure.copy
+        and (success.agent == failure.agent or not success.agent or not failure.agent)
+    )
 
 
 class Archive:
@@ -141,3 +155,24 @@ class Archive:
         names = {self.meant(name) for e in self.events for name in e.objects}
         names |= {*self.descriptions, *map(self.package, self.descriptions)} - {""}
         return {name: self.status(name) for name in names}
+
+    def cleared_at(self, failure, name):
+        """The age of the first event that clears a failure on one of its objects, or else 0."""
+        events, package = self.history(name), self.package(name)
+        ages = [e.age for e in events if answers(e, failure)]
+        if failure.copy:
+            ages.append(deleted_at([e for e in events if e.copy == failure.copy], failure.copy))
+        if own_status(events) == "retired":
+            ages.append(self.retired_at(name))
+        if package and self.retired_at(package) <= youngest(events, "fix"):
+            ages.append(self.retired_at(package))
+        return max((age for age in ages if age != NEVER), default=0)
+
+    def closure(self, identifier, failure):
+        """A failure's state, and the age of the event that closed it, or else 0."""
+        cleared = min((self.cleared_at(failure, self.meant(n)) for n in failure.objects), default=0)
+        others = [e for e in self.events if e is not failure]
+        resolved = max((e.age for e in others if e.resolves == identifier), default=0)
+        if cleared > resolved:
+            return "cleared", cleared
+        return ("resolved" if resolved else "open"), resolved
