@@ -14,6 +14,7 @@ from .errors import Invalid
 from .ledger import Writer
 from .models import Event, LedgerEntry, SiteDetails
 from .premis.copies import copy_extension
+from .premis.resolutions import RESOLUTION_TYPE, with_resolves
 from .progress import Progress, unseen
 from .records import AgentRecord, Detail, EventRecord, Link, ObjectRecord, Outcome, Term
 from .sql import chunks
@@ -53,10 +54,14 @@ _TYPES = {
     "recovery": ("demo-unit", "Restored the damaged file from the second site."),
     "migration": ("demo-converter", "Converted TIFF to JPEG 2000."),
     "deaccession": ("demo-unit", "Withdrawn as a duplicate."),
+    RESOLUTION_TYPE: ("demo-unit", "False alarm"),
 }
-_WARNINGS = {
-    "fixity check": "The storage node timed out.",
-    "validation": "A TIFF tag is out of sequence.",
+#: The note on an outcome, by type and outcome.
+_NOTES = {
+    ("fixity check", "warning"): "The storage node timed out.",
+    ("validation", "warning"): "A TIFF tag is out of sequence.",
+    ("virus check", "failure"): "Heuristics.Broken.Media FOUND",
+    (RESOLUTION_TYPE, "success"): "Two other scanners find nothing.",
 }
 
 
@@ -93,9 +98,10 @@ def fill(total: int, progress: Progress = unseen) -> None:
     ledger.write(_introduce, AUTHOR)
     for names in chunks(sorted({step.makes or step.object for step in plan})):
         _describe([_description(name) for name in names])
+    failures: dict[str, str] = {}
     with progress("Inventing events", total) as advance:
         for steps in chunks(plan, 1000):
-            _store([Prepared.of(Arrival(_record(step, chance))) for step in steps])
+            _store([Prepared.of(Arrival(_record(step, chance, failures))) for step in steps])
             advance(len(steps))
 
 
@@ -174,6 +180,10 @@ def _life(number: int, today: int, chance: random.Random) -> Iterator[Step]:
             yield step._replace(instant=check + days(3, 4))
         else:
             yield step
+    if fate in (4, 14):
+        yield Step(checks[-1] + days(1, 2), "virus check", name, "failure")
+    if fate == 14:
+        yield Step(checks[-1] + days(3, 9), RESOLUTION_TYPE, name)
     if fate == 7:
         yield Step(checks[-1] + days(1, 9), "deaccession", name)
     if fate % 10 == 1:
@@ -183,10 +193,11 @@ def _life(number: int, today: int, chance: random.Random) -> Iterator[Step]:
             yield Step(check, "fixity check", copy, copy=_COPIES[0])
 
 
-def _record(step: Step, chance: random.Random) -> EventRecord:
+def _record(step: Step, chance: random.Random, failures: dict[str, str]) -> EventRecord:
+    """Make a step's event. ``failures`` keeps each object's latest, for a resolution to name."""
     agent, detail = _TYPES[step.type]
-    note = _WARNINGS[step.type] if step.outcome == "warning" else ""
-    if step.outcome == "failure":
+    note = _NOTES.get((step.type, step.outcome), "")
+    if step.outcome == "failure" and not note:
         expected, found = (f"{chance.getrandbits(256):064x}" for _ in range(2))
         note = f"The file has changed.\nexpected {expected}\nfound    {found}"
     named: tuple[Link, ...] = (Link(Term("ARK"), step.object),)
@@ -197,7 +208,7 @@ def _record(step: Step, chance: random.Random) -> EventRecord:
         )
     copy = (copy_extension(step.copy),) if step.copy else ()
     role = "executing program" if _AGENTS[agent][1] == "Software" else "implementer"
-    return EventRecord(
+    record = EventRecord(
         Link(Term("UUID"), uuid.UUID(int=chance.getrandbits(128), version=4).hex),
         Term(step.type),
         instants.to_datetime(step.instant).strftime("%Y-%m-%dT%H:%M:%SZ"),
@@ -206,3 +217,6 @@ def _record(step: Step, chance: random.Random) -> EventRecord:
         (Link(Term("local"), agent, (Term(role),)),),
         named,
     )
+    if step.outcome == "failure":
+        failures[step.object] = record.identifier.value
+    return with_resolves(record, [failures[step.object]] if step.type == RESOLUTION_TYPE else [])

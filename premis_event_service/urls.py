@@ -21,6 +21,7 @@ from .views import (
     objects,
     period_report,
     recording,
+    resolving,
     uploading,
 )
 
@@ -76,6 +77,7 @@ urlpatterns = [
     *_route("object/feed/", objects.description_feed, "object-feed"),
     # Forms that add events.
     *_route("event/record/", recording.record_page, "event-record"),
+    *_route("event/failures/resolve/", resolving.resolve_page, "failure-resolve"),
     *_route("event/upload/", uploading.upload_page, "event-upload"),
     # One event or agent. These match any path under event/ or agent/, so they come last.
     *_route(rf"event/{_ID}\.premis\.xml", formats.event_premis, "event-detail-premis-xml"),

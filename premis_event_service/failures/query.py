@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from django.db.models import Count, Q, QuerySet
 
+from ..indexes.failures import key_of
 from ..ledger.damage import require_numbers
 from ..models.failures import OPEN, STATES, Failure
 from ..models.objects import KnownObject, ObjectEvent
@@ -41,6 +42,8 @@ class FailureSearch:
     start: int | None = None
     end: int | None = None
     max_ordinal: int | None = None
+    #: The failure's own. One that its sender gave may be shared by many, and does not count.
+    identifier: str = ""
 
     @cached_property
     def counts(self) -> dict[str, int]:
@@ -89,7 +92,7 @@ class FailureSearch:
             rows = rows.filter(_on(objects.within(self.within, using, with_itself=True), using))
         if self.object:
             rows = rows.filter(_on(Q(pk=objects.object_number(self.object, using)), using))
-        return rows
+        return rows.filter(named=key_of(self.identifier)) if self.identifier else rows
 
 
 def is_out_of_date() -> bool:

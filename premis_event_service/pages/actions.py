@@ -116,7 +116,7 @@ class ActionForm(LabelledForm):
 
     def arrival(self) -> Arrival:
         """Return the event of this valid form, with the answers as its original."""
-        values, user = self.cleaned_data, self.user
+        values, agent = self.cleaned_data, agent_link(self.user)
         answers = {
             "type": values["type"],
             "date_time": self._date_time(),
@@ -124,12 +124,10 @@ class ActionForm(LabelledForm):
             "note": values["note"].replace("\r\n", "\n"),
             "copy": values["copy"],
             "object": self.known.identifier if self.known else values["object"],
-            "agent": _as_value(user.get_username()),
+            "agent": agent.value,
         }
         original = json.dumps({k: it for k, it in answers.items() if it}, ensure_ascii=False)
         identifier = uuid.uuid5(values["ticket"], original).hex
-        name = _as_value(user.get_full_name() if hasattr(user, "get_full_name") else "")
-        agent = Link(Term("username"), answers["agent"], (Term("implementer"),), name=name)
         note = Detail(answers["note"], (copy_extension(answers["copy"]),) if values["copy"] else ())
         record = EventRecord(
             identifier=Link(Term(settings.EVENT_ID_TYPE_XML), identifier),
@@ -146,6 +144,12 @@ class ActionForm(LabelledForm):
         if time is None:
             return str(day.isoformat())
         return datetime.combine(day, time, settings.site_zone()).isoformat()
+
+
+def agent_link(user: Any) -> Link:
+    """Link to a user as the agent of an event."""
+    name = _as_value(user.get_full_name() if hasattr(user, "get_full_name") else "")
+    return Link(Term("username"), _as_value(user.get_username()), (Term("implementer"),), name=name)
 
 
 def _object_link(identifier: str) -> Link:

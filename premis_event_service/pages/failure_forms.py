@@ -46,6 +46,7 @@ class FailuresForm(PeriodForm):
     kind = KindField(required=False)
     within = forms.CharField(required=False, widget=Box)
     object = forms.CharField(required=False)
+    identifier = forms.CharField(required=False)
     min_ordinal = forms.IntegerField(required=False, min_value=0, max_value=LARGEST_NUMBER)
     count = forms.IntegerField(required=False, min_value=1, max_value=MAX_COUNT)
     cursor = forms.CharField(required=False)
@@ -56,7 +57,7 @@ class FailuresForm(PeriodForm):
 
     def carried(self) -> list[tuple[str, str]]:
         """Return the good parameters that the page has no field for, but must send again."""
-        names = ("state", "object", "count")
+        names = ("state", "object", "identifier", "min_ordinal", "count")
         return [(n, self.data[n]) for n in names if n in self.data and n not in self.errors]
 
     def clean_cursor(self) -> FailureCursor | None:
@@ -72,7 +73,7 @@ class FailuresForm(PeriodForm):
         """Return the search that the parameters describe. Raises ``Invalid`` if any is wrong."""
         values = self.valid()
         return FailureSearch(
-            **{name: values[name] for name in ("state", "kind", "within", "object")},
+            **{name: values[name] for name in ("state", "kind", "within", "object", "identifier")},
             **self.period(),
             max_ordinal=values["min_ordinal"],
         )

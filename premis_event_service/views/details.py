@@ -9,7 +9,7 @@ from ..errors import no_such
 from ..forms import PagingForm
 from ..ledger import StoredAgent
 from ..models import Agent
-from ..pages import refinements
+from ..pages import failure_notes, refinements
 from ..pages.agents import Credits, is_credited
 from ..pages.forms import ignored_names
 from ..pages.links import Paths, Query, pager
@@ -59,6 +59,8 @@ def event_page(request: HttpRequest, identifier: str | None = None) -> HttpRespo
             for link in record.objects
         ],
         "copies": copies_of(record),
+        "failure": failure_notes.of_failure(event),
+        "resolves": failure_notes.of_resolution(event),
         "date_notice": notice_about(event),
     }
     return render(request, "event.html", context)

@@ -55,6 +55,7 @@ def failures_page(request: HttpRequest) -> HttpResponse:
         "first": query.changed() if cursor else "",
         "next": query.changed(cursor=following.encode()) if following else "",
         "download": query.changed(count=None),
+        "resolve": query.changed(count=None, state=None).rstrip("?"),
     }
     return render(request, "failures.html", context)
 

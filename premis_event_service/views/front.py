@@ -6,51 +6,45 @@ import shlex
 import shutil
 import sys
 import sysconfig
-from dataclasses import replace
 from pathlib import Path
 
 from django.apps import apps
 from django.http import HttpRequest, HttpResponse
 
-from .. import fixity, settings
+from .. import failures, fixity, settings
 from ..ledger import StoredEvent
 from ..models import Agent, SiteDetails
-from ..pages import chart, refinements, rows, words
+from ..pages import chart, failure_notes, words
 from ..pages.forms import OverviewForm, ignored_names
 from ..presentation import Urls
 from ..search import Matches, Search, events_by_ordinal
 from .base import page_view
 from .rendering import refused, render
 
-RECENT_FAILURES = 5
-
 _BEFORE_ALL_DATES = -(2**62)
 
 
 @page_view
 def overview(request: HttpRequest) -> HttpResponse:
-    """Show the totals, the fixity counts, the chart and the recent failures."""
+    """Show the totals, the open failures, the fixity counts and the chart."""
     form = OverviewForm(request.GET)
     if not form.is_valid():
         return refused(request, form)
-    newest_first = Search(order="event_date_time", descending=True)
-    failures, report = replace(newest_first, result="failure").matches(), fixity.FixityReport()
-    events = newest_first.matches()
+    events = Search(order="event_date_time", descending=True).matches()
+    report = fixity.FixityReport()
     last, months = _last_dated(events), chart.chart(form.last_month())
-    recent = failures.positions(RECENT_FAILURES)
     context = {
         "premis_site": SiteDetails.load(),
         "ignored": ignored_names(form),
         "num_events": events.total,
         "num_objects": report.total(),
         "num_agents": Agent.objects.count(),
-        "num_failures": failures.total,
+        "open_failures": failure_notes.open_failures(),
+        "is_out_of_date": failures.is_out_of_date(),
         "last_event": last,
         "last_date": last and words.Words().date(last),
         "chart": months,
         "results": words.RESULT_LABELS,
-        "rows": rows.event_rows(events_by_ordinal([found.ordinal for found in recent])),
-        "headings": refinements.headings(),
         "max_age_days": report.max_age_days,
         "statuses": [
             (words.STATUSES[status], total, f"?status={status}", False)

@@ -16,7 +16,7 @@ from ..forms import MAX_COUNT
 from ..indexes.descriptions import identifiers_of
 from ..models.objects import Description, KnownObject
 from ..object_search import ObjectSearch
-from ..pages import actions, objects, words
+from ..pages import actions, failure_notes, objects, words
 from ..pages.forms import DescriptionFeedForm, ObjectForm, ignored_names
 from ..pages.links import Paths, Query, pager
 from ..pages.reasons import Reasons
@@ -72,6 +72,7 @@ def _history(request: HttpRequest, form: ObjectForm, known: KnownObject) -> Http
         "ignored": ignored_names(form),
         "status": words.STATUSES[row.status],
         "reasons": Reasons(known, row, report.max_age_days),
+        "open_failures": failure_notes.of_object(known),
         "lineage": objects.lineage(known),
         "with_files": with_files,
         "timeline": timeline(names, page.items),
