@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from .. import instants, settings, sql
 from ..indexes import fixity_status
-from ..ledger import StoredEvent
+from ..ledger import Damaged, StoredEvent
 from ..ledger.damage import require_numbers
-from ..models.failures import RESOLVED, Failure
+from ..models.failures import OPEN, RESOLVED, STATES, Failure
 from ..premis.copies import copies_of
 from ..records import EventRecord, Term
 from ..search import events_by_ordinal
@@ -96,8 +96,11 @@ def failure_rows(ordinals: Sequence[int], most_objects: int | None = None) -> It
     found = {
         row[0]: row[1:] for row in sql.select(sql.alias(), Failure, columns, "ordinal", ordinals)
     }
-    require_numbers(value or 0 for row in found.values() for value in row[2:])
-    closers = events_by_ordinal({by for _, _, by, _ in found.values() if by})
+    for state, kind, by, at in found.values():
+        if state not in STATES or not isinstance(kind, str):
+            raise Damaged("a failure's row cannot be read", status=503, remedy="`reindex`")
+        require_numbers([by, at] if state != OPEN else [])
+    closers = events_by_ordinal({by for state, _, by, _ in found.values() if state != OPEN})
     closures = {event.ordinal: _closure(event) for event in closers}
 
     def row(event: StoredEvent) -> FailureRow:

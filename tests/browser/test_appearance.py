@@ -16,6 +16,7 @@ PAGES = [
     "/event/search/?start_date=soon",
     "/event/search/?agent=nobody&kind=fix&colour=red",
     f"/event/{uuid_of(1)}/",
+    "/event/failures/?state=all&count=8",
     "/event/fixity/?count=8",
     "/event/lookup/?q=1",
     "/event/lookup/?q=fixity",

@@ -1,6 +1,7 @@
 """What holds for all pages."""
 
 from urllib.parse import quote
+from xml.sax.saxutils import escape
 
 import pytest
 from django.contrib.auth.models import AnonymousUser
@@ -10,7 +11,8 @@ from django.urls import include, path, resolve, reverse
 
 from premis_event_service import demo, views
 from premis_event_service.models import Agent, Event, LedgerEntry, SiteDetails
-from tests.support.documents import UUID, post
+from tests.support.documents import UUID, post, uuid_of
+from tests.support.objects import on_copy, resolving
 from tests.support.pages import MARKUP, Page, add, agent_full_of, event_full_of
 from tests.support.stores import CHECKOUT
 
@@ -21,6 +23,7 @@ urlpatterns = [path("archive/", include("premis_event_service.urls"))]
 
 QUOTED = quote(MARKUP, safe="")
 LISTS = ["/event/overview/", "/event/", "/event/search/", "/event/fixity/", "/agent/", "/object/"]
+LISTS += ["/event/failures/"]
 PAGES = [*LISTS, f"/event/{UUID}/", f"/agent/{QUOTED}/", f"/object/?id={QUOTED}"]
 
 
@@ -31,6 +34,9 @@ def full_of_markup(client):
     post(client, agent_full_of(MARKUP), "/APP/agent/")
     add(client, 1, outcomes=[MARKUP], objects=[MARKUP])
     add(client, 2, type=MARKUP, objects=[(MARKUP, "source"), (f"{MARKUP}2", "outcome")])
+    note = f"<eventDetail>{escape(MARKUP)}</eventDetail>{resolving(uuid_of(4), MARKUP)}"
+    add(client, 3, agents=[MARKUP], more=note)
+    add(client, 4, type=MARKUP, outcomes=["fail"], more=on_copy(MARKUP))
     texts = ("title", "description", "contact_name", "contact_email", "contact_address")
     SiteDetails.objects.create(**dict.fromkeys(texts, MARKUP))
 
@@ -45,6 +51,8 @@ def test_markup_in_any_field_shows_as_text(admin_client, full_of_markup, setting
     settings.MAINTENANCE_MSG = MARKUP
     filters = ("type", "outcome", "agent", "identifier", "link_object_id")
     searches = [f"/event/search/?{name}={QUOTED}" for name in filters]
+    searches += [f"/event/{uuid_of(3)}/", f"/event/{uuid_of(4)}/", "/event/failures/?state=all"]
+    searches += ["/event/failures/resolve/", f"/event/failures/?within={QUOTED}"]
     for address in [*PAGES, *searches, f"/event/lookup/?q={QUOTED}", f"/object/?q={QUOTED}"]:
         assert_is_text(Page(admin_client, address))
     for address in ("/event/?kind=", "/event/?end_date=", "/event/fixity/?max_age_days="):
@@ -135,6 +143,7 @@ def test_a_private_services_404_page_tells_a_stranger_nothing(rf, settings):
                 "No objects",
                 "No agents",
                 "No objects",
+                "No open failure",
             ],
             strict=True,
         )
@@ -162,6 +171,7 @@ def test_a_long_page_costs_no_more_queries_than_a_short_one(client):
         return len(captured)
 
     lists = ["/event/?", "/event/search/?", "/event/fixity/?status=ok&", "/object/?", "/agent/?"]
+    lists.append("/event/failures/?state=open&")
     for address in [*lists, "/object/?id=ark:/99999/demo-letter0001&"]:
         assert queries(f"{address}count=1000") <= queries(f"{address}count=3") <= 40, address
 

@@ -28,7 +28,9 @@ def test_the_figures_lead_to_what_they_count(client, history):
     assert page.follow("4 objects").of_class("objects") == ["a", "b", "c", "d"]
     assert page.follow("1 agent").context["num_agents"] == 1
     assert page.href("2020-07-01 04:00:00 UTC last event") == f"/event/{uuid_of(4)}/"
-    assert page.events == page.follow("2 failures in all").events == [5, 2]
+    assert page.texts("//main//h2")[0] == "Open failures 2"
+    for listing in (page, page.follow("List and resolve them")):
+        assert listing.of_class("failures", "//small") == [uuid_of(5), uuid_of(2)]
     for label, name in (
         ("Failed", "b"),
         ("Unclear", "c"),

@@ -1,0 +1,100 @@
+"""The Resolve button."""
+
+import pytest
+
+from premis_event_service.audit.verifying import verify
+from premis_event_service.failures import resolving
+from premis_event_service.search import Search
+from tests.support.adding import submit, user_client
+from tests.support.documents import schema, tree, uuid_of
+from tests.support.objects import failures, statuses
+from tests.support.pages import Page, add
+
+pytestmark = pytest.mark.django_db
+
+
+@pytest.fixture
+def zoe(client):
+    for number in (1, 2, 3):
+        add(client, number, type="virus check", outcomes=["fail"], objects=[f"file-{number}"])
+    add(client, 4, outcomes=["fail"], objects=["file-1"])
+    return user_client(first_name="Zoé")
+
+
+def still_open(client):
+    return sorted(int(name, 16) for name in failures(client, ""))
+
+
+def test_one_failure_is_resolved_once_and_opens_when_that_is_deleted(client, zoe, maybe_shared):
+    form = Page(zoe, f"/event/{uuid_of(4)}/").follow("Resolve")
+    for _ in range(2):
+        done = submit(form, "Resolve", reason="false alarm", note="A <bad> cable.\r\nReplaced.")
+        assert done["Location"] == f"/event/{uuid_of(4)}/"
+    row = failures(client)[uuid_of(4)]
+    assert row["closed_how"] == "Resolved by Zoé: False alarm. A <bad> cable.\nReplaced."
+    assert (still_open(client), statuses(client)["file-1"]) == ([1, 2, 3], "failed")
+    (event,) = Search(agent="zoe").walk()
+    assert (event.identifier, [it.value for it in event.record.objects]) == (
+        row["closed_by"],
+        ["file-1"],
+    )
+    for version in (2, 3):
+        served = client.get(f"/event/{event.identifier}.premis.xml?premis={version}")
+        schema(maybe_shared, version).assertValid(tree(served))
+    assert "Not understood" not in Page(client, "/event/fixity/").text
+    client.delete(f"/APP/event/{event.identifier}/")
+    assert still_open(client) == [1, 2, 3, 4]
+
+
+def test_a_filter_is_resolved_as_it_was_shown(client, zoe):
+    form = Page(zoe, "/event/failures/?kind=vir&count=1").follow("Resolve all 3")
+    add(client, 5, type="virus check", outcomes=["fail"])
+    resolution = Page(zoe, submit(form, "Resolve", reason="accepted")["Location"])
+    assert "Resolves 3 failures" in resolution.text
+    assert still_open(client) == [4, 5]
+
+
+def test_a_failure_that_has_opened_again_meanwhile_is_shown_first(client, zoe):
+    add(client, 5, type="virus check", date="2021", objects=["file-1"])
+    form = Page(zoe, "/event/failures/resolve/")
+    client.delete(f"/APP/event/{uuid_of(5)}/")
+    refused = submit(form, "Resolve", reason="accepted")
+    assert (refused.status_code, still_open(client)) == (409, [1, 2, 3, 4])
+    assert b"Resolve all 4" in refused.content
+
+
+@pytest.mark.parametrize("limit", ["MOST_FAILURES", "MOST_OBJECTS"])
+def test_many_failures_take_several_events(client, zoe, monkeypatch, limit):
+    monkeypatch.setattr(resolving, limit, 3)
+    add(client, 5, outcomes=["fail"], objects=["file-5"])
+    done = submit(Page(zoe, "/event/failures/resolve/"), "Resolve", reason="repaired")
+    assert "No open failure" in Page(zoe, done["Location"]).text
+    assert (Search(agent="zoe").count(), verify().problems) == (2, [])
+
+
+@pytest.mark.only_on("sqlite")
+def test_a_bad_answer_or_filter_resolves_nothing(client, zoe):
+    form = Page(zoe, "/event/failures/resolve/")
+    for answers, says in (
+        ({}, "Reason: Choose one."),
+        ({"reason": "bored"}, "Reason: Select a valid choice."),
+        ({"reason": "accepted", "note": "\x01"}, "Note: It has the character U+0001."),
+    ):
+        refused = submit(form, "Resolve", **answers)
+        assert (refused.status_code, says in refused.content.decode()) == (400, True)
+    for query in ("kind=nothing", "agent=scanner", "start_date=2021&end_date=2020"):
+        form.path = f"/event/failures/resolve/?{query}"
+        assert submit(form, "Resolve", reason="accepted").status_code == 400
+    assert still_open(client) == [1, 2, 3, 4]
+    assert "Nothing to resolve" in Page(zoe, "/event/failures/resolve/?identifier=x").text
+
+
+@pytest.mark.only_on("sqlite")
+def test_only_a_user_who_may_add_events_resolves(client, zoe):
+    form = Page(zoe, "/event/failures/resolve/")
+    reader = user_client("reader", [])
+    assert submit(form, "Resolve", reason="accepted", csrfmiddlewaretoken="").status_code == 403
+    for form.client, status in ((client, 302), (reader, 403)):
+        assert submit(form, "Resolve", reason="accepted").status_code == status
+        assert "Resolve all" not in Page(form.client, "/event/failures/").text
+    assert still_open(client) == [1, 2, 3, 4]
