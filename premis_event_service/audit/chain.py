@@ -16,6 +16,7 @@ from ..ledger.entries import as_bytes, from_row
 from ..ledger.finding import COLUMNS, with_payload
 from ..models import LedgerDictionary, LedgerEntry, LedgerHead
 from ..progress import Progress, unseen
+from ..proofs.merkle import GrowingTree
 from .checkpoints import Checkpoint
 from .findings import Findings, named
 
@@ -37,8 +38,13 @@ class Chain:
         self._gaps: list[range] = []
         self._erased: dict[int, Entry] = {}
         self._checkpoints: dict[int, set[bytes]] = defaultdict(set)
-        for size, digest in checkpoints:
+        self._roots: dict[int, set[bytes]] = defaultdict(set)
+        self._tree = GrowingTree()
+        for checkpoint in checkpoints:
+            size, digest = checkpoint
             self._checkpoints[size].add(digest)
+            if root := getattr(checkpoint, "root", None):  # A plain pair will do too.
+                self._roots[size].add(root)
 
     @property
     def is_sound(self) -> bool:
@@ -96,6 +102,8 @@ class Chain:
         sound &= lookup == format.lookup(str(entry.subject), str(entry.identifier))
         self.size, self.hash = max(entry.number, 0), entry.hash
         self._recomputed = computed if follows else entry.hash
+        if self._roots:
+            self._tree.add(entry.hash)
         if entry.number in self._checkpoints:
             self._compare_checkpoints()
         if row[8] is None and salt is None:
@@ -148,10 +156,16 @@ class Chain:
         self.findings.add(f"Ledger {span} removed.")
 
     def _compare_checkpoints(self) -> None:
+        roots = self._roots.pop(self.size, set())
         if self._checkpoints.pop(self.size, set()) - {self.hash}:
             self.findings.add(
                 f"The ledger does not begin with the {self.size:,} entries that the checkpoint "
                 "saw: it was rewritten, or the checkpoint is of another store."
+            )
+        elif roots and roots != {self._tree.root}:
+            self.findings.add(
+                f"The ledger's first {self.size:,} entries do not have the checkpoint's root: "
+                "one of them, or the checkpoint, was altered."
             )
 
     def _check_end(self) -> None:

@@ -25,6 +25,8 @@ def _run(name: str, arguments: list[str]) -> int:
     # A client of another service needs no store and no settings.
     if name == "log":
         return import_module("premis_event_service.client.command").main(arguments)
+    if name in ("check-proof", "check_proof"):  # Nor does an outsider who was given a proof.
+        return import_module("premis_event_service.proofs.command").main(arguments)
     if name == "check-files":
         check_files = import_module("premis_event_service.checking.command")
         if check_files.names_a_service(arguments):

@@ -37,6 +37,7 @@ def event_versions(context: Any, identifier: str) -> dict[str, Any]:
     return {
         "unrecorded": in_store and any(entry.action == format.UNRECORDED for entry in entries),
         "versions": [_described(entry, in_store and entry is entries[-1]) for entry in shown],
+        "provable": identifier if in_store else "",
         "older": len(entries) - len(shown),
     }
 

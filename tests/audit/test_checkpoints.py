@@ -1,10 +1,14 @@
+import hashlib
 import json
 
 import pytest
 
+from premis_event_service.audit import checkpoints
+from premis_event_service.audit.verifying import verify
 from premis_event_service.indexes import INDEXES
 from tests.support.documents import event_xml, post, uuid_of
 from tests.support.ledgers import LAST, manuals_checkpoints, run, sql, write_history
+from tests.support.proofs import without_root
 
 
 @pytest.fixture
@@ -17,7 +21,8 @@ def kept(client, db, tmp_path):
 
 
 def test_an_empty_ledger_has_a_checkpoint_that_every_later_one_begins_with(client, db, tmp_path):
-    assert client.get("/APP/ledger").json() == {"size": 0, "hash": "0" * 64}
+    empty = {"size": 0, "hash": "0" * 64, "root": hashlib.sha256().hexdigest()}
+    assert client.get("/APP/ledger").json() == empty
     (tmp_path / "zero").write_text(run("checkpoint"))
     write_history(client)
     run("verify", "--checkpoint", tmp_path / "zero")
@@ -51,7 +56,7 @@ def test_only_a_checkpoint_reveals_a_rebuilt_chain(client, kept):
     post(client, event_xml(uuid_of(1)))
     run("verify")
     assert "it was rewritten" in run("verify", "--checkpoint", kept, status=1)
-    assert json.loads(kept.read_text()) not in manuals_checkpoints()
+    assert without_root(json.loads(kept.read_text())) not in manuals_checkpoints()
 
 
 @pytest.mark.parametrize(
@@ -70,6 +75,24 @@ def test_a_checkpoint_is_read_however_it_was_saved(kept, save):
     assert "begins with the 8" in run("verify", "--checkpoint", kept)
 
 
+def test_a_checkpoint_without_a_root_still_verifies(kept):
+    kept.write_text(json.dumps(without_root(json.loads(kept.read_text()))))
+    assert "begins with the 8" in run("verify", "--checkpoint", kept)
+
+
+def test_a_root_that_is_there_is_checked(kept):
+    altered = json.loads(kept.read_text()) | {"root": "ab" * 32}
+    kept.write_text(kept.read_text() + json.dumps(altered))
+    assert "do not have the checkpoint's root" in run("verify", "--checkpoint", kept, status=1)
+
+
+def test_a_checkpoint_is_still_a_pair_in_python(kept):
+    size, digest = current = checkpoints.current()
+    assert current == (size, digest) == checkpoints.Checkpoint(size, digest)
+    assert checkpoints.Checkpoint(size, digest).to_json() == without_root(current.to_json())
+    assert verify([(size, digest)]).problems == []
+
+
 def test_every_checkpoint_in_a_file_counts(kept):
     kept.write_text(json.dumps({"size": 3, "hash": "ab" * 32}) + "\n" + kept.read_text())
     assert "does not begin with the 3 entries" in run("verify", "--checkpoint", kept, status=1)
@@ -84,6 +107,7 @@ def test_every_checkpoint_in_a_file_counts(kept):
         (b"\xff\x00\x01", "This is not a checkpoint"),
         (b"[]", "This is not a checkpoint"),
         (b'{"size": -1, "hash": "' + b"0" * 64 + b'"}', "This is not a checkpoint"),
+        (b'{"size": 1, "root": "", "hash": "' + b"0" * 64 + b'"}', "This is not a checkpoint"),
         (b'{"size": 1, "hash": "abc"}', "This is not a checkpoint"),
     ],
 )

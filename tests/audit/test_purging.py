@@ -20,6 +20,7 @@ from tests.support.ledgers import (
     sql,
     write_history,
 )
+from tests.support.proofs import without_root
 
 
 def private_event(word):
@@ -65,7 +66,7 @@ def test_a_purge_leaves_no_content_anywhere_and_the_chain_whole(client, admin_cl
     run("verify", "--checkpoint", tmp_path / "before")
     run("reindex")
     assert verify().problems == []
-    assert manuals_checkpoints()[-1] == json.loads(run("checkpoint"))
+    assert manuals_checkpoints()[-1] == without_root(json.loads(run("checkpoint")))
     assert admin_client.get(f"/event/{UUID}/").content.decode().count(", erased)") == 3
 
 
@@ -115,4 +116,5 @@ def test_a_sqlite_file_keeps_no_trace_and_the_manuals_script_reads_it(serve):
     store.run("purge", UUID)
     assert b"hushed" not in on_disk()
     script = [sys.executable, "-I", "-S", "-c", manuals_verifier(), store.file]
-    assert json.loads(subprocess.check_output(script)) == server.get("/APP/ledger/").json()
+    served = server.get("/APP/ledger/").json()
+    assert json.loads(subprocess.check_output(script)) == without_root(served)

@@ -8,6 +8,7 @@ from premis_event_service import ledger
 from premis_event_service.audit.verifying import verify
 from premis_event_service.indexes import INDEXES
 from premis_event_service.models import Agent, Event
+from premis_event_service.models.tree import TreeNode
 from tests.support.documents import agent_xml, event_xml, post, texts, titles, uuid_of
 from tests.support.ledgers import (
     FURTHER_IDENTIFIER,
@@ -22,6 +23,7 @@ from tests.support.ledgers import (
     sql,
     write_history,
 )
+from tests.support.proofs import without_root
 
 STRAY = uuid_of(0xEE)
 OF_PLAIN = f"WHERE event_identifier = '{PLAIN}'"
@@ -36,7 +38,8 @@ def test_an_untouched_store_verifies_and_the_manuals_verifier_agrees(client):
     assert run("verify") == "Verified 8 ledger entries, 3 events and 1 agent.\n"
     served = client.get("/APP/ledger/").json()
     assert served["size"] == 8
-    assert manuals_checkpoints()[-1] == served == json.loads(run("checkpoint"))
+    assert served == json.loads(run("checkpoint"))
+    assert manuals_checkpoints()[-1] == without_root(served)
 
 
 @pytest.mark.parametrize(
@@ -195,7 +198,7 @@ def test_a_removed_entry_is_named_with_its_event(client, number, event):
         with pytest.raises(ValueError, match=f"breaks at entry {number}"):
             manuals_checkpoints()
     else:
-        assert checkpoint not in manuals_checkpoints()
+        assert without_root(checkpoint) not in manuals_checkpoints()
 
 
 @pytest.mark.parametrize(
@@ -238,6 +241,8 @@ def test_every_column_and_row_of_every_derived_table_is_compared(client):
     post(client, agent_xml("scanner", more=FURTHER_IDENTIFIER), "/APP/agent/")
     describe_a_package(client)
     for model in (model for index in INDEXES for model in index.models):
+        if model is TreeNode:  # It is empty in so short a ledger: see test_tree.py.
+            continue
         table = model._meta.db_table
         edits = [f"DELETE FROM {table}"]
         for field in model._meta.concrete_fields:

@@ -1,7 +1,8 @@
-"""Ledgers of any size, made quickly."""
+"""Ledgers of any size, made quickly, and the manual's verifier of proofs."""
 
 from premis_event_service import ledger
 from premis_event_service.store import recording
+from tests.support.manual import code_blocks
 
 
 def grow_to(size):
@@ -12,3 +13,15 @@ def grow_to(size):
         recording.record(writer, [ledger.Draft("agent", "remove", f"a{n}", {}) for n in numbers])
 
     ledger.write(work, "test")
+
+
+def without_root(checkpoint):
+    """A checkpoint as releases without proofs gave it."""
+    return {key: checkpoint[key] for key in ("size", "hash")}
+
+
+def manuals_check():
+    """The function ``check(content, trusted)`` of the manual's verifier."""
+    names = {"__name__": "check_proof"}
+    exec(code_blocks("proofs", "python")[0], names)
+    return names["check"]

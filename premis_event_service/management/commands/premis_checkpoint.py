@@ -7,7 +7,10 @@ from ._base import LedgerCommand
 
 
 class Command(LedgerCommand):
-    help = "Print the ledger's size and last hash. Keep them elsewhere, for `verify --checkpoint`."
+    help = (
+        "Print the ledger's size, last hash and root. "
+        "Keep them elsewhere, for `verify --checkpoint` and for proofs."
+    )
 
     def handle(self, **options: Any) -> None:
         self.stdout.write(json.dumps(checkpoints.current().to_json()))

@@ -1,4 +1,3 @@
-import sys
 from pathlib import Path
 from typing import Any
 
@@ -7,10 +6,9 @@ from django.db import connections
 from tqdm import tqdm
 
 from premis_event_service import sql
-from premis_event_service.audit import checkpoints
 from premis_event_service.audit.verifying import verify
-from premis_event_service.errors import Invalid
 from premis_event_service.progress import counted
+from premis_event_service.proofs.files import read_checkpoints
 
 from ._base import LedgerCommand
 
@@ -33,7 +31,7 @@ class Command(LedgerCommand):
 
     def handle(self, *, checkpoint: list[str] | str | Path | None, **options: Any) -> None:
         files = checkpoint if isinstance(checkpoint, list) else [checkpoint] * bool(checkpoint)
-        expected = [point for file in files for point in _read(str(file))]
+        expected = [point for file in files for point in read_checkpoints(str(file))]
         found = verify(expected, progress=self.progress, tell=self._tell)
         checked = (
             f"{counted(found.entries, 'ledger entry', 'ledger entries')}, "
@@ -59,12 +57,3 @@ class Command(LedgerCommand):
     def _tell(self, problem: str) -> None:
         with tqdm.external_write_mode():
             self.stdout.write(problem)
-
-
-def _read(file: str) -> list[checkpoints.Checkpoint]:
-    try:
-        return checkpoints.read(sys.stdin.buffer.read() if file == "-" else Path(file).read_bytes())
-    except OSError as error:
-        raise CommandError(f"Cannot read the checkpoint {file}: {error.strerror}.") from None
-    except Invalid as refusal:
-        raise CommandError(f"{file}: {refusal}") from None
