@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import re
 import sqlite3
 from collections.abc import Mapping
 from typing import Any
+from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from django.apps import apps
@@ -100,6 +102,28 @@ def check_limits(**kwargs: Any) -> list[checks.CheckMessage]:
         for name in ("PREMIS_MAX_ENTRY_BYTES", "PREMIS_MAX_BATCH_BYTES")
         if type(value := getattr(settings, name)) is not int or value < 1
     ]
+
+
+@checks.register()
+def check_site_url(**kwargs: Any) -> list[checks.CheckMessage]:
+    url = settings.PREMIS_SITE_URL
+    if url in ("", None) or _is_site_url(url):
+        return []
+    return [
+        checks.Error(
+            f"PREMIS_SITE_URL is {url!r}, which cannot begin a link.",
+            hint="Use an address such as 'https://events.example.org', with no user or query.",
+            id="premis_event_service.E007",
+        )
+    ]
+
+
+def _is_site_url(url: Any) -> bool:
+    shape = r"https?://([\w.-]+|\[[0-9a-f:.]+\])(:[0-9]+)?(/[^\s?#]*)?"
+    try:
+        return bool(re.fullmatch(shape, url, re.IGNORECASE)) and urlsplit(url).port != 0
+    except (TypeError, ValueError):
+        return False
 
 
 @checks.register()

@@ -42,6 +42,7 @@ DEFAULTS: dict[str, Any] = {
     "PREMIS_MAX_ENTRY_BYTES": 8 * 1024 * 1024,
     "PREMIS_MAX_BATCH_BYTES": 64 * 1024 * 1024,
     "PREMIS_READ_ACCESS": "open",
+    "PREMIS_SITE_URL": "",
     "PREMIS_WRITE_ACCESS": "open",
     "PREMIS_WRITE_TIMEOUT": 30,
 }

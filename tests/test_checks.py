@@ -25,12 +25,23 @@ def test_a_host_is_warned_while_its_writes_are_open(settings):
         ("PREMIS_WRITE_ACCESS", True, "E003"),
         ("PREMIS_MAX_ENTRY_BYTES", "8M", "E004"),
         ("PREMIS_MAX_BATCH_BYTES", 0, "E004"),
+        ("PREMIS_SITE_URL", "events.example.org", "E007"),
+        ("PREMIS_SITE_URL", "https://events.example.org/?page=1", "E007"),
+        ("PREMIS_SITE_URL", "https://zoe@events.example.org", "E007"),
+        ("PREMIS_SITE_URL", "https://events.example.org:99999", "E007"),
+        ("PREMIS_SITE_URL", ["https://events.example.org"], "E007"),
     ],
 )
 def test_a_bad_setting_is_an_error(settings, name, value, check):
     settings.PREMIS_WRITE_ACCESS = "token"
     setattr(settings, name, value)
     assert ids() == [check]
+
+
+@pytest.mark.parametrize("url", ["https://example.org/premis/", "http://[::1]:8000", None])
+def test_a_site_url_may_have_a_port_or_a_path(settings, url):
+    settings.PREMIS_WRITE_ACCESS, settings.PREMIS_SITE_URL = "token", url
+    assert ids() == []
 
 
 @pytest.mark.only_on("sqlite")

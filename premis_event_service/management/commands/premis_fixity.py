@@ -1,15 +1,13 @@
 import json
 from typing import Any
 
-from django.conf import settings as host
-from django.core.exceptions import ImproperlyConfigured, ValidationError
-from django.core.mail import EmailMessage
+from django.core.exceptions import ImproperlyConfigured
 from django.core.management import BaseCommand, CommandError, CommandParser
-from django.core.validators import validate_email
 
 from premis_event_service import fixity, instants, object_search, settings
 from premis_event_service.errors import Invalid, quoted
 from premis_event_service.models import SiteDetails
+from premis_event_service.notifying import mail
 from premis_event_service.pages.forms import FixityForm
 from premis_event_service.progress import counted
 
@@ -118,30 +116,16 @@ def _as_text(report: fixity.FixityReport, status: str, limit: int) -> str:
 
 
 def _recipients(given: list[str] | str) -> list[str]:
-    lists = [given] if isinstance(given, str) else given
-    addresses = [part.strip() for text in lists for part in text.split(",") if part.strip()]
-    for address in addresses:
-        try:
-            validate_email(address)
-        except ValidationError:
-            reason = f"--email: {address!r} is not an email address."
-            raise CommandError(reason, returncode=_TROUBLE) from None
-    admins: list[Any] = list(host.ADMINS)
-    addresses = addresses or [admin if isinstance(admin, str) else admin[1] for admin in admins]
-    if not addresses and (contact := SiteDetails.load().contact_email):
-        addresses = [contact]
-    if not addresses:
-        raise CommandError(
-            "--email has nobody to write to. Give an address, or set the contact in the admin.",
-            returncode=_TROUBLE,
-        )
-    return addresses
+    try:
+        return mail.recipients(given)
+    except Invalid as refusal:
+        raise CommandError(refusal.reason, returncode=_TROUBLE) from None
 
 
 def _send(summary: str, text: str, recipients: list[str]) -> None:
-    title = " ".join(SiteDetails.load().title.split())
+    title = SiteDetails.load().title
     try:
-        EmailMessage(f"{title}: fixity report, {summary}", text, to=recipients).send()
+        mail.compose(title, f"fixity report, {summary}", text, recipients).send()
     except (OSError, ValueError, ImproperlyConfigured) as error:
         reason = f"Objects need attention ({summary}), but the mail was not sent: {error}"
         raise CommandError(reason, returncode=_TROUBLE) from None

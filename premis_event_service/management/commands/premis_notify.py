@@ -1,0 +1,115 @@
+import os
+from typing import Any
+
+from django.core.management import BaseCommand, CommandError, CommandParser
+from django.db import Error as DatabaseError
+
+from premis_event_service import failures, notifying
+from premis_event_service.errors import Invalid, PremisError
+from premis_event_service.notifying import Destination, links, mail
+from premis_event_service.notifying.webhooks import without_urls
+from premis_event_service.progress import counted
+
+_TROUBLE = 2
+_VARIABLE = "PREMIS_WEBHOOK_URL"
+
+
+class Command(BaseCommand):
+    help = (
+        "Send new failures by mail or to a webhook. Each open failure goes once to each "
+        "destination. Exits with 2 if something could not be sent, which then goes next time."
+    )
+    creates_store = False
+
+    def create_parser(self, prog_name: str, subcommand: str, **kwargs: Any) -> CommandParser:
+        parser = super().create_parser(prog_name, subcommand, **kwargs)
+        refuse = parser.error
+
+        def refuse_without_urls(message: str) -> None:
+            refuse(without_urls(message))
+
+        parser.error = refuse_without_urls  # type: ignore[method-assign, assignment]
+        return parser
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument(
+            "--email",
+            nargs="*",
+            action="extend",
+            metavar="ADDRESS",
+            help="mail these addresses (default: ADMINS, or else the site's contact)",
+        )
+        parser.add_argument(
+            "--webhook",
+            nargs="*",
+            action="extend",
+            metavar="URL",
+            help=f"post to these URLs, as Slack's or Mattermost's (default: those in {_VARIABLE})",
+        )
+        parser.add_argument(
+            "--dry-run", action="store_true", help="print the messages, and send nothing"
+        )
+
+    def execute(self, *args: Any, **options: Any) -> Any:
+        try:
+            return super().execute(*args, **options)
+        except CommandError as error:
+            error.returncode = _TROUBLE  # A failed system check has 1.
+            raise
+        except PremisError as refusal:
+            raise CommandError(without_urls(str(refusal)), returncode=_TROUBLE) from None
+        except DatabaseError as error:
+            reason = f"Cannot use the database: {' '.join(str(error).split())}"
+            raise CommandError(reason, returncode=_TROUBLE) from None
+
+    def handle(self, *, dry_run: bool, verbosity: int, **options: Any) -> None:
+        # A mistake must come to light on a quiet day, not on the day of a failure.
+        destinations = _destinations(options["email"], options["webhook"])
+        links.to_failures()
+        if failures.is_out_of_date():
+            self.stderr.write(
+                "The site's spellings have changed, so failures may be missed. Run reindex."
+            )
+        troubles = []
+        for destination in destinations:
+            try:
+                if dry_run:
+                    self._show(destination)
+                else:
+                    self._tell(destination, verbosity)
+            except notifying.NotSent as error:
+                troubles.append(f"Not sent to {destination.name}: {error}.")
+        if troubles:
+            raise CommandError("\n".join([*troubles, "The next run tries again."]))
+
+    def _tell(self, destination: Destination, verbosity: int) -> None:
+        def on_wait() -> None:
+            if verbosity > 1:
+                self.stderr.write(f"Waiting for another run that sends to {destination.name}.")
+
+        if (total := notifying.tell(destination, on_wait)) and verbosity:
+            self.stdout.write(f"Sent {counted(total, 'new failure')} to {destination.name}.")
+
+    def _show(self, destination: Destination) -> None:
+        if text := notifying.preview(destination):
+            self.stdout.write(f"Would send to {destination.name}:\n\n{text}\n")
+
+
+def _destinations(
+    email: list[str] | str | None, webhook: list[str] | str | None
+) -> list[Destination]:
+    """Return each destination once, however often it is given."""
+    if email is None and webhook is None:
+        raise Invalid("There is nobody to tell. Give --email, --webhook or both.")
+    found: list[Destination] = []
+    if email is not None:
+        found += map(notifying.Mailbox, mail.recipients(email))
+    if webhook is not None:
+        urls = [webhook] if isinstance(webhook, str) else webhook
+        urls = urls or os.environ.get(_VARIABLE, "").split()
+        if not urls:
+            raise Invalid(f"--webhook has no URL. Give one, or set {_VARIABLE}.")
+        for number, url in enumerate(urls, 1):
+            name = f"webhook {number}" if len(urls) > 1 else "the webhook"
+            found.append(notifying.Webhook(url, name))
+    return list({destination.key: destination for destination in found}.values())
