@@ -15,7 +15,7 @@ from pathlib import Path
 from tests.support.stores import CHECKOUT
 from tests.upgrade import releases
 
-from . import checks, memory, objects, reads, scans, tables, writes
+from . import checks, failures, memory, objects, reads, scans, tables, writes
 from .databases import VENDORS
 from .report import Report
 from .run import Run
@@ -27,6 +27,7 @@ SIDES = ("release", "today")
 PARTS = {
     "usual": reads.usual_reads,
     "others": reads.other_reads,
+    "failures": failures.failures_and_evidence,
     "objects": objects.described_objects,
     "writes": writes.writes,
     "tables": tables.tables,
@@ -36,7 +37,7 @@ PARTS = {
     "checks": checks.check_files,
 }
 # With --quick, the other parts run on the first database only.
-_QUICK_ON_EVERY_DATABASE = ("usual", "others", "objects")
+_QUICK_ON_EVERY_DATABASE = ("usual", "others", "failures", "objects")
 
 
 def arguments() -> argparse.Namespace:

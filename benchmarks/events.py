@@ -77,6 +77,23 @@ def history(size: int) -> Iterator[Event]:
             yield _event(chance, index + 1, seconds, object_name(chance.randrange(objects)))
 
 
+def open_failures(events: Iterable[Event]) -> list[Event]:
+    """Return the failures that no later success has cleared, newest first."""
+
+    def tasks(event: Event) -> list[tuple[str, ...]]:
+        kind = FIXITY if event.type in CHECKS else event.type
+        return [(event.object, kind, agent) for agent in event.agents]
+
+    events = list(events)
+    failed = [event for event in events if event.outcome in FAILURES]
+    objects, latest = {event.object for event in failed}, {}
+    for event in events:
+        if event.object in objects and event.outcome in PASSES:
+            latest |= {task: max(event.seconds, latest.get(task, 0)) for task in tasks(event)}
+    found = [e for e in failed if all(latest.get(task, 0) <= e.seconds for task in tasks(e))]
+    return sorted(found, key=lambda event: (event.seconds, event.ordinal), reverse=True)
+
+
 def with_distinct_outcomes(events: Iterable[Event]) -> Iterator[Event]:
     """Give each event that did not fail a sentence of its own as its outcome."""
     for event in events:

@@ -41,7 +41,8 @@ class Site:
         self.reads, self.disk_bytes = reads, disk_bytes
 
     def client_for(self, case: Case) -> Client:
-        return self._staff if case.path.startswith(ADMIN) else self.reads.client
+        is_for_staff = case.path.startswith(ADMIN) or case.path.endswith(".proof.json")
+        return self._staff if is_for_staff else self.reads.client
 
     @cached_property
     def _staff(self) -> Client:
@@ -55,7 +56,7 @@ def usual_reads(run: Run) -> None:
     stores = [(run.shelf.of_size(side, size), history_of(size)) for side, size in columns]
     titles = "".join(f"{f'{side.name} {size:,}':>18}" for side, size in columns)
     run.report.heading(f"usual reads, in ms; times the release and the smallest\n{'':<42}{titles}")
-    with _served(run, stores) as sites:
+    with served(run, stores) as sites:
         for case, timings in _usual_timings(run, sites):
             largest, figures = timings[len(run.options.sizes) - 1].seconds, []
             if len(run.sides) == 2:
@@ -71,10 +72,10 @@ def other_reads(run: Run) -> None:
     """Time every other read in the largest store, beside the constant view."""
     store = run.shelf.of_size(run.judged, run.largest)
     run.report.heading(f"other reads at {run.largest:,}, in ms; the constant view; times that")
-    with _served(run, [(store, history_of(run.largest))]) as sites:
+    with served(run, [(store, history_of(run.largest))]) as sites:
         for case in sites[0].reads.others():
             with run.report.noting_wrong_answers(case.name):
-                (timing,) = _time(run, sites, [case], _OTHER_REPEATS)
+                (timing,) = time_in_turns(run, sites, [case], _OTHER_REPEATS)
                 text = f"{_milliseconds([timing])}{timing.constant * 1000:>9.2f}"
                 run.report.line(case.name, text, (CONSTANT_VIEWS, timing.seconds / timing.constant))
 
@@ -87,7 +88,7 @@ def many_outcomes(run: Run) -> None:
     distinct = (len({event.outcome for event in history}) for history in histories.values())
     titles = "".join(f"{f'{count:,} outcomes':>18}" for count in distinct)
     run.report.heading(f"usual reads at {len(few):,} events, in ms\n{'':<42}{titles}")
-    with _served(run, stores) as sites:
+    with served(run, stores) as sites:
         for case, timings in _usual_timings(run, sites):
             figures = [(MANY_OUTCOMES, timings[1].seconds / timings[0].seconds)]
             if case.path.startswith(f"{BROWSE}?"):
@@ -103,7 +104,7 @@ def history_of(size: int) -> list[events.Event]:
 
 
 @contextmanager
-def _served(run: Run, stores: list[tuple[KeptStore, list[events.Event]]]) -> Iterator[list[Site]]:
+def served(run: Run, stores: list[tuple[KeptStore, list[events.Event]]]) -> Iterator[list[Site]]:
     rows: dict[str, int] = {}
     with ExitStack() as stack:
         sites = []
@@ -117,10 +118,10 @@ def _served(run: Run, stores: list[tuple[KeptStore, list[events.Event]]]) -> Ite
 def _usual_timings(run: Run, sites: list[Site]) -> Iterator[tuple[Case, list[Timing]]]:
     for cases in zip(*[site.reads.usual() for site in sites], strict=True):
         with run.report.noting_wrong_answers(cases[0].name):
-            yield cases[0], _time(run, sites, cases, _USUAL_REPEATS)
+            yield cases[0], time_in_turns(run, sites, cases, _USUAL_REPEATS)
 
 
-def _time(run: Run, sites: list[Site], cases: Sequence[Case], repeats: int) -> list[Timing]:
+def time_in_turns(run: Run, sites: list[Site], cases: Sequence[Case], repeats: int) -> list[Timing]:
     """Time one read on each site in turn, and check every answer."""
     samples: list[list[Timing]] = [[] for _ in sites]
     for _ in range(run.options.repeats or repeats):
