@@ -7,7 +7,7 @@ from tests.support.stores import CHECKOUT, clean_environment
 
 WITHOUT_DJANGO = (
     "errors records identifiers instants progress dates vocabulary spellings "
-    "xmlinput premis atom documents sources client manifests checking.command"
+    "xmlinput premis atom documents sources client manifests checking.command proofs.command"
 )
 
 

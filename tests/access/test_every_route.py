@@ -18,6 +18,8 @@ READERS = {"user", "read", "add", "change"}
 WRITERS = {"POST": {"add", "change"}, "PUT": {"change"}, "DELETE": {"change"}, "PATCH": {"change"}}
 #: These take a login, and no token: see test_adding_pages.py.
 FORMS = ("record_page", "upload_page", "resolve_page")
+#: So does this: see test_proving.py.
+FOR_STAFF = ("proof",)
 
 
 def every_path(without=()):
@@ -75,7 +77,7 @@ def ask(client, db):
 def test_every_route_and_method_admits_only_whom_it_should(ask, settings, reads, writes):
     settings.PREMIS_READ_ACCESS, settings.PREMIS_WRITE_ACCESS = reads, writes
     writing_routes = set()
-    for path in every_path(without=FORMS):
+    for path in every_path(without=FORMS + FOR_STAFF):
         for method in METHODS:
             usual, usually_writes = ask("change", method, path)
             assert usual.status_code in (200, 201, 302, 405), (method, path)

@@ -10,7 +10,7 @@ from premis_event_service.models.objects import KnownObject
 from premis_event_service.search import Search
 from tests.support.bulk import post_batch, premis_root
 from tests.support.documents import agent_xml, event_xml, post, put, uuid_of
-from tests.support.ledgers import FURTHER_IDENTIFIER, describe_a_package, run
+from tests.support.ledgers import FURTHER_IDENTIFIER, describe_a_package, resolve_a_failure, run
 from tests.support.proofs import grow_to
 
 
@@ -49,10 +49,11 @@ def test_it_agrees_with_posts_batches_replacements_and_removals(client):
         post(client, event(name))
     post(client, agent_xml(more=FURTHER_IDENTIFIER), "/APP/agent/")
     describe_a_package(client)
+    resolve_a_failure(client)
     grow_to(256)
     maintained = contents()
     assert all(maintained.values())
-    assert run("reindex") == "Reindexed 61 events.\n"
+    assert run("reindex") == "Reindexed 63 events.\n"
     assert contents() == maintained
 
 

@@ -19,6 +19,7 @@ from tests.support.ledgers import (
     copy_row,
     describe_a_package,
     manuals_checkpoints,
+    resolve_a_failure,
     run,
     sql,
     write_history,
@@ -240,6 +241,7 @@ def test_every_column_and_row_of_every_derived_table_is_compared(client):
     post(client, event_xml("TEMP", agents=["http://testserver/agent/checker/"], objects=["a/b"]))
     post(client, agent_xml("scanner", more=FURTHER_IDENTIFIER), "/APP/agent/")
     describe_a_package(client)
+    resolve_a_failure(client)
     for model in (model for index in INDEXES for model in index.models):
         if model is TreeNode:  # It is empty in so short a ledger: see test_tree.py.
             continue
