@@ -28,7 +28,7 @@ class Command(BaseCommand):
         def refuse_without_urls(message: str) -> None:
             refuse(without_urls(message))
 
-        parser.error = refuse_without_urls  # type: ignore[method-assign, assignment]
+        parser.error = refuse_without_urls  # type: ignore[method-assign]
         return parser
 
     def add_arguments(self, parser: CommandParser) -> None:
