@@ -81,7 +81,7 @@ class Client:
             agents=_links(agent),
             objects=_links(object),
         )
-        return with_resolves(record, (_writable(str(failure)) for failure in failures))
+        return with_resolves(record, (link.value for link in _links(map(str, failures))))
 
     def log(self, type: str, **facts: Any) -> str:
         """Store one event, described as for ``event``, and return its identifier."""
@@ -202,7 +202,7 @@ def _links(named: Named) -> tuple[Link, ...]:
     links = tuple(item if isinstance(item, Link) else bare_link(item.strip()) for item in items)
     for link in links:
         if not link.value:
-            raise Invalid("The identifier of an object or an agent is empty.")
+            raise Invalid("The identifier of an object, an agent or a failure is empty.")
         if NOT_IN_XML.search(link.value):
             raise Invalid(f"{quoted(link.value)} has a character that XML cannot hold.")
     return links

@@ -37,6 +37,10 @@ class FailedCopyRow(NamedTuple):
     closed_by: int | None = None
     closed_at: int | None = None
 
+    def awaits(self, instant: int, ordinal: int) -> bool:
+        """Whether an event comes before the success that this row has, if it has one."""
+        return self.success is None or (instant, ordinal) < (self.success_at, self.success)
+
 
 class _Success(NamedTuple):
     """What the ledger has to add to a success's row in ``ObjectEvent``."""
@@ -79,16 +83,17 @@ def with_successes(
     using: str, rows: Sequence[FailedCopyRow], among: Mapping[int, StoredEvent] | None = None
 ) -> list[FailedCopyRow]:
     """Give each row the first success that clears it: in the whole store, or ``among`` these."""
-    result, of_object = list(rows), defaultdict(list)
+    result, waiting = list(rows), defaultdict(list)
     for position, row in enumerate(rows):
-        of_object[row.object].append(position)
+        waiting[row.object].append(position)
     read = lru_cache(maxsize=256)(partial(_read_success, using, among or {}))
     for number, instant, ordinal, kind, copies, named in _later_successes(using, rows, among):
-        for position in of_object[number]:
+        # A row that has an earlier success needs to see none of those that follow.
+        waiting[number] = [it for it in waiting[number] if result[it].awaits(instant, ordinal)]
+        for position in waiting[number]:
             row = result[position]
             if (
-                (row.success is None or (instant, ordinal) < (row.success_at, row.success))
-                and instant > row.counts_at
+                instant > row.counts_at
                 and kind == row.kind
                 and row.copy in copies.split("\n")
                 and (success := read(ordinal, kind))

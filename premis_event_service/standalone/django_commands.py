@@ -59,8 +59,8 @@ _DJANGO_COMMANDS_ON_THE_STORE = {
 
 def main(name: str, arguments: list[str]) -> int:
     """Run one of our management commands or Django's, and return its exit status."""
-    # For check-files, 1 means that a file is damaged.
-    least_status = 2 if name in ("check-files", "check_files") else 0
+    # For check-files, 1 means that a file is damaged. For notify, any trouble is 2.
+    least_status = 2 if name in ("check-files", "check_files", "notify") else 0
     try:
         if name in ("help", "--help", "-h"):
             print(_help())

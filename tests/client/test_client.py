@@ -9,6 +9,7 @@ import pytest
 from premis_event_service.client import Client, ServiceError
 from premis_event_service.client.command import main
 from premis_event_service.client.transport import Transport
+from premis_event_service.premis.resolutions import resolved_by
 from premis_event_service.records import Link, Term
 from tests.support.bulk import event, objects_of
 from tests.support.documents import UUID
@@ -80,10 +81,11 @@ def test_a_refusal_has_the_services_status_and_reason(server, service):
 def test_log_prints_the_identifier_and_needs_no_store(server, service, make_store):
     store = make_store(migrated=False)
     arguments = ["--url", server.url, "--type", "shell", "--outcome", "OK", "--object", "a"]
+    arguments += ["--resolves", UUID]
     done = store.run("log", *arguments, "--object", "b", env={"PREMIS_TOKEN": server.token})
     (record,) = service.search(type="shell", result="success")
     assert (done.stdout, objects_of(record)) == (f"{record.identifier.value}\n", ["a", "b"])
-    assert list(store.folder.iterdir()) == []
+    assert (resolved_by(record), list(store.folder.iterdir())) == ([UUID], [])
 
 
 @pytest.mark.parametrize(
@@ -92,6 +94,7 @@ def test_log_prints_the_identifier_and_needs_no_store(server, service, make_stor
         (["--date", "03/04/2020"], "ambiguous"),
         (["--identifier", "7"], "not a UUID"),
         (["--object", ""], "is empty"),
+        (["--resolves", ""], "is empty"),
         (["--token", "a\nb"], "no token has"),
         (["--url", "events.example"], "not an http:// or https:// URL"),
         (["--identifier", UUID], "No answer from"),
