@@ -6,11 +6,15 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, F, OuterRef, Q, QuerySet, Subquery
+from django.db.models.lookups import GreaterThan, IsNull
 
 from .. import instants, sql
 from ..indexes import packages
+from ..indexes.known_objects import KIND_BITS
+from ..models.indexes import UNDATED, EventIndex
 from ..models.objects import Effect, KnownObject, ObjectEvent, Standing
+from .objects import few_or_all
 
 #: Each group and its label. An object that was held is in one of passed, covered and not_passed.
 GROUPS = {
@@ -26,6 +30,7 @@ _CHECKS = (Effect.PASS, Effect.FAIL, Effect.UNCLEAR)
 #: Ingestion, its start and its end, and creation.
 _BEGINNINGS = ("ing", "ins", "ine", "cre")
 _NOTHING = Q(pk__in=[])
+_FEW_OBJECTS = 10_000
 
 
 @dataclass(frozen=True)
@@ -40,7 +45,7 @@ class PeriodChecks:
         if group == "passed":
             return self._passed
         if group == "passed_and_failed":
-            return Q(has_failures=True) & self._has_check(Effect.FAIL) & self._passed
+            return self._failed & self._passed
         if group == "left_out":
             return self._left_out
         if group == "held":
@@ -58,18 +63,26 @@ class PeriodChecks:
         return {group: found[group] for group in GROUPS}
 
     @property
+    def _all(self) -> QuerySet[KnownObject]:
+        return KnownObject.objects.using(sql.alias())
+
+    @property
     def _passed(self) -> Q:
         """A pass under a disputed identifier may be another file's."""
         return Q(is_disputed=False) & self._has_check(Effect.PASS)
 
+    @property
+    def _failed(self) -> Q:
+        """Few objects have failures. For ``Exists``, MariaDB would read every object's events."""
+        first = _events(self.start, self.end, effect=Effect.FAIL).values("object")[:1]
+        failed = self._all.filter(IsNull(Subquery(first), False), has_failures=True)
+        return Q(pk__in=few_or_all(failed, "pk", _FEW_OBJECTS))
+
     @cached_property
     def _covered(self) -> Q:
         """It had no check of its own, but is within a package that passed and did not fail."""
-        using = sql.alias()
-        sound = KnownObject.objects.using(using).filter(
-            Q(is_package=True) & self._passed & ~self._has_check(Effect.FAIL)
-        )
-        inner = packages.with_inner(using, list(sound.values_list("pk", flat=True)))
+        sound = self._all.filter(Q(is_package=True) & self._passed & ~self._has_check(Effect.FAIL))
+        inner = packages.with_inner(sql.alias(), list(sound.values_list("pk", flat=True)))
         if not inner:
             return _NOTHING
         return Q(package__in=sql.in_list(inner), is_disputed=False) & ~self._has_check(*_CHECKS)
@@ -94,9 +107,16 @@ class PeriodChecks:
         """A first check after the period does not show that the object was not there before."""
         if self.end is None:
             return _NOTHING
+        bits = sum(KIND_BITS[kind] for kind in _BEGINNINGS)
+        began = Q(GreaterThan(F("kinds").bitand(bits), 0))
         latest = instants.now() + instants.DAY
-        began = _has_event(self.end + 1, latest, effect=Effect.ARRIVE, kind__in=_BEGINNINGS)
-        return began & ~_has_event(None, self.end)
+        beginnings = EventIndex.objects.using(sql.alias()).filter(kind__in=_BEGINNINGS)
+        if any(beginnings.filter(it).exists() for it in (Q(month=UNDATED), Q(instant__gt=latest))):
+            # Some have no date that can be believed, so each object's own must be read.
+            began &= _has_event(self.end + 1, latest, effect=Effect.ARRIVE, kind__in=_BEGINNINGS)
+        # The cheapest test is first. The object's own row settles most, and a table index the next.
+        may_be_new = Q(check_ordinal=0) | Q(check_instant__gt=self.end)
+        return may_be_new & ~_has_event(None, self.end) & began
 
     def _has_check(self, *effects: int) -> Q:
         return _has_event(self.start, self.end, effect__in=effects)
@@ -104,6 +124,10 @@ class PeriodChecks:
 
 def _has_event(first: int | None, last: int | None, **columns: Any) -> Q:
     """Return the condition that an object has such an event between two instants."""
+    return Q(Exists(_events(first, last, **columns)))
+
+
+def _events(first: int | None, last: int | None, **columns: Any) -> QuerySet[ObjectEvent]:
     ends = {"instant__gte": first, "instant__lte": last}
     columns |= {name: instant for name, instant in ends.items() if instant is not None}
-    return Q(Exists(ObjectEvent.objects.filter(object=OuterRef("pk"), **columns)))
+    return ObjectEvent.objects.filter(object=OuterRef("pk"), **columns)

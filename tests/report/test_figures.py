@@ -159,6 +159,15 @@ def test_only_an_objects_own_sure_pass_counts_and_doubt_leaves_none_out(client, 
     assert "33.3% 5 of 15 objects passed" in Page(client, f"/event/report/?{YEAR}").text
 
 
+@pytest.mark.django_db
+def test_only_a_dated_ingestion_shows_that_an_object_came_later(client):
+    add(client, 1, type="ingestion", date=AFTER, objects=["newcomer"])
+    add(client, 2, date=AFTER, objects=["checked"])
+    assert list(found(client, f"in_period=left_out&{YEAR}")) == ["newcomer"]
+    add(client, 3, type="ingestion", date="OPEN", objects=["undated"])
+    assert list(found(client, f"in_period=left_out&{YEAR}")) == ["newcomer"]
+
+
 def test_a_package_that_also_failed_covers_nothing(client, varied):
     add(client, 99, date=JUNE, outcomes=["failure"], objects=["bag"])
     assert report(client, YEAR)["objects"]["covered"] == 0
