@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+from django.conf import settings as host
+
 from .. import __version__, auth, settings
 from .paths import paths
 from .schemas import SCHEMAS
@@ -16,7 +18,7 @@ def description(base_url: str) -> dict[str, Any]:
     routes = paths()
     for operations in routes.values():
         for method, operation in operations.items():
-            operation["security"] = _security(method)
+            operation.setdefault("security", _security(method))
     return {
         "openapi": "3.1.0",
         "info": {
@@ -36,6 +38,7 @@ def description(base_url: str) -> dict[str, Any]:
                     "scheme": "basic",
                     "description": "Any user name, and a token's secret as the password.",
                 },
+                "login": {"type": "apiKey", "in": "cookie", "name": host.SESSION_COOKIE_NAME},
             },
         },
     }

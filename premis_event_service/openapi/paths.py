@@ -101,6 +101,18 @@ def _reads() -> dict[str, dict[str, Json]]:
             [_identifier("event")],
             {200: originals, **of_one},
         ),
+        "event-detail-proof": _operation(
+            "getProof",
+            "Read a proof that an event is in the ledger. It takes a login, and no token will do.",
+            [_identifier("event")],
+            {
+                200: _json("Proof"),
+                302: {"description": "To the login page, for a visitor who has not logged in."},
+                403: _other("No login of staff who may view ledger entries.", "text/plain"),
+                **_refusals(404, 409),
+            },
+        )
+        | {"security": [{"login": []}]},
         "event-search-json": _operation(
             "searchEvents",
             "Read a page of a search, newest arrival first.",
@@ -145,9 +157,15 @@ def _reads() -> dict[str, dict[str, Json]]:
         ),
         "app-ledger": _operation(
             "getCheckpoint",
-            "Read the ledger's size and last hash.",
+            "Read the ledger's size, last hash and root.",
             [],
             {200: _json("Checkpoint"), **_UNCHANGED, **_refusals(412)},
+        ),
+        "app-metrics": _operation(
+            "getMetrics",
+            "Read figures for a monitoring system.",
+            [],
+            {200: _other("Prometheus's text format.", "text/plain")},
         ),
     }
     return {name: {"get": operation} for name, operation in operations.items()}

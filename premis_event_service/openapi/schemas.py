@@ -149,6 +149,13 @@ _FAILURE = {
     "state": {"type": "string", "enum": list(failures.STATES)},
     **dict.fromkeys(("closed_by", "closed_at", "closed_how"), _TEXT_OR_NULL),
 }
+_ENTRY = {
+    **dict.fromkeys(("number", "format", "recorded"), _COUNT),
+    **dict.fromkeys(("subject", "action", "identifier", "author"), TEXT),
+    "salt": _meaning(TEXT, "In hexadecimal."),
+    "payload": _meaning(TEXT, "Its uncompressed bytes, in base64."),
+    "previous": _HASH,
+}
 _IMPORT_COUNTS = ("created", "existing", "unlinked", "agents_created", "objects_described")
 _REFUSAL = {"line": {"type": ["integer", "null"]}, "reason": TEXT}
 
@@ -211,5 +218,8 @@ SCHEMAS: dict[str, Json] = {
         {"total": _COUNT, "next": _TEXT_OR_NULL, "failures": list_of(_served(_FAILURE))}
     ),
     "Report": _served(_REPORT),
-    "Checkpoint": _served({"size": _COUNT, "hash": _HASH}),
+    "Checkpoint": _served({"size": _COUNT, "hash": _HASH, "root": _HASH}),
+    "Proof": _served(
+        {"entry": _served(_ENTRY), "path": list_of(_HASH), "checkpoint": ref("Checkpoint")}
+    ),
 }

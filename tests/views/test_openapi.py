@@ -55,9 +55,12 @@ def test_the_description_is_valid_openapi(described):
 
 
 @pytest.mark.parametrize(("path", "method"), OPERATIONS)
-def test_answers_are_as_described(described, path, method):
+def test_answers_are_as_described(described, path, method, request):
     operation = described[path][method]
     good = {"path_parameters": {"identifier": UUID}} if "{" in path else {}
+    if "proof" in path:
+        cookies = request.getfixturevalue("admin_client").cookies
+        good["cookies"] = {name: cookie.value for name, cookie in cookies.items()}
     if method in ("post", "put"):
         (event,) = described.raw_schema["components"]["schemas"]["NewEvent"]["examples"]
         good |= {"body": [event] if "batch" in path else event, "media_type": "application/json"}
