@@ -11,7 +11,6 @@ from itertools import islice
 from django.template.loader import render_to_string
 from django.utils.html import escape
 
-from .. import settings
 from ..models import SiteDetails
 from ..period_report import PeriodReport
 from .period_report import OBJECTS_IN_A_ROW, failure_rows, report_context
@@ -22,8 +21,8 @@ _ROWS_AT_ONCE = 500
 _LINK = re.compile(r' href="(/[^"]*)"')
 
 
-def as_html(report: PeriodReport) -> Iterator[str]:
-    """Yield a page that needs no other file."""
+def as_html(report: PeriodReport, site: str) -> Iterator[str]:
+    """Yield a page that needs no other file. ``site`` begins each link; if empty, there is none."""
     static = resources.files("premis_event_service") / "static" / "premis_event_service"
     context = report_context(report) | {
         "site_title": SiteDetails.load().title,
@@ -31,32 +30,29 @@ def as_html(report: PeriodReport) -> Iterator[str]:
         "failures": [],
     }
     # The last table is that of the failures, if there are any, and their rows go at its end.
-    opening, end_of_rows, closing = _rendered("report_file.html", context).rpartition("</tbody>")
+    frame = _rendered("report_file.html", context, site)
+    opening, end_of_rows, closing = frame.rpartition("</tbody>")
     yield opening
     remaining = report.failure_search.walk(OBJECTS_IN_A_ROW)
     while rows := failure_rows(islice(remaining, _ROWS_AT_ONCE)):
-        table = _rendered("_failure_table.html", {"failures": rows, "with_state": True})
+        table = _rendered("_failure_table.html", {"failures": rows, "with_state": True}, site)
         yield table.partition("<tbody>")[2].rpartition("</tbody>")[0]
     yield end_of_rows + closing
 
 
-def as_json(report: PeriodReport) -> Iterator[str]:
+def as_json(report: PeriodReport, site: str) -> Iterator[str]:
     """Yield the report's JSON. Without the site's address, its links are paths."""
-    whole = json.dumps(report.as_json(_url_of) | {"next": None, "failures": []})
+    whole = json.dumps(report.as_json(lambda path: site + path) | {"next": None, "failures": []})
     yield whole.removesuffix("]}")
     for number, row in enumerate(report.failure_search.walk()):
         yield (", " if number else "") + json.dumps(row.as_json())
     yield "]}\n"
 
 
-def _rendered(template: str, context: dict[str, object]) -> str:
+def _rendered(template: str, context: dict[str, object], site: str) -> str:
     """Render a template with absolute links or, without the site's address, with none."""
 
     def relink(link: re.Match[str]) -> str:
-        return f' href="{escape(_url_of(""))}{link[1]}"' if _url_of("") else ""
+        return f' href="{escape(site)}{link[1]}"' if site else ""
 
     return _LINK.sub(relink, render_to_string(f"premis_event_service/{template}", context))
-
-
-def _url_of(path: str) -> str:
-    return getattr(settings, "PREMIS_SITE_URL", "").rstrip("/") + path

@@ -2,9 +2,11 @@ from pathlib import Path
 from typing import Any
 
 from django.core.management import CommandError, CommandParser
+from django.urls import NoReverseMatch, reverse
 
 from premis_event_service import sql
 from premis_event_service.audit.snapshot import snapshot
+from premis_event_service.notifying import links
 from premis_event_service.pages import report_file
 from premis_event_service.pages.period_report import ReportForm
 
@@ -39,9 +41,12 @@ class Command(LedgerCommand):
         form = ReportForm({name: options[name] for name in ReportForm.base_fields})
         form.sent_as = {name: f"--{name.replace('_', '-')}" for name in form.fields}
         report = form.report()
+        as_text = report_file.as_json if options["json"] else report_file.as_html
+        parts = as_text(report, _start_of_links())
         with snapshot(sql.alias()):
-            parts = (report_file.as_json if options["json"] else report_file.as_html)(report)
             if output == "-":
+                if hasattr(self.stdout, "reconfigure"):  # The page says that it is in UTF-8.
+                    self.stdout.reconfigure(encoding="utf-8")
                 for part in parts:
                     self.stdout.write(part, ending="")
                 return
@@ -49,3 +54,12 @@ class Command(LedgerCommand):
                 _save((part.encode() for part in parts), Path(output))
             except OSError as error:
                 raise CommandError(f"Cannot write {output}: {error.strerror}.") from None
+
+
+def _start_of_links() -> str:
+    """Return what makes one of the app's paths a URL, or "" without ``PREMIS_SITE_URL``."""
+    try:
+        path = reverse("failure-list")
+    except NoReverseMatch:
+        raise CommandError("The report needs the app's URLs in ROOT_URLCONF.") from None
+    return links.to_failures().removesuffix(path)
