@@ -60,6 +60,19 @@ def test_the_api_pages_examples_work(serve):
     assert served | {"link": search["feed"]["link"]} == search["feed"]
 
 
+def test_the_crontab_is_silent_while_all_is_well(make_store, tmp_path):
+    store = make_store()
+    for folder in ["share", "elsewhere", "backup"]:
+        (tmp_path / folder).mkdir()
+    (tmp_path / "share" / "empty").touch()
+    (tmp_path / "share" / "MD5SUMS").write_text("d41d8cd98f00b204e9800998ecf8427e  empty\n")
+    crontab = code_blocks("routine", "text")[0].replace("/mnt", str(tmp_path))
+    commands = re.findall(r"premis-event-service (.*)", crontab)
+    script = "\n".join(f"{sys.executable} -m premis_event_service {it}" for it in commands)
+    assert subprocess.check_output(["sh", "-ec", script], env=store.environment()) == b""
+    assert (tmp_path / "backup" / "premis.sqlite3").exists()
+
+
 @pytest.mark.django_db
 def test_the_hosts_example_works():
     (program,) = code_blocks("hosting", "python", "Models")

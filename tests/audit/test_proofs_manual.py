@@ -48,7 +48,7 @@ def test_an_outsider_checks_a_proof_with_no_store(make_store, tmp_path):
     store = make_store()
     (tmp_path / "event.xml").write_bytes(event_xml(objects=["Zoé"]))
     store.run("import", tmp_path / "event.xml")
-    made = follow("Making one", tmp_path, store.environment({"EVENT_ID": UUID}))
+    made = follow("Making a proof", tmp_path, store.environment({"EVENT_ID": UUID}))
     assert made.returncode == 0, made.stderr
 
     nowhere = tmp_path / "no store"
@@ -58,7 +58,7 @@ def test_an_outsider_checks_a_proof_with_no_store(make_store, tmp_path):
         script = [sys.executable, "-I", "-S", "-c", *code_blocks("proofs", "python")]
         arguments = [*script, "proof.json", "checkpoint.json"]
         own = subprocess.run(arguments, cwd=tmp_path, capture_output=True, text=True)
-        return follow("Checking one", tmp_path, outsider), own
+        return follow("Checking a proof", tmp_path, outsider), own
 
     for done in check_both_ways():
         assert (done.returncode, done.stderr) == (0, "")

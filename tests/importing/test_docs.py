@@ -46,6 +46,9 @@ def test_the_first_steps_log_an_event_that_shows(serve, tmp_path):
     run_console("quickstart", server.store, tmp_path, {LOCAL: server.url}, skip=1)
     assert "letter-1.pdf" in server.get("/event/").text
     assert server.get("/event/fixity.json").json()["counts"]["ok"] == 1
+    assert "Eicar-Signature FOUND" in server.get("/").text
+    Client(server.url).log("virus check", outcome="success", object="letter-1.pdf")
+    assert server.get("/event/failures.json").json()["total"] == 0
 
 
 def test_the_commands_for_importing_work(shared, serve, tmp_path):
