@@ -22,6 +22,9 @@ LONGEST_TEXT = 200
 
 
 class ClosureLabel(TypedDict):
+    """The event that closed a failure."""
+
+    identifier: str
     path: str
     how: str
     date: DateLabel
@@ -70,6 +73,7 @@ def failure_table(rows: Iterable[FailureRow], longest: int = LONGEST_TEXT) -> li
             "mark": mark,
             "closure": closure
             and {
+                "identifier": closure.event,
                 "path": paths.event(closure.event),
                 "how": cut(closure.how),
                 "date": words.date_of(closure.date_time, closure.instant),

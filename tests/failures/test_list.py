@@ -94,7 +94,7 @@ def test_filters_and_pages(client, five):
     assert (walked, answer["total"]) == (expected["state=all"], 5)
     page = Page(client, "/event/failures/?count=2")
     assert page.of_class("states", "/li") == ["3 Open", "1 Cleared", "1 Resolved"]
-    assert page.follow("Next").of_class("failures", "/tbody//td[3]") == ["map.tif atlas"]
+    assert page.follow("Next").of_class("failures", "/tbody//td[3]/a") == ["map.tif", "atlas"]
 
 
 @pytest.mark.parametrize("query", ["state=shut", "kind=x", "count=0", "cursor=1", "within=%00"])
@@ -119,7 +119,7 @@ def test_each_page_says_how_a_failure_stands(client, five):
     assert resolution.of_class("failures", "/tbody//td[1]") == ["2018"]
     assert resolution.of_class("notice") == ["No failure in this store has the identifier lost."]
     package = Page(client, "/object/?id=box")
-    assert package.of_class("failures", "/tbody//td[3]") == ["box", "map.tif atlas"]
+    assert package.of_class("failures", "/tbody//td[3]/a") == ["box", "map.tif", "atlas"]
     assert "2 open failures" in package.follow("List and resolve them").text
 
 

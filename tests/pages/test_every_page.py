@@ -24,7 +24,7 @@ urlpatterns = [path("archive/", include("premis_event_service.urls"))]
 QUOTED = quote(MARKUP, safe="")
 LISTS = ["/event/overview/", "/event/", "/event/search/", "/event/fixity/", "/agent/", "/object/"]
 LISTS += ["/event/failures/"]
-PAGES = [*LISTS, f"/event/{UUID}/", f"/agent/{QUOTED}/", f"/object/?id={QUOTED}"]
+PAGES = [*LISTS, "/event/report/", f"/event/{UUID}/", f"/agent/{QUOTED}/", f"/object/?id={QUOTED}"]
 
 
 @pytest.fixture

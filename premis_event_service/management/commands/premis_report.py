@@ -11,7 +11,7 @@ from premis_event_service.pages import report_file
 from premis_event_service.pages.period_report import ReportForm
 
 from ._base import LedgerCommand
-from .premis_export import _save
+from ._output import add_output_argument, write_output
 
 
 class Command(LedgerCommand):
@@ -19,13 +19,7 @@ class Command(LedgerCommand):
     creates_store = False
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument(
-            "-o",
-            "--output",
-            default="-",
-            metavar="FILE",
-            help="where to write (default: standard output)",
-        )
+        add_output_argument(parser)
         parser.add_argument(
             "--start-date", metavar="DATE", help="a whole or partial date, such as 2017-05"
         )
@@ -44,16 +38,7 @@ class Command(LedgerCommand):
         as_text = report_file.as_json if options["json"] else report_file.as_html
         parts = as_text(report, _start_of_links())
         with snapshot(sql.alias()):
-            if output == "-":
-                if hasattr(self.stdout, "reconfigure"):  # The page says that it is in UTF-8.
-                    self.stdout.reconfigure(encoding="utf-8")
-                for part in parts:
-                    self.stdout.write(part, ending="")
-                return
-            try:
-                _save((part.encode() for part in parts), Path(output))
-            except OSError as error:
-                raise CommandError(f"Cannot write {output}: {error.strerror}.") from None
+            write_output((part.encode() for part in parts), output, self.stdout)
 
 
 def _start_of_links() -> str:
