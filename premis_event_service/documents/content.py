@@ -1,7 +1,7 @@
 """An event's content, and the UUID that is derived from it.
 
 The derivation is a format: if it changed, importing a file again would store its events again.
-docs/source/importing.rst states it.
+docs/source/derived-uuid.rst states it.
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""The standalone service's settings. docs/source/installation.rst lists the variables."""
+"""The standalone service's settings. docs/source/configuration.rst lists the variables."""
 
 from django.utils.functional import SimpleLazyObject
 
