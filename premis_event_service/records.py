@@ -6,12 +6,15 @@ an import builds millions of them.
 
 from __future__ import annotations
 
+import re
 from typing import NamedTuple
 
 #: The longest identifier, type, outcome or role: the width of their columns.
 MAX_VALUE_LENGTH = 255
 #: The longest name of an object. A longer one is cut.
 MAX_NAME_LENGTH = 4096
+#: The characters that no text of a record may have.
+NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 Attributes = tuple[tuple[str, str], ...]
 

@@ -12,12 +12,11 @@ from django.http import HttpRequest
 from django.utils.html import format_html_join
 
 from .. import object_search
-from ..documents.links import NOT_IN_XML
 from ..errors import Invalid
 from ..models.objects import Description
 from ..object_search import ObjectSearch
 from ..pages.links import Paths
-from ..records import MAX_NAME_LENGTH, ObjectRecord
+from ..records import MAX_NAME_LENGTH, NOT_IN_XML, ObjectRecord
 from ..store import mysql_limits, objects
 from .recorded import RecordedForm
 from .saving import SavingAdmin, author_of

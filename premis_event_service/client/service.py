@@ -18,12 +18,12 @@ from lxml import etree
 from .. import premis
 from ..dates import read_event_date
 from ..documents import Document, Options
-from ..documents.links import NOT_IN_XML, bare_link
+from ..documents.links import bare_link
 from ..errors import Invalid, PremisError, quoted
 from ..identifiers import as_uuid
 from ..premis.copies import copy_extension
 from ..premis.resolutions import with_resolves
-from ..records import Detail, EventRecord, Link, Outcome, Term
+from ..records import NOT_IN_XML, Detail, EventRecord, Link, Outcome, Term
 from . import feeds, numbered_pages, version_4
 from .transport import ServiceError, Transport
 

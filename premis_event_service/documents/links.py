@@ -8,9 +8,9 @@ from collections.abc import Iterable
 from ..errors import Invalid, quoted
 from ..identifiers import as_uuid
 from ..records import MAX_VALUE_LENGTH, Link, Term
+from ..records import NOT_IN_XML as NOT_IN_XML  # It was released under this module too.
 from ..vocabulary import is_uri
 
-NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _GLOBAL = re.compile(
     r"(?:[a-z][a-z0-9+.-]*://|uuid:[0-9a-f-]{32}"
     r"|(?:urn|info|ark|doi|hdl|mailto|tag|oai|did|swh|ni|tel|orcid|isni|ror):)\S+",

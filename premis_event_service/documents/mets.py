@@ -13,8 +13,7 @@ from .. import dates, instants
 from ..errors import Invalid
 from ..premis import objects
 from ..premis.versions import XLINK
-from ..records import MAX_VALUE_LENGTH, ObjectRecord
-from .links import NOT_IN_XML
+from ..records import MAX_VALUE_LENGTH, NOT_IN_XML, ObjectRecord
 
 NAMESPACES = ("http://www.loc.gov/METS", "http://www.loc.gov/METS/v2")
 SECTIONS = {

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from .. import ledger, settings, store
 from ..ledger import StoredEvent, Writer
-from ..premis.resolutions import RESOLUTION_TYPE, with_resolves
+from ..premis.resolutions import RESOLUTION_TYPE, as_named, with_resolves
 from ..records import Detail, EventRecord, Link, Outcome, Term
 from ..search import events_by_ordinal
 from ..store.recording import Arrival, Prepared
@@ -58,7 +58,7 @@ def _resolution(failures: Iterable[StoredEvent], answer: Answer) -> EventRecord 
     names: list[str] = []
     objects: dict[str, Link] = {}
     for failure in failures:
-        names.append(failure.identifier)
+        names.append(as_named(failure.identifier))
         objects |= {it.value: Link(it.type, it.value) for it in failure.record.objects if it.value}
         if len(objects) >= MOST_OBJECTS:
             break

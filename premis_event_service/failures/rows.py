@@ -23,6 +23,11 @@ COLUMNS = (
 LONGEST_REASON = 1000
 
 _OBJECTS_AT_ONCE = 5000
+_CLEARED_BY = {
+    "success": "A later success",
+    "deletion": "Deleted or deaccessioned",
+    "earlier deletion": "Already deleted or deaccessioned when it failed",
+}
 
 
 class Closure(NamedTuple):
@@ -33,7 +38,7 @@ class Closure(NamedTuple):
     #: As the event gives it, and when it counts.
     date_time: str
     instant: int
-    #: "resolution", "success" or "deletion".
+    #: "resolution", or a key of ``_CLEARED_BY``.
     means: str
     #: A resolution's details and notes, and the names of its agents. Otherwise they are empty.
     reason: str = ""
@@ -45,7 +50,7 @@ class Closure(NamedTuple):
         if self.means == "resolution":
             by = f" by {self.agents}" if self.agents else ""
             return f"Resolved{by}: {self.reason}" if self.reason else f"Resolved{by}"
-        return "A later success" if self.means == "success" else "Deleted or deaccessioned"
+        return _CLEARED_BY[self.means]
 
 
 class FailureRow(NamedTuple):
@@ -109,7 +114,8 @@ def failure_rows(ordinals: Sequence[int], most_objects: int | None = None) -> It
         if closure and state == RESOLVED:
             closure = closure._replace(instant=at, means="resolution")
         elif closure:
-            closure = closure._replace(instant=at, reason="", agents="")
+            means = "earlier deletion" if at < event.instant else closure.means
+            closure = closure._replace(instant=at, means=means, reason="", agents="")
         return _row(event, state, kind, most_objects)._replace(closure=closure)
 
     return _with_names(map(row, events_by_ordinal([it for it in ordinals if it in found])))

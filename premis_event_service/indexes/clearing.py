@@ -15,9 +15,9 @@ from ..ledger import Damaged, StoredEvent
 from ..models.indexes import EventIndex
 from ..models.objects import KnownObject, ObjectEvent
 from ..outcome_sentences import CHECKS
-from . import aliases, descriptions, fixity_status, known_objects, object_links
+from . import aliases, descriptions, fixity_status, object_links
 from .derivations import products_of, roles_of
-from .fixity_status import Moment
+from .retirements import Retirements
 
 _OBJECTS_PER_QUERY = 100
 
@@ -105,22 +105,12 @@ def with_successes(
 
 def closed(using: str, rows: Sequence[FailedCopyRow]) -> list[FailedCopyRow]:
     """Say what closes each row: its success or the deletion that retired it, whichever is first."""
-    found = known_objects.read(using, "id", {row.object for row in rows})
-    states = {it.number: it.state for it in found.values()}
-    package_deletion = lru_cache(maxsize=None)(partial(_package_deletion, using))
-
-    @lru_cache(maxsize=256)
-    def deletions(number: int, copy: str) -> list[tuple[int, int]]:
-        state = states.get(number, known_objects.State())
-        moments = [fixity_status.deletion_of(state.copies, it) for it in {copy, ""}]
-        if fixity_status.is_retired_with_package(state.copies, state.cover):
-            moments.append(package_deletion(state.package))
-        return [(it.shown, it.ordinal) for it in moments if it]
-
-    result = []
+    retirements, result = Retirements(using, {row.object for row in rows}), []
     for row in rows:
-        success = [] if row.success is None else [(row.success_at, row.success)]
-        at, by = min([*success, *deletions(row.object, row.copy)], default=(None, None))
+        ends = [] if row.success is None else [(row.success_at, row.success)]
+        if deletion := retirements.of(row.object, row.copy):
+            ends.append((deletion.shown, deletion.ordinal))
+        at, by = min(ends, default=(None, None))
         result.append(row._replace(closed_by=by, closed_at=at))
     return result
 
@@ -170,18 +160,6 @@ def _read_success(
     unchecked = products_of(roles_of(event.record)) if kind in CHECKS else ()
     agents = _keys({link.value for link in event.record.agents if link.value})
     return _Success(_type_key(event), agents, frozenset(map(identifiers.key, unchecked)))
-
-
-def _package_deletion(using: str, number: int | None) -> Moment | None:
-    """Return the deletion of the nearest package that has one, from this package outwards."""
-    seen = set()
-    while number is not None and number not in seen:
-        seen.add(number)
-        package = next(iter(known_objects.read(using, "id", [number]).values()), None)
-        if package and (deletion := fixity_status.deletion_of(package.state.copies)):
-            return deletion
-        number = package.state.package if package else None
-    return None
 
 
 def _type_key(event: StoredEvent) -> int:

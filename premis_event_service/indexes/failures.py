@@ -15,7 +15,7 @@ from ..ledger.damage import require_numbers
 from ..models.failures import CLEARED, OPEN, RESOLVED, FailedCopy, Failure, Resolution
 from ..models.indexes import AgentEvent, KnownAgent
 from ..models.objects import KnownObject
-from ..premis.resolutions import resolved_by
+from ..premis.resolutions import as_named, resolved_by
 from . import clearing, fixity_status, packages
 from .base import Change, Index
 from .clearing import FailedCopyRow
@@ -65,7 +65,7 @@ class FailuresIndex(Index):
 
 def key_of(identifier: str) -> int:
     """Return what ``Failure.named`` holds for an event's identifier, in any spelling."""
-    return identifiers.key(identifiers.canonical(identifier))
+    return identifiers.key(identifiers.canonical(as_named(identifier)))
 
 
 def _with_result(result: str, change: Change, events: Iterable[StoredEvent]) -> list[StoredEvent]:

@@ -13,11 +13,11 @@ from django import forms
 from django.urls import reverse
 
 from .. import identifiers, object_search, settings, sql, vocabulary
-from ..documents.links import NOT_IN_XML, bare_link
+from ..documents.links import bare_link
 from ..fixity import FixityReport
 from ..models import LinkObject
 from ..premis.copies import copy_extension
-from ..records import MAX_VALUE_LENGTH, Detail, EventRecord, Link, Outcome, Term
+from ..records import MAX_VALUE_LENGTH, NOT_IN_XML, Detail, EventRecord, Link, Outcome, Term
 from ..search.menus import Choices
 from ..store.recording import Arrival
 from . import objects

@@ -7,8 +7,7 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 
-from ..documents.links import NOT_IN_XML
-from ..records import MAX_VALUE_LENGTH
+from ..records import MAX_VALUE_LENGTH, NOT_IN_XML
 
 
 class TextField(forms.CharField):

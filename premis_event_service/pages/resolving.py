@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import hashlib
 from typing import Any
 from urllib.parse import urlencode
 
 from django import forms
 from django.urls import reverse
 
+from ..failures import FailureSearch
 from ..failures.resolving import REASONS, Answer
 from ..search.filters import LARGEST_NUMBER
 from .actions import LONGEST_NOTE, agent_link
@@ -25,6 +27,12 @@ def form_path(failure: str) -> str:
     return f"{reverse('failure-resolve')}?{urlencode({'identifier': failure})}"
 
 
+def fingerprint(search: FailureSearch) -> str:
+    """Return a text that changes whenever a search finds other failures."""
+    ordinals = list(search.queryset().values_list("ordinal", flat=True))
+    return hashlib.sha256(repr(ordinals).encode()).hexdigest()
+
+
 class ResolveForm(LabelledForm):
     """Why failures are closed. The page's query string says which."""
 
@@ -38,8 +46,8 @@ class ResolveForm(LabelledForm):
         widget=forms.Textarea({"rows": 4}),
         help_text="What was found, and what was done. An auditor will read it.",
     )
-    #: How many failures the user was shown, and the highest ordinal among them.
-    shown = forms.IntegerField(min_value=0, widget=forms.HiddenInput)
+    #: The ``fingerprint`` of the failures that the user was shown, and the highest ordinal of all.
+    shown = forms.CharField(widget=forms.HiddenInput)
     newest = forms.IntegerField(min_value=0, max_value=LARGEST_NUMBER, widget=forms.HiddenInput)
 
     def answer(self, user: Any) -> Answer:

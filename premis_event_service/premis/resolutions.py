@@ -4,11 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ..records import EventRecord
+from ..records import NOT_IN_XML, EventRecord
 from . import own_elements
 
 #: The type of the events that the Resolve button writes. The Library of Congress has none for it.
 RESOLUTION_TYPE = "failure resolution"
+
+
+def as_named(identifier: str) -> str:
+    """Spell an identifier as the extension can hold it. One from 4.0 or the ORM may be anything."""
+    return NOT_IN_XML.sub("\ufffd", " ".join(identifier.split())) or "\ufffd"
 
 
 def resolved_by(record: EventRecord) -> list[str]:

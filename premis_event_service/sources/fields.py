@@ -6,10 +6,19 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
 from ..dates import read_event_date
-from ..documents.links import NOT_IN_XML, bare_link
+from ..documents.links import bare_link
 from ..documents.options import with_copy
 from ..errors import Invalid, quoted
-from ..records import MAX_VALUE_LENGTH, NO_TERM, Detail, EventRecord, Link, Outcome, Term
+from ..records import (
+    MAX_VALUE_LENGTH,
+    NO_TERM,
+    NOT_IN_XML,
+    Detail,
+    EventRecord,
+    Link,
+    Outcome,
+    Term,
+)
 
 _LIMITED = ("identifier", "type", "outcome", "object", "agent", "copy")
 # Events are set aside until their file has been read, which is far quicker when they share parts.

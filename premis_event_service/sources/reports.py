@@ -10,10 +10,9 @@ from urllib.parse import unquote_to_bytes
 
 from ..descriptions import path_identifier
 from ..documents import Options
-from ..documents.links import NOT_IN_XML
 from ..errors import Invalid
 from ..premis.objects import read_digest, read_size
-from ..records import MAX_NAME_LENGTH, MAX_VALUE_LENGTH, Link, ObjectRecord, Term
+from ..records import MAX_NAME_LENGTH, MAX_VALUE_LENGTH, NOT_IN_XML, Link, ObjectRecord, Term
 from .fields import event_of
 from .protocol import Item, Reading
 from .text import as_text

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
-from ..documents.links import NOT_IN_XML
 from ..records import (
     MAX_VALUE_LENGTH,
     NO_TERM,
+    NOT_IN_XML,
     AgentRecord,
     Detail,
     EventRecord,

@@ -17,7 +17,7 @@ from ..pages.failure_forms import FailuresForm
 from ..pages.failure_table import failure_table
 from ..pages.forms import ignored_names
 from ..pages.links import Paths, Query
-from ..pages.resolving import ResolveForm
+from ..pages.resolving import ResolveForm, fingerprint
 from ..pages.rows import OBJECTS_IN_A_ROW
 from .adding import adding_page
 from .base import logger
@@ -47,11 +47,14 @@ def resolve_page(request: HttpRequest) -> HttpResponse:
         except PremisError as refusal:
             form.add_error(None, str(refusal))
             status = refusal.status
+    newest = search.queryset().aggregate(it=Max("ordinal", default=0))["it"]
+    search = replace(search, max_ordinal=newest)
     context = {
         "form": form,
         "problems": form.problems(),
         "total": search.total,
-        "newest": search.queryset().aggregate(it=Max("ordinal", default=0))["it"],
+        "newest": newest,
+        "shown": fingerprint(search),
         "failures": failure_table(search.first(FAILURES_SHOWN, OBJECTS_IN_A_ROW)),
         "listing": listing,
         "back": back,
@@ -64,8 +67,8 @@ class ListChanged(PremisError):
 
     def __init__(self) -> None:
         super().__init__(
-            "More of these failures are open than the form showed, so none was resolved. "
-            "Look at them, and submit it again."
+            "Some of these failures have been opened or closed since the form was shown, "
+            "so none was resolved. Look at them, and submit it again."
         )
 
 
@@ -73,9 +76,9 @@ def _resolve(
     request: HttpRequest, search: FailureSearch, form: ResolveForm, back: str
 ) -> HttpResponse:
     """Resolve the failures that the user was shown. Any that have arrived since stay open."""
-    newest = form.cleaned_data["newest"]
-    seen = replace(search, max_ordinal=min(newest, search.max_ordinal or newest))
-    if seen.total > form.cleaned_data["shown"]:
+    limits = [form.cleaned_data["newest"], search.max_ordinal]
+    seen = replace(search, max_ordinal=min(it for it in limits if it is not None))
+    if seen.total and fingerprint(seen) != form.cleaned_data["shown"]:
         raise ListChanged()
     by = auth.author(request)
     events = resolve(seen, form.answer(auth.user_of(request)), by)

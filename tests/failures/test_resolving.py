@@ -1,12 +1,14 @@
 """The Resolve button."""
 
 import pytest
+from django.utils.timezone import now
 
 from premis_event_service.audit.verifying import verify
 from premis_event_service.failures import resolving
+from premis_event_service.models import Event
 from premis_event_service.search import Search
 from tests.support.adding import submit, user_client
-from tests.support.documents import schema, tree, uuid_of
+from tests.support.documents import event_xml, put, schema, tree, uuid_of
 from tests.support.objects import failures, statuses
 from tests.support.pages import Page, add
 
@@ -57,10 +59,18 @@ def test_a_filter_is_resolved_as_it_was_shown(client, zoe):
 def test_a_failure_that_has_opened_again_meanwhile_is_shown_first(client, zoe):
     add(client, 5, type="virus check", date="2021", objects=["file-1"])
     form = Page(zoe, "/event/failures/resolve/")
-    client.delete(f"/APP/event/{uuid_of(5)}/")
+    moved = event_xml(uuid_of(5), type="virus check", date="2021", objects=["file-2"])
+    put(client, f"/APP/event/{uuid_of(5)}/", moved)
     refused = submit(form, "Resolve", reason="accepted")
-    assert (refused.status_code, still_open(client)) == (409, [1, 2, 3, 4])
-    assert b"Resolve all 4" in refused.content
+    assert (refused.status_code, still_open(client)) == (409, [1, 3, 4])
+    assert b"Resolve all 3" in refused.content
+
+
+def test_a_failure_is_resolved_whatever_identifier_a_host_gave_it(client, zoe):
+    for name in ("ev\x011", "ev  2", "ev\t3", "ev\xa04", "<5>"):
+        Event.objects.create(event_identifier=name, event_date_time=now(), event_outcome="failure")
+    submit(Page(zoe, "/event/failures/resolve/"), "Resolve all 9", reason="accepted")
+    assert (failures(client, ""), verify().problems) == ({}, [])
 
 
 @pytest.mark.parametrize("limit", ["MOST_FAILURES", "MOST_OBJECTS"])
@@ -85,6 +95,8 @@ def test_a_bad_answer_or_filter_resolves_nothing(client, zoe):
     for query in ("kind=nothing", "agent=scanner", "start_date=2021&end_date=2020"):
         form.path = f"/event/failures/resolve/?{query}"
         assert submit(form, "Resolve", reason="accepted").status_code == 400
+    form.path = "/event/failures/resolve/?min_ordinal=0"
+    submit(form, "Resolve", reason="accepted")
     assert still_open(client) == [1, 2, 3, 4]
     assert "Nothing to resolve" in Page(zoe, "/event/failures/resolve/?identifier=x").text
 

@@ -62,6 +62,12 @@ CLEARING = {
     "no agent": ({"agents": ["a"]}, [PASSED], 2),
     "any agent": ({}, [PASSED | {"agents": ["b"]}], 2),
     "a deletion": ({"agents": ["a"]}, [DELETED | {"agents": ["b"]}], 2),
+    "the first of two deletions": ({}, [DELETED | {"date": "2023"}, DELETED], 3),
+    "the deletion since a recovery": (
+        {},
+        [DELETED, PASSED | {"type": "recovery", "date": "2021"}, DELETED | {"date": "2022"}],
+        4,
+    ),
     "a failed deletion": ({}, [DELETED | {"outcomes": ["fail"]}], None),
     "a recovery since": ({}, [DELETED, PASSED | {"type": "recovery", "date": "2021"}], None),
     "of its copy": ({"more": on_copy("tape")}, [DELETED | {"more": on_copy("tape")}], 2),
@@ -119,6 +125,13 @@ def test_a_package_that_is_retired_clears_all_that_is_in_it(client):
     assert (closure(client), verify().problems) == (("cleared", 3), [])
     client.delete(f"/APP/event/{uuid_of(3)}/")
     assert closure(client) == ("open", None)
+
+
+def test_a_failure_after_a_deletion_says_that_the_object_had_gone(client):
+    add(client, 1, **FAILED)
+    add(client, 2, **DELETED | {"date": "2015"})
+    how = failures(client)[FAILURE]["closed_how"]
+    assert how == "Already deleted or deaccessioned when it failed"
 
 
 def test_further_identifiers_of_objects_and_agents_count(client):

@@ -106,6 +106,12 @@ def answers(success, failure):
     )
 
 
+def after_each_deletion(events):
+    """Yield the age of each deletion, and the events without the deletions that came later."""
+    for age in {e.age for e in events if KINDS[e.type] == "del"}:
+        yield age, [e for e in events if KINDS[e.type] != "del" or e.age >= age]
+
+
 class Archive:
     """Events, and descriptions as ``{identifier: (further identifiers, package)}``."""
 
@@ -158,15 +164,22 @@ class Archive:
 
     def cleared_at(self, failure, name):
         """The age of the first event that clears a failure on one of its objects, or else 0."""
-        events, package = self.history(name), self.package(name)
+        events = self.history(name)
         ages = [e.age for e in events if answers(e, failure)]
+        ages += [age for age, then in after_each_deletion(events) if own_status(then) == "retired"]
         if failure.copy:
-            ages.append(deleted_at([e for e in events if e.copy == failure.copy], failure.copy))
-        if own_status(events) == "retired":
-            ages.append(self.retired_at(name))
-        if package and self.retired_at(package) <= youngest(events, "fix"):
-            ages.append(self.retired_at(package))
-        return max((age for age in ages if age != NEVER), default=0)
+            on_it = after_each_deletion([e for e in events if e.copy == failure.copy])
+            ages += [age for age, then in on_it if deleted_at(then, failure.copy) != NEVER]
+        with_package = self.retired_at(self.package(name)) if self.package(name) else NEVER
+        if with_package != NEVER and with_package <= youngest(events, "fix"):
+            outer = map(self.history, self.packages(name))
+            nearest = next(it for it in outer if own_status(it) == "retired")
+            ages += [
+                age
+                for age, then in after_each_deletion(nearest)
+                if own_status(then) == "retired" and age <= youngest(events, "fix")
+            ]
+        return max(ages, default=0)
 
     def closure(self, identifier, failure):
         """A failure's state, and the age of the event that closed it, or else 0."""
