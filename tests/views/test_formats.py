@@ -53,6 +53,7 @@ def test_an_event_as_json_has_the_worst_of_its_results(client):
     assert event.pop("added").endswith("+00:00")
     assert event == {
         "copy": None,
+        "resolves": [],
         "identifier": identifier,
         "identifier_type": "http://purl.org/net/untl/vocabularies/identifier-qualifiers/#UUID",
         "sent_identifier": "17",
