@@ -11,8 +11,8 @@ from django.db.models import Count, Q, QuerySet
 
 from ..indexes.failures import key_of
 from ..ledger.damage import require_numbers
-from ..models.failures import OPEN, STATES, Failure
-from ..models.objects import KnownObject, ObjectEvent
+from ..models.failures import OPEN, STATES, FailedCopy, Failure
+from ..models.objects import KnownObject
 from ..search import objects
 from ..search.lookups import Lookups
 from ..search.selection import Selection
@@ -21,7 +21,7 @@ from .rows import FailureRow, failure_rows
 #: The value of ``state`` that leaves no failure out.
 ALL = "all"
 
-_FEW_OBJECTS = 500
+_FEW_FAILURES = 5000
 
 
 class FailurePosition(NamedTuple):
@@ -102,7 +102,6 @@ def is_out_of_date() -> bool:
 
 def _on(condition: Q, using: str) -> Q:
     """Return the condition that a failure names an object which meets a condition."""
-    failed = KnownObject.objects.using(using).filter(condition, has_failures=True)
-    numbers = objects.few_or_all(failed, "pk", _FEW_OBJECTS)
-    links = ObjectEvent.objects.filter(object__in=numbers, result="failure")
-    return Q(ordinal__in=links.values("ordinal"))
+    known = KnownObject.objects.filter(condition, has_failures=True).values("pk")
+    copies = FailedCopy.objects.using(using).filter(object__in=known)
+    return Q(ordinal__in=objects.few_or_all(copies, "failure", _FEW_FAILURES))

@@ -28,6 +28,7 @@ class FailedCopyRow(NamedTuple):
     failure: int
     object: int
     copy: str
+    is_product: bool
     kind: str
     type_key: int
     agents: str
@@ -67,13 +68,14 @@ def rows_for(using: str, failures: Sequence[tuple[StoredEvent, str]]) -> list[Fa
     rows = []
     for event, kind in failures:
         roles = roles_of(event.record)
-        objects = {numbers.get(meant[name], 0) for name in roles.keys() - products_of(roles)}
+        objects = {name: numbers.get(meant[name], 0) for name in roles}
+        awaited = {objects[name] for name in roles.keys() - products_of(roles)}
         own = {name for link in event.record.agents for name in same_as.get(link.value, ())}
         needs = (kind, 0 if kind else _type_key(event), " ".join(sorted(_keys(own))))
         copies, counts_at = object_links.copies_in(event) or [""], fixity_status.failed_at(event)
         rows += [
-            FailedCopyRow(event.ordinal, number, copy, *needs, counts_at)
-            for number in sorted(objects)
+            FailedCopyRow(event.ordinal, number, copy, number not in awaited, *needs, counts_at)
+            for number in sorted(set(objects.values()))
             for copy in copies
         ]
     return closed(using, with_successes(using, rows))
@@ -83,6 +85,8 @@ def with_successes(
     using: str, rows: Sequence[FailedCopyRow], among: Mapping[int, StoredEvent] | None = None
 ) -> list[FailedCopyRow]:
     """Give each row the first success that clears it: in the whole store, or ``among`` these."""
+    if not rows:
+        return []
     result, waiting = list(rows), defaultdict(list)
     for position, row in enumerate(rows):
         waiting[row.object].append(position)

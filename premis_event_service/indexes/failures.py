@@ -23,7 +23,8 @@ from .comparison import Comparison
 from .events import EVENT_COLUMNS, event_columns
 
 _CLOSURE = ("state", "closed_by", "closed_at")
-#: A row of ``FailedCopy`` as ``_closures`` needs it: the failure, ``closed_at`` and ``closed_by``.
+_CLOSING = ("is_product", "closed_at", "closed_by")
+#: A row of ``FailedCopy`` as ``_closures`` needs it: the failure, and ``_CLOSING``.
 _Closing = Sequence[Any]
 
 
@@ -79,7 +80,7 @@ def _new_rows(change: Change) -> tuple[list[dict[str, Any]], list[FailedCopyRow]
         return [], []
     copies = clearing.rows_for(change.using, [(e, change.facets[e.spelling].kind) for e in events])
     named = {event.ordinal: key_of(event.identifier) for event in events}
-    closings = [(it.failure, it.closed_at, it.closed_by) for it in copies]
+    closings = [(it.failure, it.is_product, it.closed_at, it.closed_by) for it in copies]
     closures = _closures(change.using, named, closings)
     own = [{"entry": e.number, "named": named[e.ordinal], **closures[e.ordinal]} for e in events]
     return [event_columns(change, e) | row for e, row in zip(events, own, strict=True)], copies
@@ -114,7 +115,9 @@ def _apply_resolutions(change: Change) -> set[int]:
 def _follow_objects(change: Change) -> set[int]:
     """Update the rows of the objects whose events change, and return the failures that concerns."""
     using = change.using
-    objects = change.failed_objects | _failed_members(using, change.retired_packages)
+    objects = set(change.failed_objects)
+    if change.retired_packages:
+        objects |= _failed_members(using, change.retired_packages)
     found = sql.select(using, FailedCopy, ["id", *FailedCopyRow._fields], "object", objects)
     stored = {number: FailedCopyRow(*values) for number, *values in found}
     if not stored:
@@ -127,7 +130,9 @@ def _follow_objects(change: Change) -> set[int]:
     rows = [
         *(stored | dict(zip(lost, clearing.with_successes(using, without), strict=True))).values()
     ]
-    if added := {it.ordinal: it for it in _with_result("success", change, change.added_events)}:
+    added = {it.ordinal: it for it in _with_result("success", change, change.added_events)}
+    first = min(((it.instant, it.ordinal) for it in added.values()), default=None)
+    if first and any(row.awaits(*first) for row in rows):
         rows = clearing.with_successes(using, rows, among=added)
     now = dict(zip(stored, clearing.closed(using, rows), strict=True))
     changed = {number: row for number, row in now.items() if row != stored[number]}
@@ -164,7 +169,7 @@ def _close_again(using: str, ordinals: Collection[int]) -> None:
     """Set the states of some failures from their rows in the other two tables."""
     for some in sql.chunks(ordinals):
         named = dict(sql.select(using, Failure, ["ordinal", "named"], "ordinal", some))
-        columns = ["failure", "closed_at", "closed_by"]
+        columns = ["failure", *_CLOSING]
         closures = _closures(using, named, sql.select(using, FailedCopy, columns, "failure", named))
         sql.update(using, Failure, [{"ordinal": it, **row} for it, row in closures.items()])
 
@@ -174,9 +179,10 @@ def _closures(
 ) -> dict[int, dict[str, Any]]:
     """Return each failure's ``_CLOSURE``. If it is both cleared and resolved, the first counts."""
     copies, resolutions = defaultdict(list), defaultdict(list)
-    for failure, at, by in closings:
+    for failure, is_product, at, by in closings:
         require_numbers([at or 0, by or 0])
-        copies[failure].append(None if at is None else (at, by))
+        if not is_product:
+            copies[failure].append(None if at is None else (at, by))
     columns = ["named", "counts_at", "ordinal"]
     for key, at, by in sql.select(using, Resolution, columns, "named", set(named.values())):
         require_numbers([at, by])

@@ -53,6 +53,7 @@ class Migration(ResumableMigration):
                 ("failure", models.BigIntegerField()),
                 ("object", models.IntegerField(db_index=True)),
                 ("copy", models.TextField()),
+                ("is_product", models.BooleanField()),
                 ("kind", fields.IdentifierField(max_length=3)),
                 ("type_key", models.BigIntegerField()),
                 ("agents", models.TextField()),

@@ -37,6 +37,9 @@ class FailedCopy(IndexTable):
     object = models.IntegerField(db_index=True)
     #: Empty if the failure names no copy.
     copy = models.TextField()
+    #: The object is only the failure's outcome, beside a source. Lists by object need the row, but
+    #: the failure does not wait for it.
+    is_product = models.BooleanField()
 
     # What a success must have to clear it.
     kind = IdentifierField(max_length=3)

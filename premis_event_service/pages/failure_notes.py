@@ -50,7 +50,7 @@ def of_failure(event: StoredEvent) -> dict[str, Any] | None:
     if not rows:
         return None
     closure = rows[0].closure
-    copies = FailedCopy.objects.using(sql.alias()).filter(failure=event.ordinal)
+    copies = FailedCopy.objects.using(sql.alias()).filter(failure=event.ordinal, is_product=False)
     waiting = Count("object", distinct=True, filter=Q(closed_at=None))
     return {
         **failure_table(rows, _WHOLE_TEXT)[0],

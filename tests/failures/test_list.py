@@ -97,6 +97,13 @@ def test_filters_and_pages(client, five):
     assert page.follow("Next").of_class("failures", "/tbody//td[3]/a") == ["map.tif", "atlas"]
 
 
+def test_a_package_lists_a_failure_that_was_to_make_one_of_its_files(client, five):
+    made = [("master", "source"), ("map", "outcome")]
+    add(client, 8, type="migration", outcomes=["fail"], objects=made)
+    assert numbers(client, "within=box&kind=mig") == [8]
+    assert "on its object," in Page(client, f"/event/{uuid_of(8)}/").text
+
+
 @pytest.mark.parametrize("query", ["state=shut", "kind=x", "count=0", "cursor=1", "within=%00"])
 @pytest.mark.only_on("sqlite")
 def test_a_bad_parameter_is_named(client, query):
