@@ -4,11 +4,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from functools import lru_cache, partial, reduce
-from operator import or_
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
-
-from django.db.models import Q
 
 from .. import identifiers, ledger, sql
 from ..ledger import Damaged, StoredEvent
@@ -133,20 +130,16 @@ def events_by_ordinal(using: str, ordinals: Collection[int]) -> Iterator[StoredE
 def _later_successes(
     using: str, rows: Sequence[FailedCopyRow], among: Mapping[int, StoredEvent] | None
 ) -> Iterator[tuple[Any, ...]]:
-    """Yield the links of the successes that come after a row on its object, the earliest first."""
+    """Yield the links of the successes that may clear a row, each object's earliest first."""
     links = ObjectEvent.objects.using(using).filter(result="success")
-    if among is not None:
-        earliest = min(event.instant for event in among.values())
-        links = links.filter(instant__gte=earliest, ordinal__in=sql.in_list(among))
     links = links.filter(kind__in={row.kind for row in rows})
-    since: dict[int, int] = {}
-    for row in rows:
-        since[row.object] = min(row.counts_at, since.get(row.object, row.counts_at))
-    for some in sql.chunks(since.items(), _OBJECTS_PER_QUERY):
-        later = reduce(or_, (Q(object=number, instant__gt=instant) for number, instant in some))
-        found = links.filter(later).order_by()
-        columns = ("object", "instant", "ordinal", "kind", "copies", "named")
-        yield from sorted(filter(_is_sound, found.values_list(*columns)))
+    since = min(row.counts_at + 1 for row in rows)
+    if among is not None:
+        since = max(since, min(event.instant for event in among.values()))
+    for some in sql.chunks({row.object for row in rows}, _OBJECTS_PER_QUERY):
+        later = links.filter(object__in=some, instant__gte=since)
+        found = later.values_list("object", "instant", "ordinal", "kind", "copies", "named")
+        yield from sorted(it for it in found if _is_sound(it) and (not among or it[2] in among))
 
 
 def _is_sound(link: tuple[Any, ...]) -> bool:
