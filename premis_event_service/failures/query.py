@@ -89,9 +89,11 @@ class FailureSearch:
         selection = Selection({name: getattr(self, name) for name in shared}, lookups)
         rows = Failure.objects.using(using).filter(selection.condition())
         if self.within:
-            rows = rows.filter(_on(objects.within(self.within, using, with_itself=True), using))
+            rows = rows.filter(_within(self.within, using))
         if self.object:
-            rows = rows.filter(_on(Q(pk=objects.object_number(self.object, using)), using))
+            number = objects.object_number(self.object, using)
+            copies = FailedCopy.objects.filter(object=number)
+            rows = rows.filter(ordinal__in=copies.values("failure"))
         return rows.filter(named=key_of(self.identifier)) if self.identifier else rows
 
 
@@ -100,8 +102,9 @@ def is_out_of_date() -> bool:
     return bool(Lookups().new_meanings)
 
 
-def _on(condition: Q, using: str) -> Q:
-    """Return the condition that a failure names an object which meets a condition."""
-    known = KnownObject.objects.filter(condition, has_failures=True).values("pk")
+def _within(package: str, using: str) -> Q:
+    """Return the condition that a failure names a package, or anything that is in it."""
+    inside = objects.within(package, using, with_itself=True)
+    known = KnownObject.objects.filter(inside, has_failures=True).values("pk")
     copies = FailedCopy.objects.using(using).filter(object__in=known)
     return Q(ordinal__in=objects.few_or_all(copies, "failure", _FEW_FAILURES))

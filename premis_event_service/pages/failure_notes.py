@@ -33,8 +33,9 @@ def open_failures(**filters: str) -> dict[str, Any]:
     """Return what ``_open_failures.html`` shows: the newest open failures, and a link to all."""
     search = FailureSearch(**filters)  # type: ignore[arg-type]
     path = reverse("failure-list") + (f"?{urlencode(filters, safe='/:')}" if filters else "")
-    rows = search.first(FEW_FAILURES, OBJECTS_IN_A_ROW) if search.total else []
-    return {"total": search.total, "rows": failure_table(rows), "path": path}
+    rows = search.first(FEW_FAILURES, OBJECTS_IN_A_ROW)
+    total = search.total if len(rows) == FEW_FAILURES else len(rows)
+    return {"total": total, "rows": failure_table(rows), "path": path}
 
 
 def of_object(known: KnownObject) -> dict[str, Any] | None:

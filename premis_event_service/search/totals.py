@@ -8,8 +8,11 @@ from typing import Any
 
 from django.db.models import Aggregate, Count, F, QuerySet, Sum
 
+from .. import sql
 from ..ledger.damage import require_numbers
 from ..models.indexes import AgentTally, Facet, MonthTally
+from ..models.objects import KnownObject
+from .objects import object_number
 from .selection import PERIOD, Selection
 
 Totals = Counter[tuple[Any, ...]]
@@ -31,6 +34,8 @@ def count(selection: Selection, columns: Sequence[str] = ()) -> Totals:
 
 
 def _count(selection: Selection, columns: Sequence[str]) -> Totals:
+    if not columns and selection.values.keys() == {"object"}:
+        return _from_object(selection)
     tally = AgentTally if "agent" in selection.values else MonthTally
     by_facet = "facet" in columns or selection.lookups.new_meanings
     if not by_facet and selection.suits(tally, *PERIOD) and not _may_count_twice(selection):
@@ -39,6 +44,14 @@ def _count(selection: Selection, columns: Sequence[str]) -> Totals:
         facets = Facet.objects.using(selection.using).annotate(facet=F("pk"))
         return _grouped(facets.filter(selection.condition()), columns, Sum("total"))
     return _from_rows(selection, selection.rows(), columns)
+
+
+def _from_object(selection: Selection) -> Totals:
+    """Take the number of an object's events from its own row."""
+    number = object_number(selection.values["object"], selection.using)
+    totals = [it for (it,) in sql.select(selection.using, KnownObject, ["events"], "id", [number])]
+    require_numbers(totals)
+    return Counter({(): sum(totals)})
 
 
 def _from_tally(
