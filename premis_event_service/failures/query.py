@@ -92,7 +92,7 @@ class FailureSearch:
             rows = rows.filter(_within(self.within, using))
         if self.object:
             number = objects.object_number(self.object, using)
-            copies = FailedCopy.objects.filter(object=number)
+            copies = FailedCopy.objects.filter(object__in=[] if number is None else [number])
             rows = rows.filter(ordinal__in=copies.values("failure"))
         return rows.filter(named=key_of(self.identifier)) if self.identifier else rows
 
