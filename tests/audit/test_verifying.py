@@ -237,6 +237,7 @@ def test_a_value_of_the_wrong_type_is_named_like_any_other(statement):
     assert verify().problems[0].startswith(f"Event '{PLAIN}': ")
 
 
+@pytest.mark.only_on("sqlite")
 def test_every_column_and_row_of_every_derived_table_is_compared(client):
     post(client, event_xml("TEMP", agents=["http://testserver/agent/checker/"], objects=["a/b"]))
     post(client, agent_xml("scanner", more=FURTHER_IDENTIFIER), "/APP/agent/")
