@@ -52,6 +52,11 @@ class TooLarge(PremisError):
     status = 413
 
 
+def cut(text: str, limit: int) -> str:
+    """Return at most ``limit`` characters, which end in an ellipsis if some are left out."""
+    return text if len(text) <= limit else f"{text[: limit - 1]}…"
+
+
 def quoted(value: str, limit: int = 80) -> str:
     """A sender's value, made short and printable enough to stand in a refusal."""
     return repr(value if len(value) <= limit else value[:limit] + "…")

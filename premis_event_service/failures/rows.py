@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from .. import instants, settings, sql
+from ..errors import cut
 from ..indexes import fixity_status
 from ..ledger import Damaged, StoredEvent
 from ..ledger.damage import require_numbers
@@ -34,7 +35,6 @@ class Closure(NamedTuple):
     """The event that closed a failure."""
 
     event: str
-    type: Term
     #: As the event gives it, and when it counts.
     date_time: str
     instant: int
@@ -134,7 +134,7 @@ def _row(event: StoredEvent, state: str, kind: str, most_objects: int | None) ->
         kind=kind,
         type=record.type,
         outcome=next(failed, Term()),
-        reason=_cut("\n".join(_notes(record) or _details(record))),
+        reason=cut("\n".join(_notes(record) or _details(record)), LONGEST_REASON),
         date_time=record.date_time,
         instant=event.instant if event.dated else None,
         objects=dict.fromkeys(shown, ""),
@@ -148,10 +148,10 @@ def _closure(event: StoredEvent) -> Closure:
     is_deletion = settings.vocabulary().kind(record.type) in fixity_status.DELETIONS
     texts = [text.rstrip(".") for text in _details(record)]
     return Closure(
-        *(event.identifier, record.type, record.date_time, event.instant),
+        *(event.identifier, record.date_time, event.instant),
         means="deletion" if is_deletion else "success",
-        reason=_cut(". ".join([*texts, *_notes(record)])),
-        agents=_cut(", ".join(link.name or link.value for link in record.agents)),
+        reason=cut(". ".join([*texts, *_notes(record)]), LONGEST_REASON),
+        agents=cut(", ".join(link.name or link.value for link in record.agents), LONGEST_REASON),
     )
 
 
@@ -179,7 +179,3 @@ def _notes(record: EventRecord) -> list[str]:
 
 def _details(record: EventRecord) -> list[str]:
     return [detail.text for detail in record.details if detail.text]
-
-
-def _cut(text: str) -> str:
-    return text if len(text) <= LONGEST_REASON else f"{text[: LONGEST_REASON - 1]}…"

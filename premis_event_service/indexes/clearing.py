@@ -116,7 +116,7 @@ def closed(using: str, rows: Sequence[FailedCopyRow]) -> list[FailedCopyRow]:
     return result
 
 
-def events_by_ordinal(using: str, ordinals: Collection[int]) -> Iterator[StoredEvent]:
+def readable_events(using: str, ordinals: Collection[int]) -> Iterator[StoredEvent]:
     """Yield the events that have these ordinals. A damaged one is left for ``verify`` to name."""
     numbers = sql.select(using, EventIndex, ["entry"], "ordinal", ordinals)
     for entry in ledger.read_entries((number for (number,) in numbers), using):
@@ -151,7 +151,7 @@ def _read_success(
     using: str, at_hand: Mapping[int, StoredEvent], ordinal: int, kind: str
 ) -> _Success | None:
     """Read a success, unless its date is in doubt: then it is later than nothing."""
-    event = at_hand.get(ordinal) or next(events_by_ordinal(using, [ordinal]), None)
+    event = at_hand.get(ordinal) or next(readable_events(using, [ordinal]), None)
     if event is None or fixity_status.is_doubtful(event):
         return None
     unchecked = products_of(roles_of(event.record)) if kind in CHECKS else ()

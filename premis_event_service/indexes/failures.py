@@ -127,9 +127,8 @@ def _follow_objects(change: Change) -> set[int]:
     removed = {event.ordinal for event in change.removed_events}
     lost = [number for number, row in stored.items() if row.success in removed]
     without = [stored[number]._replace(success=None, success_at=None) for number in lost]
-    rows = [
-        *(stored | dict(zip(lost, clearing.with_successes(using, without), strict=True))).values()
-    ]
+    replaced = dict(zip(lost, clearing.with_successes(using, without), strict=True))
+    rows = list((stored | replaced).values())
     added = {it.ordinal: it for it in _with_result("success", change, change.added_events)}
     first = min(((it.instant, it.ordinal) for it in added.values()), default=None)
     if first and any(row.awaits(*first) for row in rows):
@@ -159,7 +158,7 @@ def _work_out_again(change: Change) -> set[int]:
         failed = AgentEvent.objects.using(using).filter(agent__in=known, result="failure")
         rows += failed.values_list("ordinal")
     kinds = dict(sql.select(using, Failure, ["ordinal", "kind"], "ordinal", {it for (it,) in rows}))
-    for events in sql.chunks(clearing.events_by_ordinal(using, kinds), 100):
+    for events in sql.chunks(clearing.readable_events(using, kinds), 100):
         sql.delete(using, FailedCopy, "failure", [event.ordinal for event in events])
         _insert_copies(using, clearing.rows_for(using, [(e, kinds[e.ordinal]) for e in events]))
     return set(kinds)

@@ -87,9 +87,9 @@ def effect_of(event: StoredEvent, kind: str, result: str) -> tuple[int, int]:
     """Return what an event does to the status of its objects, and when it counts."""
     if kind == "fix":
         effect = _CHECKS.get(result, Effect.UNCLEAR)
-        if is_doubtful(event):
-            return (effect if effect == Effect.FAIL else Effect.SET_ASIDE), event.added
-        return effect, event.instant if effect == Effect.PASS else end_of(event)
+        if is_doubtful(event) and effect != Effect.FAIL:
+            return Effect.SET_ASIDE, event.added
+        return effect, event.instant if effect == Effect.PASS else failed_at(event)
     if kind in DELETIONS and (result == "success" or not event.spelling.outcomes):
         is_in_future = event.dated and is_doubtful(event)
         return (Effect.SET_ASIDE if is_in_future else Effect.DELETE), event.instant
@@ -107,7 +107,7 @@ def end_of(event: StoredEvent) -> int:
 
 
 def failed_at(event: StoredEvent) -> int:
-    """Return when a failure of any kind counts."""
+    """Return when a failure of any kind counts, or a check that is unclear."""
     return event.added if is_doubtful(event) else end_of(event)
 
 

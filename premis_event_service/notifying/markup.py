@@ -5,13 +5,10 @@ from __future__ import annotations
 import html
 import re
 
+from ..errors import cut
+
 _LONGEST_TEXT = 300
 _LONGEST_IN_CHAT = 400
-
-
-def cut(text: str, limit: int) -> str:
-    """Return at most ``limit`` characters, which end in an ellipsis if some are left out."""
-    return text if len(text) <= limit else f"{text[: limit - 1]}…"
 
 
 def one_line(text: str, limit: int = _LONGEST_TEXT) -> str:

@@ -7,13 +7,14 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from typing import Any
 
+from ..errors import cut
 from ..failures import FailureRow, failure_rows
 from ..ledger import Damaged
 from ..models import SiteDetails
 from ..pages.words import Words
 from ..progress import counted
 from . import links
-from .markup import cut, in_chat, one_line
+from .markup import in_chat, one_line
 
 #: How many failures, and how many objects of each, a text lists.
 MOST_LISTED, MOST_OBJECTS_LISTED = 20, 3

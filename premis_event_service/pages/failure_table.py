@@ -37,7 +37,7 @@ class FailureTableRow(TypedDict):
     path: str
     date: DateLabel
     type: str
-    #: Its notes, or else its outcome if that says more than that it failed.
+    #: Its notes or details or, with neither, its outcome.
     reason: str
     objects: list[ObjectLink]
     more_objects: int
@@ -56,13 +56,15 @@ def failure_table(rows: Iterable[FailureRow], longest: int = LONGEST_TEXT) -> li
 
     def labelled(row: FailureRow) -> FailureTableRow:
         closure, (state, mark, _) = row.closure, STATE_LABELS[row.state]
-        outcomes = [it["label"] for it in words.outcomes([row.outcome], row.type)]
+        reason = row.reason or "".join(
+            it["label"] for it in words.outcomes([row.outcome], row.type)
+        )
         return {
             "identifier": row.event,
             "path": paths.event(row.event),
             "date": words.date_of(row.date_time, row.instant),
             "type": words.type(row.type),
-            "reason": cut(row.reason or "".join(outcomes)),
+            "reason": cut(reason),
             "objects": [
                 {"identifier": identifier, "path": paths.object(identifier), "name": name}
                 for identifier, name in row.objects.items()
