@@ -13,13 +13,15 @@ class PremisEventServiceConfig(AppConfig):
     default_auto_field = "django.db.models.AutoField"
 
     def ready(self) -> None:
-        from . import after_migrate, checks, forms, ledger  # noqa: F401
+        from . import checks, ledger  # noqa: F401
+        from .audit import after_migrate
+        from .forms import event_search
         from .models import Agent, Event, EventObjectLink, LedgerHead, hooks
         from .store import loading, orm
 
         hooks.saving, hooks.updating, hooks.deleting = orm.saving, orm.updating, orm.deleting
         hooks.find_event = ledger.find_event
-        hooks.search_for = forms.search_for
+        hooks.search_for = event_search.search_for
         post_migrate.connect(after_migrate.finish, sender=self)
         post_save.connect(loading.expire_indexes, sender=LedgerHead)
         post_save.connect(loading.record_event, sender=Event)

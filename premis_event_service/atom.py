@@ -8,7 +8,8 @@ from typing import NamedTuple
 from lxml import etree
 from lxml.builder import ElementMaker
 
-from . import instants, premis
+from . import premis
+from .common import instants
 from .errors import Invalid
 from .premis.versions import ATOM, split_name
 

@@ -11,8 +11,10 @@ from django.conf import settings as host
 from django.db import DatabaseError, router, transaction
 from django.http import HttpRequest
 
-from . import instants, settings, sql
+from . import settings
+from .common import instants
 from .errors import PremisError, quoted
+from .ledger import sql
 from .models.tokens import LEVELS, Token, digest_of
 
 SAFE_METHODS = ("GET", "HEAD", "OPTIONS")

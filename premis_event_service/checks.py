@@ -14,7 +14,8 @@ from django.conf import settings as host
 from django.core import checks
 from django.db import DatabaseError, connections
 
-from . import indexes, settings, sql
+from . import indexes, settings
+from .ledger import sql
 from .models.indexes import IndexTable
 from .records import Term
 from .store import mysql_tables

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from dateutil.relativedelta import relativedelta
 
-from . import instants
+from .common import instants
 from .errors import Invalid, quoted
 
 

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 
 from django.conf import settings as _host
 
-from . import identifiers
+from .common import identifiers
 from .vocabulary import Vocabulary
 
 _UNTL = "http://purl.org/net/untl/vocabularies"

@@ -3,7 +3,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from premis_event_service import instants
+from premis_event_service.common import instants
 from premis_event_service.dates import read_event_date, read_period
 from premis_event_service.errors import Invalid
 

@@ -4,9 +4,10 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.db import transaction
 
-from premis_event_service import fixity, instants
 from premis_event_service.audit.verifying import verify
+from premis_event_service.common import instants
 from premis_event_service.models import Event, SiteDetails
+from premis_event_service.reports import fixity
 from premis_event_service.search import Search
 from tests.support.documents import UUID, event_xml, post
 

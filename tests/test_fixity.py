@@ -12,8 +12,9 @@ import pytest
 from django.core.management import CommandError, call_command
 from lxml import etree
 
-from premis_event_service import fixity, instants
+from premis_event_service.common import instants
 from premis_event_service.models import SiteDetails
+from premis_event_service.reports import fixity
 from tests.support import objects
 from tests.support.documents import event_xml, post, put, uuid_of
 from tests.support.objects import ago

@@ -6,8 +6,9 @@ import sys
 from tests.support.stores import CHECKOUT, clean_environment
 
 WITHOUT_DJANGO = (
-    "errors records identifiers instants progress dates vocabulary spellings "
-    "xmlinput premis atom documents sources client manifests checking.command proofs.command"
+    "errors records common.fulltext common.identifiers common.instants common.progress dates "
+    "vocabulary.spellings "
+    "xmlinput premis atom documents sources client checking.command proofs.command"
 )
 
 

@@ -4,7 +4,7 @@ from .agents import AgentAdmin
 from .descriptions import DescriptionAdmin
 from .events import EventAdmin
 from .ledger import LedgerEntryAdmin
-from .objects import LinkObjectAdmin
+from .link_objects import LinkObjectAdmin
 from .site import SiteDetailsAdmin
 from .tokens import TokenAdmin
 

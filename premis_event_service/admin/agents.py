@@ -6,31 +6,21 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from django import forms
 from django.contrib import admin, messages
 from django.http import HttpRequest
 
-from .. import agent_pages, ledger, settings, store
-from ..models import AGENT_TYPE_CHOICES, Agent, Event
+from .. import ledger, settings, store
+from ..forms.admin.agents import AgentForm
+from ..indexes import agent_urls
+from ..models import Agent, Event
 from ..records import AgentRecord, Link, Term
 from ..search import Search
 from ..store import columns
 from .deleting import events_phrase
-from .recorded import RecordedAdmin, RecordedForm
+from .recorded import RecordedAdmin
 from .saving import author_of
 
 _FURTHER = ("other_identifiers", "other_names")
-
-
-class AgentForm(RecordedForm):
-    agent_type = forms.ChoiceField(choices=[("", "---------"), *AGENT_TYPE_CHOICES])
-
-    def prepare_fields(self) -> None:
-        """Offer the type with which the agent arrived, too."""
-        arrived = self.instance.agent_type
-        if arrived and arrived not in dict(AGENT_TYPE_CHOICES):
-            field: Any = self.fields["agent_type"]
-            field.choices = [*field.choices, (arrived, arrived)]
 
 
 @admin.register(Agent)
@@ -131,7 +121,7 @@ def _with_former_identifier(record: AgentRecord, new: str) -> tuple[Link, ...]:
     first, *others = record.identifiers
     events = Search(agent=first.value).narrow(Event.objects.order_by())
     used = events.values_list("linking_agent_identifier_value", flat=True).distinct()
-    pages = sorted(value for value in used if agent_pages.agent_of_page(value) == first.value)
+    pages = sorted(value for value in used if agent_urls.agent_of_page(value) == first.value)
     others += [first, *(Link(Term(settings.LINK_AGENT_ID_TYPE_XML), page) for page in pages)]
     further = (link for link in others if (link.type, link.value) != (first.type, new))
     return (first, *dict.fromkeys(further))

@@ -4,43 +4,22 @@ from __future__ import annotations
 
 from typing import Any
 
-from django import forms
 from django.contrib import admin
-from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.html import format_html_join
 
-from .. import object_search
 from ..errors import Invalid
+from ..forms.admin.descriptions import DescriptionForm
 from ..models.objects import Description
-from ..object_search import ObjectSearch
-from ..pages.links import Paths
-from ..records import MAX_NAME_LENGTH, NOT_IN_XML, ObjectRecord
-from ..store import mysql_limits, objects
-from .recorded import RecordedForm
+from ..records import MAX_NAME_LENGTH, ObjectRecord
+from ..reports import object_search
+from ..reports.object_search import ObjectSearch
+from ..store import describing, mysql_limits
+from ..views.links import Paths
 from .saving import SavingAdmin, author_of
 
 _EDITED = ("name", "within")
-
-
-class DescriptionForm(RecordedForm):
-    name = forms.CharField(
-        required=False, max_length=MAX_NAME_LENGTH, widget=forms.TextInput({"size": 80})
-    )
-
-    def clean(self) -> dict[str, Any]:
-        for name, value in list(super().clean().items()):
-            if isinstance(value, str) and NOT_IN_XML.search(value):
-                self.add_error(name, "It has a character that XML cannot hold.")
-        return self.cleaned_data
-
-    def clean_identifier(self) -> str:
-        identifier: str = self.cleaned_data["identifier"]
-        known = object_search.find(identifier)
-        if known is None:
-            raise ValidationError("No event or description names an object by this identifier.")
-        return known.identifier
 
 
 @admin.register(Description)
@@ -86,7 +65,7 @@ class DescriptionAdmin(SavingAdmin):
 
     def save_model(self, request: HttpRequest, obj: Description, form: Any, change: bool) -> None:
         edited = {name: getattr(obj, name) for name in _EDITED if name in form.changed_data}
-        objects.correct(obj.identifier, by=author_of(request), **edited)
+        describing.correct(obj.identifier, by=author_of(request), **edited)
 
     def identifiers(self, row: Description) -> str:
         return _lines(link.value for link in _record(row).identifiers)

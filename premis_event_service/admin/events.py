@@ -13,13 +13,13 @@ from django.http import HttpRequest
 from django.utils.html import format_html
 
 from .. import store, vocabulary
+from ..forms.admin.event_dates import TIME_COLUMNS, load_times
+from ..forms.admin.events import EventForm
 from ..ledger import Damaged
 from ..models import Event
 from ..search import Search
 from ..store import columns
-from .event_dates import TIME_COLUMNS, load_times
 from .event_filters import DateFilter, KindFilter, ResultFilter
-from .event_form import EventForm
 from .paging import SearchPaginator, search_of
 from .recorded import RecordedAdmin
 from .saving import author_of

@@ -13,14 +13,9 @@ from django.http import HttpRequest
 from django.utils.functional import cached_property
 from django.utils.html import format_html
 
-from .. import instants, settings
 from ..ledger import format
 from ..models import LedgerEntry
-
-
-def shown_time(instant: int) -> str:
-    """Return an instant as the admin shows it, in the site's zone."""
-    return f"{instants.to_datetime(instant, settings.site_zone()):%Y-%m-%d %H:%M:%S %Z}"
+from ..presentation.wording import shown_time
 
 
 class _ActionFilter(admin.SimpleListFilter):

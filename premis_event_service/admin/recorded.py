@@ -9,25 +9,10 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 
 from ..errors import Invalid
+from ..forms.admin.recorded import RecordedForm
 from ..store import mysql_limits
 from .deleting import DeletingAdmin
-from .merging import MergingForm
 from .saving import SavingAdmin
-
-
-class RecordedForm(MergingForm):
-    """Refuses a text that the database cannot hold."""
-
-    def clean(self) -> dict[str, Any]:
-        super().clean()
-        for name, value in list(self.cleaned_data.items()):
-            if isinstance(value, str):
-                self.cleaned_data[name] = value.replace("\r\n", "\n")
-                try:
-                    mysql_limits.check_texts(None, [value])
-                except Invalid as refusal:
-                    self.add_error(name, refusal.reason)
-        return self.cleaned_data
 
 
 class RecordedAdmin(SavingAdmin, DeletingAdmin):

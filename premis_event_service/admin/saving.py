@@ -18,7 +18,7 @@ from django.utils.crypto import salted_hmac
 
 from .. import store
 from ..errors import Exists, Invalid
-from .merging import MergingForm
+from ..forms.admin.merging import MergingForm
 
 logger = logging.getLogger("premis_event_service")
 

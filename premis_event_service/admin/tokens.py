@@ -13,8 +13,8 @@ from django.utils.crypto import salted_hmac
 
 from .. import auth, settings
 from ..models.tokens import Token, digest_of
+from ..presentation.wording import shown_time
 from .deleting import DeletingAdmin
-from .ledger import shown_time
 from .saving import SavingAdmin
 
 

@@ -9,13 +9,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
-from .. import ledger, sql
+from .. import ledger
+from ..common.progress import Progress, unseen
 from ..errors import PremisError
-from ..ledger import Entry, StoredAgent, StoredEvent, StoredObject, format
+from ..ledger import Entry, StoredAgent, StoredEvent, StoredObject, format, sql
 from ..ledger.entries import as_bytes, from_row
 from ..ledger.finding import COLUMNS, with_payload
 from ..models import LedgerDictionary, LedgerEntry, LedgerHead
-from ..progress import Progress, unseen
 from ..proofs.merkle import GrowingTree
 from .checkpoints import Checkpoint
 from .findings import Findings, named

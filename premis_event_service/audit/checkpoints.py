@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from .. import indexes, ledger, sql
-from ..ledger import Damaged
+from .. import indexes, ledger
+from ..ledger import Damaged, sql
 from ..ledger.tree import Tree
 from ..proofs.checkpoints import Checkpoint, read
 

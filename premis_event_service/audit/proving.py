@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from .. import ledger, sql
+from .. import ledger
 from ..errors import Invalid, NotFound, quoted
-from ..ledger import Damaged, Entry, format
+from ..ledger import Damaged, Entry, format, sql
 from ..ledger.entries import as_bytes
 from ..ledger.tree import Tree
 from ..models import LedgerEntry

@@ -7,9 +7,9 @@ from typing import Any, cast
 
 from django.apps import apps
 
-from .. import indexes, ledger, sql
+from .. import indexes, ledger
 from ..errors import NotFound, quoted
-from ..ledger import Damaged, Draft, Entry, StoredEvent, StoredObject, Writer, format
+from ..ledger import Damaged, Draft, Entry, StoredEvent, StoredObject, Writer, format, sql
 from ..models import Event, EventObjectLink, LedgerEntry, LinkObject, Upload
 from ..models.objects import Description
 from ..store import columns, events, recording, row_checks, rows

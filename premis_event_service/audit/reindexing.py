@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from .. import indexes, ledger, sql
+from .. import indexes, ledger
+from ..common.progress import Progress, unseen
 from ..errors import Invalid
-from ..ledger import Entry, StoredEvent, Writer
-from ..progress import Progress, unseen
+from ..ledger import Entry, StoredEvent, Writer, sql
 from ..store.keys import KeySet
 from . import restoring
 from .chain import Chain

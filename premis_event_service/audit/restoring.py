@@ -6,8 +6,7 @@ from collections.abc import Sequence
 
 from django.db import connections
 
-from .. import sql
-from ..ledger import Entry, StoredAgent, StoredEvent, Writer, format
+from ..ledger import Entry, StoredAgent, StoredEvent, Writer, format, sql
 from ..models import Agent, Event, EventObjectLink, LedgerDictionary, LinkObject
 from ..store import columns, rows
 from ..store.row_comparison import RowComparison, zone_of

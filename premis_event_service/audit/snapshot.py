@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 
 from django.db import Error, connections
 
-from .. import sql
+from ..ledger import sql
 
 # Not transaction.atomic(): on SQLite that may take the write lock, and elsewhere each statement
 # in it sees later commits.

@@ -4,19 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 
-from .. import indexes, ledger, sql
+from .. import indexes, ledger
+from ..common.progress import Progress, counted, unseen
 from ..indexes.base import Change
 from ..indexes.comparison import Comparison
-from ..ledger import Entry, format
-from ..progress import Progress, counted, unseen
+from ..ledger import Entry, format, sql
 from ..store import mysql_tables
 from ..store.keys import KeySet
 from ..store.row_comparison import Complain, RowComparison
-from ..takeover import census
 from .chain import Chain
 from .checkpoints import Checkpoint
 from .findings import Findings, named
 from .snapshot import snapshot
+from .takeover import census
 
 
 def verify(

@@ -15,8 +15,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from typing import IO
 
-from ..manifests.files import Files, cause, leads_outside
 from .folders import BLOCK_BYTES, NOT_REGULAR
+from .manifests.files import Files, cause, leads_outside
 
 SUFFIX = re.compile(r"\.(?:zip|tar|tgz|tbz2?|txz|tar\.(?:gz|bz2|xz))\Z", re.IGNORECASE)
 

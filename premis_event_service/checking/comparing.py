@@ -6,9 +6,9 @@ import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 
-from ..manifests.algorithms import hasher
-from ..manifests.files import cause
-from ..manifests.manifest import CHANGED, OUTSIDE, UNREADABLE, Manifest, Problem
+from .manifests.algorithms import hasher
+from .manifests.files import cause
+from .manifests.manifest import CHANGED, OUTSIDE, UNREADABLE, Manifest, Problem
 
 # Threads that read smaller files than this spend more time waiting for each other than they save.
 _SMALL_BYTES = 2**15

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 
 from .. import __version__
 from ..client import Client
-from ..manifests.manifest import Problem
-from ..progress import counted
+from ..common.progress import counted
 from ..records import Detail, EventRecord, Outcome, Term
+from .manifests.manifest import Problem
 from .packages import printable
 
 AGENT = "premis-event-service check-files"

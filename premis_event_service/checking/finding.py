@@ -10,10 +10,10 @@ from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 
 from ..errors import Invalid
-from ..manifests import checksum_list, ocfl
-from ..manifests.files import cause, folders_of
 from .archives import SUFFIX, ArchivedFolder, Archives
 from .folders import Folder, read_blocks
+from .manifests import checksum_list, ocfl
+from .manifests.files import cause, folders_of
 from .packages import KINDS, LIST, UNKNOWN, Package
 
 # What a system keeps for itself. Its snapshots and deleted files are not the copy being checked.

@@ -7,7 +7,7 @@ import stat
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from ..manifests.files import Files, cause
+from .manifests.files import Files, cause
 
 #: Small enough to stay in the processor's cache between the read and each digest.
 BLOCK_BYTES = 2**18

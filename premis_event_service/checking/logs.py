@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple, Protocol
 
-from .. import instants
 from ..client import Client, ServiceError
+from ..common import instants
 from ..dates import read_event_date
 from ..premis.copies import copies_of
 from ..records import EventRecord, Term

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..manifests.manifest import REWRITTEN, Manifest, Problem
+from .manifests.manifest import REWRITTEN, Manifest, Problem
 
 _ADVICE = "since this copy last passed; if that is right, give --accept-manifest"
 

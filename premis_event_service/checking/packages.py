@@ -11,12 +11,12 @@ from pathlib import Path
 
 from ..documents import Options
 from ..documents.links import bare_link
-from ..manifests import bagit, checksum_list, ocfl
-from ..manifests.files import Files
-from ..manifests.manifest import UNREADABLE, Manifest
 from ..records import MAX_VALUE_LENGTH
 from .archives import SUFFIX, ArchivedFolder, Archives
 from .folders import Folder
+from .manifests import bagit, checksum_list, ocfl
+from .manifests.files import Files
+from .manifests.manifest import UNREADABLE, Manifest
 
 BAG, OCFL, LIST, UNKNOWN = "BagIt bag", "OCFL object", "checksum list", "unreadable"
 #: The kinds that have a folder to themselves, and their modules.

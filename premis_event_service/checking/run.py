@@ -10,17 +10,17 @@ from typing import Any
 
 from tqdm import tqdm
 
-from .. import instants
+from ..common import instants
+from ..common.progress import counted
 from ..documents import Options
 from ..errors import Invalid, PremisError
-from ..manifests.manifest import Manifest, Problem
-from ..progress import counted
 from .archives import Archives
 from .comparing import Comparison
 from .events import Check
 from .finding import Finder
 from .logs import Log, history
 from .manifest_changes import ManifestChanges
+from .manifests.manifest import Manifest, Problem
 from .packages import Package, printable
 
 #: The exit statuses besides 0.

@@ -16,11 +16,11 @@ from urllib.parse import urlencode
 from lxml import etree
 
 from .. import premis
+from ..common.identifiers import as_uuid
 from ..dates import read_event_date
 from ..documents import Document, Options
 from ..documents.links import bare_link
 from ..errors import Invalid, PremisError, quoted
-from ..identifiers import as_uuid
 from ..premis.copies import copy_extension
 from ..premis.resolutions import with_resolves
 from ..records import NOT_IN_XML, Detail, EventRecord, Link, Outcome, Term

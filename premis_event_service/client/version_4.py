@@ -8,7 +8,8 @@ from datetime import timedelta, timezone
 
 from lxml import etree
 
-from .. import atom, identifiers, instants, premis, xmlinput
+from .. import atom, premis, xmlinput
+from ..common import identifiers, instants
 from ..dates import read_period
 from ..errors import Invalid, quoted
 from ..premis.versions import ATOM

@@ -16,7 +16,8 @@ from typing import Any
 
 from lxml import etree
 
-from .. import identifiers, premis
+from .. import premis
+from ..common import identifiers
 from ..dates import read_event_date
 from ..errors import Invalid
 from ..premis.versions import XSI, split_name

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..errors import Invalid, quoted
 from ..records import Detail, EventRecord, Link, ObjectRecord
 from . import links, marks, other_namespaces
-from .objects import Described
+from .described import Described
 from .options import NO_PACKAGE, Options, inferred_objects, with_copy
 from .references import FileReferences, Given
 from .scanner import Scanner

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
+from ..common.identifiers import as_uuid
 from ..errors import Invalid, quoted
-from ..identifiers import as_uuid
 from ..records import MAX_VALUE_LENGTH, Link, Term
 from ..records import NOT_IN_XML as NOT_IN_XML  # It was released under this module too.
 from ..vocabulary import is_uri

@@ -5,8 +5,8 @@ from __future__ import annotations
 import json
 from typing import Any
 
-from .. import descriptions
 from ..errors import Invalid
+from ..premis import descriptions
 from ..records import MAX_VALUE_LENGTH, EventRecord, Link, Term
 
 #: The identifier of the object that stands for an export, since the schemas want an object.

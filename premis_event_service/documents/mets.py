@@ -9,9 +9,10 @@ from urllib.parse import unquote, unquote_plus
 
 from lxml import etree
 
-from .. import dates, instants
+from .. import dates
+from ..common import instants
 from ..errors import Invalid
-from ..premis import objects
+from ..premis import object_facts
 from ..premis.versions import XLINK
 from ..records import MAX_VALUE_LENGTH, NOT_IN_XML, ObjectRecord
 
@@ -74,11 +75,11 @@ def created(header: etree._Element) -> str:
 
 def file_facts(file: etree._Element) -> ObjectRecord:
     """What a ``file`` element says of its file. It gives no identifier."""
-    digest = objects.read_digest(file.get("CHECKSUMTYPE", ""), file.get("CHECKSUM", ""))
+    digest = object_facts.read_digest(file.get("CHECKSUMTYPE", ""), file.get("CHECKSUM", ""))
     return ObjectRecord(
         (),
         format=file.get("MIMETYPE", "")[:MAX_VALUE_LENGTH].strip(),
-        size=objects.read_size(file.get("SIZE", "")),
+        size=object_facts.read_size(file.get("SIZE", "")),
         digests=(digest,) if digest else (),
     )
 
@@ -91,7 +92,7 @@ def location(element: etree._Element) -> str:
 def as_name(url: str) -> str:
     """A path or URL, decoded and without ``file://`` or ``./`` before it."""
     path = re.sub(r"\Afile:(?://)?(?:\./)*|\A(?:\./)+", "", url, flags=re.IGNORECASE)
-    return objects.read_name(NOT_IN_XML.sub("\ufffd", unquote(path)))
+    return object_facts.read_name(NOT_IN_XML.sub("\ufffd", unquote(path)))
 
 
 def _href(element: etree._Element) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..premis import objects as premis_objects
+from ..premis import object_facts as premis_objects
 from ..premis.versions import XSI
 from ..records import Link, ObjectRecord
 from .parsing import Element

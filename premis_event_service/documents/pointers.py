@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sqlite3
 
-from .. import identifiers
+from ..common import identifiers
 from ..records import Link
 from .links import is_global
 from .scope import Place, innermost_with, packed, unpacked

@@ -18,7 +18,7 @@ from typing import NamedTuple, Protocol
 from ..errors import Invalid
 from ..records import Link
 from . import links, mets, sniffing
-from .objects import Described
+from .described import Described
 from .options import Options, inferred_objects
 from .packages import READ_ERRORS
 from .parsing import Element, Visitor, visit

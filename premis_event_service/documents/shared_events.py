@@ -8,7 +8,7 @@ from __future__ import annotations
 import pickle
 import sqlite3
 
-from .. import identifiers
+from ..common import identifiers
 from ..records import EventRecord
 from . import content
 

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 from ..records import Link, Term
-from . import agent_copies, agent_names, objects, pointers
+from . import agent_copies, agent_names, described, pointers
 from .scope import Place
 from .spool import scratch_tables
 
@@ -46,12 +46,12 @@ class Structure:
 
     def __init__(self) -> None:
         self.tables = tables = scratch_tables(
-            _TABLES + pointers.TABLES + agent_names.TABLES + agent_copies.TABLES + objects.TABLES
+            _TABLES + pointers.TABLES + agent_names.TABLES + agent_copies.TABLES + described.TABLES
         )
         self.pointers = pointers.Pointers(tables)
         self.names = agent_names.AgentNames(tables)
         self.copies = agent_copies.AgentCopies(tables)
-        self.objects = objects.Objects(tables)
+        self.objects = described.Objects(tables)
         self._has_extras = False
         self._reached = lru_cache(16)(self._reached_from)
         self._only_in_part = lru_cache(16)(self._only_object_of)

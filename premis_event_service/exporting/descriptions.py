@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from .. import sql
 from ..documents import marks
 from ..indexes.descriptions import resolve
 from ..indexes.object_links import names_in
-from ..ledger import StoredEvent, StoredObject
+from ..ledger import StoredEvent, StoredObject, sql
 from ..models.objects import Description
-from ..object_search import read_descriptions
-from ..premis.objects import write_object
+from ..premis.object_facts import write_object
+from ..reports.object_search import read_descriptions
 from ..store.keys import KeySet
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from .. import presentation
 from ..ledger import StoredEvent, StoredObject
 from ..search import Search
-from ..search.objects import object_names
+from ..search.object_lookups import object_names
 from .descriptions import descriptions_for, every_description
 from .premis_file import premis_pieces
 from .spreadsheet import csv_chunks

@@ -6,13 +6,14 @@ import re
 from collections.abc import Iterable, Iterator
 from xml.sax.saxutils import unescape
 
-from .. import agent_pages, atom, ledger, premis
+from .. import atom, ledger, premis
 from ..documents import marks
+from ..indexes import agent_urls
 from ..indexes.comparison import rows_of
 from ..ledger import StoredAgent, StoredEvent, StoredObject
+from ..ledger.sql import chunks
 from ..models import Agent
 from ..premis.versions import XSI
-from ..sql import chunks
 from .descriptions import as_premis
 
 _OPENING = (
@@ -62,7 +63,7 @@ def _all_agents() -> Iterator[StoredAgent]:
 
 def _agents_named(names: set[str]) -> Iterator[StoredAgent]:
     """By identifier, by the URL of their page, or by a further identifier of theirs."""
-    names = names | {page for name in names if (page := agent_pages.agent_of_page(name))}
+    names = names | {page for name in names if (page := agent_urls.agent_of_page(name))}
     missing = set(names)
     for chunk in chunks(sorted(names)):
         found = ledger.find_agents(chunk)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import Generic, TypeVar
 
 from ..documents import Found
-from ..documents.objects import Described
+from ..documents.described import Described
 from ..documents.scanning import ScannedAgent
 from ..errors import Invalid
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
-from .. import identifiers
 from ..client import feeds, numbered_pages, version_4
 from ..client.feeds import FeedPage
 from ..client.transport import ServiceError, Transport
+from ..common import identifiers
 from ..documents import Document, Options
 from ..documents.scanning import ScannedAgent
 from ..errors import Invalid

@@ -6,15 +6,15 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import cast
 
-from .. import ledger, sql, store
+from .. import ledger, store
 from ..dates import read_event_date
 from ..documents import Found
-from ..documents.objects import Described
+from ..documents.described import Described
 from ..documents.scanning import ScannedAgent
 from ..errors import Invalid, PremisError
-from ..ledger import StoredAgent, Writer, format
+from ..ledger import StoredAgent, Writer, format, sql
 from ..sources import Source
-from ..store import mysql_limits, objects, row_checks
+from ..store import describing, mysql_limits, row_checks
 from ..store.recording import Prepared
 from . import plans
 from .batches import Batch, Item, batches
@@ -139,7 +139,7 @@ class Importer:
     def _store_objects(self, verbatim: bool, batch: Sequence[Described]) -> None:
         def work(writer: Writer) -> ObjectPlan:
             final = plan if writer.size == ledger_size else ObjectPlan(batch, verbatim)
-            objects.write(writer, final.records, final.entries)
+            describing.write(writer, final.records, final.entries)
             return final
 
         ledger_size, _ = ledger.head()

@@ -8,7 +8,8 @@ from collections.abc import Collection, Sequence
 from functools import cached_property
 from typing import cast
 
-from .. import identifiers, ledger, settings, store
+from .. import ledger, settings, store
+from ..common import identifiers
 from ..documents import Found, content
 from ..documents.document import Derivable
 from ..documents.spool import scratch_tables

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple, Protocol, cast
 
-from .. import descriptions, sql
-from ..documents.objects import Described
+from ..documents.described import Described
 from ..errors import quoted
 from ..indexes.descriptions import claims
-from ..ledger import Entry, StoredObject, format
+from ..ledger import Entry, StoredObject, format, sql
+from ..premis import descriptions
 from ..records import MAX_VALUE_LENGTH, ObjectRecord
-from ..store import objects
+from ..store import describing
 
 _UNCHANGED = "unchanged"
 
@@ -99,7 +99,7 @@ class ObjectPlan:
 
     def _closes_loop(self, record: ObjectRecord) -> bool:
         package, own = record.within, _identifiers(record)
-        for _ in range(objects.MOST_LEVELS):
+        for _ in range(describing.MOST_LEVELS):
             if not package or package in own:
                 return bool(package)
             outer = self._current(self._meant_by(package))
@@ -152,7 +152,7 @@ class ObjectPlan:
 
     def _look_up(self, names: Iterable[str]) -> None:
         if new := set(names) - self._claims.keys():
-            self.entries |= objects.latest(new)
+            self.entries |= describing.latest(new)
             claimed = claims(sql.alias(), new)
             self._claims |= {name: _two_of(claimed.get(name, set())) for name in new}
 

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import cast
 
-from .. import identifiers, ledger
+from .. import ledger
+from ..common import identifiers
 from ..documents import Found
 from ..documents.content import same_content
 from ..documents.links import joined

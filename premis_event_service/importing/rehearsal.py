@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from .. import identifiers
+from ..common import identifiers
 from ..documents import Found, content
 from ..documents.spool import ScratchDict, scratch_tables
 from ..errors import Invalid

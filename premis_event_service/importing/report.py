@@ -10,8 +10,8 @@ from typing import Any
 from ..documents.document import why_unread
 from ..documents.spool import Spool
 from ..errors import PremisError
-from ..not_understood import NotUnderstood
 from ..records import EventRecord
+from ..reports.not_understood import NotUnderstood
 from ..sources import Reading
 
 PREVIEW_LENGTH = 20

@@ -19,7 +19,7 @@ from .descriptions import DescriptionsIndex
 from .events import EventsIndex
 from .facets import FacetsIndex
 from .failures import FailuresIndex
-from .objects import ObjectsIndex
+from .object_index import ObjectsIndex
 from .tree import TreeIndex
 from .words import WordsIndex
 

@@ -7,9 +7,9 @@ from typing import Any
 
 from django.db.models import Exists, OuterRef, QuerySet
 
-from .. import agent_pages, sql
-from ..ledger import StoredEvent
+from ..ledger import StoredEvent, sql
 from ..models.indexes import AgentEvent, AgentTally, KnownAgent
+from . import agent_urls
 from .base import Change, Index, add_to_tally
 from .comparison import Comparison, rows_of
 from .events import EVENT_COLUMNS, TALLY_KEY, event_columns, tally_key
@@ -72,7 +72,7 @@ def _numbers(change: Change) -> dict[str, int]:
 
 
 def _known_row(name: str) -> dict[str, Any]:
-    return {"identifier": name, "page_of": agent_pages.page_key(name)}
+    return {"identifier": name, "page_of": agent_urls.page_key(name)}
 
 
 def _rows(change: Change, numbers: dict[str, int]) -> list[dict[str, Any]]:
@@ -104,5 +104,5 @@ def _damaged(using: str) -> list[int]:
         for number, name, page_of in rows_of(
             KnownAgent.objects.using(using), ["identifier", "page_of"]
         )
-        if not isinstance(name, str) or page_of != agent_pages.page_key(name)
+        if not isinstance(name, str) or page_of != agent_urls.page_key(name)
     ]

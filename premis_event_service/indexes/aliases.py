@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Collection
 from typing import cast
 
-from .. import identifiers, ledger, sql
-from ..ledger import StoredAgent
+from .. import ledger
+from ..common import identifiers
+from ..ledger import StoredAgent, sql
 from ..models.indexes import AgentAlias
 from .base import Change, Index
 from .comparison import Comparison

@@ -7,10 +7,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from .. import sql
-from ..ledger import Entry, StoredAgent, StoredEvent, StoredObject
+from ..ledger import Entry, StoredAgent, StoredEvent, StoredObject, sql
 from ..models.indexes import IndexTable
-from ..spellings import Spelling
+from ..vocabulary.spellings import Spelling
 from .comparison import Comparison
 
 

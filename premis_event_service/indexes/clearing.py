@@ -7,11 +7,12 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
-from .. import identifiers, ledger, sql
-from ..ledger import Damaged, StoredEvent
+from .. import ledger
+from ..common import identifiers
+from ..ledger import Damaged, StoredEvent, sql
 from ..models.indexes import EventIndex
 from ..models.objects import KnownObject, ObjectEvent
-from ..outcome_sentences import CHECKS
+from ..vocabulary.outcome_sentences import CHECKS
 from . import aliases, descriptions, fixity_status, object_links
 from .derivations import products_of, roles_of
 from .retirements import Retirements

@@ -7,8 +7,8 @@ from functools import lru_cache
 from itertools import product
 from typing import Any
 
-from .. import sql, vocabulary
-from ..ledger import StoredEvent
+from .. import vocabulary
+from ..ledger import StoredEvent, sql
 from ..models.objects import Derivation
 from ..records import EventRecord, Term
 from .base import Change, Index

@@ -6,10 +6,10 @@ from collections import defaultdict
 from collections.abc import Collection
 from typing import Any
 
-from .. import fulltext, sql
-from ..descriptions import names_of
-from ..ledger import StoredObject
+from ..common import fulltext
+from ..ledger import StoredObject, sql
 from ..models.objects import Description, ObjectAlias
+from ..premis.descriptions import names_of
 from ..records import MAX_VALUE_LENGTH
 from .base import Change, Index
 from .comparison import Comparison

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from typing import Any
 
-from .. import identifiers, instants, sql
-from ..ledger import StoredEvent
+from ..common import identifiers, instants
+from ..ledger import StoredEvent, sql
 from ..models.indexes import UNDATED, EventIndex, MonthTally
 from .base import Change, Index, add_to_tally
 from .comparison import Comparison

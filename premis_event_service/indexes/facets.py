@@ -6,10 +6,12 @@ from collections import Counter
 from collections.abc import Collection
 from typing import Any
 
-from .. import identifiers, settings, spellings, sql
-from ..ledger import Damaged
+from .. import settings
+from ..common import identifiers
+from ..ledger import Damaged, sql
 from ..models.indexes import Facet
-from ..spellings import Spelling
+from ..vocabulary import spellings
+from ..vocabulary.spellings import Spelling
 from .base import Change, FacetColumns, Index
 from .comparison import Comparison, rows_of
 

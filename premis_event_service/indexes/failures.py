@@ -9,8 +9,8 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
-from .. import identifiers, sql
-from ..ledger import Damaged, StoredEvent
+from ..common import identifiers
+from ..ledger import Damaged, StoredEvent, sql
 from ..ledger.damage import require_numbers
 from ..models.failures import CLEARED, OPEN, RESOLVED, FailedCopy, Failure, Resolution
 from ..models.indexes import AgentEvent, KnownAgent

@@ -10,7 +10,8 @@ from collections.abc import Mapping
 from datetime import timedelta
 from typing import Any, NamedTuple
 
-from .. import dates, instants
+from .. import dates
+from ..common import instants
 from ..ledger import StoredEvent
 from ..models.objects import Effect, Standing
 

@@ -6,8 +6,9 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any, NamedTuple
 
-from .. import identifiers, instants, sql, vocabulary
-from ..ledger import Damaged
+from .. import vocabulary
+from ..common import identifiers, instants
+from ..ledger import Damaged, sql
 from ..ledger.damage import require_numbers
 from ..models.objects import FixityTally, FurtherCopy, KnownObject, Standing
 from . import fixity_status

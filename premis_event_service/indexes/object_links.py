@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterator, Mapping
 from itertools import count
 from typing import Any
 
-from .. import identifiers, sql
-from ..ledger import StoredEvent
+from ..common import identifiers
+from ..ledger import StoredEvent, sql
 from ..models.objects import Effect, ObjectEvent
 from ..premis.copies import copies_of
 from . import fixity_status

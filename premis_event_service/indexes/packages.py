@@ -8,7 +8,7 @@ from typing import Any
 
 from django.db.models import Q
 
-from .. import sql
+from ..ledger import sql
 from ..ledger.damage import require_numbers
 from ..models.objects import Description, FixityTally, KnownObject
 from . import descriptions, fixity_status, known_objects

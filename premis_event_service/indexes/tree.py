@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 
-from .. import sql
+from ..ledger import sql
 from ..ledger.entries import as_bytes
 from ..ledger.tree import completed_nodes
 from ..models.tree import TreeNode

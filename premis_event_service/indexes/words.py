@@ -8,7 +8,8 @@ from typing import Any
 from django.db import connections
 from django.db.models.functions import Length
 
-from .. import fulltext, sql
+from ..common import fulltext
+from ..ledger import sql
 from ..models.words import EventWords, ObjectWords, WordsTable
 from .base import Change, Index
 from .comparison import Comparison, rows_of

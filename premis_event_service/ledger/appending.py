@@ -11,10 +11,11 @@ from typing import Any, NamedTuple, TypeVar
 
 from django.db import DatabaseError, connections
 
-from .. import instants, settings, sql
+from .. import settings
+from ..common import instants
 from ..models import LedgerEntry, LedgerHead
 from ..records import MAX_VALUE_LENGTH
-from . import format
+from . import format, sql
 from .damage import clashes_as_damage
 from .entries import Entry, from_row
 from .finding import HEADER

@@ -10,10 +10,11 @@ from typing import Any
 from django.utils.functional import cached_property  # The standard one locks, before 3.12.
 from lxml import etree
 
-from .. import descriptions, premis
+from .. import premis
 from ..errors import Invalid, quoted
+from ..premis import descriptions
 from ..records import AgentRecord, EventRecord, Link, ObjectRecord, Term
-from ..spellings import Spelling
+from ..vocabulary.spellings import Spelling
 from . import format
 from .damage import Damaged
 

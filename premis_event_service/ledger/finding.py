@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any, cast
 
-from .. import identifiers, sql
+from ..common import identifiers
 from ..models import LedgerEntry, LedgerHead
-from . import format
+from . import format, sql
 from .damage import Damaged
 from .entries import Entry, StoredAgent, StoredEvent, as_bytes, from_row
 

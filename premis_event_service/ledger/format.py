@@ -10,7 +10,7 @@ import json
 import zlib
 from typing import Any
 
-from .. import identifiers
+from ..common import identifiers
 from .dictionary import DICTIONARY_1
 
 FORMAT = 1

@@ -10,9 +10,8 @@ from typing import Any
 from django.db import OperationalError, connections, transaction
 from django.db.models import QuerySet
 
-from .. import sql
 from ..models import LedgerDictionary, LedgerEntry, LedgerHead
-from . import format
+from . import format, sql
 from .finding import checked_head
 from .waiting import Wait
 

@@ -8,10 +8,10 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 
-from .. import sql
 from ..models import LedgerEntry
 from ..models.tree import TreeNode
 from ..proofs import merkle
+from . import sql
 from .damage import Damaged
 from .entries import as_bytes
 

@@ -11,7 +11,7 @@ from typing import Any
 from django.core.validators import RegexValidator
 from django.db import migrations, models, router
 
-from .. import instants
+from ..common import instants
 from ..ledger.dictionary import DICTIONARY_1
 from ..models import fields
 from ._operations import CreateTable, ResumableMigration

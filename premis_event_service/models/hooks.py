@@ -15,5 +15,5 @@ updating: Callable[..., AbstractContextManager[None]]
 deleting: Callable[..., AbstractContextManager[None]]
 #: ``ledger.find_event``.
 find_event: Callable[..., Any]
-#: ``forms.search_for``.
+#: ``forms.event_search.search_for``.
 search_for: Callable[..., Any]

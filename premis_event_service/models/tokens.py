@@ -8,7 +8,7 @@ import secrets
 from django.core.validators import RegexValidator
 from django.db import models
 
-from .. import instants
+from ..common import instants
 from .fields import IdentifierField
 
 #: From weakest to strongest. Each includes the ones before it.

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from lxml import etree
 
-from .. import instants
+from ..common import instants
 from ..errors import Invalid, PremisError
 from .files import read_checkpoints, read_proof
 from .proof import Proof

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 from django import forms
 from django.core.exceptions import ValidationError
 
-from .. import dates, fulltext, settings, vocabulary
+from .. import dates, settings, vocabulary
+from ..common import fulltext
 from ..errors import Invalid, quoted
 from ..records import Term
 from . import menus, words

@@ -10,12 +10,13 @@ from typing import Any
 from django import forms
 from django.db.models import Q
 
-from .. import ledger, sql
+from .. import ledger
 from ..indexes.events import sent_key
+from ..ledger import sql
 from ..models.indexes import UNDATED, AgentTally, EventIndex, Facet, MonthTally
 from ..models.objects import KnownObject, ObjectEvent
 from ..models.words import EventWords
-from . import menus, objects, words
+from . import menus, object_lookups, words
 from .fields import Box, DatedField, KindOrNoneField, Menu, PeriodField, ResultField, WordsField
 from .lookups import Lookups, with_facets
 
@@ -65,7 +66,7 @@ def _by_todays_meaning(as_indexed: Q, now_so: list[int], lookups: Lookups) -> Q:
 
 
 def _on_object(name: str, lookups: Lookups) -> Q:
-    number = objects.object_number(name, lookups.using)
+    number = object_lookups.object_number(name, lookups.using)
     if number is None:
         return Q(ordinal__in=[])
     return Q(ordinal__in=ObjectEvent.objects.filter(object=number).values("ordinal"))
@@ -74,12 +75,14 @@ def _on_object(name: str, lookups: Lookups) -> Q:
 def _on_objects(condition: Q, lookups: Lookups) -> Q:
     """Return the condition that an event names an object which meets a condition."""
     known = KnownObject.objects.using(lookups.using).filter(condition)
-    links = ObjectEvent.objects.filter(object__in=objects.few_or_all(known, "pk", _FEW_OBJECTS))
+    links = ObjectEvent.objects.filter(
+        object__in=object_lookups.few_or_all(known, "pk", _FEW_OBJECTS)
+    )
     return Q(ordinal__in=links.values("ordinal"))
 
 
 def _within(name: str, lookups: Lookups) -> Q:
-    return _on_objects(objects.within(name, lookups.using, with_itself=True), lookups)
+    return _on_objects(object_lookups.within(name, lookups.using, with_itself=True), lookups)
 
 
 def _identified_by(name: str, lookups: Lookups) -> Q:
@@ -165,7 +168,7 @@ FILTERS = (
         attribute="object_format",
         field=forms.CharField(required=False, widget=Box),
         help="a PUID such as fmt/353, or a part of the name of an object's format",
-        condition=lambda text, lookups: _on_objects(objects.of_format(text), lookups),
+        condition=lambda text, lookups: _on_objects(object_lookups.of_format(text), lookups),
     ),
     Filter(
         names=("agent",),

@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from itertools import count
 
-from .. import indexes, settings, sql
+from .. import indexes, settings
 from ..indexes import facets
-from ..ledger import StoredEvent
+from ..ledger import StoredEvent, sql
 from ..models.objects import ObjectEvent
-from . import lookups, objects
+from . import lookups, object_lookups
 from .reading import events_by_ordinal
 
 _MERGED_SCHEME = re.compile("^([A-Za-z][A-Za-z0-9+.-]*):/(?!/)")
@@ -21,12 +21,12 @@ def latest_event(name: str, event_type: str = "") -> StoredEvent | None:
     # Apache and nginx turn the two slashes of an identifier that is a URL into one.
     readings += [(_MERGED_SCHEME.sub(r"\1://", name), kind) for name, kind in readings]
     indexes.require_built(using)
-    numbers = objects.object_numbers({name for name, _ in readings}, using)
+    numbers = object_lookups.object_numbers({name for name, _ in readings}, using)
     for name, event_type in readings:
         if name in numbers:
             return _latest(using, numbers[name], event_type)
     for name, event_type in dict.fromkeys(readings):
-        if "/" not in name and (number := objects.object_ending_in(name, using)):
+        if "/" not in name and (number := object_lookups.object_ending_in(name, using)):
             return _latest(using, number, event_type)
     return None
 

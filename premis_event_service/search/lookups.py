@@ -8,12 +8,14 @@ from typing import Any
 from django.db.models import Q
 from django.utils.functional import cached_property
 
-from .. import agent_pages, identifiers, indexes, ledger, settings, sql
-from ..indexes import facets
+from .. import indexes, ledger, settings
+from ..common import identifiers
+from ..indexes import agent_urls, facets
 from ..indexes.aliases import agents_known_as
+from ..ledger import sql
 from ..models.indexes import Facet, KnownAgent
-from ..spellings import Spelling
 from ..vocabulary import is_uri
+from ..vocabulary.spellings import Spelling
 
 
 class Lookups:
@@ -93,7 +95,7 @@ def _agent_numbers(name: str, using: str) -> list[int]:
     A further identifier that another stored agent goes by is that other agent's.
     """
     names, stored = {name}, ledger.find_agent(name, using)
-    if not stored and (page_of := agent_pages.agent_of_page(name)):
+    if not stored and (page_of := agent_urls.agent_of_page(name)):
         names.add(page_of)
         stored = ledger.find_agent(page_of, using)
     if not stored and len(owners := agents_known_as(names, using)) == 1:
@@ -107,5 +109,5 @@ def _agent_numbers(name: str, using: str) -> list[int]:
     named = sql.select(using, KnownAgent, ["id"], "identifier", storable)
     keys = set(map(identifiers.key, names))
     pages = sql.select(using, KnownAgent, ["id", "identifier"], "page_of", keys)
-    pages = [row for row in pages if agent_pages.agent_of_page(row[1]) in names]
+    pages = [row for row in pages if agent_urls.agent_of_page(row[1]) in names]
     return sorted({row[0] for row in named + pages})

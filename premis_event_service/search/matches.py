@@ -9,7 +9,7 @@ from django.db.models import Max
 from django.utils.functional import cached_property
 
 from ..models.indexes import EventIndex
-from ..spellings import Spelling
+from ..vocabulary.spellings import Spelling
 from . import orders, totals
 from .lookups import Lookups
 from .menus import NO_KIND

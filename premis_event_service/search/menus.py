@@ -6,10 +6,11 @@ from collections.abc import Iterable
 
 from django.db.models import Min
 
-from .. import settings, sql, vocabulary
+from .. import settings, vocabulary
 from ..indexes import facets
+from ..ledger import sql
 from ..models.indexes import Facet, MonthTally
-from ..spellings import Spelling
+from ..vocabulary.spellings import Spelling
 from .lookups import Lookups
 
 Choices = list[tuple[str, str]]

@@ -11,7 +11,7 @@ from django.db.models import OuterRef, Q, QuerySet, Subquery
 from ..indexes import facets
 from ..ledger.damage import require_numbers
 from ..models import Event
-from ..spellings import Spelling
+from ..vocabulary.spellings import Spelling
 from . import totals
 from .lookups import with_facets
 from .selection import PERIOD, Selection

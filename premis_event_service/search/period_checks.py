@@ -9,12 +9,13 @@ from typing import Any
 from django.db.models import Exists, F, OuterRef, Q, QuerySet, Subquery
 from django.db.models.lookups import GreaterThan, IsNull
 
-from .. import instants, sql
+from ..common import instants
 from ..indexes import packages
 from ..indexes.known_objects import KIND_BITS
+from ..ledger import sql
 from ..models.indexes import UNDATED, EventIndex
 from ..models.objects import Effect, KnownObject, ObjectEvent, Standing
-from .objects import few_or_all
+from .object_lookups import few_or_all
 
 #: Each group and its label. An object that was held is in one of passed, covered and not_passed.
 GROUPS = {

@@ -10,7 +10,7 @@ from django.db.models import QuerySet
 from ..indexes.facets import meaning_of
 from ..ledger import StoredEvent
 from ..models import Event
-from ..spellings import Spelling
+from ..vocabulary.spellings import Spelling
 from .lookups import Lookups, spelling_matcher
 from .matches import Matches
 from .menus import NO_KIND

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 
-from .. import ledger, sql
-from ..ledger import Damaged, StoredEvent
+from .. import ledger
+from ..ledger import Damaged, StoredEvent, sql
 from ..models.indexes import EventIndex
 
 

@@ -7,7 +7,8 @@ from typing import Any
 
 from django.db.models import Q, QuerySet
 
-from .. import instants, sql
+from ..common import instants
+from ..ledger import sql
 from ..models.indexes import UNDATED, AgentEvent, EventIndex
 from .filters import FILTERS
 from .lookups import Lookups

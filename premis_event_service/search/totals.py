@@ -8,11 +8,11 @@ from typing import Any
 
 from django.db.models import Aggregate, Count, F, QuerySet, Sum
 
-from .. import sql
+from ..ledger import sql
 from ..ledger.damage import require_numbers
 from ..models.indexes import AgentTally, Facet, MonthTally
 from ..models.objects import KnownObject
-from .objects import object_number
+from .object_lookups import object_number
 from .selection import PERIOD, Selection
 
 Totals = Counter[tuple[Any, ...]]

@@ -6,8 +6,9 @@ from django.db import connections
 from django.db.models import Q
 from django.db.models.expressions import RawSQL
 
-from .. import fulltext, sql
+from ..common import fulltext
 from ..indexes.words import sqlite_index_of
+from ..ledger import sql
 from ..models.words import WordsTable
 
 #: The most words that a search may have.

@@ -8,6 +8,6 @@ derived UUIDs, so it must not change: tests/sources/test_vectors.py pins it.
 
 from .detection import FORMAT_NAMES, format_named, open_source
 from .protocol import Reading, Source
-from .strangers import UnknownFormat
+from .unknown_formats import UnknownFormat
 
 __all__ = ["FORMAT_NAMES", "Reading", "Source", "UnknownFormat", "format_named", "open_source"]

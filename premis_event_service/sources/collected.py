@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from .. import identifiers
+from ..common import identifiers
 from ..documents import Found, NoPremis, Options, links
+from ..documents.described import Described
 from ..documents.document import Derivable
-from ..documents.objects import Described
 from ..documents.options import NO_PACKAGE, with_copy
 from ..documents.scanning import ScannedAgent
 from ..documents.spool import Spool

@@ -15,8 +15,8 @@ from .collected import Collected
 from .columns import NoTable
 from .csv_export import ExportReader, find_export
 from .protocol import Items, Reading, Source
-from .strangers import KNOWN_FORMATS, UnknownFormat, unknown, what_is
 from .text import Input, is_text
+from .unknown_formats import KNOWN_FORMATS, UnknownFormat, unknown, what_is
 
 
 class Format(NamedTuple):

@@ -10,7 +10,7 @@ from lxml import etree
 from .. import xmlinput
 from ..documents import Options
 from ..errors import Invalid
-from ..premis.objects import text_of
+from ..premis.object_facts import text_of
 from .protocol import Item, Items
 from .reports import Reporter, Tool, decoded, file_facts
 from .text import LARGEST_ITEM, too_large

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, Protocol
 
+from ..documents.described import Described
 from ..documents.document import Derivable
-from ..documents.objects import Described
 from ..documents.scanning import ScannedAgent
 from ..errors import Invalid
 from ..records import Detail, EventRecord, ObjectRecord

@@ -8,10 +8,10 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 from urllib.parse import unquote_to_bytes
 
-from ..descriptions import path_identifier
 from ..documents import Options
 from ..errors import Invalid
-from ..premis.objects import read_digest, read_size
+from ..premis.descriptions import path_identifier
+from ..premis.object_facts import read_digest, read_size
 from ..records import MAX_NAME_LENGTH, MAX_VALUE_LENGTH, NOT_IN_XML, Link, ObjectRecord, Term
 from .fields import event_of
 from .protocol import Item, Reading

@@ -18,7 +18,7 @@ from typing import IO, Any
 from django.db import close_old_connections
 
 from premis_event_service import settings
-from premis_event_service.views import bodies
+from premis_event_service.views.api import bodies
 
 Environ = dict[str, Any]
 

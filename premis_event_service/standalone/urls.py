@@ -12,6 +12,7 @@ from django.views import defaults
 from django.views.generic import RedirectView
 
 from premis_event_service import urls, views
+from premis_event_service.forms.accounts import AdminLoginForm
 from premis_event_service.standalone import accounts
 from premis_event_service.views import rendering
 from premis_event_service.views.base import READING, page_view, text_response
@@ -20,7 +21,7 @@ logger = logging.getLogger(__name__)
 
 admin.site.site_header = admin.site.site_title = "PREMIS Event Service"
 admin.site.site_url = f"/{settings.PREMIS_URL_PREFIX}"
-admin.site.login_form = accounts.AdminLoginForm
+admin.site.login_form = AdminLoginForm
 admin.site.login_template = accounts.LOGIN_TEMPLATE
 
 _routes: list[URLPattern | URLResolver] = [

@@ -7,9 +7,10 @@ from collections.abc import Sequence
 
 from django.db import connections
 
-from .. import identifiers, ledger, settings, sql
+from .. import ledger, settings
+from ..common import identifiers
 from ..errors import Exists
-from ..ledger import StoredEvent, Writer, format
+from ..ledger import StoredEvent, Writer, format, sql
 from ..models import Event
 from ..records import EventRecord, Link, Term
 from . import events, mysql_limits

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import cast
 
-from .. import agent_pages, ledger, sql
+from .. import ledger
 from ..errors import Exists, Invalid, NotFound, no_such, quoted
-from ..ledger import Draft, StoredAgent, Writer, format
+from ..indexes import agent_urls
+from ..ledger import Draft, StoredAgent, Writer, format, sql
 from ..models import Agent
 from ..records import AgentRecord
 from . import columns, mysql_limits, recording, row_checks
@@ -83,7 +84,7 @@ def _successor(old: AgentRecord, new: AgentRecord) -> AgentRecord:
     named, *others = new.identifiers
     if named.value == old.identifier:
         return new
-    if agent_pages.agent_of_page(named.value) != old.identifier:
+    if agent_urls.agent_of_page(named.value) != old.identifier:
         raise Invalid(
             f"The body names the agent {quoted(named.value)}, "
             f"but the URL names {quoted(old.identifier)}."

@@ -7,9 +7,10 @@ from typing import Any
 
 from django.db import connections
 
-from .. import identifiers, ledger, sql
+from .. import ledger
+from ..common import identifiers
 from ..errors import Invalid, NotFound, no_such, quoted
-from ..ledger import StoredEvent, Writer, format
+from ..ledger import StoredEvent, Writer, format, sql
 from ..models import Event, EventObjectLink, LinkObject
 from ..records import NO_TERM, EventRecord
 from . import columns, mysql_limits, row_checks

@@ -7,8 +7,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from .. import ledger, sql
-from ..ledger import StoredEvent
+from .. import ledger
+from ..ledger import StoredEvent, sql
 from ..models import Agent, Event, EventObjectLink
 from ..models.ledger import IndexVersion
 from . import row_checks, rows

@@ -14,9 +14,8 @@ from weakref import WeakKeyDictionary
 
 from django.db import connections
 
-from .. import sql
 from ..errors import Invalid, TooLarge, quoted
-from ..ledger import Draft, format
+from ..ledger import Draft, format, sql
 from ..ledger.entries import event_facts
 from ..models import Agent, Event, EventObjectLink, LinkObject
 from ..records import AgentRecord

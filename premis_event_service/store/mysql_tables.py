@@ -7,7 +7,7 @@ from typing import Any
 
 from django.db import connections, models
 
-from .. import sql
+from ..ledger import sql
 from ..models import Agent, Event, EventObjectLink, LinkObject
 from ..models.fields import IdentifierField
 

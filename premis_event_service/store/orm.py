@@ -11,7 +11,8 @@ from weakref import WeakKeyDictionary
 
 from django.db import connections, transaction
 
-from .. import ledger, settings, sql
+from .. import ledger, settings
+from ..ledger import sql
 from ..models import Agent, Event, EventObjectLink, LinkObject
 from . import mysql_limits, orm_changes, row_checks, rows
 from .rows import EventRow

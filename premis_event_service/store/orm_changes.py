@@ -8,7 +8,8 @@ from typing import cast
 
 from django.db import IntegrityError
 
-from .. import identifiers, ledger
+from .. import ledger
+from ..common import identifiers
 from ..errors import Invalid
 from ..ledger import Damaged, Draft, StoredAgent, StoredEvent, Writer, format
 from ..ledger.damage import clashes_as_damage

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, cast
 
-from .. import dates, indexes, instants, premis, settings
+from .. import dates, indexes, premis, settings
+from ..common import instants
 from ..ledger import Draft, Entry, StoredEvent, Writer, format
 from ..ledger.entries import event_facts
 from ..records import AgentRecord, EventRecord

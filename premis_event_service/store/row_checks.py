@@ -8,9 +8,10 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping, Sequence
 from typing import cast
 
-from .. import identifiers, indexes, ledger, sql
+from .. import indexes, ledger
+from ..common import identifiers
 from ..errors import quoted
-from ..ledger import Damaged, StoredAgent, StoredEvent, format
+from ..ledger import Damaged, StoredAgent, StoredEvent, format, sql
 from ..models import EventObjectLink
 from ..models.indexes import EventIndex
 from .row_comparison import RowComparison

@@ -11,9 +11,10 @@ from zoneinfo import ZoneInfo
 
 from django.db import connections
 
-from .. import instants, ledger, sql
+from .. import ledger
+from ..common import instants
 from ..indexes.comparison import rows_of
-from ..ledger import Damaged, StoredAgent, StoredEvent, format
+from ..ledger import Damaged, StoredAgent, StoredEvent, format, sql
 from ..models import Agent, Event, EventObjectLink
 from . import columns, mysql_tables, rows
 from .keys import KeySet

@@ -7,9 +7,8 @@ from collections.abc import Collection
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from .. import sql
 from ..errors import Invalid, quoted
-from ..ledger import StoredAgent, StoredEvent, format
+from ..ledger import StoredAgent, StoredEvent, format, sql
 from ..models import Agent, Event, EventObjectLink, LinkObject
 from ..records import NO_TERM, EventRecord, Link, Term
 from . import columns

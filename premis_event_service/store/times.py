@@ -8,7 +8,8 @@ from typing import Any
 from django.conf import settings as host
 from django.db import connections
 
-from .. import instants, settings
+from .. import settings
+from ..common import instants
 
 _MINUTE, _WIDEST_OFFSET = timedelta(minutes=1), timedelta(hours=14)
 

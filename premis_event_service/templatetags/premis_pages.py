@@ -13,10 +13,10 @@ from django.urls import NoReverseMatch, reverse
 
 from .. import auth, settings, vocabulary
 from ..models import SiteDetails
-from ..pages import words
-from ..pages.permissions import staff_may, user_may
 from ..premis.versions import KEPT
+from ..presentation import wording
 from ..records import Term
+from ..views.permissions import staff_may, user_may
 
 register = template.Library()
 
@@ -93,7 +93,7 @@ def label(value: str) -> str:
 @register.filter
 def role_label(role: Term) -> str:
     """Put the role of an agent or object into words."""
-    return words.role(role)
+    return wording.role(role)
 
 
 @register.filter

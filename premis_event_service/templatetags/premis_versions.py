@@ -8,10 +8,11 @@ from typing import Any
 from django import template
 from lxml import etree
 
-from .. import auth, instants, presentation, settings
+from .. import auth, presentation, settings
 from ..audit.versions import versions_of
+from ..common import instants
 from ..ledger import Damaged, Entry, format
-from ..pages.permissions import staff_may
+from ..views.permissions import staff_may
 
 register = template.Library()
 

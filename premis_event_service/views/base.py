@@ -16,7 +16,7 @@ from django.views.decorators.csrf import csrf_exempt
 from .. import auth
 from ..errors import PremisError
 from ..ledger import Damaged
-from .bodies import DISK_FULL
+from .api.bodies import DISK_FULL
 from .refusals import RefusalResponse, Unavailable, to_login
 
 logger = logging.getLogger("premis_event_service")

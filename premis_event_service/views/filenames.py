@@ -6,7 +6,7 @@ import re
 
 from django.utils.text import slugify
 
-from ..forms import EventSearchForm
+from ..forms.event_search import EventSearchForm
 
 # The end of a long identifier or URI is the part that tells it from others.
 _LONGEST_VALUE = 48

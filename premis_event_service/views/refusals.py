@@ -12,7 +12,7 @@ from django.shortcuts import resolve_url
 from django.urls import NoReverseMatch, is_valid_path, reverse
 
 from ..errors import PremisError
-from .bodies import discard_rest
+from .api.bodies import discard_rest
 
 
 class Unavailable(PremisError):

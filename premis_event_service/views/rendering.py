@@ -8,7 +8,7 @@ from django import shortcuts
 from django.http import HttpRequest, HttpResponse
 
 from .. import settings
-from ..forms import ParameterForm
+from ..forms.parameters import ParameterForm
 
 #: The entry of the menu under which each template stands.
 _SECTIONS = {

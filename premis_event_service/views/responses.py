@@ -17,10 +17,11 @@ from django.http import (
 from django.utils.cache import get_conditional_response
 from django.utils.http import http_date, parse_etags, parse_http_date_safe
 
-from .. import instants, ledger, presentation
+from .. import ledger, presentation
+from ..common import instants
 from ..errors import Invalid, NotFound, Stale, no_such, quoted
 from ..ledger import Entry, StoredAgent, StoredEvent
-from . import merged_slashes
+from .api import merged_slashes
 
 ATOM_TYPE = "application/atom+xml"
 XML_TYPE = presentation.XML_TYPE

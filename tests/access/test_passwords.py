@@ -5,8 +5,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from premis_event_service.standalone import password_attempts
-from premis_event_service.standalone.password_attempts import TooSoon, attempt
+from premis_event_service.forms import password_attempts
+from premis_event_service.forms.password_attempts import TooSoon, attempt
 
 HERE = "192.0.2.7"
 

@@ -7,7 +7,8 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import include, path
 
-from premis_event_service import instants, ledger, views
+from premis_event_service import ledger, views
+from premis_event_service.common import instants
 from premis_event_service.models import Token
 from tests.support.documents import UUID, event_xml, post
 from tests.support.ledgers import run, sql

@@ -4,8 +4,8 @@ import pytest
 from django.utils.timezone import now
 
 from premis_event_service.audit.verifying import verify
-from premis_event_service.failures import resolving
 from premis_event_service.models import Event
+from premis_event_service.reports.failures import resolving
 from premis_event_service.search import Search
 from tests.support.adding import submit, user_client
 from tests.support.documents import event_xml, put, schema, tree, uuid_of

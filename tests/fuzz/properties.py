@@ -5,7 +5,8 @@ from zoneinfo import ZoneInfo
 
 from lxml import etree
 
-from premis_event_service import atom, dates, instants, premis, xmlinput
+from premis_event_service import atom, dates, premis, xmlinput
+from premis_event_service.common import instants
 from premis_event_service.errors import Invalid
 from premis_event_service.records import EventRecord, Link, Term
 

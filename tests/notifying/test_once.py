@@ -8,8 +8,8 @@ from django.core.management import call_command
 
 from premis_event_service.models import Event, LedgerEntry
 from premis_event_service.models.notices import Notice, SendingTurn
-from premis_event_service.notifying import destinations, telling, turns
-from premis_event_service.notifying.messages import Message
+from premis_event_service.reports.notifying import destinations, locks, sending
+from premis_event_service.reports.notifying.messages import Message
 from tests.support.documents import put, uuid_of
 from tests.support.notifying import fail, failure_xml, notify
 from tests.support.pages import add
@@ -72,7 +72,7 @@ def test_a_failure_with_a_deleted_ones_ordinal_is_sent(client, hook):
 
 
 def test_those_that_are_only_counted_are_told_too(client, hook, monkeypatch):
-    monkeypatch.setattr(telling, "_NOTICES_AT_ONCE", 50)
+    monkeypatch.setattr(sending, "_NOTICES_AT_ONCE", 50)
     events = b"".join(failure_xml(number) for number in range(1, 131))
     client.post("/APP/batch/", b"<events>%s</events>" % events, content_type="application/xml")
     assert notify("--webhook", hook.url)[0] == 0
@@ -88,7 +88,7 @@ def test_a_run_that_has_lost_its_turn_does_not_send(client, hook, monkeypatch):
         SendingTurn.objects.update(ticket=7)
         return Message(ordinals)
 
-    monkeypatch.setattr(telling, "Message", overtaken)
+    monkeypatch.setattr(sending, "Message", overtaken)
     fail(client, 1)
     assert notify("--webhook", hook.url) == QUIET
     assert (hook.posts, SendingTurn.objects.get().ticket) == ([], 7)
@@ -136,7 +136,7 @@ def test_a_webhook_that_cannot_be_reached_is_named_without_its_url(client, hook)
 @on_sqlite
 def test_a_silent_server_is_given_up(client, hook, monkeypatch):
     monkeypatch.setattr(destinations, "TIMEOUT", 0)
-    monkeypatch.setattr(turns, "PAUSE", 0.01)
+    monkeypatch.setattr(locks, "PAUSE", 0.01)
     fail(client, 1)
     hook.answering.clear()
     status, printed = notify("--webhook", hook.url)

@@ -5,11 +5,12 @@ import itertools
 import pytest
 from django.db import transaction
 
-from premis_event_service import descriptions, ledger
+from premis_event_service import ledger
 from premis_event_service.audit.reindexing import reindex
 from premis_event_service.audit.verifying import verify
 from premis_event_service.documents import Document, structure
 from premis_event_service.documents.spool import scratch_tables
+from premis_event_service.premis import descriptions
 from premis_event_service.records import Link, ObjectRecord, Term
 from tests.support.bulk import amd, event, mets, post_batch, premis_root, run_json, section
 from tests.support.documents import titles, uuid_of

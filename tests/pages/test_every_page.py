@@ -9,7 +9,8 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import include, path, resolve, reverse
 
-from premis_event_service import demo, views
+from premis_event_service import views
+from premis_event_service.importing import demo
 from premis_event_service.models import Agent, Event, LedgerEntry, SiteDetails
 from tests.support.documents import UUID, post, uuid_of
 from tests.support.objects import on_copy, resolving

@@ -5,7 +5,8 @@ import json
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from premis_event_service import instants, ledger
+from premis_event_service import ledger
+from premis_event_service.common import instants
 from premis_event_service.models import Event, Upload, UploadPart
 from tests.support.adding import submit, user_client
 from tests.support.documents import event_xml, post

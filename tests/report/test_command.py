@@ -8,7 +8,7 @@ from django.core.management import CommandError, call_command
 from lxml import html
 
 from premis_event_service.errors import Invalid
-from premis_event_service.pages import report_file
+from premis_event_service.views.reports import period_file
 from tests.support.documents import post, uuid_of
 from tests.support.pages import MARKUP, add, event_full_of, words
 
@@ -19,7 +19,7 @@ NOTE = f'{MARKUP}</tbody> href="/x" é'
 
 @pytest.fixture
 def failures(client, monkeypatch):
-    monkeypatch.setattr(report_file, "_ROWS_AT_ONCE", 2)
+    monkeypatch.setattr(period_file, "_ROWS_AT_ONCE", 2)
     post(client, event_full_of(NOTE, uuid_of(9)))
     for number in range(1, 5):
         add(client, number, date=f"2019-0{number}", outcomes=["failure"], objects=["map"])
@@ -81,7 +81,7 @@ def test_a_report_that_breaks_off_leaves_the_last_one_as_it_was(failures, tmp_pa
     def broken(rows):
         raise Invalid("The rows cannot be read.")
 
-    monkeypatch.setattr(report_file, "failure_rows", broken)
+    monkeypatch.setattr(period_file, "failure_rows", broken)
     (tmp_path / "report.html").write_text("the last one")
     with pytest.raises(CommandError, match="cannot be read"):
         written(tmp_path / "report.html")

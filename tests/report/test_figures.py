@@ -7,8 +7,8 @@ from urllib.parse import quote
 import pytest
 
 from premis_event_service.audit import checkpoints
-from premis_event_service.pages.period_report import percentage
-from premis_event_service.views import period_report as views
+from premis_event_service.views.reports import period as views
+from premis_event_service.views.reports.period_context import percentage
 from tests.support.documents import NS, event_xml, post, uuid_of
 from tests.support.objects import described, found
 from tests.support.pages import MARKUP, Page, add, words

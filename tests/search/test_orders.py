@@ -4,7 +4,8 @@ import random
 
 import pytest
 
-from premis_event_service import instants, ledger
+from premis_event_service import ledger
+from premis_event_service.common import instants
 from premis_event_service.models import Event
 from premis_event_service.records import AgentRecord, EventRecord, Link, Outcome, Term
 from premis_event_service.search import ORDERS, Search, orders, totals

@@ -3,7 +3,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
-from premis_event_service.forms import EventSearchForm
+from premis_event_service.forms.event_search import EventSearchForm
 from premis_event_service.models import Event, EventObjectLink, LinkObject
 from tests.support.documents import event_xml, links, post, titles, total, uuid_of
 

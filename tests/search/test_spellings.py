@@ -4,11 +4,12 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from premis_event_service import ledger, spellings
+from premis_event_service import ledger
 from premis_event_service.audit.verifying import verify
 from premis_event_service.records import EventRecord, Link, Outcome, Term
 from premis_event_service.search import Search
 from premis_event_service.store.recording import Arrival
+from premis_event_service.vocabulary import spellings
 from tests.support.documents import event_xml, post, titles, total, uuid_of
 from tests.support.ledgers import add_all, run
 

@@ -4,7 +4,7 @@ from urllib.parse import urlencode
 
 import pytest
 
-from premis_event_service import fulltext
+from premis_event_service.common import fulltext
 from premis_event_service.search import Search, words
 from tests.admin.forms import ADMIN
 from tests.support.bulk import event, post_batch, premis_root

@@ -8,7 +8,7 @@ import pytest
 from django.core.checks import run_checks
 from django.db import connection
 
-from premis_event_service import sql
+from premis_event_service.ledger import sql
 from premis_event_service.standalone.sqlite import base
 from tests.support.documents import event_xml, post, uuid_of
 

@@ -18,7 +18,7 @@ from premis_event_service import ledger, store
 from premis_event_service import settings as app_settings
 from premis_event_service.audit.verifying import verify
 from premis_event_service.errors import Invalid
-from premis_event_service.forms import EventSearchForm
+from premis_event_service.forms.event_search import EventSearchForm
 from premis_event_service.models import Agent, Event, EventObjectLink, LinkObject
 from tests.support.documents import UUID, agent_xml, event_xml, post, texts, titles, total, uuid_of
 

@@ -4,7 +4,7 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from premis_event_service import sql
+from premis_event_service.ledger import sql
 from premis_event_service.models.indexes import KnownAgent
 from tests.support.documents import event_xml, post, uuid_of
 

@@ -10,11 +10,12 @@ from django.db import connection, transaction
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from premis_event_service import after_migrate, ledger
+from premis_event_service import ledger
+from premis_event_service.audit import after_migrate
+from premis_event_service.audit.takeover import adoption
 from premis_event_service.audit.verifying import verify
 from premis_event_service.models import Event
 from premis_event_service.store.columns import EVENT_TEXTS
-from premis_event_service.takeover import adoption
 from tests.support.documents import UUID, titles, uuid_of
 from tests.support.ledgers import run, sql
 

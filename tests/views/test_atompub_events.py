@@ -149,7 +149,7 @@ def test_conditional_requests(client):
 
 
 def test_a_change_within_the_same_second_is_not_hidden_by_a_304(client, monkeypatch):
-    monkeypatch.setattr("premis_event_service.instants.now", lambda: 1_600_000_000_000_000)
+    monkeypatch.setattr("premis_event_service.common.instants.now", lambda: 1_600_000_000_000_000)
     seen = post(client, event_xml())["Last-Modified"]
     put(client, PATH, event_xml(type="second"))
     assert texts(client.get(PATH, HTTP_IF_MODIFIED_SINCE=seen), "eventType") == ["second"]

@@ -6,7 +6,7 @@ import pytest
 from asgiref.sync import async_to_sync
 from django.core.handlers.asgi import ASGIHandler
 
-from premis_event_service.views import bulk
+from premis_event_service.views.api import bulk
 from tests.support.documents import UUID, agent_xml, event_xml, post, put
 
 COMPRESSED = ['"{}-gzip"', '"{}-br"', 'W/"{}"', 'W/"{}-gzip"', '"other", "{}-gzip"']

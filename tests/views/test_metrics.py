@@ -5,8 +5,8 @@ from datetime import datetime
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from premis_event_service.fixity import STATUSES
 from premis_event_service.models import Token
+from premis_event_service.reports.fixity import STATUSES
 from tests.support.documents import uuid_of
 from tests.support.objects import ago
 from tests.support.pages import add

@@ -13,8 +13,9 @@ from schemathesis import GenerationMode
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi import checks
 
-from premis_event_service import openapi, urls
+from premis_event_service import urls
 from premis_event_service.search import FILTERS
+from premis_event_service.views.api import openapi
 from tests.support.documents import UUID, agent_xml, event_xml, post
 
 pytestmark = pytest.mark.django_db

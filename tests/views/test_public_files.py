@@ -6,7 +6,7 @@ import pytest
 from codalib.util import sendPREMISEvent
 from lxml import etree
 
-from premis_event_service import identifiers
+from premis_event_service.common import identifiers
 from tests.support.documents import NS, event_xml, schema, texts, total, tree
 
 

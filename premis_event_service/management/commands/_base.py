@@ -8,7 +8,7 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError
 
-from premis_event_service import progress
+from premis_event_service.common import progress
 from premis_event_service.errors import PremisError
 
 

@@ -2,12 +2,13 @@ from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
-from premis_event_service import ledger, sql
+from premis_event_service import ledger
 from premis_event_service.audit.findings import named
 from premis_event_service.audit.restoring import restore_fractions
-from premis_event_service.progress import counted
+from premis_event_service.audit.takeover import adoption
+from premis_event_service.common.progress import counted
+from premis_event_service.ledger import sql
 from premis_event_service.store import mysql_tables
-from premis_event_service.takeover import adoption
 
 from ._base import LedgerCommand
 

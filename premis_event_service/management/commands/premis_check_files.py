@@ -6,11 +6,12 @@ from django.core.management import CommandError, CommandParser
 from django.db import Error as DatabaseError
 from django.db import connections
 
-from premis_event_service import premis, settings, sql
+from premis_event_service import premis, settings
 from premis_event_service.checking import command, logs, run
 from premis_event_service.documents import Document, Options
 from premis_event_service.errors import Invalid, TooLarge
 from premis_event_service.importing import Importer
+from premis_event_service.ledger import sql
 from premis_event_service.records import EventRecord
 from premis_event_service.search import Search
 

@@ -2,8 +2,9 @@ from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
-from premis_event_service import demo, progress
+from premis_event_service.common import progress
 from premis_event_service.errors import Invalid
+from premis_event_service.importing import demo
 from premis_event_service.search import Search
 
 from ._base import LedgerCommand

@@ -6,7 +6,7 @@ from tqdm import tqdm
 
 from premis_event_service.errors import Invalid
 from premis_event_service.exporting import FORMATS, export
-from premis_event_service.forms import EventSearchForm
+from premis_event_service.forms.event_search import EventSearchForm
 from premis_event_service.search import FILTERS
 
 from ._base import LedgerCommand

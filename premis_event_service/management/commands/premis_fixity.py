@@ -4,12 +4,14 @@ from typing import Any
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import BaseCommand, CommandError, CommandParser
 
-from premis_event_service import fixity, instants, object_search, settings
+from premis_event_service import settings
+from premis_event_service.common import instants
+from premis_event_service.common.progress import counted
 from premis_event_service.errors import Invalid, quoted
+from premis_event_service.forms.pages import FixityForm
 from premis_event_service.models import SiteDetails
-from premis_event_service.notifying import mail
-from premis_event_service.pages.forms import FixityForm
-from premis_event_service.progress import counted
+from premis_event_service.reports import fixity, object_search
+from premis_event_service.reports.notifying import mail
 
 #: Exit status 1 means that objects need attention, so a report that could not be made has another.
 _TROUBLE = 2

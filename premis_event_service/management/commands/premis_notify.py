@@ -4,11 +4,11 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError, CommandParser
 from django.db import Error as DatabaseError
 
-from premis_event_service import failures, notifying
+from premis_event_service.common.progress import counted
 from premis_event_service.errors import Invalid, PremisError
-from premis_event_service.notifying import Destination, links, mail
-from premis_event_service.notifying.webhooks import without_urls
-from premis_event_service.progress import counted
+from premis_event_service.reports import failures, notifying
+from premis_event_service.reports.notifying import Destination, links, mail
+from premis_event_service.reports.notifying.webhooks import without_urls
 
 _TROUBLE = 2
 _VARIABLE = "PREMIS_WEBHOOK_URL"

@@ -4,9 +4,9 @@ from typing import Any
 from django.core.management import CommandError, CommandParser
 from django.db import OperationalError, connections
 
-from premis_event_service import sql
 from premis_event_service.audit import purging
-from premis_event_service.progress import counted
+from premis_event_service.common.progress import counted
+from premis_event_service.ledger import sql
 
 from ._base import LedgerCommand
 

@@ -3,7 +3,7 @@ from typing import Any
 from django.core.management import CommandParser
 
 from premis_event_service.audit.reindexing import reindex
-from premis_event_service.progress import counted
+from premis_event_service.common.progress import counted
 
 from ._base import LedgerCommand
 

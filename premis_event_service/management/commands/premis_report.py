@@ -4,11 +4,11 @@ from typing import Any
 from django.core.management import CommandError, CommandParser
 from django.urls import NoReverseMatch, reverse
 
-from premis_event_service import sql
 from premis_event_service.audit.snapshot import snapshot
-from premis_event_service.notifying import links
-from premis_event_service.pages import report_file
-from premis_event_service.pages.period_report import ReportForm
+from premis_event_service.forms.period import ReportForm
+from premis_event_service.ledger import sql
+from premis_event_service.reports.notifying import links
+from premis_event_service.views.reports import period_file
 
 from ._base import LedgerCommand
 from ._output import add_output_argument, write_output
@@ -35,7 +35,7 @@ class Command(LedgerCommand):
         form = ReportForm({name: options[name] for name in ReportForm.base_fields})
         form.sent_as = {name: f"--{name.replace('_', '-')}" for name in form.fields}
         report = form.report()
-        as_text = report_file.as_json if options["json"] else report_file.as_html
+        as_text = period_file.as_json if options["json"] else period_file.as_html
         parts = as_text(report, _start_of_links())
         with snapshot(sql.alias()):
             write_output((part.encode() for part in parts), output, self.stdout)

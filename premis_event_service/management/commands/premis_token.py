@@ -4,7 +4,8 @@ from django.core.exceptions import ValidationError
 from django.core.management import CommandError, CommandParser
 from django.db import IntegrityError
 
-from premis_event_service import instants, settings
+from premis_event_service import settings
+from premis_event_service.common import instants
 from premis_event_service.models.tokens import LEVELS, Token
 
 from ._base import LedgerCommand

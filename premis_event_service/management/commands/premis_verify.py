@@ -5,9 +5,9 @@ from django.core.management import CommandError, CommandParser
 from django.db import connections
 from tqdm import tqdm
 
-from premis_event_service import sql
 from premis_event_service.audit.verifying import verify
-from premis_event_service.progress import counted
+from premis_event_service.common.progress import counted
+from premis_event_service.ledger import sql
 from premis_event_service.proofs.files import read_checkpoints
 
 from ._base import LedgerCommand

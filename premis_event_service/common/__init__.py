@@ -1,0 +1,1 @@
+"""Small helpers that many layers share. None of them needs Django."""

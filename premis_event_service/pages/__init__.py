@@ -1,1 +1,0 @@
-"""What the HTML pages work out before a template shows it."""

@@ -1,0 +1,48 @@
+"""Figures for a monitoring system, in Prometheus's text format."""
+
+from collections.abc import Mapping
+
+from django.db.models import Max
+from django.http import HttpRequest, HttpResponse
+
+from ...common import instants
+from ...ledger import sql
+from ...ledger.damage import require_numbers
+from ...models.indexes import EventIndex
+from ...reports.failures import FailureSearch
+from ...reports.fixity import FixityReport
+from ...search import Search
+from ..base import READING, allow, api_view
+
+
+@api_view
+def metrics(request: HttpRequest) -> HttpResponse:
+    allow(request, *READING)
+    statuses = {f'{{status="{name}"}}': total for name, total in FixityReport().counts.items()}
+    gauges = [
+        _gauge("premis_events", "Events in the store.", {"": Search().count()}),
+        _gauge(
+            "premis_open_failures",
+            "Failures that are neither cleared nor resolved.",
+            {"": FailureSearch().total},
+        ),
+        _gauge("premis_objects", "Known objects, by fixity status.", statuses),
+        _gauge(
+            "premis_last_arrival_timestamp_seconds",
+            "When the latest event arrived, or 0 if there is none.",
+            {"": _last_arrival() / instants.SECOND},
+        ),
+    ]
+    return HttpResponse("".join(gauges), "text/plain; version=0.0.4; charset=utf-8")
+
+
+def _gauge(name: str, meaning: str, values: Mapping[str, float]) -> str:
+    """Return the lines of a gauge, from its value for each set of labels."""
+    samples = "".join(f"{name}{labels} {value}\n" for labels, value in values.items())
+    return f"# HELP {name} {meaning}\n# TYPE {name} gauge\n{samples}"
+
+
+def _last_arrival() -> int:
+    latest = EventIndex.objects.using(sql.alias()).aggregate(it=Max("added"))["it"] or 0
+    require_numbers([latest])
+    return latest

@@ -1,0 +1,105 @@
+"""The one event or agent in the body of a POST or PUT, whose format its content shows."""
+
+from __future__ import annotations
+
+import re
+from contextlib import closing
+from typing import NamedTuple
+
+from django.http import HttpRequest
+from lxml import etree
+
+from ... import atom, premis, xmlinput
+from ...documents import Options, sniffing
+from ...errors import Invalid
+from ...presentation import Urls
+from ...records import EventRecord
+from ...sources import detection, jhove, json_events, unknown_formats, workbook
+from ...sources.text import Input, is_text
+from .bodies import body_chunks
+
+_HEAD = 8192
+_ONE_OBJECT = re.compile(r"\s*\{(?!\\rtf)")
+_SECOND_OBJECT = re.compile(r"\s*\{.*\} *\n\s*\{")
+_NAMES = {
+    "json": "a JSON array",
+    "table": "a table",
+    "droid": "a report of DROID",
+    "siegfried": "a report of Siegfried",
+    "clamav": "a log of ClamAV",
+    "fixity": "a report of Fixity",
+}
+
+
+class PostedEvent(NamedTuple):
+    record: EventRecord
+    original: bytes
+    is_json: bool
+
+
+def event_in(request: HttpRequest) -> PostedEvent:
+    """Read the event in a request's body, as PREMIS or JSON."""
+    body = _body(request)
+    if body.startswith(b"<") or sniffing.starts_as_xml(body) or not body.strip():
+        return _from_xml(request, body)
+    with closing(Input([body])) as file:
+        if not (is_text(body[:_HEAD]) and _ONE_OBJECT.match(file.head)):
+            raise _misdirected(request, _what_is(file, body[:_HEAD]))
+        return _from_json(request, file)
+
+
+def agent_in(request: HttpRequest) -> tuple[etree._Element, bytes]:
+    """Return the agent's element in a request's body, parsed and as it was received."""
+    return _premis(_body(request), "agent")
+
+
+def _body(request: HttpRequest) -> bytes:
+    return b"".join(body_chunks(request, "PREMIS_MAX_ENTRY_BYTES"))
+
+
+def _premis(body: bytes, name: str) -> tuple[etree._Element, bytes]:
+    element = atom.content_of(xmlinput.parse(body), name)
+    return element, premis.as_received(element)
+
+
+def _from_xml(request: HttpRequest, body: bytes) -> PostedEvent:
+    try:
+        element, original = _premis(body, "event")
+    except Invalid:
+        if jhove.is_report(body[:_HEAD]):
+            raise _misdirected(request, "The body is a report of JHOVE.") from None
+        raise
+    return PostedEvent(premis.read_event(element), original, is_json=False)
+
+
+def _from_json(request: HttpRequest, file: Input) -> PostedEvent:
+    original = "".join(file.pieces()).strip().encode()
+    try:
+        record = json_events.read_event(json_events.parse(original))
+    except Invalid:
+        if _SECOND_OBJECT.match(file.head):
+            raise _misdirected(request, "The body is JSON Lines.") from None
+        if _format_of(file) == "siegfried":
+            raise _misdirected(request, f"The body is {_NAMES['siegfried']}.") from None
+        raise
+    return PostedEvent(record, original, is_json=True)
+
+
+def _format_of(file: Input) -> str:
+    return next((it.name for it in detection.FORMATS if it.recognises(file, Options())), "")
+
+
+def _what_is(file: Input, head: bytes) -> str:
+    """Say what a body is that is neither XML nor a JSON object."""
+    if workbook.is_workbook(file):
+        return "The body is a workbook."
+    if is_text(head) and (name := _format_of(file)):
+        return f"The body is {_NAMES.get(name, name)}."
+    return unknown_formats.unknown(head).reason
+
+
+def _misdirected(request: HttpRequest, what_it_is: str) -> Invalid:
+    return Invalid(
+        f"{what_it_is} This URL takes one event, as PREMIS in XML or as a JSON object. "
+        f"POST a file of events to {Urls(request).to('app-batch')}"
+    )

@@ -1,0 +1,1 @@
+"""The front page, and the box that is at the top of every page."""
