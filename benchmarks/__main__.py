@@ -22,7 +22,7 @@ from .run import Run
 from .stores import Shelf, Side
 
 #: The release by which the targets are set.
-RELEASE = "5.0.0"
+RELEASE = "5.1.0"
 SIDES = ("release", "today")
 PARTS = {
     "usual": reads.usual_reads,

@@ -2,6 +2,7 @@ import subprocess
 
 import pytest
 
+from premis_event_service import __version__
 from tests.support.processes import free_port
 
 sqlite_only = pytest.mark.only_on("sqlite")
@@ -23,7 +24,7 @@ def test_help_lists_the_commands_whatever_is_wrong_with_the_environment(unmade):
 
 @sqlite_only
 def test_the_version_is_shown(unmade):
-    assert unmade.run("--version").stdout.startswith("premis-event-service 5.0.0 (Django ")
+    assert unmade.run("--version").stdout.startswith(f"premis-event-service {__version__} (Django ")
 
 
 @sqlite_only

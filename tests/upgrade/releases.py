@@ -12,6 +12,7 @@ from tests.support.stores import CHECKOUT, Store, clean_environment
 #: Each release's version and commit, oldest first. A new release is one more line.
 RELEASES = {
     "5.0.0": "d0b3ae755d5910c194620695d888a705fcd8caa3",
+    "5.1.0": "de2fa8ec282e0fae3b0bf938cad93c17593ea094",
 }
 PACKAGE = "premis_event_service"
 
