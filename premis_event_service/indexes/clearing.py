@@ -151,7 +151,7 @@ def _is_sound(link: tuple[Any, ...]) -> bool:
 def _read_success(
     using: str, at_hand: Mapping[int, StoredEvent], ordinal: int, kind: str
 ) -> _Success | None:
-    """Read a success, unless its date is in doubt: then it is later than nothing."""
+    """Read a success from the ledger. Return None if its date is doubtful: it clears nothing."""
     event = at_hand.get(ordinal) or next(readable_events(using, [ordinal]), None)
     if event is None or fixity_status.is_doubtful(event):
         return None

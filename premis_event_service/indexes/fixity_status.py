@@ -42,16 +42,16 @@ class Copy(NamedTuple):
 
     @property
     def checks(self) -> list[Moment]:
-        return [check for check in self[:3] if check]
+        return [check for check in (self.passed, self.failed, self.unclear) if check]
 
     @property
     def last_seen(self) -> int | None:
         """The date of the latest event that shows the copy to be there."""
-        return max((it.shown for it in (*self[:3], self.arrived) if it), default=None)
+        return max((it.shown for it in (*self.checks, self.arrived) if it), default=None)
 
     def verdict(self) -> Verdict:
         """Judge a copy that has checks. At one instant, the worse of two counts."""
-        passed, failed, unclear = self[:3]
+        passed, failed, unclear = self.passed, self.failed, self.unclear
         if failed and not (passed and passed.counts_at > failed.counts_at):
             return Verdict(Standing.FAILED, failed)
         if unclear and not (passed and passed.counts_at > unclear.counts_at):

@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any, NamedTuple
 
-from .. import vocabulary
 from ..common import identifiers, instants
 from ..ledger import Damaged, sql
 from ..ledger.damage import require_numbers
@@ -16,8 +15,13 @@ from .base import add_to_tally
 from .fixity_status import Copies, Cover, Moment
 
 TALLY_KEY = ("standing", "month")
-#: Each kind's bit in ``KnownObject.kinds``.
-KIND_BITS = {kind: 1 << position for position, kind in enumerate(vocabulary.KINDS)}
+#: A kind's position here is stored, as its bit in ``KnownObject.kinds``. Add a new kind at the end.
+_KINDS_BY_BIT = (
+    "acc app cap com cop cre dea dec del der dig dis dsg dsp enc exe exp ext ffa fil fix for ima "
+    "ine ing ins int ipc ipm ips mee mem mes mig mod nor pac poa prt qua rec red ref ren rep tra "
+    "unp unq val vir"
+)
+KIND_BITS = {kind: 1 << position for position, kind in enumerate(_KINDS_BY_BIT.split())}
 
 #: The columns that a ``State`` is read from, and those that ``row_of`` works out from them.
 FACTS = (
@@ -56,10 +60,11 @@ class State(NamedTuple):
         copies = fixity_status.with_event(self.copies, link["copies"], link["effect"], moment)
         kinds = self.kinds | KIND_BITS.get(link["kind"], 0)
         has_failures = self.has_failures or link["result"] == "failure"
-        return State(self.events + is_new_event, kinds, copies, has_failures, *self[4:])
+        events = self.events + is_new_event
+        return self._replace(events=events, kinds=kinds, copies=copies, has_failures=has_failures)
 
     def without_events(self) -> State:
-        return State(0, 0, {}, False, *self[4:])
+        return self._replace(events=0, kinds=0, copies={}, has_failures=False)
 
 
 class Stored(NamedTuple):
@@ -133,7 +138,9 @@ def row_of(name: str, state: State) -> dict[str, Any]:
     own, check = fixity_status.verdict(state.copies, state.is_disputed)
     standing = fixity_status.standing_in_package(own, state.is_package, state.cover, state.copies)
     values = (
-        *(state.events, state.kinds, fixity_status.encode(state.copies), *state[3:8], *state.cover),
+        *(state.events, state.kinds, fixity_status.encode(state.copies), state.has_failures),
+        *(state.is_described, state.is_disputed, state.is_package, state.package),
+        *(state.cover.is_checked, state.cover.retired),
         *(own, standing, check.shown if check else 0, check.ordinal if check else 0),
         next(iter(_passes(state.copies)), None),
     )

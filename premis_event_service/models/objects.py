@@ -11,7 +11,12 @@ from .indexes import IndexTable, table_index
 class Standing:
     """A fixity status apart from age: whether ``PASSED`` is overdue depends on who asks."""
 
-    FAILED, UNCLEAR, PASSED, NEVER, RETIRED = range(5)
+    # These numbers are stored.
+    FAILED = 0
+    UNCLEAR = 1
+    PASSED = 2
+    NEVER = 3
+    RETIRED = 4
     #: Passed, and within a package that covers it once that pass is too old.
     PASSED_OR_COVERED = 5
     COVERED = 6
@@ -20,7 +25,12 @@ class Standing:
 class Effect:
     """What an event does to the fixity status of one of its objects."""
 
-    PASS, FAIL, UNCLEAR, DELETE, ARRIVE = range(5)
+    # These numbers are stored.
+    PASS = 0
+    FAIL = 1
+    UNCLEAR = 2
+    DELETE = 3
+    ARRIVE = 4
     #: A check or a deletion that does not count, because of its date or of the object's role.
     SET_ASIDE = 5
     NONE = 6
