@@ -2,23 +2,23 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Sequence
 
-_EBCDIC_START = b"\x4c\x6f\xa7\x94"
-# After any byte-order mark and white space.
-_XML_START = re.compile(rb"[\0\s\xef\xbb\xbf\xfe\xff]*<|" + _EBCDIC_START)
+from ..common import decoding
 
 #: A file with none of these has no PREMIS event, agent or object, and is no METS.
 SIGNS_OF_METADATA = (
     *(b"premis", b"loc.gov/mets", b"eventidentifier", b"agentidentifier", b"objectidentifier"),
     *(b"eventdatetime", b"eventdetailinformation", b"eventoutcomeinformation"),
-    _EBCDIC_START.lower(),
+    decoding.EBCDIC_XML_START.lower(),
 )
 
 
 def starts_as_xml(head: bytes) -> bool:
-    return bool(_XML_START.match(head))
+    """Return whether a file's first character that is not blank is "<"."""
+    if head.startswith((b"<", decoding.EBCDIC_XML_START)):
+        return True
+    return decoding.decode(head).lstrip("\ufeff\0 \t\r\n").startswith("<")
 
 
 class Watch:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import pickle
 import sqlite3
 import tempfile
@@ -22,11 +23,12 @@ class Spool(Generic[_Item]):
         self._latest_size = self._blocks = self._length = 0
 
     def append(self, item: _Item, size: int = 200) -> None:
-        """``size`` is roughly how many bytes the item holds."""
+        """Add an item, which holds roughly ``size`` bytes."""
         self._latest.append(item)
         self._length += 1
         self._latest_size += size
         if self._latest_size > _IN_MEMORY // 4:
+            self._file.seek(0, os.SEEK_END)
             pickle.dump(self._latest, self._file, pickle.HIGHEST_PROTOCOL)
             self._latest, self._latest_size = [], 0
             self._blocks += 1
@@ -35,9 +37,12 @@ class Spool(Generic[_Item]):
         return self._length
 
     def __iter__(self) -> Iterator[_Item]:
-        self._file.seek(0)
+        position = 0  # Each iterator has its own, since several may be under way at once.
         for _ in range(self._blocks):
-            yield from pickle.load(self._file)
+            self._file.seek(position)
+            block = pickle.load(self._file)
+            position = self._file.tell()
+            yield from block
         yield from self._latest
 
     def close(self) -> None:
@@ -62,7 +67,7 @@ class ScratchDict:
 
 
 def scratch_tables(schema: str) -> sqlite3.Connection:
-    """A private database. SQLite gives it a file only once it outgrows its cache."""
+    """Return a private database. SQLite gives it a file only once it outgrows its cache."""
     database = sqlite3.connect("", isolation_level=None, check_same_thread=False)
     database.executescript(
         f"PRAGMA journal_mode = OFF; PRAGMA cache_size = -16000; BEGIN; {schema}"

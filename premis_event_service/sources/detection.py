@@ -8,6 +8,7 @@ from contextlib import closing
 from itertools import chain
 from typing import NamedTuple
 
+from ..common import decoding
 from ..documents import Document, Options, sniffing
 from ..errors import Invalid, quoted
 from . import avp_fixity, clamav, droid, jhove, json_events, siegfried, table, workbook
@@ -78,7 +79,7 @@ def open_source(
     options, rest = options or Options(), iter(chunks)
     wanted, head = format_named(options.source_format), _head_of(rest)
     chunks = chain([head], rest)
-    is_xml = sniffing.starts_as_xml(head) or not head.strip(b" \t\r\n\xef\xbb\xbf")
+    is_xml = sniffing.starts_as_xml(head) or not decoding.decode(head).strip()
     if is_xml and wanted in ("", "jhove") and jhove.is_report(head):
         return Collected(jhove.read(chunks, options), options, progress)
     if wanted == "premis" or (is_xml and not wanted):

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 from urllib.parse import unquote_to_bytes
 
+from ..common import decoding
 from ..documents import Options
 from ..errors import Invalid
 from ..premis.descriptions import path_identifier
@@ -15,7 +16,6 @@ from ..premis.object_facts import read_digest, read_size
 from ..records import MAX_NAME_LENGTH, MAX_VALUE_LENGTH, NOT_IN_XML, Link, ObjectRecord, Term
 from .fields import event_of
 from .protocol import Item, Reading
-from .text import as_text
 
 SUCCESS, WARNING, FAILURE = "success", "warning", "failure"
 
@@ -36,7 +36,8 @@ class Tool(NamedTuple):
 
 def decoded(uri: str) -> str:
     """Return a path without its percent signs' codes."""
-    return as_text(unquote_to_bytes(uri.encode("utf-8", "replace")))
+    data = unquote_to_bytes(uri.encode("utf-8", "replace"))
+    return decoding.or_windows_1252(data.decode("utf-8", "surrogateescape"))
 
 
 def plain_path(path: str) -> str:

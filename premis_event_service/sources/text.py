@@ -11,6 +11,7 @@ from functools import cached_property
 from itertools import islice
 from typing import IO
 
+from ..common import decoding
 from ..errors import Invalid
 
 _CHUNK = 64 * 1024
@@ -18,32 +19,15 @@ _IN_MEMORY = 1024 * 1024
 #: The most characters of one row, line or JSON value, unless the options set another limit.
 LARGEST_ITEM = 64 * 1024 * 1024
 
-_WIDE = (
-    (re.compile(rb"\xff\xfe\0\0|\0\0\xfe\xff"), "utf-32"),
-    (re.compile(rb"\xff\xfe|\xfe\xff"), "utf-16"),
-    (re.compile(rb"(?:[^\0]\0\0\0){2}"), "utf-32-le"),
-    (re.compile(rb"(?:\0\0\0[^\0]){2}"), "utf-32-be"),
-    (re.compile(rb"(?:[^\0]\0){2}"), "utf-16-le"),
-    (re.compile(rb"(?:\0[^\0]){2}"), "utf-16-be"),
-)
-_NOT_UTF_8 = re.compile("[\udc80-\udcff]")
 _CONTROL = re.compile("[\0-\x08\x0e-\x19]")
-_WINDOWS = {n: bytes([n]).decode("cp1252", "ignore") or chr(n) for n in range(0x80, 0xA0)}
-
-
-def encoding_of(head: bytes) -> str:
-    return next((name for pattern, name in _WIDE if pattern.match(head)), "utf-8-sig")
 
 
 def is_text(head: bytes) -> bool:
     """Whether the start of a file is text. One odd name in a report does not make it binary."""
-    text = head.decode(encoding_of(head), "replace")
+    text = decoding.decode(head)
+    if decoding.encoding_of(head).startswith(("utf-16", "utf-32")) and text.count("\ufffd") > 2:
+        return False  # Much binary data starts with a zero byte, as UTF-16 and UTF-32 do.
     return len(_CONTROL.findall(text)) <= len(text) // 100 + 1
-
-
-def as_text(data: bytes) -> str:
-    """Return some bytes as UTF-8 or, if they are not that, as Windows-1252."""
-    return _repaired(data.decode("utf-8", "surrogateescape"))
 
 
 def too_large(limit: int, line: int | None) -> Invalid:
@@ -91,9 +75,9 @@ class Input:
         """Yield the text in pieces, with every line break as a line feed."""
         for piece in self._decoded():
             if not piece.isascii():
-                if _NOT_UTF_8.search(piece):
+                if decoding.NOT_UTF_8.search(piece):
                     self.is_windows = True
-                    piece = "\n".join(map(_repaired, piece.split("\n")))
+                    piece = "\n".join(map(decoding.or_windows_1252, piece.split("\n")))
                 # Files that were joined keep their byte-order marks.
                 piece = piece.replace("\n\ufeff", "\n").lstrip("\ufeff")
             yield piece
@@ -116,8 +100,8 @@ class Input:
 
     def _decoded(self) -> Iterator[str]:
         """Yield pieces that end with a line, if it is of any usual length."""
-        encoding = encoding_of(next(self.chunks(), b""))
-        errors = "surrogateescape" if encoding == "utf-8-sig" else "strict"
+        encoding = decoding.encoding_of(next(self.chunks(), b""))
+        errors = "surrogateescape" if encoding.startswith("utf-8") else "strict"
         decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(errors), True)
         rest = ""
         try:
@@ -129,10 +113,3 @@ class Input:
             yield rest + decoder.decode(b"", final=True)
         except UnicodeError:
             raise Invalid(f"The bytes are not valid in the encoding {encoding.upper()}.") from None
-
-
-def _repaired(line: str) -> str:
-    """A line that is not UTF-8 is Windows-1252."""
-    if not _NOT_UTF_8.search(line):
-        return line
-    return line.encode("utf-8", "surrogateescape").decode("latin-1").translate(_WINDOWS)

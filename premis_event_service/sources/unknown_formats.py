@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 
+from ..common import decoding
 from ..errors import Invalid
-from .text import encoding_of, is_text
+from .text import is_text
 
 KNOWN_FORMATS = (
     "The known formats are PREMIS in XML; events in JSON or JSON Lines; tables in CSV, TSV or "
@@ -54,5 +55,5 @@ def what_is(head: bytes) -> str:
             return kind
     if not is_text(head):
         return "binary data"
-    text = head.decode(encoding_of(head), "replace")
+    text = decoding.decode(head)
     return next((kind for pattern, kind in _TEXT.items() if re.match(pattern, text)), "")

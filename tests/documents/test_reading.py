@@ -137,3 +137,15 @@ def test_a_doctypes_file_is_never_read(tmp_path):
     (tmp_path / "a.dtd").write_text("<!not a DTD")
     body = f'<!DOCTYPE mets SYSTEM "{(tmp_path / "a.dtd").as_uri()}">{CLEAN}'.encode()
     assert objects_of(only_record(body, 10**6)) == ["carte-é"]
+
+
+def test_two_iterators_over_a_large_document_each_yield_every_event():
+    events = (event(str(number), more=EXTENSION) for number in range(1500))
+    with Document([premis_root(*events).encode()]) as document:
+        first = document.events()
+        next(first)
+        numbers = [
+            (one.record.identifier.value, other.record.identifier.value)
+            for one, other in zip(first, document.events(), strict=False)
+        ]
+    assert numbers == [(str(number + 1), str(number)) for number in range(1499)]
