@@ -123,9 +123,7 @@ class Reads:
         for name, wanted in (("an object's history", usual), ("a busy object's history", busy)):
             newest = [e for e in self.by_date if e.object == wanted][:-11:-1]
             yield _mentions(name, f"/object/?id={wanted}", newest, counts[wanted])
-        # The release shows the newest failures, and today's code the newest that are open.
-        failures = [e for e in self.by_date if e.outcome in events.FAILURES][-5:]
-        shown = [e for e in events.open_failures(self.history)[:5] if e in failures]
+        shown = events.open_failures(self.history)[:5]
         yield _mentions("the front page", "/event/overview/", shown, size)
         yield shows("the admin's list", ADMIN, self.history[:-26:-1])
 

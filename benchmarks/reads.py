@@ -14,11 +14,20 @@ import requests
 from . import events
 from .cases import ADMIN, Case, Reads
 from .client import Client, require
-from .report import AGAINST_RELEASE, CONSTANT_VIEWS, GROWTH, LIST_SIZE, MANY_OUTCOMES
+from .report import (
+    AGAINST_RELEASE,
+    CONSTANT_VIEWS,
+    EVENT_LIST,
+    GROWTH,
+    LIST_SIZE,
+    MANY_OUTCOMES,
+    YEARS_SEARCH,
+)
 from .run import Run
 from .searches import BROWSE
 from .stores import PASSWORD, KeptStore
 
+_OWN_TARGETS = {"/event/: first page": EVENT_LIST, "search: year": YEARS_SEARCH}
 _USUAL_REPEATS, _OTHER_REPEATS = 15, 3
 # A read that has taken this many seconds in all is not repeated further.
 _PATIENCE = 10
@@ -60,7 +69,8 @@ def usual_reads(run: Run) -> None:
         for case, timings in _usual_timings(run, sites):
             largest, figures = timings[len(run.options.sizes) - 1].seconds, []
             if len(run.sides) == 2:
-                figures.append((AGAINST_RELEASE, largest / timings[-1].seconds))
+                target = _OWN_TARGETS.get(case.name, AGAINST_RELEASE)
+                figures.append((target, largest / timings[-1].seconds))
             if len(run.options.sizes) > 1:
                 figures.append((GROWTH, largest / timings[0].seconds))
             run.report.line(case.name, _milliseconds(timings), *figures)

@@ -30,10 +30,14 @@ def rate_target(name: str, share: float) -> Target:
     return Target(f"{name}, of the release's rate", share, "{:.0%}", at_least=True)
 
 
-AGAINST_RELEASE = Target("Usual reads, times the release", 2.5, "{:.2f}x")
+AGAINST_RELEASE = Target("Usual reads, times the release", 1, "{:.2f}x")
+EVENT_LIST = Target("/event/, times the release", 0.5, "{:.2f}x")
+YEARS_SEARCH = Target("The search page for a year, times the release", 0.7, "{:.2f}x")
 GROWTH = Target("Usual reads, times the smallest store", 2, "{:.2f}x")
 CONSTANT_VIEWS = Target("Other reads, in constant views", 500, "{:,.0f}")
-POST_SHARE, BULK_SHARE = 0.7, 0.6
+#: A POST's rate on each database, and that of the other writes and scans, over the release's.
+POST_SHARES = {"sqlite": 1.15, "mysql": 1.25, "postgresql": 1.15}
+BULK_SHARE = 0.9
 BULK_MEMORY = Target("Memory of import, batch, export, verify", 200, "{:,.0f} MB")
 MANY_OUTCOMES = Target("Usual reads with many outcomes, times few", 3, "{:.2f}x")
 LIST_SIZE = Target("A list of 10 with many outcomes", 150, "{:,.0f} KB")

@@ -25,7 +25,7 @@ _FIELDS = ("identifier", "date_time", "type", "outcome", "object", "agent", "det
 
 
 def tables(run: Run) -> None:
-    """Time both imports of the largest size. The release reads no tables."""
+    """Time both imports of the largest size."""
     is_first = run.shelf.vendor == run.options.databases[0]
     if not (is_first and run.judged.name == "today" and run.wants(_NAME)):
         return

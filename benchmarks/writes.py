@@ -18,7 +18,7 @@ from . import events
 from .cases import identifiers_in, total_in
 from .client import Client, require
 from .processes import run_command, server_megabytes
-from .report import BULK_SHARE, POST_SHARE
+from .report import BULK_SHARE, POST_SHARES
 from .run import Rate, Run
 
 _DURING_IMPORT = "during an import"
@@ -101,12 +101,12 @@ class Writer:
         return total_in(self.client.get("/APP/event/?count=1").body)
 
 
-#: Each measure's method, how many turns a side has, the events in a turn, and its target.
-_MEASURES: dict[str, tuple[Callable[[Writer, int], Rate], int, int, float]] = {
-    "POST, 1 client": (partial(Writer.post, clients=1), 10, 120, POST_SHARE),
-    "POST, 8 clients": (partial(Writer.post, clients=8), 10, 200, POST_SHARE),
-    "import": (Writer.import_file, 2, 10_000, BULK_SHARE),
-    "batch": (Writer.send_batch, 2, 5000, BULK_SHARE),
+#: Each measure's method, how many turns a side has, and the events in a turn.
+_MEASURES: dict[str, tuple[Callable[[Writer, int], Rate], int, int]] = {
+    "POST, 1 client": (partial(Writer.post, clients=1), 10, 120),
+    "POST, 8 clients": (partial(Writer.post, clients=8), 10, 200),
+    "import": (Writer.import_file, 2, 10_000),
+    "batch": (Writer.send_batch, 2, 5000),
 }
 
 
@@ -135,7 +135,8 @@ def writes(run: Run) -> None:
 
 def _report_rates(run: Run, writers: list[Writer], name: str) -> None:
     """Let the sides take turns, each going first as often: a shared machine's speed drifts."""
-    write, turns, count, share = _MEASURES[name]
+    write, turns, count = _MEASURES[name]
+    share = POST_SHARES[run.shelf.vendor] if name.startswith("POST") else BULK_SHARE
     turns, count = (1, 16) if run.options.quick else (turns, count)
     taken: dict[Writer, list[Rate]] = {writer: [] for writer in writers}
     for turn in range(turns):
