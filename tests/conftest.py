@@ -139,9 +139,15 @@ def database_server(request):
 
 
 @pytest.fixture(scope="session", params=releases.RELEASES)
-def release(request, tmp_path_factory):
-    """The folder that holds a release's package. A test that takes it runs for each release."""
+def version(request):
+    """A test that takes this, or ``release``, runs for each release."""
+    return request.param
+
+
+@pytest.fixture(scope="session")
+def release(version, tmp_path_factory):
+    """The folder that holds a release's package."""
     try:
-        return releases.install(request.param, tmp_path_factory.mktemp("release"))
+        return releases.install(version, tmp_path_factory.mktemp("release"))
     except releases.NoHistoryError as error:
         pytest.skip(str(error))

@@ -11,6 +11,7 @@ import zipfile
 import pytest
 import requests
 
+from premis_event_service import __version__
 from tests.support.posting import new_event, post_event
 from tests.support.stores import CHECKOUT, WebServer, clean_environment
 
@@ -45,7 +46,7 @@ def wheel(tmp_path_factory):
     """Built by way of the source distribution, which is thereby tested too."""
     folder = tmp_path_factory.mktemp("dist")
     run(sys.executable, "-m", "build", "--outdir", folder, CHECKOUT, cwd=folder)
-    return folder / "django_premis_event_service-5.0.0-py3-none-any.whl"
+    return folder / f"django_premis_event_service-{__version__}-py3-none-any.whl"
 
 
 @pytest.fixture(scope="module", params=["wheel", "git"])

@@ -8,6 +8,28 @@ from tests.support.stores import vendor_of
 
 VENDOR = vendor_of(os.environ.get("DATABASE_URL"))
 DATABASE_FIXTURES = {"db", "transactional_db", "django_db_setup", "live_server", "migrated_store"}
+#: Tests of pages, the admin, access and readers, whose queries other tests run on each database.
+ON_SQLITE_ALONE = (
+    "tests/access/test_adding_pages.py",
+    "tests/access/test_every_route.py",
+    "tests/admin/test_editing.py",
+    "tests/admin/test_ledger_and_tokens.py",
+    "tests/importing/test_harvest.py",
+    "tests/importing/test_other_peoples_premis.py",
+    "tests/importing/test_references.py",
+    "tests/importing/test_released_uuids.py",
+    "tests/pages/test_details.py",
+    "tests/pages/test_event_lists.py",
+    "tests/pages/test_filters.py",
+    "tests/pages/test_paging.py",
+    "tests/pages/test_recording.py",
+    "tests/pages/test_what_is_shown.py",
+    "tests/sources/",
+    "tests/test_demo.py",
+    "tests/views/test_behind_servers.py",
+    "tests/views/test_json_events.py",
+    "tests/views/test_public_files.py",
+)
 
 
 def pytest_addoption(parser):
@@ -16,11 +38,14 @@ def pytest_addoption(parser):
 
 def applies(item):
     """A run on a database server leaves out what the run on SQLite has already shown."""
+    releases = item.get_closest_marker("releases")
+    if releases and item.callspec.params["version"] not in releases.args:
+        return False
     if only_on := item.get_closest_marker("only_on"):
         return VENDOR in only_on.args
     if VENDOR == "sqlite":
         return True
-    if item.get_closest_marker("browser"):
+    if item.get_closest_marker("browser") or item.nodeid.startswith(ON_SQLITE_ALONE):
         return False
     return bool(
         item.get_closest_marker("django_db")

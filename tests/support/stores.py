@@ -19,8 +19,12 @@ CHECKOUT = Path(__file__).resolve().parents[2]
 
 
 def clean_environment():
-    """This process's environment, less all that would configure the service."""
+    """This process's environment, less all that would configure the service.
+
+    Bytecode is written, or each command would compile the package again.
+    """
     ours = ("PREMIS_", "DATABASE_URL", "DJANGO_SETTINGS_MODULE", "PYTHONPATH")
+    ours += ("PYTHONDONTWRITEBYTECODE",)
     return {name: value for name, value in os.environ.items() if not name.startswith(ours)}
 
 

@@ -73,14 +73,18 @@ def test_it_takes_new_events_and_changes_and_still_verifies(server):
         "/APP/event/?agent=🗄&type=🗄",
         "/APP/event/?identifier=🗄&orderby=event_identifier",
         "/APP/event/?outcome=🗄&orderby=event_type",
-        "/APP/event/🗄/",
-        "/APP/agent/🗄/",
-        "/event/find/🗄/🗄/",
-        "/object/?id=🗄",
     ],
 )
-def test_a_search_for_what_old_tables_cannot_hold_finds_nothing(server, path):
-    assert server.get(path).status_code in (200, 404)
+def test_a_search_for_what_old_tables_cannot_hold_is_an_empty_feed(server, path):
+    response = server.get(path)
+    assert (response.status_code, titles(response)) == (200, [])
+
+
+@pytest.mark.parametrize(
+    "path", ["/APP/event/🗄/", "/APP/agent/🗄/", "/event/find/🗄/🗄/", "/object/?id=🗄"]
+)
+def test_an_identifier_that_old_tables_cannot_hold_is_not_found(server, path):
+    assert server.get(path).status_code == 404
 
 
 def test_no_later_run_adopts_a_row_that_was_slipped_into_a_gap(server):

@@ -4,10 +4,22 @@ import json
 import re
 
 import pytest
+from packaging.version import Version
 
+from premis_event_service import __version__
 from tests.support.stores import CHECKOUT
 from tests.upgrade import signatures
-from tests.upgrade.releases import python
+from tests.upgrade.releases import RELEASES, python
+
+#: Names in public modules that no release's manual listed. They are kept all the same.
+NEVER_IN_THE_MANUAL = {
+    "atom:feed_chunks",
+    "dates:length_of",
+    "errors:cut",
+    "records:MAX_NAME_LENGTH",
+    "records:NOT_IN_XML",
+    "vocabulary:bare",
+}
 
 
 def names_in_the_manual():
@@ -37,6 +49,12 @@ def released(release, describe):
     return found
 
 
+def test_the_version_is_past_every_release_and_heads_the_changelog():
+    assert Version(__version__) > max(map(Version, RELEASES))
+    changelog = (CHECKOUT / "CHANGELOG.rst").read_text("utf-8")
+    assert re.findall(r"^(.+)\n-+$", changelog, re.M) == [__version__, *reversed(RELEASES)]
+
+
 def test_every_name_in_the_manual_imports(describe):
     found = describe(CHECKOUT, names_in_the_manual())
     assert "client:Client" in found
@@ -46,7 +64,7 @@ def test_every_name_in_the_manual_imports(describe):
 def test_the_manual_lists_every_public_name_of_a_release(released):
     # Members come with their class, and the settings have a page of their own.
     names = {name for name in released if not re.search(r"^settings:|:.*\.", name)}
-    assert names - set(names_in_the_manual()) == set()
+    assert names - set(names_in_the_manual()) - NEVER_IN_THE_MANUAL == set()
 
 
 def test_every_public_name_of_a_release_is_there_and_takes_the_same_calls(released, describe):

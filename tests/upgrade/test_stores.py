@@ -1,14 +1,17 @@
 """A store that a release wrote opens whole with today's code, on the database under test."""
 
 import json
+import shutil
 from types import SimpleNamespace
 from urllib.parse import quote, urlsplit
 
 import pytest
 
+from tests.support.checking import make_bag
 from tests.support.documents import agent_xml, event_xml, links, titles, tree, uuid_of
-from tests.upgrade import answers
-from tests.upgrade.releases import StoreRunBy, python
+from tests.support.receivers import WebhookReceiver
+from tests.upgrade import answers, later_features
+from tests.upgrade.releases import RELEASES, StoreRunBy, python
 
 CORRECTED, DELETED, PURGED = map(uuid_of, (1, 2, 3))
 # One name for every server, so that their links are the same.
@@ -41,6 +44,8 @@ PAGED_FEEDS = [
 PAGED_REPORT = "/event/fixity.json?max_age_days=7300&count=7"
 EXPORTS = {"premis": "xml", "csv": "csv", "jsonl": "jsonl"}
 GROUPS = ["entries", "originals", "agents", "feeds", "search.json", "downloads", "fixity", "ledger"]
+FIRST, *LATER = RELEASES
+since_5_1 = pytest.mark.releases(*LATER)
 
 
 def paths_by_group(events, agents):
@@ -80,7 +85,7 @@ def answer(server, path):
 
 
 def served(server, paths):
-    return {group: {path: answer(server, path) for path in paths[group]} for group in GROUPS}
+    return {group: {path: answer(server, path) for path in paths[group]} for group in paths}
 
 
 def exported(store):
@@ -117,7 +122,13 @@ def write_history(server, token):
 
 
 @pytest.fixture(scope="module")
-def old(release, shared, module_make_store, module_serve, tmp_path_factory):
+def webhook():
+    with WebhookReceiver() as receiver:
+        yield receiver
+
+
+@pytest.fixture(scope="module")
+def old(version, release, shared, webhook, module_make_store, module_serve, tmp_path_factory):
     """A store that the release has written, and all that the release served from it."""
     old = SimpleNamespace(store=module_make_store(migrated=False))
     store, folder = StoreRunBy(release, old.store), tmp_path_factory.mktemp("kept")
@@ -127,6 +138,9 @@ def old(release, shared, module_make_store, module_serve, tmp_path_factory):
     server = module_serve(store, TOKEN_NEEDED, ["--workers", "1"])
     write_history(server, old.token)
     store.run("purge", PURGED, "--reason", "Sent in error.", "--no-input")
+    if version in LATER:
+        webhook.posts.clear()
+        old.later = later_features.write(store, server, old.token, webhook, shared, folder)
 
     old.checkpoint, old.dump = folder / "checkpoint.json", folder / "dump.json"
     old.checkpoint.write_text(store.run("checkpoint").stdout)
@@ -138,10 +152,16 @@ def old(release, shared, module_make_store, module_serve, tmp_path_factory):
     agents = get(server, "/APP/agent/?count=1000")
     edit_links = tree(agents).iterfind("{*}entry/{*}link[@rel='edit']")
     old.paths = paths_by_group(old.events, [link.get("href") for link in edit_links])
+    if version in LATER:
+        old.paths |= later_features.LISTS
+        old.list_pages = {
+            path: list(json_pages(server, path, *keys))
+            for path, keys in later_features.PAGED.items()
+        }
     old.served = served(server, old.paths)
     old.etag = get(server, f"/APP/event/{CORRECTED}/").headers["ETag"]
     old.feed_pages = {path: list(feed_pages(server, path)) for path in PAGED_FEEDS}
-    old.report_pages = list(report_pages(server, PAGED_REPORT))
+    old.report_pages = list(json_pages(server, PAGED_REPORT))
     server.kill()
     return old
 
@@ -154,12 +174,12 @@ def feed_pages(server, url):
         url = links(response).get("next")
 
 
-def report_pages(server, url):
-    """Yield the URL and the objects of each page of fixity.json, from this one to the last."""
+def json_pages(server, url, rows="objects", name="object"):
+    """Yield the URL and the rows' names of each page of a JSON list, from this one to the last."""
     while url:
         response = get(server, url)
         assert response.ok, response.text
-        yield url, [row["object"] for row in response.json()["objects"]]
+        yield url, [row[name] for row in response.json()[rows]]
         url = response.json()["next"]
 
 
@@ -186,6 +206,41 @@ def test_the_same_is_served(old, today, group):
     assert list(answers.differences(old.served[group], today.served[group])) == []
 
 
+@since_5_1
+@pytest.mark.parametrize("group", later_features.LISTS)
+def test_the_same_objects_and_failures_are_listed(old, today, group):
+    assert all(found["status"] == 200 for found in old.served[group].values())
+    assert list(answers.differences(old.served[group], today.served[group])) == []
+
+
+@since_5_1
+@pytest.mark.parametrize("path", later_features.PAGED)
+def test_an_old_next_link_of_a_list_leads_to_the_rest(old, today, path):
+    rest = old.list_pages[path][1:]
+    assert items(json_pages(today.server, rest[0][0], *later_features.PAGED[path])) == items(rest)
+
+
+@since_5_1
+def test_no_failure_is_sent_again(old, today, webhook):
+    today.store.run("notify", "--webhook", webhook.url)
+    assert len(webhook.posts) == 1
+
+
+@since_5_1
+def test_an_old_proof_is_accepted_and_made_again(old, today):
+    arguments = ["--checkpoint", old.checkpoint]
+    assert old.later.proved in today.store.run("check-proof", old.later.proof, *arguments).stdout
+    proof = today.store.run("prove", old.later.proved, *arguments).stdout
+    old_proof = json.loads(old.later.proof.read_text())
+    assert list(answers.differences(old_proof, json.loads(proof))) == []
+
+
+@since_5_1
+def test_tables_and_reports_keep_their_uuids(old, today):
+    summary = json.loads(today.store.run("import", "--json", *old.later.files).stdout)
+    assert (summary["created"], summary["existing"], summary["objects_described"]) == (0, 31, 0)
+
+
 @pytest.mark.parametrize("name", EXPORTS)
 def test_the_same_is_exported(old, today, name):
     assert CORRECTED in str(old.exports[name])
@@ -203,19 +258,16 @@ def test_old_next_links_of_the_fixity_report_lead_to_the_rest(old, today):
     assert len(pages) > 2
     for number in (1, 2, len(pages) - 1):
         rest = pages[number:]
-        assert sorted(items(report_pages(today.server, rest[0][0]))) == sorted(items(rest))
+        assert sorted(items(json_pages(today.server, rest[0][0]))) == sorted(items(rest))
 
 
-def test_importing_the_same_files_again_adds_only_descriptions(old, today):
-    def added():
-        before = get(today.server, "/APP/ledger/").json()["size"]
-        described = json.loads(today.store.run("import", "--json", *old.files).stdout)
-        return get(today.server, "/APP/ledger/").json()["size"] - before, described[
-            "objects_described"
-        ]
-
-    entries, descriptions = added()
-    assert (entries, added()) == (descriptions, (0, 0))
+def test_importing_the_same_files_again_adds_only_descriptions(version, old, today):
+    first = json.loads(today.store.run("import", "--json", *old.files).stdout)
+    assert (first["created"], first["agents_created"]) == (0, 0)
+    assert bool(first["objects_described"]) == (version == FIRST)
+    checkpoint = get(today.server, "/APP/ledger/").json()
+    today.store.run("import", *old.files)
+    assert get(today.server, "/APP/ledger/").json() == checkpoint
 
 
 def test_an_old_etag_still_matches(old, today):
@@ -274,3 +326,24 @@ def test_the_releases_dumpdata_carries_the_ledger_to_another_database(old, make_
     assert list(answers.differences(old.served, served(server, old.paths))) == []
     send(server, old.token, "POST", "/APP/event/", event_xml(uuid_of(4), objects=["new"]))
     store.run("verify", "--checkpoint", old.checkpoint)
+
+
+# These two add events, so they come last.
+@since_5_1
+def test_the_released_check_files_logs_to_todays_server(release, old, today):
+    arguments = [old.later.share / "letters", "--copy", "onsite", "--url", today.server.url]
+    done = StoreRunBy(release, today.store).run(
+        "check-files", *arguments, env={"PREMIS_TOKEN": old.token}
+    )
+    assert "1 ok" in done.stdout
+
+
+@since_5_1
+def test_a_manifest_is_compared_with_the_one_that_the_release_saw(old, today):
+    shutil.rmtree(old.later.share / "maps")
+    make_bag(old.later.share / "maps", {"a.txt": "forged"}, identifier="bag:maps")
+    done = today.store.run("check-files", old.later.share, "--copy", "onsite", status=1)
+    assert "Manifest changed" in done.stdout
+    rows = get(today.server, "/object/search.json?q=bag:").json()["objects"]
+    statuses = {row["id"]: row["status"] for row in rows}
+    assert statuses == {"bag:letters": "ok", "bag:maps": "failed", "bag:tapes": "failed"}
