@@ -5,14 +5,36 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
 
+from ..premis.package_checks import FailedFile
+from .contents import contents_digests
 from .manifests.algorithms import hasher
-from .manifests.files import cause
-from .manifests.manifest import CHANGED, OUTSIDE, UNREADABLE, Manifest, Problem
+from .manifests.files import cause, plain
+from .manifests.manifest import CHANGED, MISSING, OUTSIDE, UNREADABLE, WRONG_OXUM, Manifest, Problem
 
 # Threads that read smaller files than this spend more time waiting for each other than they save.
 _SMALL_BYTES = 2**15
 _TASK_BYTES = 2**22
+_HOW_FAILED = {
+    CHANGED: "changed",
+    MISSING: "missing",
+    UNREADABLE: "unreadable",
+    OUTSIDE: "unreadable",
+}
+
+
+class Reading(NamedTuple):
+    """What the reading of one package found."""
+
+    problems: list[Problem]
+    #: The number of payload files that are listed, and the bytes of those that are there.
+    files: int
+    bytes: int
+    #: Pairs of an algorithm and the contents digest of the manifests in it.
+    contents: tuple[tuple[str, str], ...]
+    #: The listed files that are changed, missing or unreadable.
+    failed: tuple[FailedFile, ...]
 
 
 class Comparison:
@@ -20,13 +42,16 @@ class Comparison:
 
     def __init__(self, manifest: Manifest) -> None:
         self._manifest, self._files = manifest, manifest.files
-        sizes, target = self._files.sizes, self._files.target
-        self._sizes = {name: sizes.get(target(name), 0) for name in manifest.expected}
+        self._sizes = {name: self._files.size(name) for name in manifest.expected}
+        #: How much there is to read, tag files included.
         self.files, self.bytes = len(self._sizes), sum(self._sizes.values())
         self._stop = threading.Event()
 
-    def problems(self, jobs: int, advance: Callable[[int], object]) -> set[Problem]:
-        """Return all that is wrong. ``advance`` is told how many more bytes have been read."""
+    def problems(self, jobs: int, advance: Callable[[int], object]) -> list[Problem]:
+        return self.read(jobs, advance).problems
+
+    def read(self, jobs: int, advance: Callable[[int], object]) -> Reading:
+        """Read every file. ``advance`` is told how many more bytes have been read."""
         files = self._files
         found = self._manifest.problems | {Problem(OUTSIDE, name) for name in files.outside}
         found |= {Problem(UNREADABLE, name, reason) for name, reason in files.unlisted.items()}
@@ -37,7 +62,8 @@ class Comparison:
             finally:  # After Ctrl-C, no thread reads on to the end of a large file.
                 self._stop.set()
         # A link that leads outside is named as that, and not as extra or unreadable too.
-        return {it for it in found if it.kind == OUTSIDE or it.path not in files.outside}
+        found = {it for it in found if it.kind == OUTSIDE or it.path not in files.outside}
+        return reading_of(self._manifest, found)
 
     def _tasks(self) -> list[list[str]]:
         """Return the files for one thread at a time. With the largest first, they end together."""
@@ -77,3 +103,24 @@ class Comparison:
                 digest.update(block)
             advance(len(block))
         return all(digests[algorithm].hexdigest() == value for algorithm, value in expected)
+
+
+def reading_of(manifest: Manifest, problems: set[Problem]) -> Reading:
+    """Sum up a package in which these problems were found."""
+    payload, failed = manifest.payload(), {}
+    for problem in sorted(problems):
+        digests = manifest.expected.get(problem.path) or manifest.absent.get(problem.path)
+        if digests and problem.is_failure and (how := _HOW_FAILED.get(problem.kind)):
+            algorithm, digest = max(digests, key=lambda it: (it[0] == "sha256", len(it[1])))
+            failed[problem.path] = FailedFile(problem.path, how, algorithm, digest)
+    if not payload.keys().isdisjoint(failed):  # Those files explain a wrong count, and say more.
+        problems = {it for it in problems if it.kind != WRONG_OXUM}
+    start = manifest.payload_folder
+    contents = contents_digests((plain(it).removeprefix(start), payload[it]) for it in payload)
+    return Reading(
+        problems=sorted(problems),
+        files=len(payload),
+        bytes=sum(map(manifest.files.size, payload)),
+        contents=tuple(contents.items()),
+        failed=tuple(failed.values()),
+    )

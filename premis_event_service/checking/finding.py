@@ -26,10 +26,25 @@ _TEXT_NAME = re.compile(r"[^.]*|.*\.(?:txt|csv|lst|list|out|chk)", re.IGNORECASE
 
 
 class Finder:
-    """Finds packages without reading their payloads. ``warn`` is told what is passed over."""
+    """Finds packages without reading their payloads.
 
-    def __init__(self, archives: Archives, warn: Callable[[str], object]) -> None:
-        self._archives, self._warn = archives, warn
+    ``warn`` is told of the links that are not followed. An archive or list for whose absolute
+    path ``ignore`` is true is passed over. If ``known`` gives the packages in an archive, the
+    archive is not opened.
+    """
+
+    def __init__(
+        self,
+        archives: Archives,
+        warn: Callable[[str], object],
+        ignore: Callable[[str], bool] = lambda path: False,
+        known: Callable[[str], list[Package] | None] = lambda path: None,
+    ) -> None:
+        self._archives, self._warn, self._known = archives, warn, known
+        self._ignores = lambda path: ignore(os.path.abspath(path))
+        #: The files, links and topmost folders that no package accounts for, each with the reason
+        #: if there is a special one.
+        self.unaccounted: dict[str, str] = {}
 
     def under(self, path: str) -> list[Package]:
         """Return the packages in a folder, or the one that a file stands for."""
@@ -46,6 +61,7 @@ class Finder:
 
     def _walk(self, top: str) -> list[Package]:
         found: list[Package] = []
+        loose: dict[str, list[str]] = {}  # The entries of each folder that is in no package.
         # Each folder, its path from the top, and the folders with lists that it is in.
         waiting: list[tuple[str, str, tuple[Package, ...]]] = [(top, "", ())]
         while waiting:
@@ -61,9 +77,12 @@ class Finder:
             if kind := _kind_of({entry.name for entry in entries}):
                 found.append(_inside(outer, _in_folder(kind, path, name)))
                 continue
-            if lists := _lists_among(path, entries, any_text=not outer):
+            lists = _lists_among(path, entries, any_text=not outer)
+            if lists := [it for it in lists if not self._ignores(os.path.join(path, it))]:
                 found.append(_inside(outer, Package(LIST, path, name, lists=lists)))
                 outer = (*outer, found[-1])
+            if not outer:
+                loose[path] = [it.path for it in entries if not _PASSED_OVER.fullmatch(it.name)]
             folders = []
             for entry in entries:
                 if _PASSED_OVER.fullmatch(entry.name):
@@ -73,13 +92,30 @@ class Finder:
                 elif entry.is_symlink() and not outer:
                     self._warn(f"{entry.path} is a link, and is not followed.")
                 elif SUFFIX.search(entry.name) and entry.is_file(follow_symlinks=False):
+                    if self._ignores(entry.path):
+                        continue
                     archived = self._in_archive(entry.path, start + entry.name)
                     # A list answers for a broken zip file that is only one of its files.
                     found += (_inside(outer, it) for it in archived if not (outer and it.damage))
             waiting += reversed(folders)
+        self._note_unaccounted(top, loose, found)
         return found
 
+    def _note_unaccounted(
+        self, top: str, loose: dict[str, list[str]], found: list[Package]
+    ) -> None:
+        holders = {top}  # The packages, and the folders that they are in.
+        for path in (package.path for package in found):
+            while path not in holders and len(path) > len(top):
+                holders.add(path)
+                path = os.path.dirname(path)
+        for folder in filter(holders.__contains__, loose):
+            self.unaccounted |= {path: "" for path in loose[folder] if path not in holders}
+
     def _in_archive(self, path: str, name: str) -> Iterator[Package]:
+        if (known := self._known(os.path.abspath(path))) is not None:
+            yield from known
+            return
         archive = self._archives.open(path)
         entries = defaultdict(set)
         for member in (*archive.sizes, *archive.links):

@@ -2,9 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 from .manifests.manifest import REWRITTEN, Manifest, Problem
 
 _ADVICE = "since this copy last passed; if that is right, give --accept-manifest"
+
+
+def are_unchanged(before: Mapping[str, str], now: Mapping[str, str]) -> bool:
+    """Return whether a package has the manifests that it had. Both are digests, by name."""
+    return bool(now) and set(before.values()) == set(now.values())
 
 
 class ManifestChanges:

@@ -62,6 +62,17 @@ class Package:
             return KINDS[self.kind].read(Folder(self.path))
         return KINDS[self.kind].read(ArchivedFolder(archives.open(self.path), self.root))
 
+    def manifest_digests(self, archives: Archives) -> dict[str, str]:
+        """Return the ``digests`` that ``read`` would give, without listing the payload."""
+        if self.kind == UNKNOWN:
+            return {}
+        if self.root is not None:
+            return KINDS[self.kind].digests(ArchivedFolder(archives.open(self.path), self.root))
+        files = Folder(self.path, enter=lambda name: False)
+        if self.kind == LIST:
+            return checksum_list.digests(files, self.lists)
+        return KINDS[self.kind].digests(files)
+
     def object(self, options: Options) -> str:
         """Return the identifier of its object, in a form that the store can hold."""
         if given := options.object.strip():

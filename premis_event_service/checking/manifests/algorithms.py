@@ -5,12 +5,17 @@ from __future__ import annotations
 import hashlib
 import re
 from collections.abc import Callable
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import Any
 
 _HASHLIB_NAMES = {
-    **{name.replace("_", ""): name for name in hashlib.algorithms_available if "shake" not in name},
-    **{f"sha2{bits}": f"sha{bits}" for bits in (224, 256, 384, 512)},  # As OpenSSL 3 has them.
+    name.replace("_", ""): name for name in hashlib.algorithms_available if "shake" not in name
+}
+_ALIASES = {
+    # As OpenSSL 3 writes them.
+    **{f"sha2{bits}": f"sha{bits}" for bits in (224, 256, 384, 512, 512224, 512256)},
+    "blake2s256": "blake2s",
+    "blake2b": "blake2b512",
     "rmd160": "ripemd160",
 }
 #: The usual algorithm, by the number of digits in a digest.
@@ -18,12 +23,19 @@ BY_LENGTH = {32: "md5", 40: "sha1", 56: "sha224", 64: "sha256", 96: "sha384", 12
 
 
 @lru_cache(maxsize=256)
+def standard_name(name: str) -> str:
+    """Return the one name that we use for an algorithm: ``sha256`` for ``SHA2-256``."""
+    name = re.sub("[^a-z0-9]", "", name.lower())
+    return _ALIASES.get(name, name)
+
+
+@lru_cache(maxsize=256)
 def hasher(name: str) -> Callable[[], Any] | None:
     """Return what starts a digest, for a name such as ``SHA-256``, or None if it is not known."""
-    name = re.sub("[^a-z0-9]", "", name.lower())
-    if blake := re.fullmatch("blake2b(160|256|384|512)", name):
-        return partial(hashlib.blake2b, digest_size=int(blake[1]) // 8)
+    name = standard_name(name)
     try:
+        if blake := re.fullmatch("blake2b([0-9]{3})", name):
+            return hashlib.blake2b(digest_size=int(blake[1]) // 8).copy
         # A system in FIPS mode allows MD5 only if it is told that this is not for security.
         return hashlib.new(_HASHLIB_NAMES[name], usedforsecurity=False).copy
     except (KeyError, ValueError):

@@ -6,15 +6,24 @@ import re
 from collections.abc import Collection
 from urllib.parse import unquote
 
+from ...common.decoding import decode
+from ...common.progress import counted
 from .algorithms import hasher
 from .files import Files, leads_outside
-from .manifest import EXTRA, MISSING, OUTSIDE, UNREADABLE, Manifest, decode, lines
+from .manifest import EXTRA, MISSING, OUTSIDE, UNREADABLE, WRONG_OXUM, Manifest, lines
 
 _MANIFEST = re.compile(r"(tag)?manifest-([\w-]+)\.txt")
 _ENTRY = re.compile(r"[ \t]*([0-9A-Fa-f]+)[ \t]+(.+)")
 _ESCAPE = re.compile("%0A|%0D|%25", re.IGNORECASE)
 _ESCAPED_LINE_BREAK = re.compile("%0A|%0D", re.IGNORECASE)
+_OXUM = re.compile(r"([0-9]{1,30})\.([0-9]{1,30})")
 _TAG = re.compile(r"([^:]+):(.*)")
+
+
+class BagManifest(Manifest):
+    """All of a bag's payload manifests and tag manifests."""
+
+    payload_folder = "data/"
 
 
 def is_package(names: Collection[str]) -> bool:
@@ -24,15 +33,16 @@ def is_package(names: Collection[str]) -> bool:
 
 def identifier(files: Files) -> str:
     """Return the first ``External-Identifier``, if there is one."""
-    encoding = _encoding(_tags(files, "bagit.txt")) or "utf-8"
-    for name in ("bag-info.txt", "package-info.txt"):  # The second is its name up to 0.95.
-        if found := _tags(files, name, encoding).get("external-identifier"):
-            return found
-    return ""
+    return _bag_info(files).get("external-identifier", "")
+
+
+def digests(files: Files) -> dict[str, str]:
+    """Return the SHA-256 of each manifest that can be read, by its name."""
+    return files.sha256_of(filter(_MANIFEST.fullmatch, files.names()))
 
 
 def read(files: Files) -> Manifest:
-    manifest = Manifest(files)
+    manifest = BagManifest(files)
     manifest.read("bagit.txt")  # A failure, if it is gone.
     declared = _tags(files, "bagit.txt")
     if not (encoding := _encoding(declared)):
@@ -49,7 +59,29 @@ def read(files: Files) -> Manifest:
         manifest.fail(MISSING, "manifest-*.txt")
     _note_fetches_outside(manifest, encoding or "utf-8")
     _note_extras(manifest, {name: it for name, it in listed.items() if it is not None}, is_draft)
+    if listed and None not in listed.values():
+        _compare_oxum(manifest)
     return manifest
+
+
+def _compare_oxum(manifest: Manifest) -> None:
+    """Compare Payload-Oxum with the payload. It shows a file that went along with its line."""
+    files = manifest.files
+    if not (oxum := _bag_info(files).get("payload-oxum")):
+        return
+    if not (match := _OXUM.fullmatch(oxum)):
+        manifest.fail(WRONG_OXUM, oxum, "it is not a number of bytes and a number of files")
+        return
+    listed, present = (
+        (sum(map(files.size, paths)), len(paths))
+        for paths in (manifest.payload(), list(filter(manifest.is_payload, files.names())))
+    )
+    # Unlisted files are reported as extra, whether or not the Payload-Oxum counts them.
+    if (int(match[1]), int(match[2])) not in (listed, present):
+        size, count = listed
+        has = f"{counted(size, 'byte')} in {counted(count, 'file')}"
+        advice = "if that is right, give --accept-manifest"
+        manifest.fail(WRONG_OXUM, oxum, f"the payload has {has}; {advice}")
 
 
 def _read_entries(
@@ -97,6 +129,12 @@ def _note_fetches_outside(manifest: Manifest, encoding: str) -> None:
         # Before 1.0, a slash at the start stood for the bag's own folder.
         if leads_outside(path := line.split(maxsplit=2)[-1].lstrip("/")):
             manifest.fail(OUTSIDE, path, "it is in fetch.txt")
+
+
+def _bag_info(files: Files) -> dict[str, str]:
+    """Return the tags of ``bag-info.txt``, which was ``package-info.txt`` up to 0.95."""
+    encoding = _encoding(_tags(files, "bagit.txt")) or "utf-8"
+    return _tags(files, "package-info.txt", encoding) | _tags(files, "bag-info.txt", encoding)
 
 
 def _tags(files: Files, name: str, encoding: str = "utf-8") -> dict[str, str]:

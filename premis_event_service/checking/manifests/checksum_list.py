@@ -8,9 +8,10 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
+from ...common.decoding import decode
 from .algorithms import BY_LENGTH, hasher
 from .files import Files, folders_of, plain
-from .manifest import EXTRA, UNREADABLE, Manifest, Problem, decode, lines
+from .manifest import EXTRA, UNREADABLE, Manifest, Problem, lines
 
 _ALGORITHM = r"md5|sha-?(?:1|224|256|384|512)|sha3-(?:224|256|384|512)|b2"
 #: A file with such a name is a list, even if it is damaged.
@@ -55,14 +56,24 @@ def read(
     for name in lists:
         if (text := manifest.read_manifest(name)) is not None:
             _read_list(manifest, name, text, locations)
-    if len(manifest.digests) > _MOST_DIGESTS:  # As where each file has a list of its own.
-        joined = "".join(sorted(manifest.digests.values())).encode()
-        manifest.digests = {f"{len(lists)} checksum lists": hashlib.sha256(joined).hexdigest()}
+    manifest.digests = _joined_if_many(manifest.digests, lists)
     for name in set(files.names()).difference(manifest.expected, lists, others):
         if not any(folder in others for folder in folders_of(name)):
             manifest.problems.add(Problem(EXTRA, name, is_failure=False))
     files.unlisted = {it: why for it, why in files.unlisted.items() if it[:-1] not in others}
     return manifest
+
+
+def digests(files: Files, lists: Sequence[str]) -> dict[str, str]:
+    """Return the SHA-256 of each list that can be read, by its name."""
+    return _joined_if_many(files.sha256_of(lists), lists)
+
+
+def _joined_if_many(digests: dict[str, str], lists: Sequence[str]) -> dict[str, str]:
+    if len(digests) <= _MOST_DIGESTS:
+        return digests
+    joined = "".join(sorted(digests.values())).encode()  # As where each file has a list of its own.
+    return {f"{len(lists)} checksum lists": hashlib.sha256(joined).hexdigest()}
 
 
 def _read_list(manifest: Manifest, name: str, text: str, locations: Sequence[str]) -> None:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import hashlib
 import posixpath
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property
 
@@ -47,9 +48,21 @@ class Files:
 
     def read(self, name: str) -> bytes:
         """Return the whole of a manifest. Raises ``OSError``."""
-        if self.sizes.get(self.target(name), 0) > _LARGEST_MANIFEST:
+        if self.size(name) > _LARGEST_MANIFEST:
             raise OSError("it is larger than 1 GiB")
         return b"".join(self.blocks(name))
+
+    def size(self, name: str) -> int:
+        """Return a file's size, or 0 if it is no regular file of the package."""
+        return self.sizes.get(self.target(name), 0)
+
+    def sha256_of(self, names: Iterable[str]) -> dict[str, str]:
+        """Return the SHA-256 of each of these manifests that can be read."""
+        digests = {}
+        for name in names:
+            with suppress(OSError):
+                digests[name] = hashlib.sha256(self.read(name)).hexdigest()
+        return digests
 
     def names(self) -> Iterator[str]:
         """Yield the path of everything but folders."""

@@ -2,25 +2,24 @@
 
 from __future__ import annotations
 
-import codecs
 import hashlib
 import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from ...common.decoding import decode
+from .algorithms import standard_name
 from .files import Files, cause, leads_outside, plain
 
 CHANGED, MISSING, UNREADABLE, EXTRA = "Changed", "Missing", "Unreadable", "Extra"
 OUTSIDE, REWRITTEN = "Outside the package", "Manifest changed"
+#: A bag's count of its own bytes and files is not that of its payload.
+WRONG_OXUM = "Wrong Payload-Oxum"
 
 _LINE_END = re.compile("\r\n|\n|\r")
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+
+#: Pairs of an algorithm and a digest.
+Digests = tuple[tuple[str, str], ...]
 
 
 class Problem(NamedTuple):
@@ -35,25 +34,41 @@ class Problem(NamedTuple):
 class Manifest:
     """Filled by the module of a kind of package. What cannot be read goes into ``problems``."""
 
+    #: The folder that the payload's paths start from, in a contents digest.
+    payload_folder = ""
+
     def __init__(self, files: Files) -> None:
         self.files = files
         #: For each file that is there, the algorithms and digests that it should have.
-        self.expected: dict[str, tuple[tuple[str, str], ...]] = {}
+        self.expected: dict[str, Digests] = {}
+        #: The same for each file that is listed, and is not there.
+        self.absent: dict[str, Digests] = {}
         #: The SHA-256 of each manifest, by its name.
         self.digests: dict[str, str] = {}
         self.problems: set[Problem] = set()
 
     def expect(self, spellings: Sequence[str], algorithm: str, digest: str) -> str | None:
         """Note a file's digest, and return its path if it is there under any of the spellings."""
+        pair = (standard_name(algorithm), digest.lower())
         for spelling in spellings:
             if name := self.files.find(spelling):
-                self.expected[name] = (*self.expected.get(name, ()), (algorithm, digest.lower()))
+                self.expected[name] = (*self.expected.get(name, ()), pair)
                 return name
         if leads_outside(spellings[0]):
             self.fail(OUTSIDE, spellings[0])
         else:
-            self.fail(MISSING, plain(spellings[0]))
+            self.fail(MISSING, name := plain(spellings[0]))
+            self.absent[name] = (*self.absent.get(name, ()), pair)
         return None
+
+    def is_payload(self, path: str) -> bool:
+        """Return whether a listed file is content, and not one of the package's own records."""
+        return path.startswith(self.payload_folder)
+
+    def payload(self) -> dict[str, Digests]:
+        """Return the digests of each listed file of the payload, whether or not it is there."""
+        listed = self.expected | self.absent
+        return {path: digests for path, digests in listed.items() if self.is_payload(path)}
 
     def fail(self, kind: str, path: str, reason: str = "") -> None:
         self.problems.add(Problem(kind, path, reason))
@@ -79,16 +94,6 @@ class Manifest:
     def follows_from(self, name: str, digest: str) -> bool:
         """Return whether this is a later version of the manifest that had this name and digest."""
         return False
-
-
-def decode(content: bytes, encoding: str = "utf-8") -> str:
-    """Return a file's text. Bytes that are no UTF-8 are kept, as they are in a file's name."""
-    marked = (name for mark, name in _BYTE_ORDER_MARKS.items() if content.startswith(mark))
-    encoding = next(marked, encoding)
-    try:
-        return content.decode(encoding, "surrogateescape")
-    except UnicodeDecodeError:
-        return content.decode(encoding, "replace")
 
 
 def lines(text: str) -> Iterator[tuple[int, str]]:

@@ -9,9 +9,10 @@ from collections.abc import Collection
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+from ...common.decoding import decode
 from .algorithms import hasher
 from .files import Files, cause
-from .manifest import EXTRA, MISSING, UNREADABLE, Manifest, decode
+from .manifest import EXTRA, MISSING, UNREADABLE, Manifest
 
 VERSION = re.compile("v[0-9]{1,18}")
 _INVENTORY = "inventory.json"
@@ -19,6 +20,7 @@ _DECLARATION = "0=ocfl_object_"
 _OF_A_VERSION = re.compile(rf"({VERSION.pattern}/)inventory\.json(?:\.sha256|\.sha512)?")
 # Where extension 0005 keeps the version that is being edited, as Fedora 6 may.
 _MUTABLE_HEAD = "extensions/0005-mutable-head/head/"
+_AN_INVENTORY = re.compile(rf"(?:{VERSION.pattern}/|{_MUTABLE_HEAD})?inventory\.json")
 
 
 class Inventory(NamedTuple):
@@ -36,6 +38,9 @@ class ObjectManifest(Manifest):
     """The root inventory, which a new version replaces."""
 
     inventory: Inventory | None = None
+
+    def is_payload(self, path: str) -> bool:
+        return not _AN_INVENTORY.fullmatch(path)
 
     def follows_from(self, name: str, digest: str) -> bool:
         """A new version must leave the old one's inventory, if it is kept, and its digests."""
@@ -68,6 +73,15 @@ def identifier(files: Files) -> str:
         with suppress(OSError, ValueError):
             return _parse(files.read(folder + _INVENTORY)).id
     return ""
+
+
+def digests(files: Files) -> dict[str, str]:
+    """Return the SHA-256 of the root's inventory, by a name that has its version."""
+    try:
+        head = _parse(content := files.read(_INVENTORY)).head
+    except (OSError, ValueError):
+        return {}
+    return {f"{_INVENTORY} of {head}": hashlib.sha256(content).hexdigest()}
 
 
 def read(files: Files) -> Manifest:
