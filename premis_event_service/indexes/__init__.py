@@ -20,11 +20,12 @@ from .events import EventsIndex
 from .facets import FacetsIndex
 from .failures import FailuresIndex
 from .object_index import ObjectsIndex
+from .places import PlacesIndex
 from .tree import TreeIndex
 from .words import WordsIndex
 
 #: The facets come first, because others use their numbers. The objects need the descriptions, and
-#: the failures need the objects.
+#: the failures and the places need the objects.
 INDEXES: list[Index] = [
     FacetsIndex(),
     EventsIndex(),
@@ -33,6 +34,7 @@ INDEXES: list[Index] = [
     DescriptionsIndex(),
     ObjectsIndex(),
     FailuresIndex(),
+    PlacesIndex(),
     DerivationsIndex(),
     WordsIndex(),
     TreeIndex(),

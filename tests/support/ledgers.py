@@ -10,7 +10,7 @@ from django.db import connection
 from premis_event_service.store import adding, recording
 from tests.support.bulk import post_batch
 from tests.support.documents import agent_xml, event_xml, post, put, uuid_of
-from tests.support.objects import described, on_copy, related, resolving
+from tests.support.objects import at_place, described, on_copy, related, resolving
 from tests.support.stores import CHECKOUT
 
 PLAIN, REVISED, REMOVED, LAST = map(uuid_of, (0xA1, 0xB2, 0xC3, 0xD4))
@@ -45,7 +45,8 @@ def describe_a_package(client):
     made = related("is source of", "e", type="derivation")
     post_batch(client, described("a/1", "c", name="one", md5="a", within="box", more=made))
     for number, copy in enumerate(("disk", "tape"), 0xE0):
-        post(client, event_xml(uuid_of(number), objects=["twice"], more=on_copy(copy)))
+        more = on_copy(copy) + at_place(f"/mnt/{copy}/twice")
+        post(client, event_xml(uuid_of(number), objects=["twice"], more=more))
 
 
 def resolve_a_failure(client):

@@ -39,6 +39,11 @@ def on_copy(name):
     return extension("copy", name)
 
 
+def at_place(place):
+    """The ``more`` of a check that says where its package was."""
+    return extension("package", "-").replace('">-<', f'" place="{place}"><')
+
+
 def resolving(*failures):
     """The ``more`` of an event that resolves these."""
     return extension("resolves", *failures)

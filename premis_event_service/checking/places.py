@@ -1,0 +1,158 @@
+"""What the log knows of the places where packages are kept, worked out from their checks."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from ..common import instants
+from ..premis import package_checks
+from ..premis.package_checks import FAILED, LEFT, MISSING, PASSED, WARNING, PackageCheck
+from ..records import EventRecord
+
+#: The states of a sighting that is about the storage at a place, and not about a package.
+AVAILABLE, UNAVAILABLE = "available", "unavailable"
+
+_BY_RESULT = {"success": PASSED, "failure": FAILED}
+_NOT_TEXT = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffd-\uffff]")
+_ESCAPED_BYTE = re.compile("\ufffd([0-9A-F]{2})".encode())
+
+
+class Sighting(NamedTuple):
+    """What one event says of one place of an object. The later of two sorts after the other."""
+
+    instant: int
+    ordinal: int
+    check: PackageCheck
+
+    @property
+    def topic(self) -> str:
+        """What it tells. Of a place's sightings, only the latest on each topic matters."""
+        state = self.check.state
+        return {WARNING: PASSED, UNAVAILABLE: AVAILABLE}.get(state, state)
+
+
+class KnownPlace(NamedTuple):
+    """A place where one copy of an object was last seen."""
+
+    object: str
+    copy: str
+    place: str
+    #: What the latest check of the place found, and its instant.
+    state: str
+    last_check: int
+    #: When a check last found the package there.
+    last_seen: int
+    #: Whether the next fields are from a check that did not fail, or else from the latest.
+    has_passed: bool
+    host: str
+    kind: str
+    identifier: str
+    files: int | None
+    bytes: int | None
+    contents: tuple[tuple[str, str], ...]
+    manifests: tuple[tuple[str, str], ...]
+    stamp: str
+    from_details: bool
+    #: The folders around it that could not be reached, and have not been since.
+    unavailable: tuple[str, ...] = ()
+    retired: bool = False
+    #: Whether the copy has no name, and a named one has been checked since.
+    superseded: bool = False
+    #: Whether the latest check of this copy passed, whatever tool made it.
+    copy_passed: bool = False
+
+    @property
+    def is_expected(self) -> bool:
+        return bool(self.place) and not (self.retired or self.superseded)
+
+    @property
+    def stands_failed(self) -> bool:
+        return self.state in (FAILED, MISSING)
+
+    def to_json(self) -> dict[str, Any]:
+        times = {name: instants.to_datetime(getattr(self, name)).isoformat() for name in _TIMES}
+        return self._asdict() | times
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> KnownPlace:
+        """Undo ``to_json``. Keys that a later service has added are passed over."""
+        values = {name: data[name] for name in cls._fields}
+        for name in _TIMES:
+            values[name] = instants.from_datetime(datetime.fromisoformat(values[name]))
+        for name in _PAIRS:
+            values[name] = tuple(map(tuple, values[name]))
+        return cls(**values | {"unavailable": tuple(values["unavailable"])})
+
+
+_TIMES, _PAIRS = ("last_check", "last_seen"), ("contents", "manifests")
+#: What a known place takes from the check that describes its package.
+DESCRIBING = tuple(it for it in PackageCheck._fields if it in KnownPlace._fields and it != "state")
+
+
+def checks_in(record: EventRecord, kind: str, result: str) -> list[PackageCheck]:
+    """Return what an event says of places, each with its state filled in."""
+    if kind not in ("fix", ""):
+        return []
+    if storage := package_checks.storage_in(record):
+        state = AVAILABLE if storage.is_available else UNAVAILABLE
+        return [PackageCheck(storage.place, storage.host, state)]
+    if kind != "fix":
+        return [it for it in package_checks.packages_in(record) if it.state == LEFT]
+    state = _BY_RESULT.get(result, WARNING)
+    checks = package_checks.packages_or_details_in(record)
+    return [it._replace(state=it.state or state) for it in checks]
+
+
+def known_places(object: str, copy: str, sightings: Iterable[Sighting]) -> Iterator[KnownPlace]:
+    """Yield the places that one copy of an object has not left, from sightings in any order."""
+    by_place: dict[str, list[Sighting]] = defaultdict(list)
+    storage: dict[str, str] = {}
+    for sighting in sorted(sightings, key=lambda it: (it.instant, it.ordinal)):
+        place, state = sighting.check.place, sighting.check.state
+        if sighting.topic == AVAILABLE:
+            storage[place] = state
+        elif state == LEFT:
+            by_place.pop(place, None)
+        else:
+            by_place[place].append(sighting)
+    down = [folder for folder, state in sorted(storage.items()) if state == UNAVAILABLE]
+    for place, history in sorted(by_place.items()):
+        passes = [it for it in history if it.topic == PASSED]
+        found = [it for it in history if it.topic != MISSING] or history
+        described = (passes or found)[-1].check
+        yield KnownPlace(
+            object=object,
+            copy=copy,
+            state=history[-1].check.state,
+            last_check=history[-1].instant,
+            last_seen=found[-1].instant,
+            has_passed=bool(passes),
+            unavailable=tuple(folder for folder in down if is_under(place, folder)),
+            **{name: getattr(described, name) for name in DESCRIBING},
+        )
+
+
+def is_under(place: str, folder: str) -> bool:
+    """Return whether a place is a folder, or is somewhere inside it."""
+    return place == folder or place.startswith(folder.rstrip("/") + "/")
+
+
+def as_text(path: str) -> str:
+    """Spell a path so that XML can hold it: a byte that it cannot is U+FFFD and two hex digits."""
+
+    def escape(match: re.Match[str]) -> str:
+        return "".join(f"\ufffd{byte:02X}" for byte in match[0].encode("utf-8", "surrogateescape"))
+
+    return _NOT_TEXT.sub(escape, path)
+
+
+def as_path(text: str) -> str:
+    """Undo ``as_text``."""
+    if "\ufffd" not in text:
+        return text
+    return os.fsdecode(_ESCAPED_BYTE.sub(lambda it: bytes.fromhex(it[1].decode()), text.encode()))

@@ -1,0 +1,79 @@
+"""Where each copy of each package was last seen, and whether it is still expected there."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+
+from .. import indexes
+from ..checking import places
+from ..checking.places import KnownPlace, Sighting
+from ..indexes import descriptions, fixity_status, known_objects
+from ..indexes.known_objects import State
+from ..indexes.places import Row
+from ..ledger import sql
+from ..models.places import LatestSighting
+
+#: How many objects a page has, unless it is told.
+PAGE = 1000
+
+
+def known_places(
+    using: str, copy: str | None = None, objects: Collection[str] | None = None
+) -> Iterator[KnownPlace]:
+    """Yield the places on one copy, or those of some objects under any of their identifiers."""
+    if objects is not None:
+        indexes.require_built(using)
+        meant = set(descriptions.resolve(using, objects).values())
+        names = descriptions.identifiers_of(using, meant)
+        rows = map(Row._make, sql.select(using, LatestSighting, Row._fields, "object", names))
+        yield from _places(using, (row for row in rows if copy in (None, row.copy)))
+        return
+    after: str | None = ""
+    while after is not None:
+        found, after = page(using, copy or "", after)
+        yield from found
+
+
+def page(
+    using: str, copy: str, after: str = "", count: int = PAGE
+) -> tuple[list[KnownPlace], str | None]:
+    """Return the places of a copy's next objects and, if more follow, the last of those objects."""
+    indexes.require_built(using)
+    rows = LatestSighting.objects.using(using).filter(copy=copy, object__gt=after)
+    names = list(rows.order_by("object").values_list("object", flat=True).distinct()[: count + 1])
+    last = names[count - 1] if len(names) > count else None
+    rows = rows if last is None else rows.filter(object__lte=last)
+    return list(_places(using, map(Row._make, rows.values_list(*Row._fields)))), last
+
+
+def _places(using: str, rows: Iterable[Row]) -> Iterator[KnownPlace]:
+    sightings: dict[tuple[str, str], list[Sighting]] = defaultdict(list)
+    for row in rows:
+        sightings[str(row.object), str(row.copy)].append(row.sighting())
+    meant = descriptions.resolve(using, {name for name, _ in sightings})
+    objects = known_objects.read(using, "identifier", set(meant.values()))
+    for (name, copy), seen in sorted(sightings.items()):
+        state = objects[meant[name]].state if meant[name] in objects else State()
+        yield from _with_status(list(places.known_places(name, copy, seen)), copy, state)
+
+
+def _with_status(found: list[KnownPlace], copy: str, state: State) -> Iterator[KnownPlace]:
+    """Add to the places of one copy what the object's other events say."""
+    copies = state.copies
+    own, unnamed = (copies.get(name, fixity_status.Copy()) for name in (copy, ""))
+    retired = bool(
+        fixity_status.deletion_of(copies, copy)
+        or fixity_status.deletion_of(copies)
+        or fixity_status.is_retired_with_package(copies, state.cover)
+    )
+    deleted = max((it.shown for it in (own.deleted, unnamed.deleted) if it), default=None)
+    if deleted is not None and any(it.last_seen > deleted for it in found):
+        # It has come back since it was deleted, but not to the places that it had before.
+        found = [it for it in found if it.last_seen > deleted]
+    named = (check.shown for name, it in copies.items() if name for check in it.checks)
+    latest_named = max(named, default=None) if not copy else None
+    copy_passed = own.passed is not None and own.passed == max(own.checks)
+    for place in found:
+        superseded = latest_named is not None and latest_named > place.last_seen
+        yield place._replace(retired=retired, superseded=superseded, copy_passed=copy_passed)
