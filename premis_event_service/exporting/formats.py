@@ -27,7 +27,10 @@ _COLUMNS = (*_PLAIN_COLUMNS, *_LIST_COLUMNS, *_LAST_COLUMNS, "object_names", "re
 def export(
     search: Search, form: str, version: int = 3, events: Iterable[StoredEvent] | None = None
 ) -> Iterator[bytes]:
-    """Every match of a search. ``events`` is its walk, for a caller who wants to watch that."""
+    """Yield a search's matches as a file.
+
+    To show progress, pass a wrapper around ``search.walk()`` as ``events``.
+    """
     events = search.walk() if events is None else events
     if form == "csv":
         return csv_chunks(_COLUMNS, _with_names(map(_csv_row, events)))
@@ -77,7 +80,7 @@ def _with_names(rows: Iterator[tuple[list[Any], list[str]]]) -> Iterator[list[An
 
 
 def _joined(pieces: Iterable[bytes]) -> Iterator[bytes]:
-    """Pieces that are worth a write each."""
+    """Join small pieces into chunks of about 64 KiB, to save writes."""
     chunk = bytearray()
     for piece in pieces:
         chunk += piece

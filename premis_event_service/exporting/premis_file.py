@@ -34,7 +34,7 @@ def premis_pieces(
     all_agents: bool,
     described: Iterable[StoredObject],
 ) -> Iterator[bytes]:
-    """The objects and the events, then every stored agent or just those that the events name."""
+    """Yield the objects and the events, then every agent or just those that the events name."""
     opening = _OPENING.format(
         namespace=premis.NAMESPACES[version],
         xsi=XSI,
@@ -62,7 +62,7 @@ def _all_agents() -> Iterator[StoredAgent]:
 
 
 def _agents_named(names: set[str]) -> Iterator[StoredAgent]:
-    """By identifier, by the URL of their page, or by a further identifier of theirs."""
+    """Yield the stored agents that have one of these names as an identifier or a page's URL."""
     names = names | {page for name in names if (page := agent_urls.agent_of_page(name))}
     missing = set(names)
     for chunk in chunks(sorted(names)):

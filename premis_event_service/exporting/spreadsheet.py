@@ -19,13 +19,13 @@ _SUSPECT = re.compile(rf"^{_FORMULA}|[;\t\r\n]")
 
 
 def as_text(value: object) -> str:
-    """A cell that cannot run: an apostrophe stands before whatever could start a formula."""
+    """Return a cell's text, with an apostrophe before whatever could start a formula."""
     text = "" if value is None else str(value)
     return _CELL_START.sub("'", text) if _SUSPECT.search(text) else text
 
 
 def csv_chunks(header: Sequence[str], rows: Iterable[Iterable[object]]) -> Iterator[bytes]:
-    """RFC 4180 in UTF-8, with the byte-order mark without which Excel garbles accents."""
+    """Yield RFC 4180 CSV in UTF-8. Excel needs the byte-order mark to read accents."""
     yield codecs.BOM_UTF8
     buffer = io.StringIO()
     writer = csv.writer(buffer)

@@ -20,7 +20,7 @@ _TABLES = """
     CREATE TABLE files (number INTEGER PRIMARY KEY, path, entry);
     CREATE INDEX files_1 ON files (path);
 """
-# As where a script's warning, or a response's headers, were saved with the document.
+# XML with text before it, such as a script's warning or a response's headers.
 _TEXT_THEN_XML = re.compile(rb"[^\x01-\x08\x0e-\x1a<]*<(?:\?xml|!--|[A-Za-z_])")
 _NAMED_XML = re.compile(r"\.xml(?:\.(?:gz|bz2|xz))?$", re.IGNORECASE)
 
@@ -46,7 +46,7 @@ class Catalogue:
         self._copies.close()
 
     def __len__(self) -> int:
-        """The files are numbered from 0."""
+        """Return the number of files. They are numbered from 0."""
         return self._length
 
     def add_file(self, path: str) -> None:
@@ -84,7 +84,7 @@ class Catalogue:
         return None
 
     def chunks(self, file: int) -> Iterator[bytes]:
-        """Yield a file in pieces, uncompressed. A package, or a file that is no XML, has none."""
+        """Yield a file's uncompressed bytes. Yield nothing for a package, or if it is not XML."""
         name, span = self._listed(file)
         if span:
             for start in range(*span, CHUNK):
@@ -109,6 +109,7 @@ class Catalogue:
 
 
 def may_be_xml(member: Member) -> bool:
+    """Return whether a file's name or first bytes suggest XML."""
     return bool(
         sniffing.starts_as_xml(member.head)
         or _NAMED_XML.search(member.name)
@@ -122,6 +123,6 @@ def chunks_of(member: Member) -> Iterator[bytes]:
 
 
 def _key(name: str) -> bytes:
-    """One spelling of a path, with Windows's slashes and macOS's accents made the usual ones."""
+    """Normalise a path for comparison: absolute, with forward slashes and composed accents."""
     path = os.path.abspath(name.replace("\\", "/"))
     return unicodedata.normalize("NFC", path).encode("utf-8", "surrogatepass")

@@ -23,7 +23,10 @@ from ..sources import Source, UnknownFormat, open_source
 from .catalogue import Catalogue, chunks_of, may_be_xml
 from .importer import Importer
 
-_SURE_SIGNS = [b"eventidentifiervalue>", *(name.encode() for name in premis.VERSION_OF_NAMESPACE)]
+_SIGNS_OF_PREMIS = [
+    b"eventidentifiervalue>",
+    *(name.encode() for name in premis.VERSION_OF_NAMESPACE),
+]
 
 
 class FileImport:
@@ -95,7 +98,7 @@ class FileImport:
             self.report.refuse(path, NoPremis(f"The package holds no {sought}."))
 
     def _import_package(self, contents: Iterator[Member | Unreadable]) -> None:
-        """Set a package's metadata aside, and then import it: a METS may come after its files."""
+        """Copy a package's XML files out before importing any: a METS may follow what it names."""
         with closing(Catalogue()) as files, closing(References(files, self.options)) as references:
             for member in contents:
                 if isinstance(member, Unreadable):
@@ -189,12 +192,12 @@ class _WatchedFile:
         if self._watch is None:
             is_xml = self._named_xml and sniffing.starts_as_xml(chunk)
             more = [b"premis", b"loc.gov/mets"] if is_xml else []
-            self._watch = sniffing.Watch([*_SURE_SIGNS, *more])
+            self._watch = sniffing.Watch([*_SIGNS_OF_PREMIS, *more])
         return self._watch.look(chunk)
 
 
 def _files(path: str, errors: list[OSError]) -> Iterator[str]:
-    """A path, or the regular files below it by name. Each linked folder is entered once."""
+    """Yield a file's path, or a folder's files in order. Each linked folder is entered once."""
     if path == "-" or not os.path.isdir(path):
         yield path
         return

@@ -69,7 +69,7 @@ class Harvest:
         return feeds.walk(self.transport, first)
 
     def _resumed_page(self) -> FeedPage | None:
-        """The page at which the last harvest stopped, unless events have moved past its start."""
+        """Return the page at which the last harvest stopped, if it still starts as it did."""
         point = HarvestPoint.objects.filter(feed=self._key).first()
         if point is None or not point.first_event:
             return None
@@ -89,7 +89,7 @@ class Harvest:
             self._store(page)
 
     def _copy_descriptions(self, restart: bool) -> None:
-        """Copy those that have changed since the last harvest. An older service has none."""
+        """Copy the descriptions that changed since the last harvest, if the service has any."""
         url = f"{self.base}object/feed/"
         key = identifiers.key(url)
         point = None if restart else HarvestPoint.objects.filter(feed=key).first()
@@ -106,7 +106,7 @@ class Harvest:
 
 class _FeedDocument(Document):
     def agents(self) -> Iterator[ScannedAgent | Invalid]:
-        """A feed repeats an agent's first identifier as a ``PES:Agent``, which is not stored."""
+        """Yield the agents, without the ``PES:Agent`` copy of its identifier that a feed adds."""
         for agent in super().agents():
             if isinstance(agent, ScannedAgent):
                 first, *rest = agent.record.identifiers

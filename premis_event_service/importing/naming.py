@@ -1,4 +1,4 @@
-"""The identifier under which an imported event is stored, or was stored before."""
+"""Choosing the identifier under which an imported event is stored, or was stored before."""
 
 from __future__ import annotations
 
@@ -19,8 +19,8 @@ from ..models import Event
 from ..models.indexes import EventIndex
 from ..records import EventRecord
 
-# A producer that gives many events one identifier must not make each be compared with all.
-_MOST_NAMESAKES = 20
+# Some producers give many events one identifier. A new event is compared with only this many.
+_MOST_COMPARED = 20
 
 
 def identified(event: Derivable | Invalid) -> Found | Invalid:
@@ -46,15 +46,16 @@ class SentIdentifiers:
     """
 
     @cached_property
-    def _met(self) -> sqlite3.Connection:
-        """The events of this import. They may be unstored still, or deleted already."""
+    def _seen(self) -> sqlite3.Connection:
+        """Return a table of the events that this import has read, whether stored or not."""
         return scratch_tables(
-            "CREATE TABLE met (sent, digest, identifier, PRIMARY KEY (sent, digest)) WITHOUT ROWID;"
+            "CREATE TABLE seen (sent, digest, identifier, PRIMARY KEY (sent, digest))"
+            " WITHOUT ROWID;"
         )
 
     def close(self) -> None:
-        if "_met" in vars(self):
-            self._met.close()
+        if "_seen" in vars(self):
+            self._seen.close()
 
     def matched(self, batch: Sequence[Found]) -> list[Found]:
         """Return the batch, with each such event under the identifier of its earlier copy."""
@@ -66,27 +67,28 @@ class SentIdentifiers:
         entries = ledger.latest_entries(format.EVENT, derived)
         known = {identifiers.canonical(entry.identifier) for entry in entries}
         unknown = {at for at, name in zip(sent, derived, strict=True) if name not in known}
-        namesakes = _stored_as_sent({sent[at] for at in unknown})
+        sent_alike = _stored_as_sent({sent[at] for at in unknown})
         for at in sorted(sent, key=unknown.__contains__):
             name, record = sent[at], batch[at].record
-            first = self._first_met(name, record)
-            if at in unknown:  # The derived UUID goes first, so that what was stored stays apart.
-                stored = (e for e in namesakes.get(name, ()) if _is_version_of(record, e))
+            first = self._first_identifier(name, record)
+            if at in unknown:  # An event whose derived UUID is stored keeps that UUID.
+                stored = (e for e in sent_alike.get(name, ()) if _is_version_of(record, e))
                 first = next((event.identifier for event in stored), first)
                 record = record._replace(identifier=record.identifier._replace(value=first))
                 result[at] = batch[at]._replace(record=record)
         return result
 
-    def _first_met(self, sent: str, record: EventRecord) -> str:
+    def _first_identifier(self, sent: str, record: EventRecord) -> str:
+        """Return the UUID of this import's first event with this sent identifier and content."""
         key = (sent, content.digest(record))
         row = (*key, record.identifier.value)
-        self._met.execute("INSERT OR IGNORE INTO met VALUES (?, ?, ?)", row)
-        query = "SELECT identifier FROM met WHERE sent = ? AND digest = ?"
-        return str(self._met.execute(query, key).fetchone()[0])
+        self._seen.execute("INSERT OR IGNORE INTO seen VALUES (?, ?, ?)", row)
+        query = "SELECT identifier FROM seen WHERE sent = ? AND digest = ?"
+        return str(self._seen.execute(query, key).fetchone()[0])
 
 
 def _sent_identifier(found: Found) -> str:
-    """The identifier that an event came with, if it was replaced and ends in a UUID."""
+    """Return the identifier that an event came with, if it was replaced and ends in a UUID."""
     sent = found.record.sent_identifier
     if sent and not found.verbatim and identifiers.ends_in_uuid(sent.value):
         return identifiers.canonical(sent.value)
@@ -100,7 +102,7 @@ def _stored_as_sent(names: Collection[str]) -> dict[str, list[StoredEvent]]:
     counts: Counter[int | None] = Counter()
     for key, ordinal in sorted(rows.values_list("sent", "ordinal")):
         counts[key] += 1
-        if counts[key] <= _MOST_NAMESAKES:
+        if counts[key] <= _MOST_COMPARED:
             ordinals.append(ordinal)
     if not ordinals:
         return {}
@@ -114,7 +116,7 @@ def _stored_as_sent(names: Collection[str]) -> dict[str, list[StoredEvent]]:
 
 
 def _is_version_of(record: EventRecord, event: StoredEvent) -> bool:
-    """Whether a record has the content that a stored event has, or had before a correction."""
+    """Return whether a record has a stored event's content, now or before a correction."""
     versions = [event]
     if event.action == format.REPLACE and not content.same_content(event.record, record):
         versions = cast("list[StoredEvent]", ledger.history(format.EVENT, [event.identifier]))

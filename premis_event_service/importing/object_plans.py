@@ -33,7 +33,10 @@ class Dispute(NamedTuple):
 
 
 class ObjectPlan:
-    """The descriptions that a batch changes. ``verbatim`` ones are never taken for one another."""
+    """The descriptions that a batch changes.
+
+    With ``verbatim``, they come from an export, and two that share an identifier are not merged.
+    """
 
     def __init__(
         self, batch: Sequence[Described], verbatim: bool, pending: Pending | None = None
@@ -54,8 +57,8 @@ class ObjectPlan:
                 self._add(short, line)
 
     def _add(self, new: ObjectRecord, line: int | None) -> None:
-        name = new.identifier if self._verbatim else self._meant_by(new.identifier)
-        if name != new.identifier and not self._may_be_one(self._current(name), new):
+        name = new.identifier if self._verbatim else self._main_identifier(new.identifier)
+        if name != new.identifier and not self._may_merge(self._current(name), new):
             name = new.identifier
         if name in self.entries and self.entries[name].action == format.PURGE:
             return
@@ -67,7 +70,7 @@ class ObjectPlan:
         if unsettled := [rival for rival in rivals if rival in record.disputed]:
             self.disputes.append(Dispute(line, name, unsettled[0][0]))
         if not self._verbatim:
-            record = self._absorbing(record, _identifiers(record) - _identifiers(stored))
+            record = self._merge_aliases(record, _identifiers(record) - _identifiers(stored))
         before = stored or ObjectRecord(())
         if record.within != before.within and self._closes_loop(record):
             reason = f"{quoted(name)} was not put within {quoted(record.within)}"
@@ -76,23 +79,23 @@ class ObjectPlan:
         if record != stored:
             self._change(name, stored, record)
 
-    def _absorbing(self, record: ObjectRecord, new_identifiers: set[str]) -> ObjectRecord:
-        """Take in the descriptions that go by a further identifier of this object and no other.
+    def _merge_aliases(self, record: ObjectRecord, new_identifiers: set[str]) -> ObjectRecord:
+        """Merge in the descriptions that are stored under one of this object's new identifiers.
 
-        Had they come later, they would have filled this one's gaps.
+        The result is then the same whichever of the two arrived first.
         """
         for name in sorted(new_identifiers - {record.identifier}):
             other = self._current(name)
             if other is None or len(other.identifiers) > 1 or self._owners(name):
                 continue
-            if self._may_be_one(record, other) and not descriptions.rival_digests(record, other):
+            if self._may_merge(record, other) and not descriptions.rival_digests(record, other):
                 record = descriptions.merged(record, other)
                 record = record._replace(absorbed=(*record.absorbed, name))
                 self._change(name, other, None)
         return record
 
-    def _may_be_one(self, first: ObjectRecord | None, second: ObjectRecord) -> bool:
-        """An object that lists its package's identifier among its own is still not that package."""
+    def _may_merge(self, first: ObjectRecord | None, second: ObjectRecord) -> bool:
+        """Return whether two descriptions may be merged: not if one is within the other."""
         return first is not None and (
             first.within != second.identifier and second.within != first.identifier
         )
@@ -102,7 +105,7 @@ class ObjectPlan:
         for _ in range(describing.MOST_LEVELS):
             if not package or package in own:
                 return bool(package)
-            outer = self._current(self._meant_by(package))
+            outer = self._current(self._main_identifier(package))
             package = outer.within if outer else ""
         return True
 
@@ -125,7 +128,8 @@ class ObjectPlan:
         )
         return short if short.identifiers else None
 
-    def _meant_by(self, name: str) -> str:
+    def _main_identifier(self, name: str) -> str:
+        """Return the first identifier of the one object that has this name, or else the name."""
         owners = self._owners(name)
         return min(owners) if len(owners) == 1 and not self._current(name) else name
 
@@ -145,7 +149,7 @@ class ObjectPlan:
     def _change(self, name: str, old: ObjectRecord | None, new: ObjectRecord | None) -> None:
         self.records[name] = self._pending[f"object {name}"] = new
         for alias in _identifiers(new) - _identifiers(old) - {name}:
-            self._pending[f"alias {alias}"] = _two_of(self._owners(alias) | {name})
+            self._pending[f"alias {alias}"] = _at_most_two(self._owners(alias) | {name})
         for alias in _identifiers(old) - _identifiers(new) - {name}:  # It has left a package.
             self._pending[f"former {alias}"] = self._pending.get(f"former {alias}", set()) | {name}
             self._pending[f"alias {alias}"] = self._pending.get(f"alias {alias}", set()) - {name}
@@ -154,11 +158,11 @@ class ObjectPlan:
         if new := set(names) - self._claims.keys():
             self.entries |= describing.latest(new)
             claimed = claims(sql.alias(), new)
-            self._claims |= {name: _two_of(claimed.get(name, set())) for name in new}
+            self._claims |= {name: _at_most_two(claimed.get(name, set())) for name in new}
 
 
-def _two_of(owners: set[str]) -> set[str]:
-    """Two are enough to show that an identifier means no one object, and thousands may have it."""
+def _at_most_two(owners: set[str]) -> set[str]:
+    """Keep two of an identifier's owners, who may be thousands. Two show that it is ambiguous."""
     return set(sorted(owners)[:2])
 
 

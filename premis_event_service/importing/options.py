@@ -50,7 +50,7 @@ def pairs(name: str, texts: Iterable[str]) -> tuple[tuple[str, str], ...]:
 
 
 def _all(parameters: QueryDict, name: str) -> list[str]:
-    """A name may have a flag's dash in place of its underscore."""
+    """Return a parameter's values, whether its name is spelt with a dash or an underscore."""
     spellings = dict.fromkeys([name, name.replace("_", "-")])
     return [value for spelling in spellings for value in parameters.getlist(spelling)]
 

@@ -35,8 +35,8 @@ class Gone(NotFound):
 def keep(user: Any, name: str, size: int, file: IO[bytes]) -> Upload:
     """Save a user's file, in place of their oldest if they have too many.
 
-    This is no transaction, which on SQLite would keep every writer waiting. Nobody has the key of
-    a file that was half saved, and it is forgotten like any other.
+    It uses no transaction, which on SQLite would keep every writer waiting. A half-saved file does
+    no harm: nobody is given its key, and it expires like any other.
     """
     using, owner = sql.alias(), _owner(user)
     newest = _all().filter(owner=owner).order_by("-received").values_list("key", flat=True)
