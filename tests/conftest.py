@@ -1,4 +1,4 @@
-"""Fixtures for all tests. docs/source/development.rst describes them."""
+"""Fixtures for all tests. tests/README.rst describes them."""
 
 import contextlib
 import functools

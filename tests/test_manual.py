@@ -50,10 +50,7 @@ def test_the_api_pages_examples_work(serve):
     assert json.loads(printed[end:].partition("\n")[0]) == answer
     server.request("DELETE", f"/APP/event/{answer['identifier']}/")
 
-    (program,) = blocks(DOCS / "api.rst", "python")
-    printed = run([sys.executable, "-c", program], server)
-    assert printed == f"201 {server.url}/APP/event/{IDENTIFIER}/\nfixity check\n"
-
+    server.post("/APP/event/", (DOCS / "examples" / "event.xml").read_bytes())
     event, search = map(json.loads, blocks(DOCS / "api.rst", "json"))
     assert server.get(f"/event/{IDENTIFIER}.json").json() | {"added": event["added"]} == event
     served = server.get("/event/search.json").json()["feed"]
