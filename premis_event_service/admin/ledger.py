@@ -13,7 +13,7 @@ from django.http import HttpRequest
 from django.utils.functional import cached_property
 from django.utils.html import format_html
 
-from ..ledger import format
+from ..ledger import SUBJECTS, format
 from ..models import LedgerEntry
 from ..presentation.wording import shown_time
 
@@ -48,7 +48,7 @@ class LedgerEntryAdmin(admin.ModelAdmin):
     ordering = ("-number",)
     sortable_by = ("number",)
     search_fields = ("identifier",)
-    search_help_text = "The whole identifier of an event, an agent or an object."
+    search_help_text = "The whole identifier of an event, or of anything else in the ledger."
     paginator = _NumberedPaginator
     show_full_result_count = False
     fields = readonly_fields = (*list_display, "entry_hash", "facts", "premis", "original")
@@ -67,7 +67,7 @@ class LedgerEntryAdmin(admin.ModelAdmin):
 
     def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> Any:
         if term := search_term.strip():
-            lookups = [format.lookup(subject, term) for subject in format.SUBJECTS]
+            lookups = [format.lookup(subject, term) for subject in SUBJECTS]
             queryset = queryset.filter(lookup__in=lookups)
         return queryset, False
 

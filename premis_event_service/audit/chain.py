@@ -12,9 +12,10 @@ from typing import Any
 from .. import ledger
 from ..common.progress import Progress, unseen
 from ..errors import PremisError
-from ..ledger import Entry, StoredAgent, StoredEvent, StoredObject, format, sql
-from ..ledger.entries import as_bytes, from_row
+from ..ledger import SUBJECTS, Entry, format, sql
+from ..ledger.entries import as_bytes
 from ..ledger.finding import COLUMNS, with_payload
+from ..ledger.subjects import from_row
 from ..models import LedgerDictionary, LedgerEntry, LedgerHead
 from ..proofs.merkle import GrowingTree
 from .checkpoints import Checkpoint
@@ -114,7 +115,7 @@ class Chain:
             self.damaged.add((entry.subject, entry.identifier))
             self._tell(entry, f"its ledger entry {entry.number} was altered")
             return None
-        if entry.subject not in format.SUBJECTS:
+        if entry.subject not in SUBJECTS:
             self._tell(
                 entry,
                 f"its ledger entry {entry.number} has the subject {entry.subject!r}, which this "
@@ -126,14 +127,11 @@ class Chain:
 
     def _is_version(self, entry: Entry) -> bool:
         """Whether an entry holds a record that can be read. A forged chain may hold anything."""
-        if not (entry.has_content and isinstance(entry, StoredEvent | StoredAgent | StoredObject)):
+        if not (entry.has_content and entry.subject in SUBJECTS):
             return False
         with suppress(PremisError, SyntaxError, ValueError, LookupError, TypeError):
-            if entry.record and (
-                not isinstance(entry, StoredEvent)
-                or type(entry.ordinal) is type(entry.added) is type(entry.instant) is int
-            ):
-                return True
+            entry.check_content()
+            return True
         self.damaged.add((entry.subject, entry.identifier))
         self._tell(entry, f"its ledger entry {entry.number} cannot be read")
         return False

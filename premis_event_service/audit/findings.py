@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from ..ledger.subjects import class_of
+
 _KEPT = 1000
 
 
@@ -30,7 +32,6 @@ class Findings:
             self._tell(sentence)
 
 
-def named(subject: object, identifier: object) -> str:
+def named(subject: str, identifier: object) -> str:
     """Return ``Event '…'``, safe to print whatever was written into the table."""
-    kind = subject if subject in ("event", "agent", "object") else "record"
-    return f"{str(kind).capitalize()} {identifier!r}"
+    return f"{class_of(subject).label} {identifier!r}"

@@ -11,15 +11,20 @@ from ..models import LedgerEntry
 from ..proofs.proof import Proof, ProvenEntry
 from . import checkpoints
 from .checkpoints import Checkpoint
-from .purging import entries_of
 from .snapshot import snapshot
+from .versions import entries_of
 
 
-def prove(identifier: str, checkpoint: Checkpoint | None = None, using: str | None = None) -> Proof:
+def prove(
+    identifier: str,
+    checkpoint: Checkpoint | None = None,
+    using: str | None = None,
+    subject: str = format.EVENT,
+) -> Proof:
     """Prove the version that was current at a checkpoint, or else the one that is current now."""
     using = sql.alias(using)
     with sql.reading_damaged_text(using), snapshot(using):
-        entries = entries_of(identifier, using)
+        entries = entries_of(identifier, using, subject)
         if checkpoint is None:
             checkpoint = checkpoints.current(using)
         else:
@@ -58,22 +63,22 @@ def _require_ours(checkpoint: Checkpoint, using: str) -> None:
 
 
 def _version_at(size: int, entries: list[Entry], identifier: str) -> Entry:
-    """Return the version of an event that was current when the ledger had this size."""
-    event = f"The event {quoted(identifier)}"
+    """Return the version that was current when the ledger had this size."""
+    named = f"The {entries[0].subject} {quoted(identifier)}"
     seen = [entry for entry in entries if entry.number <= size]
     if seen and seen[-1].has_content:
         return seen[-1]
     since = entries[max(len(seen) - 1, 0) :]
     if any(entry.action == format.PURGE for entry in since):
-        raise NotFound(f"{event} was purged, so it has no proof.")
+        raise NotFound(f"{named} was purged, so it has no proof.")
     if not seen:
         raise NotFound(
-            f"{event} arrived after the checkpoint: it is entry {entries[0].number:,}, "
+            f"{named} arrived after the checkpoint: it is entry {entries[0].number:,}, "
             f"and the checkpoint saw {size:,}. Use a later checkpoint."
         )
     if seen[-1].action == format.REMOVE:
         raise NotFound(
-            f"{event} was removed in entry {seen[-1].number:,}. To prove that it was there, "
+            f"{named} was removed in entry {seen[-1].number:,}. To prove that it was there, "
             "give `prove --checkpoint` a checkpoint from before that."
         )
     raise seen[-1].damage("was erased, but not by a purge")

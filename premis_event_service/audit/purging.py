@@ -13,17 +13,7 @@ from ..ledger import Damaged, Draft, Entry, StoredEvent, StoredObject, Writer, f
 from ..models import Event, EventObjectLink, LedgerEntry, LinkObject, Upload
 from ..models.objects import Description
 from ..store import columns, events, recording, row_checks, rows
-from .versions import versions_of
-
-
-def entries_of(identifier: str, using: str | None = None) -> list[Entry]:
-    """Return an event's entries. Raises ``NotFound`` if the ledger never had it."""
-    entries = versions_of(identifier, using)
-    if not entries:
-        raise NotFound(f"The ledger has no event with id={quoted(identifier)}.")
-    if not entries[-1].has_content and entries[-1].action not in format.ENDINGS:
-        raise entries[-1].damage()
-    return entries
+from .versions import entries_of
 
 
 def purge(identifier: str, *, by: str, reason: str = "", using: str | None = None) -> int:
@@ -62,17 +52,34 @@ def purge_object(identifier: str, *, by: str, reason: str = "", using: str | Non
     """Erase every version of an object's description, and return how many were left to erase."""
 
     def work(writer: Writer) -> int:
-        versions = [it for it in entries_of_object(identifier, writer.using) if it.has_content]
-        ledger.require_intact(versions, writer.using)
-        names = sorted({version.identifier for version in versions})
-        latest = ledger.latest_entries(format.OBJECT, names, writer.using)
-        facts = _erase(writer, versions, reason)
-        drafts = [Draft(format.OBJECT, format.PURGE, name, facts) for name in names]
-        recording.record(writer, drafts, [entry for entry in latest if entry.has_content])
-        _forget_in_admin(Description, names)
-        return len(versions)
+        entries = entries_of_object(identifier, writer.using)
+        _forget_in_admin(Description, {entry.identifier for entry in entries})
+        return _purge_entries(writer, format.OBJECT, entries, reason)
 
     return ledger.write(work, by, using)
+
+
+def purge_other(subject: str, identifier: str, *, by: str, reason: str = "") -> int:
+    """Erase every version of anything else that ``can_be_purged``, and return their number."""
+
+    def work(writer: Writer) -> int:
+        return _purge_entries(
+            writer, subject, entries_of(identifier, writer.using, subject), reason
+        )
+
+    return ledger.write(work, by)
+
+
+def _purge_entries(writer: Writer, subject: str, entries: Sequence[Entry], reason: str) -> int:
+    """Erase entries that have no row in 4.0's tables, and take them out of every index."""
+    versions = [entry for entry in entries if entry.has_content]
+    ledger.require_intact(versions, writer.using)
+    names = sorted({version.identifier for version in versions})
+    latest = ledger.latest_entries(subject, names, writer.using)
+    facts = _erase(writer, versions, reason)
+    drafts = [Draft(subject, format.PURGE, name, facts) for name in names]
+    recording.record(writer, drafts, [entry for entry in latest if entry.has_content])
+    return len(versions)
 
 
 def finish(*, by: str, using: str | None = None) -> None:

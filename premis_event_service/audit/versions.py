@@ -1,9 +1,25 @@
-"""An event's entries, from its arrival on."""
+"""Finding all the entries of one event, or of anything else that the ledger holds."""
 
 from __future__ import annotations
 
 from .. import ledger
+from ..errors import NotFound, quoted
 from ..ledger import Entry, format
+
+
+def entries_of(
+    identifier: str, using: str | None = None, subject: str = format.EVENT
+) -> list[Entry]:
+    """Return all the entries of one thing. Raises ``NotFound`` if the ledger never had it."""
+    if subject == format.EVENT:
+        entries = versions_of(identifier, using)
+    else:
+        entries = ledger.history(subject, [identifier], using)
+    if not entries:
+        raise NotFound(f"The ledger has no {subject} with id={quoted(identifier)}.")
+    if not entries[-1].has_content and entries[-1].action not in format.ENDINGS:
+        raise entries[-1].damage()
+    return entries
 
 
 def versions_of(identifier: str, using: str | None = None) -> list[Entry]:

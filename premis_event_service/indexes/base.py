@@ -5,12 +5,14 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from ..ledger import Entry, StoredAgent, StoredEvent, StoredObject, sql
 from ..models.indexes import IndexTable
 from ..vocabulary.spellings import Spelling
 from .comparison import Comparison
+
+_Stored = TypeVar("_Stored", bound=Entry)
 
 
 class FacetColumns(NamedTuple):
@@ -22,7 +24,7 @@ class FacetColumns(NamedTuple):
 
 
 class Change:
-    """Versions of events, agents and descriptions that leave the store, and others that enter it.
+    """Versions of events, or of any other subject, that leave the store, and others that enter it.
 
     A replacement is one of each. The entry that records a removal is in neither.
     """
@@ -40,12 +42,11 @@ class Change:
         self.is_rebuild = is_rebuild
         #: The numbers of the entries that have just been written, removals too. A rebuild has none.
         self.appended = appended
-        self.removed_events = [entry for entry in removed if isinstance(entry, StoredEvent)]
-        self.added_events = [entry for entry in added if isinstance(entry, StoredEvent)]
-        self.removed_agents = [entry for entry in removed if isinstance(entry, StoredAgent)]
-        self.added_agents = [entry for entry in added if isinstance(entry, StoredAgent)]
-        self.removed_objects = [entry for entry in removed if isinstance(entry, StoredObject)]
-        self.added_objects = [entry for entry in added if isinstance(entry, StoredObject)]
+        self._removed, self._added = removed, added
+        self.removed_events, self.added_events = self.removed(StoredEvent), self.added(StoredEvent)
+        self.removed_agents, self.added_agents = self.removed(StoredAgent), self.added(StoredAgent)
+        self.removed_objects = self.removed(StoredObject)
+        self.added_objects = self.added(StoredObject)
         #: The facet of each event's ``spelling``. ``FacetsIndex`` fills this in for the others.
         self.facets: dict[Spelling, FacetColumns] = {}
         #: ``ObjectsIndex`` fills these in for ``FailuresIndex``, with objects' numbers: those with
@@ -54,6 +55,14 @@ class Change:
         self.failed_objects: set[int] = set()
         self.described_failed_objects: set[int] = set()
         self.retired_packages: set[int] = set()
+
+    def removed(self, subject: type[_Stored]) -> list[_Stored]:
+        """Return the versions of one subject that leave the store."""
+        return [entry for entry in self._removed if isinstance(entry, subject)]
+
+    def added(self, subject: type[_Stored]) -> list[_Stored]:
+        """Return the versions of one subject that enter the store."""
+        return [entry for entry in self._added if isinstance(entry, subject)]
 
     def signed_events(self) -> Iterator[tuple[StoredEvent, int]]:
         """Yield each event with what it does to a total: -1 or 1."""

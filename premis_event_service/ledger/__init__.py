@@ -3,7 +3,7 @@
 from . import format
 from .appending import Draft, Writer, write, writing
 from .damage import Damaged
-from .entries import Entry, StoredAgent, StoredEvent, StoredObject
+from .entries import Entry
 from .finding import (
     entries_by_number,
     find_agent,
@@ -16,8 +16,13 @@ from .finding import (
     read_entries,
     require_intact,
 )
+from .subjects import SUBJECTS
+from .subjects.agent import StoredAgent
+from .subjects.description import StoredObject
+from .subjects.event import StoredEvent
 
 __all__ = [
+    "SUBJECTS",
     "Damaged",
     "Draft",
     "Entry",

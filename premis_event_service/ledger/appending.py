@@ -17,9 +17,10 @@ from ..models import LedgerEntry, LedgerHead
 from ..records import MAX_VALUE_LENGTH
 from . import format, sql
 from .damage import clashes_as_damage
-from .entries import Entry, from_row
+from .entries import Entry
 from .finding import HEADER
 from .locking import locked_head
+from .subjects import from_row
 from .waiting import Busy, Wait
 
 _Result = TypeVar("_Result")

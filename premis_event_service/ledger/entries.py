@@ -1,20 +1,17 @@
-"""Ledger entries as they are read: the events, agents and descriptions that they hold."""
+"""A ledger entry as it is read, and the base class of every subject."""
 
 from __future__ import annotations
 
 import json
 import zlib
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 from django.utils.functional import cached_property  # The standard one locks, before 3.12.
 from lxml import etree
 
 from .. import premis
-from ..errors import Invalid, quoted
-from ..premis import descriptions
-from ..records import AgentRecord, EventRecord, Link, ObjectRecord, Term
-from ..vocabulary.spellings import Spelling
+from ..errors import quoted
 from . import format
 from .damage import Damaged
 
@@ -23,13 +20,23 @@ _VERSION_3 = premis.NAMESPACES[3].encode()
 
 
 class Entry:
-    """One entry, from a row of ``finding.COLUMNS``. Its payload is unpacked when it is needed."""
+    """One entry, from a row of ``finding.COLUMNS``. Its payload is unpacked when it is needed.
+
+    Each subject has a subclass in ``subjects``, which sets the attributes below.
+    """
+
+    #: The subject's name in the ledger, of at most 16 characters. It can never be changed.
+    subject: str
+    #: What a finding calls one, as in "Event '…': its ledger entry 7 was altered."
+    label: ClassVar[str] = "Record"
+    #: Whether ``purge`` may erase one.
+    can_be_purged: ClassVar[bool] = True
 
     def __init__(self, row: Sequence[Any]) -> None:
         self.number: int = row[0]
         self.format: int = row[1]
         self._recorded = row[2]
-        self.subject: str = row[3]
+        self.subject = row[3]
         self.action: str = row[4]
         self.identifier: str = row[5]
         self.author: str = row[6]
@@ -66,11 +73,24 @@ class Entry:
         """What the service knows besides the PREMIS."""
         try:
             facts = _decode_json(self.parts[0].decode())[0]
-            if "instant" in facts or not (isinstance(self, StoredEvent) and self.has_content):
+            if self._has_needed_facts(facts) or not self.has_content:
                 return facts
         except (TypeError, ValueError):
             pass
         raise self.damage()
+
+    def _has_needed_facts(self, facts: dict[str, Any]) -> bool:
+        return True
+
+    @cached_property
+    def record(self) -> Any:
+        """What this version holds. A subject may read its facts into something of its own."""
+        return self.facts
+
+    def check_content(self) -> None:
+        """Raise ``Damaged`` unless the record can be read. ``verify`` and ``reindex`` call this."""
+        if self.record is None:
+            raise self.damage()
 
     @property
     def is_readable(self) -> bool:
@@ -100,107 +120,6 @@ class Entry:
         return etree.fromstring(self.parts[1], parser)
 
 
-class StoredEvent(Entry):
-    """A version of an event."""
-
-    @property
-    def ordinal(self) -> int:
-        return self.facts["ordinal"]
-
-    @property
-    def added(self) -> int:
-        """The instant at which the event first arrived."""
-        return self.facts["added"]
-
-    @property
-    def edited(self) -> int:
-        """The instant of this version. Adoption is no edit."""
-        return self.added if self.action == format.ADOPT else self.recorded
-
-    @property
-    def dated(self) -> bool:
-        return self.facts["instant"] is not None
-
-    @property
-    def instant(self) -> int:
-        """Where the event sorts: the start of its date, or its arrival if it has none."""
-        instant = self.facts["instant"]
-        return self.added if instant is None else int(instant)
-
-    @cached_property
-    def record(self) -> EventRecord:
-        try:
-            record = premis.read_stored(self.parts[1], self.version)
-            record = record or premis.read_event(self._element())
-        except (Invalid, SyntaxError, ValueError):
-            raise self.damage() from None
-        if sent := self.facts.get("sent"):
-            record = record._replace(sent_identifier=Link(Term(sent[0]), sent[1]))
-        if names := self.facts.get("names"):
-            named = zip(record.agents, names, strict=True)
-            record = record._replace(agents=tuple(link._replace(name=n) for link, n in named))
-        return record
-
-    @cached_property
-    def spelling(self) -> Spelling:
-        return Spelling.of(self.record, self.dated)
-
-    def xml(self, version: int = 2) -> bytes:
-        """The event as valid PREMIS of either version."""
-        xml, stored = self.parts[1], self.version
-        if version == stored:
-            return xml
-        return premis.convert_stored(xml, stored, version) or premis.write_event(
-            self.record, version
-        )
-
-
-class StoredAgent(Entry):
-    """A version of an agent."""
-
-    @cached_property
-    def record(self) -> AgentRecord:
-        try:
-            return premis.read_agent(self._element())
-        except (Invalid, SyntaxError, ValueError):
-            raise self.damage() from None
-
-
-class StoredObject(Entry):
-    """A version of an object's description."""
-
-    @cached_property
-    def record(self) -> ObjectRecord:
-        try:
-            return descriptions.from_facts(self.facts)
-        except ValueError:
-            raise self.damage() from None
-
-
 def as_bytes(value: Any) -> bytes:
     """Return a binary column's bytes, or none if SQL has put something else into it."""
     return bytes(value) if isinstance(value, bytes | memoryview) else b""
-
-
-def from_row(row: Sequence[Any]) -> Entry:
-    """Return an entry of the class that its subject calls for."""
-    return _CLASSES.get(row[3], Entry)(row)
-
-
-def event_facts(
-    record: EventRecord, ordinal: int, added: int, instant: int | None
-) -> dict[str, Any]:
-    """Return the facts from which ``StoredEvent`` gets back what PREMIS has no element for."""
-    facts: dict[str, Any] = {"ordinal": ordinal, "added": added, "instant": instant}
-    if record.sent_identifier:
-        facts["sent"] = [record.sent_identifier.type.value, record.sent_identifier.value]
-    if any(link.name for link in record.agents):
-        facts["names"] = [link.name for link in record.agents]
-    return facts
-
-
-_CLASSES: dict[str, type[Entry]] = {
-    format.EVENT: StoredEvent,
-    format.AGENT: StoredAgent,
-    format.OBJECT: StoredObject,
-}

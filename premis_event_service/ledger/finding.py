@@ -9,7 +9,10 @@ from ..common import identifiers
 from ..models import LedgerEntry, LedgerHead
 from . import format, sql
 from .damage import Damaged
-from .entries import Entry, StoredAgent, StoredEvent, as_bytes, from_row
+from .entries import Entry, as_bytes
+from .subjects import from_row
+from .subjects.agent import StoredAgent
+from .subjects.event import StoredEvent
 
 #: A payload of more stored bytes than this is not read along with others, but when its turn comes.
 LARGE_PAYLOAD = 16 * 1024
@@ -49,12 +52,12 @@ def entries_by_number(numbers: Collection[int], using: str | None = None) -> dic
 
 
 def history(subject: str, names: Iterable[str], using: str | None = None) -> list[Entry]:
-    """Return every entry of these events or agents, oldest first. Any spelling of a UUID does."""
+    """Return every entry of these identifiers, oldest first. Any spelling of a UUID does."""
     return list(read_entries((number for number, _ in _numbers(subject, names, using)), using))
 
 
 def latest_entries(subject: str, names: Iterable[str], using: str | None = None) -> list[Entry]:
-    """Return the last entry of each of these events or agents, even if it is a removal.
+    """Return the last entry of each of these identifiers, even if it is a removal.
 
     4.0 took two spellings of a UUID for two events, so one name can have more than one.
     """
@@ -128,7 +131,7 @@ def _find(subject: str, identifier: str, using: str | None) -> Entry | None:
 
 
 def _numbers(subject: str, names: Iterable[str], using: str | None) -> list[tuple[int, str]]:
-    """Return the number and identifier of each entry of these events or agents, oldest first."""
+    """Return the number and identifier of each entry of these identifiers, oldest first."""
     normalise = identifiers.canonical if subject == format.EVENT else str.strip
     wanted = set(map(normalise, names))
     lookups = {format.lookup(subject, name) for name in wanted}

@@ -20,8 +20,8 @@ DICTIONARIES = {1: DICTIONARY_1}
 GENESIS = bytes(32)
 SALT_SIZE = 16
 
-#: What an entry can be about. Entries about the store stand around the rows adopted from 4.0.
-SUBJECTS = EVENT, AGENT, OBJECT, STORE = "event", "agent", "object", "store"
+#: The subjects that the format began with. ``subjects.SUBJECTS`` has all that there are.
+EVENT, AGENT, OBJECT, STORE = "event", "agent", "object", "store"
 
 ADD, REPLACE, REMOVE, PURGE = "add", "replace", "remove", "purge"
 #: A row that 4.0 wrote, and one that turned up later with no entry.
@@ -39,7 +39,7 @@ _compact_json = json.JSONEncoder(separators=(",", ":")).encode
 
 
 def pack(facts: dict[str, Any], premis: bytes = b"", original: bytes = b"") -> bytes:
-    """A payload: JSON, the PREMIS as understood and the PREMIS as received, with NULs between."""
+    """Return a payload: JSON, the PREMIS as understood and as received, with NULs between."""
     return b"\0".join((_compact_json(facts).encode(), premis, original))
 
 
@@ -60,17 +60,17 @@ def decompress(stored: bytes, entry_format: int) -> bytes:
 
 
 def digest(salt: bytes, payload: bytes) -> bytes:
-    """Without the salt, a guess could confirm what a purge has erased."""
+    """Return a payload's digest. The salt keeps a guess from confirming what a purge erased."""
     return hashlib.sha256(salt + payload).digest()
 
 
 def chain(previous: bytes, payload_digest: bytes, *header: int | str) -> bytes:
-    """An entry's hash, over its number, format, time, subject, action, identifier and author."""
+    """Return an entry's hash. ``header`` has the values of ``finding.HEADER``, in that order."""
     fields = "\0".join(map(str, header)).encode()
     return hashlib.sha256(previous + payload_digest + fields).digest()
 
 
 def lookup(subject: str, identifier: str) -> int:
-    """The number under which an entry is indexed. Every spelling of a UUID has the same one."""
+    """Return the number by which an entry is looked up: the same for every spelling of a UUID."""
     name = identifiers.canonical(identifier) if subject == EVENT else identifier.strip()
     return identifiers.key(f"{subject} {name}")

@@ -16,7 +16,7 @@ from django.db import connections
 
 from ..errors import Invalid, TooLarge, quoted
 from ..ledger import Draft, format, sql
-from ..ledger.entries import event_facts
+from ..ledger.subjects.event import event_facts
 from ..models import Agent, Event, EventObjectLink, LinkObject
 from ..records import AgentRecord
 from . import columns

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple, cast
 
 from .. import dates, indexes, premis, settings
 from ..common import instants
-from ..ledger import Draft, Entry, StoredEvent, Writer, format
-from ..ledger.entries import event_facts
+from ..ledger import SUBJECTS, Draft, Entry, StoredEvent, Writer, format
+from ..ledger.subjects.event import event_facts
 from ..records import AgentRecord, EventRecord
 from . import columns
 from .times import ColumnClock
@@ -69,6 +69,8 @@ def record(
 
     ``events`` are the drafts' records, if the caller has them. They save reading the XML again.
     """
+    if unknown := {draft.subject for draft in drafts} - SUBJECTS.keys():
+        raise LookupError(f"The subject {min(unknown)!r} is not listed in ledger/subjects.")
     indexes.require_built(writer.using)
     entries = writer.append(drafts)
     for entry, event in zip(entries, events, strict=False):

@@ -5,8 +5,9 @@ from django.core.management import CommandError, CommandParser
 from django.db import OperationalError, connections
 
 from premis_event_service.audit import purging
+from premis_event_service.audit.versions import entries_of
 from premis_event_service.common.progress import counted
-from premis_event_service.ledger import sql
+from premis_event_service.ledger import SUBJECTS, format, sql
 
 from ._base import LedgerCommand
 
@@ -26,6 +27,12 @@ class Command(LedgerCommand):
             metavar="ID",
             help="erase this object's description, and not its events; may be repeated",
         )
+        parser.add_argument(
+            "--subject",
+            choices=[name for name, subject in SUBJECTS.items() if subject.can_be_purged],
+            default=format.EVENT,
+            help="what each ID identifies, if it is no event",
+        )
         parser.add_argument("--reason", default="", help="why, to be kept in the ledger")
         parser.add_argument(
             "--no-input",
@@ -41,21 +48,27 @@ class Command(LedgerCommand):
             help="on SQLite, do not rewrite the file, whose free pages may hold what was erased",
         )
 
-    def handle(self, *, identifiers: list[str], reason: str, **options: Any) -> None:
+    def handle(self, *, identifiers: list[str], subject: str, reason: str, **options: Any) -> None:
         wanted = [options["object"]] if isinstance(options["object"], str) else options["object"]
         if not (identifiers or wanted):
             raise CommandError("Give an event's identifier, or --object.", returncode=2)
+        if subject == format.OBJECT:
+            identifiers, wanted = [], [*wanted, *identifiers]
         # Every one is looked up first: a slip in the last must not leave the job half done.
-        events = {purging.entries_of(name)[0].number: name for name in identifiers}
+        named = {entries_of(name, subject=subject)[0].number: name for name in identifiers}
         objects = {purging.entries_of_object(name)[0].identifier for name in wanted}
         if options["interactive"] and sys.stdin and sys.stdin.isatty():
-            sizes = {"event": len(events), "description": len(objects)}
+            sizes = {subject: len(named), "description": len(objects)}
             what = " and ".join(counted(size, noun) for noun, size in sizes.items() if size)
             if input(f"Erase {what} for good? Type 'yes' to go on: ").strip().lower() != "yes":
                 raise CommandError("Nothing was erased.")
         by = self.author("purge")
-        for name in events.values():
-            self._tell(f"event {name!r}", purging.purge(name, by=by, reason=reason))
+        for name in named.values():
+            if subject == format.EVENT:
+                erased = purging.purge(name, by=by, reason=reason)
+            else:
+                erased = purging.purge_other(subject, name, by=by, reason=reason)
+            self._tell(f"{subject} {name!r}", erased)
         for name in sorted(objects):
             self._tell(f"description of {name!r}", purging.purge_object(name, by=by, reason=reason))
         purging.finish(by=by)
