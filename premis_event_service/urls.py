@@ -11,8 +11,9 @@ from .views.adding import recording, uploading
 from .views.api import atompub, bulk, formats, ledger, metrics
 from .views.events import details, event_lists
 from .views.front import front_pages
-from .views.objects import object_pages
-from .views.reports import failures, fixity, period, resolving
+from .views.lists import LISTS
+from .views.objects import object_list
+from .views.reports import period, resolving
 
 # An identifier may hold anything, slashes and line breaks too.
 _ID = r"(?P<identifier>[\s\S]+)"
@@ -51,19 +52,11 @@ urlpatterns = [
     *_route(r"event/search\.premis\.xml", bulk.search_premis, "event-search-premis-xml"),
     *_route("event/lookup/", event_lists.lookup, "event-lookup"),
     *_route("event/overview/", front_pages.overview, "event-overview"),
-    *_route("event/fixity/", fixity.report_page, "fixity-report"),
-    *_route(r"event/fixity\.json", fixity.report_json, "fixity-report-json"),
-    *_route(r"event/fixity\.csv", fixity.report_csv, "fixity-report-csv"),
-    *_route("event/failures/", failures.failures_page, "failure-list"),
-    *_route(r"event/failures\.json", failures.failures_json, "failure-list-json"),
-    *_route(r"event/failures\.csv", failures.failures_csv, "failure-list-csv"),
+    *(pattern for views in LISTS for route in views.routes() for pattern in _route(*route)),
     *_route("event/report/", period.report_page, "period-report"),
     *_route(r"event/report\.json", period.report_json, "period-report-json"),
     *_route("agent/", details.agent_page, "agent-list"),
-    *_route("object/", object_pages.object_page, "object-history"),
-    *_route(r"object/search\.json", object_pages.search_json, "object-search-json"),
-    *_route(r"object/search\.csv", object_pages.search_csv, "object-search-csv"),
-    *_route("object/feed/", object_pages.description_feed, "object-feed"),
+    *_route("object/feed/", object_list.description_feed, "object-feed"),
     # Forms that add events.
     *_route("event/record/", recording.record_page, "event-record"),
     *_route("event/failures/resolve/", resolving.resolve_page, "failure-resolve"),

@@ -22,7 +22,7 @@ def run(events):
 def test_a_small_demo_has_every_status_and_verifies():
     assert len(run(150)) == 150
     assert 0 not in fixity.FixityReport().counts.values()
-    assert {len(row.copies) for row in fixity.FixityReport().walk("ok")} >= {2}
+    assert {len(row.copies) for row in fixity.FixityReport(status="ok").walk()} >= {2}
     assert all(row.name for row in fixity.FixityReport().walk())
     assert all(Search(kind=kind).count() for kind in ("ing", "fix", "mig"))
     assert Search(start=instants.now()).count() == 0

@@ -132,7 +132,7 @@ def test_the_cutoff_divides_a_month_to_the_microsecond(client):
     times = ["04-30T00:00:00", "05-12T23:59:59.999999", "05-13T00:00:00", "06-01T00:00:00"]
     for number, time in enumerate(times):
         add(client, number, date=f"2020-{time}Z", objects=[f"o{number}"])
-    report = fixity.FixityReport(30, instants.from_datetime(datetime(2020, 6, 12)))
+    report = fixity.FixityReport(instants.from_datetime(datetime(2020, 6, 12)), max_age_days=30)
     assert [row.status for row in report.walk(size=1)] == ["overdue", "overdue", "ok", "ok"]
     assert (report.counts["overdue"], report.counts["ok"]) == (2, 2)
 
@@ -174,7 +174,9 @@ def test_following_next_gives_each_row_once_worst_and_oldest_first(client, query
 def test_a_bad_parameter_is_named(client, route, query):
     response = client.get(f"/event/fixity{route}?{query}")
     assert response.status_code == 400
-    assert f"{query.partition('=')[0]}: " in response.content.decode()
+    name = query.partition("=")[0]
+    label = "Days until overdue" if (route, name) == ("/", "max_age_days") else name
+    assert f"{label}: " in response.content.decode()
 
 
 def test_the_command_exits_1_and_mails_only_when_something_needs_attention(client, outbox):

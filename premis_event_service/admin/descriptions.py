@@ -60,7 +60,7 @@ class DescriptionAdmin(SavingAdmin):
             mysql_limits.check_texts(None, [term])
         except Invalid:
             return queryset.none(), False
-        found = ObjectSearch(q=term[:MAX_NAME_LENGTH]).rows.values("identifier")
+        found = ObjectSearch(q=term[:MAX_NAME_LENGTH]).queryset().values("identifier")
         return queryset.filter(identifier__in=found), False
 
     def save_model(self, request: HttpRequest, obj: Description, form: Any, change: bool) -> None:

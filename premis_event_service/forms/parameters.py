@@ -83,3 +83,8 @@ class PagingForm(ParameterForm):
         values = self.valid()
         size = values["count"] or default_size
         return Window(size, values["start"], values["page"], values["cursor"])
+
+
+def ignored_names(form: ParameterForm) -> list[str]:
+    """List the parameters that a form was sent and has no field for."""
+    return [name for field, name in form.sent_as.items() if field not in form.fields]

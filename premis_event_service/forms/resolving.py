@@ -29,7 +29,7 @@ def form_path(failure: str) -> str:
 
 def fingerprint(search: FailureSearch) -> str:
     """Return a text that changes whenever a search finds other failures."""
-    ordinals = list(search.queryset().values_list("ordinal", flat=True))
+    ordinals = list(search.in_order().values_list("ordinal", flat=True))
     return hashlib.sha256(repr(ordinals).encode()).hexdigest()
 
 

@@ -3,112 +3,167 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
-from django.db.models import F, QuerySet
+from django import forms
+from django.db.models import F, Q, QuerySet
+from django.db.models.lookups import Exact
 
 from .. import indexes, ledger
 from ..indexes.known_objects import KIND_BITS
 from ..ledger import StoredObject, sql
 from ..models.objects import Description, KnownObject
 from ..records import Link, ObjectRecord
-from ..search import object_lookups, relatives
-from ..search.period_checks import PeriodChecks
-from .fixity import FixityReport
+from ..search import menus, object_lookups, relatives
+from ..search.fields import Box, KindField, Menu, WordsField
+from ..search.period_checks import GROUPS, PeriodChecks
+from .columns import COUNT, TEXT, TEXT_OR_NULL, Column, list_of, text_from
+from .filters import END_DATE, START_DATE, Filter, OneOfField
+from .fixity import STATUS_LABELS, STATUSES, DaysField, FixityReport
+from .listing import Cursor, Listing
 
-COLUMNS = (
-    *("id", "identifiers", "name", "within", "format", "puid", "size", "digests"),
-    *("sources", "derivatives", "events", "status"),
-)
+
+class ObjectRow(NamedTuple):
+    """An object, with its description and the identifiers of its package and relatives."""
+
+    known: KnownObject
+    described: ObjectRecord
+    package: str | None
+    sources: list[str]
+    derivatives: list[str]
+    status: str
 
 
-@dataclass(frozen=True)
-class ObjectSearch:
-    """Filters, all of which an object must pass. Its matches are in order of identifier."""
+def _in_period(group: str, search: ObjectSearch) -> Q:
+    start, end = search.values.get("start_date"), search.values.get("end_date")
+    return PeriodChecks(start and start.first, end and end.last).condition(group)
 
-    #: Any of its identifiers.
-    id: str = ""
-    #: The start of an identifier, words of a name, or a digest.
-    q: str = ""
-    within: str = ""
-    #: A PUID, or a part of a format's name.
-    object_format: str = ""
-    status: str = ""
-    #: A kind of which it has no event.
-    lacking: str = ""
-    #: The report by which it has its status.
-    report: FixityReport = field(default_factory=FixityReport)
-    #: One of ``period_checks.GROUPS``, for the period from ``start`` to ``end``.
-    in_period: str = ""
-    start: int | None = None
-    end: int | None = None
+
+class ObjectSearch(Listing[ObjectRow]):
+    """The objects that pass some filters, in order of identifier."""
+
+    key = "objects"
+    order = ("identifier",)
+    cursor_name = "after"
+    refuses_backward_period = True
+    filters = (
+        Filter(
+            name="id",
+            field=forms.CharField(required=False, widget=forms.HiddenInput),
+            help="any of an object's identifiers",
+            condition=lambda name, it: Q(pk=object_lookups.object_number(name, it.using) or 0),
+        ),
+        Filter(
+            name="q",
+            field=WordsField(
+                required=False,
+                label="Name, identifier or digest",
+                widget=Box({"type": "search", "autocapitalize": "off", "spellcheck": "false"}),
+            ),
+            help="the start of an identifier, words of a name, or a digest",
+            condition=lambda text, search: object_lookups.matching(text, search.using),
+        ),
+        Filter(
+            name="within",
+            field=forms.CharField(required=False, widget=Box),
+            help="only the objects within this package",
+            condition=lambda package, search: object_lookups.within(package, search.using),
+        ),
+        Filter(
+            name="object_format",
+            field=forms.CharField(required=False, label="Format", widget=Box),
+            help="a PUID such as fmt/353, or a part of a format's name",
+            condition=lambda text, _: object_lookups.of_format(text),
+        ),
+        Filter(
+            name="status",
+            field=OneOfField(STATUS_LABELS, label="Fixity"),
+            help="a fixity status",
+            condition=lambda status, search: search.report.with_status(status),
+        ),
+        Filter(
+            name="lacking",
+            field=KindField(required=False, label="Never had", widget=Menu(menus.every_kind)),
+            help="only objects with no event of this kind",
+            condition=lambda kind, _: Q(Exact(F("kinds").bitand(KIND_BITS[kind]), 0)),
+        ),
+        Filter(
+            name="in_period",
+            field=OneOfField(GROUPS, label="In the period"),
+            help="only the objects behind this figure of the report (default with a date: held)",
+            condition=_in_period,
+            is_rare=True,
+        ),
+        replace(START_DATE, is_rare=True),
+        replace(END_DATE, is_rare=True),
+        Filter(
+            name="max_age_days",
+            field=DaysField(label="Days until overdue", widget=forms.HiddenInput),
+            help="how many days a pass counts before it is overdue",
+        ),
+    )
+    columns = (
+        Column("id", TEXT, lambda row: row.known.identifier),
+        Column(
+            "identifiers", list_of(TEXT), lambda row: [it.value for it in row.described.identifiers]
+        ),
+        Column("name", TEXT_OR_NULL, lambda row: row.described.name or None),
+        Column("within", TEXT_OR_NULL, lambda row: row.package),
+        Column("format", TEXT_OR_NULL, lambda row: row.described.format or None),
+        Column("puid", TEXT_OR_NULL, lambda row: row.described.puid or None),
+        Column("size", {"type": ["integer", "null"]}, lambda row: row.described.size),
+        Column(
+            "digests",
+            {"type": "object", "additionalProperties": TEXT},
+            lambda row: dict(row.described.digests),
+            cell=lambda row: [f"{name}:{it}" for name, it in dict(row.described.digests).items()],
+        ),
+        Column("sources", list_of(TEXT), lambda row: row.sources),
+        Column("derivatives", list_of(TEXT), lambda row: row.derivatives),
+        Column("events", COUNT, lambda row: row.known.events),
+        Column("status", text_from(STATUSES), lambda row: row.status),
+    )
+
+    def __init__(self, **values: Any) -> None:
+        super().__init__(**values)
+        if self.values.keys() & {"start_date", "end_date"}:
+            self.values.setdefault("in_period", "held")
+        #: The report by which objects have their statuses.
+        self.report = FixityReport(max_age_days=self.values.get("max_age_days"))
+
+    def source(self) -> QuerySet[KnownObject]:
+        return KnownObject.objects.defer("copies")
 
     @cached_property
     def total(self) -> int:
-        if any((self.id, self.q, self.within, self.object_format, self.lacking, self.in_period)):
-            return self.rows.count()
-        return self.report.total(self.status)
+        if self.conditions.keys() - {"status"}:
+            return self.queryset().count()
+        return self.report.changed(status=self.values.get("status")).total
 
-    @cached_property
-    def rows(self) -> QuerySet[KnownObject]:
-        using = sql.alias()
-        indexes.require_built(using)
-        rows = KnownObject.objects.using(using).defer("copies")
-        if self.id:
-            rows = rows.filter(pk=object_lookups.object_number(self.id, using) or 0)
-        if self.q:
-            rows = rows.filter(object_lookups.matching(self.q, using))
-        if self.within:
-            rows = rows.filter(object_lookups.within(self.within, using))
-        if self.object_format:
-            rows = rows.filter(object_lookups.of_format(self.object_format))
-        if self.status:
-            rows = rows.filter(self.report.with_status(self.status))
-        if self.lacking:
-            rows = rows.alias(bit=F("kinds").bitand(KIND_BITS[self.lacking])).filter(bit=0)
-        if self.in_period:
-            rows = rows.filter(PeriodChecks(self.start, self.end).condition(self.in_period))
-        return rows
-
-    def page(self, size: int, after: str = "") -> list[KnownObject]:
-        """Return the next matches after an identifier."""
-        rows = self.rows.filter(identifier__gt=after) if after else self.rows
-        return list(rows.order_by("identifier")[:size])
-
-    def walk(self, after: str = "", size: int = 500) -> Iterator[dict[str, Any]]:
-        """Yield every match as JSON, reading a few at a time."""
-        while page := self.page(size, after):
-            yield from self.as_json(page)
-            after = page[-1].identifier
-
-    def as_json(self, page: Sequence[KnownObject]) -> list[dict[str, Any]]:
-        """Return the items of ``object/search.json``."""
-        names = [known.identifier for known in page]
+    def read(self, found: Sequence[KnownObject]) -> Iterator[ObjectRow]:
+        names = [known.identifier for known in found]
         described = descriptions_of(names)
-        related = (relatives.sources_of(names), relatives.derivatives_of(names))
-        numbers = {known.package for known in page if known.package}
-        packages = dict(sql.select(sql.alias(), KnownObject, ["id", "identifier"], "id", numbers))
-        items = []
-        for known, name in zip(page, names, strict=True):
-            it = described.get(name) or ObjectRecord((Link(value=name),))
-            values = (
-                *(name, [link.value for link in it.identifiers], it.name or None),
-                *(packages.get(known.package), it.format or None, it.puid or None, it.size),
-                dict(it.digests),
-                *([relative.identifier for relative in by_object[name]] for by_object in related),
-                *(known.events, self.report.status_of(known.standing, known.check_instant)),
+        sources, derivatives = relatives.sources_of(names), relatives.derivatives_of(names)
+        numbers = {known.package for known in found if known.package}
+        packages = dict(sql.select(self.using, KnownObject, ["id", "identifier"], "id", numbers))
+        for known, name in zip(found, names, strict=True):
+            yield ObjectRow(
+                known=known,
+                described=described.get(name) or ObjectRecord((Link(value=name),)),
+                package=packages.get(known.package),
+                sources=[it.identifier for it in sources[name]],
+                derivatives=[it.identifier for it in derivatives[name]],
+                status=self.report.status_of(known.standing, known.check_instant),
             )
-            items.append(dict(zip(COLUMNS, values, strict=True)))
-        return items
 
+    def write_cursor(self, cursor: Cursor) -> str:
+        """Write the identifier after which to go on."""
+        return str(cursor.place[0])
 
-def as_cells(item: dict[str, Any]) -> list[Any]:
-    """Return an object's row of the CSV. Several values in one cell stand on a line each."""
-    item = item | {"digests": [f"{name}:{digest}" for name, digest in item["digests"].items()]}
-    cells = ("\n".join(value) if isinstance(value, list) else value for value in item.values())
-    return ["" if cell is None else str(cell) for cell in cells]
+    def read_cursor(self, text: str) -> Cursor:
+        return Cursor(place=(text,))
 
 
 def find(identifier: str) -> KnownObject | None:

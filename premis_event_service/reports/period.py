@@ -112,7 +112,8 @@ class PeriodReport:
     @cached_property
     def objects(self) -> Figures:
         """The objects in each of ``period_checks.GROUPS``."""
-        counts = PeriodChecks(self.start, self.end).counts(ObjectSearch(within=self.within).rows)
+        objects = ObjectSearch(within=self.within).queryset()
+        counts = PeriodChecks(self.start, self.end).counts(objects)
         return {group: self._figure(n, "objects", in_period=group) for group, n in counts.items()}
 
     @property
@@ -124,7 +125,10 @@ class PeriodReport:
     @cached_property
     def failure_search(self) -> failures.FailureSearch:
         return failures.FailureSearch(
-            state=failures.ALL, within=self.within, start=self.start, end=self.end
+            state=failures.ALL,
+            within=self.within,
+            start_date=self.start_date,
+            end_date=self.end_date,
         )
 
     @cached_property

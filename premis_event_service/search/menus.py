@@ -33,14 +33,14 @@ def types() -> Choices:
     one_of_each = Facet.objects.using(using).values("type_key").annotate(first=Min("pk"))
     numbers = list(one_of_each.values_list("first", flat=True)[: MOST_TYPES + 1])
     if len(numbers) <= MOST_TYPES:
-        return _of_the_store(it.type.value for it in facets.spellings_of(using, numbers).values())
-    return _of_the_store((it.type.value for it in _commonest()), MOST_TYPES)
+        return of_the_store(it.type.value for it in facets.spellings_of(using, numbers).values())
+    return of_the_store((it.type.value for it in _commonest()), MOST_TYPES)
 
 
 def outcomes() -> Choices:
     if settings.is_set("EVENT_OUTCOME_CHOICES"):
         return _of_the_site(settings.EVENT_OUTCOME_CHOICES)
-    return _of_the_store((term.value for it in _commonest() for term in it.outcomes), MOST_OUTCOMES)
+    return of_the_store((term.value for it in _commonest() for term in it.outcomes), MOST_OUTCOMES)
 
 
 def kinds() -> Choices:
@@ -82,7 +82,7 @@ def _of_the_site(choices: Iterable[tuple[str, str]]) -> Choices:
     return offered if "" in dict(offered) else [_ANY, *offered]
 
 
-def _of_the_store(values: Iterable[str], most: int | None = None) -> Choices:
+def of_the_store(values: Iterable[str], most: int | None = None) -> Choices:
     """Offer the first stored values, each to match just itself. Two with one label show theirs."""
     by_label: dict[str, list[str]] = {}
     for value in sorted(list(dict.fromkeys(filter(None, values)))[:most]):

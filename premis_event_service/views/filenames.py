@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import re
+from typing import Any
 
 from django.utils.text import slugify
 
 from ..forms.event_search import EventSearchForm
+from ..reports.listing import Listing
 
 # The end of a long identifier or URI is the part that tells it from others.
 _LONGEST_VALUE = 48
@@ -23,15 +25,14 @@ def of_search(form: EventSearchForm, suffix: str) -> str:
     return "_".join(["events", *filters])[:_LONGEST_STEM] + suffix
 
 
-def of_fixity_report(status: str, max_age_days: int | None) -> str:
-    """Name the fixity report's CSV, as in ``fixity_overdue_90-days.csv``."""
-    age = "" if max_age_days is None else f"{max_age_days}-days"
-    return "_".join(filter(None, ["fixity", status, age])) + ".csv"
-
-
-def of_failures(state: str, kind: str) -> str:
-    """Name the CSV of failures, as in ``failures_open_vir.csv``."""
-    return "_".join(filter(None, ["failures", state, kind])) + ".csv"
+def of_list(stem: str, listing: Listing[Any]) -> str:
+    """Name a list's CSV after its filters, as in ``fixity_overdue_90-days.csv``."""
+    filters = [
+        it.in_filename.format(name=_slug(it.name), value=_slug(str(value))[-_LONGEST_VALUE:])
+        for it in listing.filters
+        if (value := listing.values.get(it.name)) is not None
+    ]
+    return "_".join([stem, *filters])[:_LONGEST_STEM] + ".csv"
 
 
 def _slug(text: str) -> str:

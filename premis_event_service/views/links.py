@@ -14,7 +14,7 @@ from ..forms.parameters import ParameterForm
 from ..presentation import path_builder
 from ..search.pagination import Page
 
-_PAGING = ("page", "start", "cursor")
+_PAGING = ("page", "start", "cursor", "after")
 
 
 class Paths:

@@ -110,7 +110,7 @@ def test_a_bad_parameter_is_named(client, query):
     for route in ("failures/", "failures.json", "failures.csv"):
         response = client.get(f"/event/{route}?{query}")
         assert response.status_code == 400
-        assert f"{query.partition('=')[0]}: " in response.content.decode()
+        assert f"{query.partition('=')[0]}: " in response.content.decode().lower()
 
 
 def test_each_page_says_how_a_failure_stands(client, five):

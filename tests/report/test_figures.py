@@ -233,7 +233,7 @@ def test_a_slip_is_an_error_and_no_report(client, query, problem):
     answer = client.get(f"/event/report.json?{query}")
     assert (answer.status_code, problem in answer.content.decode()) == (400, True)
     page = Page(client, f"/event/report/?{query}", 400)
-    assert (problem in page.text, page.of_class("report")) == (True, [])
+    assert (problem.partition(":")[2] in page.text, page.of_class("report")) == (True, [])
 
 
 @pytest.mark.django_db

@@ -8,10 +8,12 @@ from premis_event_service import settings
 from premis_event_service.common import instants
 from premis_event_service.common.progress import counted
 from premis_event_service.errors import Invalid, quoted
-from premis_event_service.forms.pages import FixityForm
+from premis_event_service.forms.lists import ListForm
 from premis_event_service.models import SiteDetails
 from premis_event_service.reports import fixity, object_search
 from premis_event_service.reports.notifying import mail
+
+from ._filters import add_filter_arguments, given
 
 #: Exit status 1 means that objects need attention, so a report that could not be made has another.
 _TROUBLE = 2
@@ -23,18 +25,9 @@ class Command(BaseCommand):
     creates_store = False
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument(
-            "--max-age-days",
-            metavar="N",
-            help="a check older than this is overdue (default: PREMIS_FIXITY_MAX_AGE_DAYS, 365)",
-        )
-        parser.add_argument("--status", choices=list(fixity.STATUSES), help="list only these")
+        add_filter_arguments(parser, fixity.FixityReport.filters)
         parser.add_argument(
             "--count", type=int, metavar="N", help=f"list N objects (default: {_ROWS}; JSON: all)"
-        )
-        parser.add_argument("--within", metavar="ID", help="report only on what is in this package")
-        parser.add_argument(
-            "--min-copies", metavar="N", help="report only on objects with fewer copies that are ok"
         )
         parser.add_argument(
             "--fail-on",
@@ -54,10 +47,10 @@ class Command(BaseCommand):
 
     def handle(self, *, count: int | None, email: list[str] | str | None, **options: Any) -> None:
         try:
-            names = ("max_age_days", "within", "min_copies")
-            report = FixityForm({name: options[name] for name in names}).report()
-            if report.within and not object_search.find(report.within):
-                raise Invalid(f"within: No object has the identifier {quoted(report.within)}.")
+            values = given(options, fixity.FixityReport.filters)
+            report = ListForm(fixity.FixityReport, values).listing()
+            if (within := report.values.get("within")) and not object_search.find(within):
+                raise Invalid(f"within: No object has the identifier {quoted(within)}.")
             attention = _needing_attention(report, options["fail_on"])
         except Invalid as refusal:
             raise CommandError(refusal.reason, returncode=_TROUBLE) from None
@@ -65,10 +58,9 @@ class Command(BaseCommand):
             raise CommandError("--count must be a number of rows.", returncode=_TROUBLE)
         # A missing address must come to light on a good day, not on the day of a failure.
         recipients = [] if email is None else _recipients(email)
-        status = options["status"] or ""
-        text = _as_text(report, status, _ROWS if count is None else count)
+        text = _as_text(report, _ROWS if count is None else count)
         if options["json"]:
-            rows = list(report.walk(status)) if count is None else report.rows(count, status)
+            rows = report.walk() if count is None else report.read(report.find(count))
             self.stdout.write(json.dumps(report.as_json(rows)))
         elif options["verbosity"]:
             self.stdout.write(text)
@@ -93,14 +85,14 @@ def _needing_attention(report: fixity.FixityReport, fail_on: str | None) -> dict
     return {status: report.counts[status] for status in statuses}
 
 
-def _as_text(report: fixity.FixityReport, status: str, limit: int) -> str:
+def _as_text(report: fixity.FixityReport, limit: int) -> str:
     lines = [
-        f"Fixity of {counted(report.total(), 'object')}. "
+        f"Fixity of {counted(sum(report.counts.values()), 'object')}. "
         f"A check is overdue after {counted(report.max_age_days, 'day')}.",
         "",
         *(f"{name:<8} {total:>9,}" for name, total in report.counts.items()),
     ]
-    rows, zone = report.rows(limit, status), settings.site_zone()
+    rows, zone = report.read(report.find(limit)), settings.site_zone()
     if rows:
         lines += ["", f"{'STATUS':<8} {'LATEST CHECK':<22} OBJECT"]
     for row in rows:
@@ -112,7 +104,7 @@ def _as_text(report: fixity.FixityReport, status: str, limit: int) -> str:
             what += f" [{', '.join(copies)}]"
         # No text must be able to start a line of its own, or steer a terminal.
         lines.append(f"{row.status:<8} {when:<22} {what if what.isprintable() else repr(what)}")
-    if rows and (more := report.total(status) - len(rows)) > 0:
+    if rows and (more := report.total - len(rows)) > 0:
         lines.append(f"and {more:,} more")
     return "\n".join(lines)
 

@@ -5,12 +5,13 @@ from django.core.management import CommandError, CommandParser
 from django.urls import NoReverseMatch, reverse
 
 from premis_event_service.audit.snapshot import snapshot
-from premis_event_service.forms.period import ReportForm
+from premis_event_service.forms.period_report import REPORT_FILTERS, ReportForm
 from premis_event_service.ledger import sql
 from premis_event_service.reports.notifying import links
 from premis_event_service.views.reports import period_file
 
 from ._base import LedgerCommand
+from ._filters import add_filter_arguments, flag, given
 from ._output import add_output_argument, write_output
 
 
@@ -20,20 +21,12 @@ class Command(LedgerCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         add_output_argument(parser)
-        parser.add_argument(
-            "--start-date", metavar="DATE", help="a whole or partial date, such as 2017-05"
-        )
-        parser.add_argument(
-            "--end-date", metavar="DATE", help="a whole or partial date, all of which is included"
-        )
-        parser.add_argument(
-            "--within", metavar="ID", help="report only on this package or collection"
-        )
+        add_filter_arguments(parser, REPORT_FILTERS)
         parser.add_argument("--json", action="store_true", help="write JSON")
 
     def handle(self, *, output: Path | str, **options: Any) -> None:
-        form = ReportForm({name: options[name] for name in ReportForm.base_fields})
-        form.sent_as = {name: f"--{name.replace('_', '-')}" for name in form.fields}
+        form = ReportForm(given(options, REPORT_FILTERS))
+        form.sent_as = {name: flag(name) for name in form.fields}
         report = form.report()
         as_text = period_file.as_json if options["json"] else period_file.as_html
         parts = as_text(report, _start_of_links())

@@ -1,18 +1,16 @@
 """Failures: finding them by state, saying what each was and what closed it, and resolving them."""
 
 from ...models.failures import CLEARED, OPEN, RESOLVED, STATES
-from .query import ALL, FailurePosition, FailureSearch, is_out_of_date
-from .rows import COLUMNS, Closure, FailureRow, failure_rows
+from .query import ALL, FailureSearch, is_out_of_date
+from .rows import Closure, FailureRow, failure_rows
 
 __all__ = [
     "ALL",
     "CLEARED",
-    "COLUMNS",
     "OPEN",
     "RESOLVED",
     "STATES",
     "Closure",
-    "FailurePosition",
     "FailureRow",
     "FailureSearch",
     "failure_rows",

@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any
 
-from django.db.models import Count, Q, QuerySet
+from django import forms
+from django.db.models import Count, Min, Q, QuerySet
 
+from ...indexes import facets
 from ...indexes.failures import key_of
+from ...ledger import sql
 from ...ledger.damage import require_numbers
 from ...models.failures import OPEN, STATES, FailedCopy, Failure
+from ...models.indexes import Facet
 from ...models.objects import KnownObject
-from ...search import object_lookups
+from ...search import FILTERS, menus, object_lookups
+from ...search.fields import KindOrNoneField, Menu
 from ...search.lookups import Lookups
-from ...search.selection import Selection
-from .rows import FailureRow, failure_rows
+from ..filters import END_DATE, START_DATE, Filter, OneOfField
+from ..listing import Listing
+from .rows import COLUMNS, FailureRow, failure_rows
 
 #: The value of ``state`` that leaves no failure out.
 ALL = "all"
@@ -24,87 +30,118 @@ ALL = "all"
 _FEW_FAILURES = 5000
 
 
-class FailurePosition(NamedTuple):
-    """A failure's place in the order."""
+def _as_for_events(name: str, **changes: Any) -> Filter:
+    """Borrow a filter from the search of events. ``Failure`` has the columns that it reads."""
+    it = next(it for it in FILTERS if name in it.names)
+    borrowed = Filter(
+        name=name,
+        field=it.field,
+        help=it.help,
+        condition=lambda value, search: it.condition(it.convert(value), search.lookups),
+        aliases=tuple(other for other in it.names if other != name),
+    )
+    return replace(borrowed, **changes)
 
-    instant: int
-    ordinal: int
+
+def _within(package: str, search: FailureSearch) -> Q:
+    """Match the failures that name a package, or anything that is in it."""
+    inside = object_lookups.within(package, search.using, with_itself=True)
+    known = KnownObject.objects.filter(inside, has_failures=True).values("pk")
+    copies = FailedCopy.objects.using(search.using).filter(object__in=known)
+    return Q(ordinal__in=object_lookups.few_or_all(copies, "failure", _FEW_FAILURES))
 
 
-@dataclass(frozen=True)
-class FailureSearch:
-    """Filters, which mean what they do in a ``Search``. Dates are instants, both included."""
+def _on_object(identifier: str, search: FailureSearch) -> Q:
+    number = object_lookups.object_number(identifier, search.using)
+    copies = FailedCopy.objects.filter(object__in=[] if number is None else [number])
+    return Q(ordinal__in=copies.values("failure"))
 
-    state: str = OPEN
-    kind: str = ""
-    within: str = ""
-    object: str = ""
-    start: int | None = None
-    end: int | None = None
-    max_ordinal: int | None = None
-    #: The failure's own. One that its sender gave may be shared by many, and does not count.
-    identifier: str = ""
+
+def _failed_facets() -> QuerySet[Facet]:
+    return Facet.objects.using(sql.alias()).filter(result="failure", total__gt=0)
+
+
+def _kinds() -> menus.Choices:
+    """Offer the kinds that have failures."""
+    codes = {code or menus.NO_KIND for code in _failed_facets().values_list("kind", flat=True)}
+    found = [(code, label) for code, label in menus.KIND_LABELS.items() if code in codes]
+    return [("", "Any"), *sorted(found, key=lambda it: (it[0] == menus.NO_KIND, it[1]))]
+
+
+def _types() -> menus.Choices:
+    """Offer the stored types that have failures."""
+    one_of_each = _failed_facets().values("type_key").annotate(first=Min("pk"))
+    numbers = list(one_of_each.values_list("first", flat=True)[: menus.MOST_TYPES])
+    spellings = facets.spellings_of(sql.alias(), numbers).values()
+    return menus.of_the_store(spelling.type.value for spelling in spellings)
+
+
+class FailureSearch(Listing[FailureRow]):
+    """The failures, newest first. Its filters mean what they do in a search of events."""
+
+    key = "failures"
+    columns = COLUMNS
+    order = ("-instant", "-ordinal")
+    defaults = {"state": OPEN}
+    filters = (
+        Filter(
+            name="state",
+            field=OneOfField({it: it for it in (*STATES, ALL)}, widget=forms.HiddenInput),
+            help="the state of the failures (default: open)",
+            condition=lambda state, _: Q() if state == ALL else Q(state=state),
+            in_filename="{value}",
+        ),
+        _as_for_events(
+            "kind",
+            field=KindOrNoneField(required=False, widget=Menu(_kinds)),
+            in_filename="{value}",
+        ),
+        _as_for_events(
+            "type", field=forms.CharField(required=False, label="Stored type", widget=Menu(_types))
+        ),
+        _as_for_events("within", condition=_within),
+        _as_for_events("start_date", in_filename=START_DATE.in_filename),
+        _as_for_events("end_date", in_filename=END_DATE.in_filename),
+        _as_for_events(
+            "object",
+            field=forms.CharField(required=False, widget=forms.HiddenInput),
+            condition=_on_object,
+        ),
+        Filter(
+            name="identifier",
+            field=forms.CharField(required=False, label="Event", widget=forms.HiddenInput),
+            # One that its sender gave may be shared by many failures, so it does not count.
+            help="the failure's own identifier",
+            condition=lambda identifier, _: Q(named=key_of(identifier)),
+        ),
+        _as_for_events("min_ordinal"),
+    )
+
+    def source(self) -> QuerySet[Failure]:
+        return Failure.objects.only("instant")
+
+    @cached_property
+    def lookups(self) -> Lookups:
+        return Lookups(self.using)
 
     @cached_property
     def counts(self) -> dict[str, int]:
         """How many failures the other filters find in each state."""
-        found = dict(self._in_any_state.order_by().values_list("state").annotate(Count("pk")))
+        found = dict(self.queryset(without="state").values_list("state").annotate(Count("pk")))
         return {state: found.get(state, 0) for state in STATES}
 
-    @cached_property
-    def total(self) -> int:
-        return self.queryset().count()
-
-    def queryset(self) -> QuerySet[Failure]:
-        """Return the index's rows that match, newest first."""
-        rows = self._in_any_state.order_by("-instant", "-ordinal")
-        return rows if self.state == ALL else rows.filter(state=self.state)
-
-    def positions(self, limit: int, after: FailurePosition | None = None) -> list[FailurePosition]:
-        """Return where the next matches stand."""
-        rows = self.queryset()
-        if after:
-            rows = rows.filter(instant__lte=after.instant)
-            rows = rows.exclude(instant=after.instant, ordinal__gte=after.ordinal)
-        found = list(rows.values_list("instant", "ordinal")[:limit])
-        require_numbers(value for row in found for value in row)
-        return [FailurePosition(*row) for row in found]
+    def read(
+        self, found: Sequence[Failure], most_objects: int | None = None
+    ) -> Iterator[FailureRow]:
+        """Yield the rows of these failures, each with at most ``most_objects`` of its objects."""
+        require_numbers(failure.instant for failure in found)
+        return failure_rows([failure.ordinal for failure in found], most_objects)
 
     def first(self, limit: int, most_objects: int | None = None) -> list[FailureRow]:
-        """Return the newest matches, each with no more than ``most_objects`` of its objects."""
-        return list(failure_rows([it.ordinal for it in self.positions(limit)], most_objects))
-
-    def walk(
-        self, most_objects: int | None = None, after: FailurePosition | None = None
-    ) -> Iterator[FailureRow]:
-        """Yield every match, reading a few at a time."""
-        while positions := self.positions(500, after):
-            yield from failure_rows([it.ordinal for it in positions], most_objects)
-            after = positions[-1]
-
-    @cached_property
-    def _in_any_state(self) -> QuerySet[Failure]:
-        lookups = Lookups()
-        using, shared = lookups.using, ("kind", "start", "end", "max_ordinal")
-        selection = Selection({name: getattr(self, name) for name in shared}, lookups)
-        rows = Failure.objects.using(using).filter(selection.condition())
-        if self.within:
-            rows = rows.filter(_within(self.within, using))
-        if self.object:
-            number = object_lookups.object_number(self.object, using)
-            copies = FailedCopy.objects.filter(object__in=[] if number is None else [number])
-            rows = rows.filter(ordinal__in=copies.values("failure"))
-        return rows.filter(named=key_of(self.identifier)) if self.identifier else rows
+        """Return the rows of the newest matches."""
+        return list(self.read(self.find(limit), most_objects))
 
 
 def is_out_of_date() -> bool:
-    """Whether the site's spellings have changed the meaning of some events since ``reindex``."""
+    """Say whether the site's spellings have changed some events' meaning since ``reindex``."""
     return bool(Lookups().new_meanings)
-
-
-def _within(package: str, using: str) -> Q:
-    """Return the condition that a failure names a package, or anything that is in it."""
-    inside = object_lookups.within(package, using, with_itself=True)
-    known = KnownObject.objects.filter(inside, has_failures=True).values("pk")
-    copies = FailedCopy.objects.using(using).filter(object__in=known)
-    return Q(ordinal__in=object_lookups.few_or_all(copies, "failure", _FEW_FAILURES))

@@ -37,7 +37,7 @@ def resolve(search: FailureSearch, answer: Answer, by: str) -> list[str]:
     """
 
     def resolve_some(writer: Writer) -> str | None:
-        ordinals = [position.ordinal for position in search.positions(MOST_FAILURES)]
+        ordinals = [failure.ordinal for failure in search.find(MOST_FAILURES)]
         record = _resolution(events_by_ordinal(ordinals), answer)
         if record is None:
             return None

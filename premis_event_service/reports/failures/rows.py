@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ... import settings
 from ...common import instants
@@ -16,11 +16,8 @@ from ...premis.copies import copies_of
 from ...records import EventRecord, Term
 from ...search import events_by_ordinal
 from ...search.object_lookups import object_names
+from ..columns import TEXT, TEXT_OR_NULL, Column, Json, list_of, text_from, values_of, with_meaning
 
-COLUMNS = (
-    *("event", "kind", "date_time", "objects", "copy", "state", "closed_by"),
-    *("type", "outcome", "reason", "names", "closed_at", "closed_how"),
-)
 #: A reason is cut here. The event has the rest.
 LONGEST_REASON = 1000
 
@@ -77,23 +74,34 @@ class FailureRow(NamedTuple):
     copy: str
     closure: Closure | None = None
 
-    def as_json(self) -> dict[str, Any]:
-        closure = self.closure
-        values = (
-            *(self.event, self.kind or None, self.date_time, list(self.objects)),
-            *(self.copy or None, self.state, closure and closure.event),
-            *(self.type.value, self.outcome.value or self.outcome.value_uri, self.reason or None),
-            [name or None for name in self.objects.values()],
-            closure and instants.to_datetime(closure.instant).isoformat(),
-            closure and closure.how,
-        )
-        return dict(zip(COLUMNS, values, strict=True))
+    def as_json(self) -> Json:
+        return values_of(COLUMNS, self)
 
-    def as_cells(self) -> list[str]:
-        """Return the row of the CSV, in which each object has a line of two cells."""
-        names = "\n".join(name.replace("\n", " ") for name in self.objects.values()).rstrip()
-        lists = {"objects": "\n".join(self.objects), "names": names}
-        return [cell or "" for cell in (self.as_json() | lists).values()]
+
+COLUMNS = (
+    Column("event", TEXT, lambda row: row.event),
+    Column("kind", TEXT_OR_NULL, lambda row: row.kind or None),
+    Column("date_time", TEXT, lambda row: row.date_time),
+    Column("objects", list_of(TEXT), lambda row: list(row.objects)),
+    Column("copy", TEXT_OR_NULL, lambda row: row.copy or None),
+    Column("state", text_from(STATES), lambda row: row.state),
+    Column("closed_by", TEXT_OR_NULL, lambda row: row.closure and row.closure.event),
+    Column("type", TEXT, lambda row: row.type.value),
+    Column("outcome", TEXT, lambda row: row.outcome.value or row.outcome.value_uri),
+    Column("reason", TEXT_OR_NULL, lambda row: row.reason or None),
+    Column(
+        "names",
+        with_meaning(list_of(TEXT_OR_NULL), "The name of each of `objects`."),
+        lambda row: [name or None for name in row.objects.values()],
+        cell=lambda row: "\n".join(it.replace("\n", " ") for it in row.objects.values()).rstrip(),
+    ),
+    Column(
+        "closed_at",
+        TEXT_OR_NULL,
+        lambda row: row.closure and instants.to_datetime(row.closure.instant).isoformat(),
+    ),
+    Column("closed_how", TEXT_OR_NULL, lambda row: row.closure and row.closure.how),
+)
 
 
 def failure_rows(ordinals: Sequence[int], most_objects: int | None = None) -> Iterator[FailureRow]:

@@ -1,15 +1,6 @@
 """The fixity report: how each known object stands. ``indexes.fixity_status`` has the rules."""
 
-from .report import MAX_AGE_DAYS, STATUSES, FixityReport
-from .rows import COLUMNS, CopyRow, ReportCursor, ReportPosition, ReportRow
+from .report import STATUS_LABELS, DaysField, FixityReport
+from .rows import STATUSES, CopyRow, ReportRow
 
-__all__ = [
-    "COLUMNS",
-    "MAX_AGE_DAYS",
-    "STATUSES",
-    "CopyRow",
-    "FixityReport",
-    "ReportCursor",
-    "ReportPosition",
-    "ReportRow",
-]
+__all__ = ["STATUSES", "STATUS_LABELS", "CopyRow", "DaysField", "FixityReport", "ReportRow"]

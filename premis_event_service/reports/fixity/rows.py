@@ -1,33 +1,16 @@
-"""The rows of the fixity report, and a place among them."""
+"""The rows of the fixity report, and its columns."""
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ...common import instants
 from ...indexes import fixity_status
 from ...records import Term
+from ..columns import TEXT, TEXT_OR_NULL, Column, list_of, schemas_of, served, text_from, values_of
 
-COLUMNS = ("object", "status", "last_check", "outcome", "event", "name", "copies")
-
-
-class ReportPosition(NamedTuple):
-    """An object's place in the report."""
-
-    status: str
-    instant: int
-    number: int
-
-
-class ReportCursor(NamedTuple):
-    """The row before a page, how many rows that makes, and the instant of the report."""
-
-    place: ReportPosition
-    passed: int
-    now: int
-
-    def encode(self) -> str:
-        return "_".join(map(str, (*self.place, self.passed, self.now)))
+#: Each status, worst first.
+STATUSES = ("failed", "unclear", "overdue", "never", "ok", "covered", "retired")
 
 
 class CopyRow(NamedTuple):
@@ -43,27 +26,37 @@ class ReportRow(NamedTuple):
 
     object: str
     status: str
-    place: ReportPosition
     last_check: int | None = None
     outcome: Term | None = None
     event: str | None = None
     name: str = ""
     copies: tuple[CopyRow, ...] = ()
 
-    def as_json(self) -> dict[str, Any]:
-        outcome = self.outcome and (self.outcome.value or self.outcome.value_uri)
-        copies = [
-            {"copy": name or None, "status": status, "last_check": _iso(check.shown)}
-            for name, status, check in self.copies
-        ]
-        values = (self.object, self.status, _iso(self.last_check), outcome, self.event)
-        return dict(zip(COLUMNS, (*values, self.name or None, copies), strict=True))
-
-    def as_cells(self) -> list[str]:
-        """Return the row of the CSV, in which each named copy has a line of its cell."""
-        copies = "\n".join(f"{it.name}: {it.status}" for it in self.copies if it.name)
-        return [cell or "" for cell in (self.as_json() | {"copies": copies}).values()]
-
 
 def _iso(instant: int | None) -> str | None:
     return None if instant is None else instants.to_datetime(instant).isoformat()
+
+
+_COPY_COLUMNS = (
+    Column("copy", TEXT_OR_NULL, lambda copy: copy.name or None),
+    Column("status", text_from(STATUSES), lambda copy: copy.status),
+    Column("last_check", TEXT_OR_NULL, lambda copy: _iso(copy.check.shown)),
+)
+COLUMNS = (
+    Column("object", TEXT, lambda row: row.object),
+    Column("status", text_from(STATUSES), lambda row: row.status),
+    Column("last_check", TEXT_OR_NULL, lambda row: _iso(row.last_check)),
+    Column(
+        "outcome",
+        TEXT_OR_NULL,
+        lambda row: row.outcome and (row.outcome.value or row.outcome.value_uri),
+    ),
+    Column("event", TEXT_OR_NULL, lambda row: row.event),
+    Column("name", TEXT_OR_NULL, lambda row: row.name or None),
+    Column(
+        "copies",
+        list_of(served(schemas_of(_COPY_COLUMNS))),
+        lambda row: [values_of(_COPY_COLUMNS, copy) for copy in row.copies],
+        cell=lambda row: [f"{copy.name}: {copy.status}" for copy in row.copies if copy.name],
+    ),
+)

@@ -58,7 +58,7 @@ def _untold(destination: Destination) -> list[tuple[int, int]]:
 
     They are compared here: a join can be very slow while a new destination has no statistics.
     """
-    failures = FailureSearch().queryset().values_list("ordinal", "named")
+    failures = FailureSearch().in_order().values_list("ordinal", "named")
     notices = Notice.objects.using(sql.alias()).filter(destination=destination.key)
     told = set(notices.values_list("ordinal", "named"))
     return [failure for failure in failures if failure not in told]

@@ -6,8 +6,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 
 from ... import auth, ledger, presentation
 from ...errors import no_such
-from ...forms.pages import ignored_names
-from ...forms.parameters import PagingForm
+from ...forms.parameters import PagingForm, ignored_names
 from ...ledger import StoredAgent
 from ...models import Agent
 from ...premis.copies import copies_of

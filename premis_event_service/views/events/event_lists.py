@@ -10,7 +10,8 @@ from django.utils.encoding import escape_uri_path
 
 from ... import presentation
 from ...forms.event_filters import FilterPageForm
-from ...forms.pages import LookupForm, ignored_names
+from ...forms.front import LookupForm
+from ...forms.parameters import ignored_names
 from ...ledger import StoredEvent
 from ...search import pagination
 from ...search.object_lookups import identifier_meant_by

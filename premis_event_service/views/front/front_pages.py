@@ -12,7 +12,8 @@ from django.apps import apps
 from django.http import HttpRequest, HttpResponse
 
 from ... import settings
-from ...forms.pages import OverviewForm, ignored_names
+from ...forms.front import OverviewForm
+from ...forms.parameters import ignored_names
 from ...ledger import StoredEvent
 from ...models import Agent, SiteDetails
 from ...presentation import Urls, wording
@@ -39,7 +40,7 @@ def overview(request: HttpRequest) -> HttpResponse:
         "premis_site": SiteDetails.load(),
         "ignored": ignored_names(form),
         "num_events": events.total,
-        "num_objects": report.total(),
+        "num_objects": report.total,
         "num_agents": Agent.objects.count(),
         "open_failures": failure_notes.open_failures(),
         "is_out_of_date": failures.is_out_of_date(),

@@ -53,7 +53,7 @@ def with_words(wanted: str) -> dict[str, Any]:
     events = Search(q=wanted, descending=True).matches()
     ordinals = [position.ordinal for position in events.positions(OFFERED)]
     return {
-        "objects": object_rows.by_name(object_rows.listed(found.page(OFFERED), found.report)),
+        "objects": object_rows.by_name(object_rows.listed(found.find(OFFERED), found.report)),
         "num_objects": found.total,
         "all_objects": paths.objects(q=wanted),
         "rows": rows.event_rows(events_by_ordinal(ordinals), q=wanted),

@@ -32,7 +32,7 @@ _WHOLE_TEXT = 5000
 
 def open_failures(**filters: str) -> dict[str, Any]:
     """Return what ``_open_failures.html`` shows: the newest open failures, and a link to all."""
-    search = FailureSearch(**filters)  # type: ignore[arg-type]
+    search = FailureSearch(**filters)
     path = reverse("failure-list") + (f"?{urlencode(filters, safe='/:')}" if filters else "")
     rows = search.first(FEW_FAILURES, OBJECTS_IN_A_ROW)
     total = search.total if len(rows) == FEW_FAILURES else len(rows)

@@ -5,9 +5,8 @@ from __future__ import annotations
 from django.http import HttpRequest, HttpResponse
 
 from ...audit.snapshot import snapshot
-from ...forms.failures import FailuresForm
-from ...forms.pages import ignored_names
-from ...forms.period import ReportForm
+from ...forms.parameters import ignored_names
+from ...forms.period_report import ReportForm
 from ...ledger import sql
 from ...reports.failures import FailureRow
 from ...reports.period import Figure, PeriodReport
@@ -26,7 +25,7 @@ def report_page(request: HttpRequest) -> HttpResponse:
     """Show the report, under the form that chooses its period and package."""
     form = ReportForm(request.GET)
     context = {"form": form, "ignored": ignored_names(form)}
-    if not form.is_valid():
+    if not form.is_valid_on_a_page():
         return render(request, "period_report.html", context | {"problems": form.problems()}, 400)
     report = form.report()
     with snapshot(sql.alias()):
@@ -53,9 +52,10 @@ def _newest_failures(
 ) -> tuple[list[FailureRow], Figure | None]:
     """Return the failures that are listed, and the figure for the rest if there are more."""
     total = report.failure_counts["total"]
-    form = FailuresForm(total.parameters)
-    rows, cursor = form.page(report.failure_search, MOST_FAILURES, most_objects)
-    if cursor is None:
+    search = report.failure_search
+    page = search.page(MOST_FAILURES)
+    rows = list(search.read(page.found, most_objects))
+    if page.next is None:
         return rows, None
-    onward = total.parameters | {"cursor": cursor.encode()}
+    onward = total.parameters | {"cursor": search.write_cursor(page.next)}
     return rows, total._replace(number=total.number - len(rows), parameters=onward)

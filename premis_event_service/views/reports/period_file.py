@@ -6,7 +6,6 @@ import json
 import re
 from collections.abc import Iterator
 from importlib import resources
-from itertools import islice
 
 from django.template.loader import render_to_string
 from django.utils.html import escape
@@ -33,8 +32,9 @@ def as_html(report: PeriodReport, site: str) -> Iterator[str]:
     frame = _rendered("report_file.html", context, site)
     opening, end_of_rows, closing = frame.rpartition("</tbody>")
     yield opening
-    remaining = report.failure_search.walk(OBJECTS_IN_A_ROW)
-    while rows := failure_rows(islice(remaining, _ROWS_AT_ONCE)):
+    search = report.failure_search
+    for found in search.pages(size=_ROWS_AT_ONCE):
+        rows = failure_rows(search.read(found, OBJECTS_IN_A_ROW))
         table = _rendered("_failure_table.html", {"failures": rows, "with_state": True}, site)
         yield table.partition("<tbody>")[2].rpartition("</tbody>")[0]
     yield end_of_rows + closing

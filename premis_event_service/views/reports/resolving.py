@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from django.db.models import Max
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.urls import reverse
@@ -11,8 +9,8 @@ from django.views.decorators.csrf import csrf_protect
 
 from ... import auth
 from ...errors import PremisError
-from ...forms.failures import FailuresForm
-from ...forms.pages import ignored_names
+from ...forms.lists import ListForm
+from ...forms.parameters import ignored_names
 from ...forms.resolving import ResolveForm, fingerprint
 from ...reports import failures
 from ...reports.failures import FailureSearch
@@ -31,16 +29,17 @@ FAILURES_SHOWN = 10
 @csrf_protect
 def resolve_page(request: HttpRequest) -> HttpResponse:
     """Show the form for the open failures that the parameters find, or resolve them."""
-    filters = FailuresForm(request.GET)
+    filters = ListForm(FailureSearch, request.GET)
     if not filters.is_valid_on_a_page():
         return refused(request, filters)
     # Other pages go on without a parameter that they do not know. Here that would resolve more.
     if unknown := [f"{name}: This page has no such filter." for name in ignored_names(filters)]:
         return render(request, "400.html", {"problems": unknown, "path": request.path}, 400)
-    search = replace(filters.search(), state=failures.OPEN)
+    search = filters.listing().changed(state=failures.OPEN)
     form = ResolveForm(request.POST if request.method == "POST" else None)
     listing = reverse("failure-list") + Query(filters).changed(state=None)
-    back = Paths().event(search.identifier) if search.identifier else listing
+    identifier = search.values.get("identifier")
+    back = Paths().event(identifier) if identifier else listing
     status = 400 if form.is_bound else 200
     if form.is_valid():
         try:
@@ -49,7 +48,7 @@ def resolve_page(request: HttpRequest) -> HttpResponse:
             form.add_error(None, str(refusal))
             status = refusal.status
     newest = search.queryset().aggregate(it=Max("ordinal", default=0))["it"]
-    search = replace(search, max_ordinal=newest)
+    search = search.changed(min_ordinal=newest)
     context = {
         "form": form,
         "problems": form.problems(),
@@ -77,12 +76,12 @@ def _resolve(
     request: HttpRequest, search: FailureSearch, form: ResolveForm, back: str
 ) -> HttpResponse:
     """Resolve the failures that the user was shown. Any that have arrived since stay open."""
-    limits = [form.cleaned_data["newest"], search.max_ordinal]
-    seen = replace(search, max_ordinal=min(it for it in limits if it is not None))
+    limits = [form.cleaned_data["newest"], search.values.get("min_ordinal")]
+    seen = search.changed(min_ordinal=min(it for it in limits if it is not None))
     if seen.total and fingerprint(seen) != form.cleaned_data["shown"]:
         raise ListChanged()
     by = auth.author(request)
     events = resolve(seen, form.answer(auth.user_of(request)), by)
     logger.info("POST %r by %r: stored %s", request.path, by, ", ".join(events) or "nothing")
-    is_whole = len(events) == 1 and not search.identifier
+    is_whole = len(events) == 1 and "identifier" not in search.values
     return HttpResponseRedirect(Paths().event(events[0]) if is_whole else back)

@@ -8,7 +8,7 @@ from django.conf import settings as host
 
 from .... import __version__, auth, settings
 from .paths import paths
-from .schemas import SCHEMAS
+from .schemas import SCHEMAS, of_lists
 
 __all__ = ["description"]
 
@@ -30,7 +30,7 @@ def description(base_url: str) -> dict[str, Any]:
         "servers": [{"url": base_url}],
         "paths": routes,
         "components": {
-            "schemas": SCHEMAS,
+            "schemas": SCHEMAS | of_lists(),
             "securitySchemes": {
                 "bearer": {"type": "http", "scheme": "bearer", "description": "A token's secret."},
                 "basic": {

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
@@ -10,25 +10,19 @@ from django import forms
 from .... import vocabulary
 from ....documents.options import FIELDS
 from ....forms.event_search import EventSearchForm
-from ....forms.failures import STATE_CHOICES, FailuresForm, StateField
-from ....forms.pages import FixityForm, GroupField, ObjectForm, StatusField
-from ....forms.parameters import PagingForm, ParameterForm
-from ....forms.period import ReportForm
+from ....forms.lists import FilterForm
+from ....forms.parameters import PagingForm
 from ....forms.uploads import OptionsForm
-from ....reports import fixity
-from ....search import FILTERS, ORDERS, period_checks
+from ....reports.columns import Json, text_from
+from ....reports.filters import OneOfField
+from ....search import FILTERS, ORDERS
 from ....search.fields import DatedField, KindField, KindOrNoneField, PeriodField, ResultField
-
-Json = dict[str, Any]
 
 _SCHEMA_OF_FIELD: dict[type[forms.Field], Json] = {
     ResultField: {"enum": list(vocabulary.RESULTS)},
-    StatusField: {"enum": list(fixity.STATUSES)},
-    StateField: {"enum": list(STATE_CHOICES)},
     KindField: {"examples": ["fix", "virus check"]},
     KindOrNoneField: {"examples": ["fix", "virus check", "none"]},
     DatedField: {"enum": ["yes", "no"]},
-    GroupField: {"enum": list(period_checks.GROUPS)},
     PeriodField: {"examples": ["2017-05", "2017-05-13T09:14:55Z"]},
 }
 _ORDERS = [sign + order for order in ORDERS for sign in ("", "-")]
@@ -37,27 +31,14 @@ _SCHEMA_OF_NAME: dict[str, Json] = {
     "orderdir": {"enum": ["ascending", "descending"]},
 }
 
-#: What each parameter means, apart from the filters of events, which say so themselves.
+#: What the parameters of a search of events mean, apart from its filters.
 _HELP = {
     "start": "the index of the first record, from 1",
     "count": "how many records are wanted",
     "page": "the page of `count` records, from 1",
     "cursor": "where to go on, as a link to the next page gives it",
-    "after": "the identifier after which to go on",
     "orderby": "what to sort by; a leading - reverses it",
     "orderdir": "the direction of the order",
-    "id": "any of an object's identifiers",
-    "q": "the start of an identifier, words of a name, or a digest",
-    "within": "only the objects within this package",
-    "object_format": "a PUID such as fmt/353, or a part of a format's name",
-    "status": "a fixity status",
-    "state": "the state of the failures (default: open)",
-    "lacking": "only objects with no event of this kind",
-    "in_period": "only the objects behind this figure of the report (default with a date: held)",
-    "start_date": "the period's start: a whole or partial date, such as 2017-05",
-    "end_date": "the period's end: a whole or partial date, all of which is included",
-    "max_age_days": "how many days a pass counts before it is overdue",
-    "min_copies": "only objects with fewer copies than this that are ok",
 }
 
 
@@ -75,34 +56,17 @@ def parameter(name: str, meaning: str, schema: Json, place: str = "query") -> Js
 
 def of_events(*, paged: bool) -> list[Json]:
     """Describe a search of events. A filter goes by its first name, and mentions the others."""
-    filters = []
-    for it in FILTERS:
-        name, *others = it.names
-        also = f" (also spelt {', '.join(others)})" if others else ""
-        filters.append(parameter(name, it.help + also, _schema(name, it.field)))
+    filters = [_of_filter(it.names[0], it.names[1:], it.help, it.field) for it in FILTERS]
     unwanted = {it.field_name for it in FILTERS} | set(() if paged else PagingForm.base_fields)
-    return filters + _of_form(EventSearchForm, unwanted)
+    fields = {name: it for name, it in EventSearchForm.base_fields.items() if name not in unwanted}
+    return filters + [
+        parameter(name, _HELP[name], _schema(name, it)) for name, it in fields.items()
+    ]
 
 
-def of_objects() -> list[Json]:
-    """Describe a search of objects. Only an object's history has numbered pages."""
-    return _of_form(ObjectForm, ("start", "page", "cursor"))
-
-
-def of_fixity() -> list[Json]:
-    return _of_form(FixityForm, ())
-
-
-def of_failures() -> list[Json]:
-    """Describe a search of failures, whose filters are those of events."""
-    meanings = _HELP | {it.names[0]: it.help for it in FILTERS}
-    meanings["kind"] = "a Library of Congress event type, such as fix"
-    fields = FailuresForm.base_fields.items()
-    return [parameter(name, meanings[name], _schema(name, field)) for name, field in fields]
-
-
-def of_report() -> list[Json]:
-    return _of_form(ReportForm, ())
+def of_form(form: FilterForm) -> list[Json]:
+    """Describe the parameters of a list or a report."""
+    return [_of_filter(it.name, it.aliases, it.help, it.field) for it in form.table]
 
 
 def of_imports() -> list[Json]:
@@ -120,15 +84,16 @@ def of_imports() -> list[Json]:
     ]
 
 
-def _of_form(form: type[ParameterForm], unwanted: Iterable[str]) -> list[Json]:
-    fields: Mapping[str, forms.Field] = form.base_fields
-    names = [name for name in fields if name not in unwanted]
-    return [parameter(name, _HELP[name], _schema(name, fields[name])) for name in names]
+def _of_filter(name: str, aliases: Sequence[str], meaning: str, field: forms.Field) -> Json:
+    also = f" (also spelt {', '.join(aliases)})" if aliases else ""
+    return parameter(name, meaning + also, _schema(name, field))
 
 
 def _schema(name: str, field: forms.Field) -> Json:
     if isinstance(field, forms.IntegerField):
         return {"type": "integer", "minimum": field.min_value, "maximum": field.max_value}
+    if isinstance(field, OneOfField):
+        return text_from(field.allowed)
     if isinstance(field, forms.BooleanField):
         return {"type": "boolean"}
     if isinstance(field, forms.ChoiceField):

@@ -6,9 +6,14 @@ from typing import Any
 
 from django.urls import reverse
 
+from ....forms.lists import ListForm
+from ....forms.period_report import ReportForm
+from ....reports.columns import TEXT, Json, list_of
+from ... import lists
+from ...reports.list_views import ListViews
 from . import parameters
 from .parameters import parameter
-from .schemas import TEXT, Json, list_of, ref
+from .schemas import ref
 
 _JSON, _LINES, _ATOM = "application/json", "application/x-ndjson", "application/atom+xml"
 _REFUSALS = {
@@ -125,28 +130,11 @@ def _reads() -> dict[str, dict[str, Json]]:
             parameters.of_events(paged=False),
             {200: _other("One Event on each line.", _LINES), **of_lists},
         ),
-        "object-search-json": _operation(
-            "searchObjects",
-            "Read a page of a search for objects.",
-            parameters.of_objects(),
-            {200: _json("ObjectPage"), **of_lists},
-        ),
-        "fixity-report-json": _operation(
-            "getFixityReport",
-            "Read a page of the fixity report, worst status first.",
-            parameters.of_fixity(),
-            {200: _json("FixityReport"), **of_lists},
-        ),
-        "failure-list-json": _operation(
-            "getFailures",
-            "Read a page of the failures, newest first.",
-            parameters.of_failures(),
-            {200: _json("FailurePage"), **of_lists},
-        ),
+        **{f"{views.name}-json": _list_operation(views) for views in lists.LISTS},
         "period-report-json": _operation(
             "getReport",
             "Read the report for a period.",
-            parameters.of_report(),
+            parameters.of_form(ReportForm({})),
             {200: _json("Report"), **of_lists},
         ),
         "agent-detail-json": _operation(
@@ -169,6 +157,13 @@ def _reads() -> dict[str, dict[str, Json]]:
         ),
     }
     return {name: {"get": operation} for name, operation in operations.items()}
+
+
+def _list_operation(views: ListViews) -> Json:
+    refusals = _refusals(400, 403) if views.needs_add_permission else _refusals(400)
+    takes = parameters.of_form(ListForm(views.listing, {}))
+    answers = {200: _json(views.schema_name), **refusals}
+    return _operation(views.operation_id, views.summary, takes, answers)
 
 
 def _operation(name: str, summary: str, takes: list[Json], answers: dict[int, Any]) -> Json:

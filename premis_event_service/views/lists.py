@@ -1,0 +1,11 @@
+"""Every list that is not of events. The routes and the API's description come from here."""
+
+from .objects.object_list import ObjectViews
+from .reports.failures import FailureViews
+from .reports.fixity import FixityViews
+
+LISTS = (
+    ObjectViews(),
+    FixityViews(),
+    FailureViews(),
+)

@@ -1,0 +1,84 @@
+"""The search for objects as a page, JSON and CSV, and the feed of their descriptions."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+
+from ... import atom, ledger
+from ...exporting import descriptions
+from ...forms.lists import ListForm
+from ...forms.objects import DescriptionFeedForm, HistoryForm
+from ...ledger import sql
+from ...models.objects import Description
+from ...presentation import Urls
+from ...reports import object_search
+from ...reports.listing import TOP, Page
+from ...reports.object_search import ObjectSearch
+from ..base import READING, allow, api_view
+from ..links import Paths, Query
+from ..rendering import refused
+from ..reports.list_views import ROWS_PER_JSON_PAGE, ListViews
+from ..responses import xml_response
+from . import object_rows
+from .object_page import object_page
+
+
+class ObjectViews(ListViews):
+    listing = ObjectSearch
+    title = "Objects"
+    path, name = "object/search", "object-search"
+    page_route = "object/", "object-history"
+    operation_id, schema_name = "searchObjects", "ObjectPage"
+    summary = "Read a page of a search for objects."
+    template = "object_search.html"
+
+    def page(self, request: HttpRequest) -> HttpResponse:
+        """Show the object ``id``, or else search. An unknown ``id`` is searched for as ``q``."""
+        form = HistoryForm(request.GET)
+        if "id" not in form.data:
+            return super().page(request)
+        if not form.is_valid():
+            return refused(request, form)
+        identifier = form.cleaned_data["id"]
+        if known := object_search.find(identifier):
+            return object_page(request, form, known)
+        alike = ListForm(ObjectSearch, {**form.data, "id": None, "q": identifier})
+        return self.show(request, alike, 404, title="Object not found", unknown=identifier)
+
+    def context(self, listing: ObjectSearch, page: Page, query: Query) -> dict[str, Any]:
+        rows = object_rows.listed(page.found, listing.report, listing.values.get("max_age_days"))
+        is_whole = page.start == TOP and not page.next
+        return {
+            "package": object_rows.named(listing.values.get("within", ""), listing.report),
+            "objects": object_rows.by_name(rows) if is_whole else rows,
+        }
+
+
+@api_view
+def description_feed(request: HttpRequest) -> HttpResponse:
+    """Serve descriptions in the order in which they last changed, for ``harvest``."""
+    allow(request, *READING)
+    values, urls, paths = DescriptionFeedForm(request.GET).valid(), Urls(request), Paths()
+    after, size = values["after"] or 0, values["count"] or ROWS_PER_JSON_PAGE
+    numbers = descriptions.entries_after(after, size + 1)
+    links = {"self": urls.to("object-feed", f"count={size}&after={after}")}
+    if len(numbers) > size:
+        links["next"] = urls.to("object-feed", f"count={size}&after={numbers[size - 1]}")
+
+    def entry(it: ledger.StoredObject) -> atom.Entry:
+        page = request.build_absolute_uri(paths.object(it.identifier))
+        title = it.record.name or it.identifier
+        return atom.Entry(title, page, page, page, it.recorded, descriptions.as_premis(it))
+
+    remaining = Description.objects.using(sql.alias()).filter(entry__gt=after).count()
+    feed = atom.write_feed(
+        permalink=urls.to("object-feed"),
+        title="Object Entry Feed",
+        updated=ledger.last_change()[1],
+        links=links,
+        counts=(remaining, 1, size),
+        entries=map(entry, object_search.read_descriptions(numbers[:size])),
+    )
+    return xml_response(feed)
