@@ -42,6 +42,8 @@ class Found(NamedTuple):
     verbatim: bool
     #: If not, a stored event with its identifier is the same event, whatever that one says.
     is_compared: bool = True
+    #: In a workbook, the sheet of which ``line`` is a row.
+    sheet: str = ""
 
 
 class Derivable(NamedTuple):

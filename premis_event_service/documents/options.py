@@ -41,7 +41,7 @@ class Options:
     within: str = ""
     #: Whether each local identifier of an object gets its package's and a slash before it.
     qualify: bool = False
-    #: ``--from``: one of ``sources.FORMAT_NAMES``, or nothing to go by the content.
+    #: ``--from``: the name of one of ``sources.FORMATS``, or nothing to go by the content.
     source_format: str = ""
     #: ``--column``: pairs of a field and the header of its column.
     columns: tuple[tuple[str, str], ...] = ()

@@ -8,11 +8,12 @@ from urllib.parse import urlencode
 
 from django import forms
 from django.http import QueryDict
+from django.utils.text import capfirst
 
 from ..documents import Options
 from ..documents.options import FIELDS, REPEATABLE_FIELDS
 from ..importing.options import options_from
-from ..sources import FORMAT_NAMES
+from ..sources import FORMATS
 from .labelled import LabelledForm, TextField
 
 FIELD_LABELS = {name: name.capitalize() for name in FIELDS} | {
@@ -51,7 +52,8 @@ class OptionsForm(LabelledForm):
 
     def __init__(self, data: QueryDict | None = None) -> None:
         super().__init__(data)
-        formats = [("", "As the content shows"), *((name, name) for name in FORMAT_NAMES)]
+        formats = [("", "As the content shows")]
+        formats += [(format.name, capfirst(format.label)) for format in FORMATS]
         # These two cannot be attributes: "prefix" is Django's own, and "from" is Python's.
         self.fields["prefix"] = TextField(help_text="To put before local objects and agents.")
         self.fields["from"] = forms.ChoiceField(required=False, label="Format", choices=formats)

@@ -32,7 +32,9 @@ def plan(batch: Sequence[Found], *, may_change: bool) -> Plan:
     """Plan a batch whose events have the identifiers that they are to be stored under."""
     result = Plan()
     stored = _Stored([found.record.identifier.value for found in batch])
-    for record, original, line, _, is_compared in batch:
+    for found in batch:
+        record, original, line = found.record, found.original, found.line
+        is_compared = found.is_compared
         name = identifiers.canonical(record.identifier.value)
         try:
             if entry := stored.latest(name, record.identifier.value):

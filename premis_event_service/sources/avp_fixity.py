@@ -7,7 +7,7 @@ from functools import partial
 
 from ..documents import Options
 from ..errors import Invalid, quoted
-from .protocol import Items
+from .protocol import Format, Items, Syntax
 from .reports import FAILURE, SUCCESS, WARNING, Reporter, Tool
 from .rows import Table, find_table, plain
 from .table_dates import DateColumn
@@ -72,3 +72,12 @@ def _paths(values: list[str], is_moved: bool) -> tuple[str, str]:
     if is_moved and len(paths := _CHANGED_TO.split(" ".join(values))) == 2:
         return paths[0].strip(), paths[1]
     return (values[0], values[1]) if is_moved and len(values) == 2 else ("", values[0])
+
+
+FORMAT = Format(
+    name="fixity",
+    label="a report of AVP's Fixity",
+    syntaxes=(Syntax.TABLE,),
+    recognises=recognises,
+    read=read,
+)

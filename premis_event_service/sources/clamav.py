@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from ..documents import Options
 from ..documents.spool import Spool
-from .protocol import Items
+from .protocol import Format, Items, Syntax
 from .reports import FAILURE, SUCCESS, WARNING, Reporter, Tool
 from .table_dates import DateColumn
 from .text import Input
@@ -129,3 +129,14 @@ def _result(text: str, number: int, sure: bool = False) -> _Result | None:
         if match := pattern.fullmatch(line):
             return _Result(match["path"], outcome, match["note"], date, text, number)
     return None
+
+
+FORMAT = Format(
+    name="clamav",
+    label="a log of ClamAV",
+    syntaxes=(Syntax.TEXT,),
+    recognises=recognises,
+    read=read,
+    aliases=("clamscan",),
+    is_asked_last=True,  # After tables, whose cells may quote such a log.
+)

@@ -14,6 +14,7 @@ from ..documents.spool import Spool
 from ..errors import Invalid
 from ..records import Link, ObjectRecord
 from .protocol import Item, Items, Reading
+from .refusals import located
 
 
 class Collected:
@@ -27,7 +28,7 @@ class Collected:
         self._options, self._within = options, options.within.strip()
         self._events: Spool[Derivable] = Spool()
         self._objects: Spool[Described] = Spool()
-        self._refusals: Spool[tuple[int | None, str]] = Spool()
+        self._refusals: Spool[Invalid] = Spool()
         self.readings: list[Reading] = []
         try:
             if options.qualify and not self._within:
@@ -55,7 +56,7 @@ class Collected:
         return len(self._events)
 
     def refusals(self) -> Iterator[Invalid]:
-        return (Invalid(reason, line=line) for line, reason in self._refusals)
+        return iter(self._refusals)
 
     def unread_references(self) -> Iterator[tuple[int | None, str]]:
         return iter(())
@@ -73,12 +74,12 @@ class Collected:
         if isinstance(item, Reading):
             self.readings.append(item)
         elif isinstance(item, Invalid):
-            self._refusals.append((item.line, item.reason))
+            self._refusals.append(located(item), 200 + len(item.reason))
         else:
             try:
                 event = self._linked(item)
             except Invalid as refusal:
-                self._refusals.append((item.line, refusal.reason))
+                self._refusals.append(located(refusal, line=item.line, sheet=item.sheet))
             else:
                 self._events.append(event, 300 + 2 * len(item.original))
                 self._describe(item, event.objects)
@@ -102,7 +103,7 @@ class Collected:
         details = None if has_own_uuid else item.plain_details
         is_exported = item.is_exported and bool(record.identifier.value)
         is_compared = not is_exported and details is None
-        found = Found(record, item.original, item.line, is_exported, is_compared)
+        found = Found(record, item.original, item.line, is_exported, is_compared, item.sheet)
         return Derivable(found, objects, details)
 
     def _describe(self, item: Item, objects: tuple[Link, ...]) -> None:

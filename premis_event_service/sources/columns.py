@@ -7,7 +7,8 @@ import unicodedata
 from functools import lru_cache
 
 from ..documents import Options
-from ..errors import Invalid, quoted
+from ..errors import quoted
+from .refusals import NoTable
 from .rows import plain
 
 #: Each field's usual headers. Of several in one table, the first here is taken.
@@ -39,10 +40,6 @@ _FIELD_OF = {name: field for field, names in _USUAL.items() for name in names}
 _DECORATION = re.compile(r"\Apremis[:.]|(?<=\w)\s*[(\[].*[)\]]\Z", re.IGNORECASE | re.DOTALL)
 
 
-class NoTable(Invalid):
-    """A table that lacks a column which its events need."""
-
-
 def known_fields(headers: list[str], options: Options) -> int:
     """Return how many fields a row would give, if it were the header."""
     names = {_name(header[:200]) for header in headers}
@@ -53,7 +50,9 @@ def known_fields(headers: list[str], options: Options) -> int:
 def fields_of(headers: list[str], options: Options) -> list[tuple[int, str]]:
     """Return the position and the field of each column that has one. Raises ``NoTable``."""
     found = [
-        (_position(headers, header), field) for field, header in options.columns if header.strip()
+        (_position(headers, header, field), field)
+        for field, header in options.columns
+        if header.strip()
     ]
     names = [_name(header[:200]) for header in headers]
     for position, _ in found:
@@ -68,18 +67,25 @@ def fields_of(headers: list[str], options: Options) -> list[tuple[int, str]]:
         name_it = " ".join(f"--column {field}=HEADER" for field in missing)
         set_it = " ".join(f"--set {field}={examples[field]}" for field in missing)
         raise NoTable(
-            f"No column is known as the {' or the '.join(missing)}. {_listed(headers)} "
-            f"Name the right one with {name_it}, or give all rows one value, as in {set_it}."
+            f"No column is known as the {' or the '.join(missing)}. {_listed(headers)}",
+            f"Name the right one with {name_it}, or give all rows one value, as in {set_it}.",
+            options=[f"{option}_{field}" for field in missing for option in ("column", "set")],
+            columns=filter(None, headers),
         )
     return found
 
 
-def _position(headers: list[str], wanted: str) -> int:
+def _position(headers: list[str], wanted: str, field: str) -> int:
     """Find the header that ``--column`` names, as exactly as it can be found."""
     for spelt in (str.strip, str.casefold, _name):
         if spelt(wanted) and spelt(wanted) in (spellings := [spelt(it) for it in headers]):
             return spellings.index(spelt(wanted))
-    raise NoTable(f"--column names {quoted(wanted)}, which is no column. {_listed(headers)}")
+    raise NoTable(
+        f"There is no column {quoted(wanted)}. {_listed(headers)}",
+        f"Name one of them with --column {field}=HEADER.",
+        options=[f"column_{field}"],
+        columns=filter(None, headers),
+    )
 
 
 @lru_cache(maxsize=1024)

@@ -14,7 +14,7 @@ from .fields import checked, event_of
 from .json_events import with_identifiers
 from .protocol import Item, Reading
 from .rows import Row, Table, table_with
-from .table import TableReader, require_type_and_date
+from .table_reader import TableReader, require_type_and_date
 from .text import Input
 
 _SIGNS = ("identifier", "datetime", "type", "added")

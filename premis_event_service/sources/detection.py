@@ -6,61 +6,22 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from itertools import chain
-from typing import NamedTuple
+from operator import attrgetter
 
 from ..common import decoding
 from ..documents import Document, Options, sniffing
-from ..errors import Invalid, quoted
-from . import avp_fixity, clamav, droid, jhove, json_events, siegfried, table, workbook
+from ..errors import Invalid
+from . import json_stream, table, workbook
 from .collected import Collected
-from .columns import NoTable
-from .csv_export import ExportReader, find_export
-from .protocol import Items, Reading, Source
+from .formats import FORMATS, PREMIS, format_named
+from .protocol import Format, Item, Items, Reading, Source, Syntax
+from .refusals import NoTable, located
 from .text import Input, is_text
-from .unknown_formats import KNOWN_FORMATS, UnknownFormat, unknown, what_is
+from .unknown_formats import UnknownFormat, unknown, what_is, with_formats
 
-
-class Format(NamedTuple):
-    #: What ``--from`` calls it.
-    name: str
-    recognises: Callable[[Input, Options], bool]
-    read: Callable[[Input, Options], Items]
-
-
-def _read_table(file: Input, options: Options) -> Items:
-    export = find_export(file)
-    return ExportReader(export, options).items() if export else table.read(file, options)
-
-
-#: The formats that are text, and no XML. The first that recognises a file reads it.
-FORMATS = (
-    Format("siegfried", siegfried.recognises, siegfried.read),
-    Format("json", json_events.recognises, json_events.read),
-    Format("droid", droid.recognises, droid.read),
-    Format("fixity", avp_fixity.recognises, avp_fixity.read),
-    Format("table", table.recognises, _read_table),
-    Format("clamav", clamav.recognises, clamav.read),
-)
-FORMAT_NAMES = ("premis", "json", "table", "droid", "siegfried", "jhove", "clamav", "fixity")
-_OTHER_NAMES = {
-    **dict.fromkeys(("csv", "tsv", "xlsx"), "table"),
-    "xml": "premis",
-    "mets": "premis",
-    "jsonl": "json",
-    "clamscan": "clamav",
-}
-_HEAD = 8192
+HEAD_SIZE = 8192
 # As where a script's warning was saved with the document. The parser says what is wrong.
 _XML_AFTER_TEXT = re.compile(r"^[ \t]*<(?:\?xml|[\w:]+ xmlns)", re.MULTILINE)
-
-
-def format_named(name: str) -> str:
-    """Return the one of ``FORMAT_NAMES`` that ``--from`` means, if it is given."""
-    own = name.strip().lower()
-    own = _OTHER_NAMES.get(own, own)
-    if own and own not in FORMAT_NAMES:
-        raise Invalid(f"from: {quoted(name)} is no format. They are {', '.join(FORMAT_NAMES)}.")
-    return own
 
 
 def open_source(
@@ -80,16 +41,17 @@ def open_source(
     wanted, head = format_named(options.source_format), _head_of(rest)
     chunks = chain([head], rest)
     is_xml = sniffing.starts_as_xml(head) or not decoding.decode(head).strip()
-    if is_xml and wanted in ("", "jhove") and jhove.is_report(head):
-        return Collected(jhove.read(chunks, options), options, progress)
-    if wanted == "premis" or (is_xml and not wanted):
+    found = xml_format_of(head) if is_xml else None
+    if wanted == PREMIS.name or (found is PREMIS and not wanted):
         return open_xml(chunks, options)
-    if is_xml or not (is_text(head) or head.startswith(b"PK")):
+    is_other_xml = found and wanted not in ("", found.name)
+    if is_other_xml or not (is_xml or is_text(head) or head.startswith(b"PK")):
         raise unknown(head, wanted)
     with closing(Input(chunks, options.max_bytes)) as file:
         if workbook.is_workbook(file):
             return Collected(_read_sheets(file, options, wanted, is_searching), options, progress)
-        found = _format_of(file, options, wanted, is_searching) if is_text(head) else None
+        if not found and is_text(head):
+            found = _format_to_read(file, options, wanted, is_searching)
         if found:
             return Collected(found.read(file, options), options, progress)
         if not wanted and is_text(head) and _XML_AFTER_TEXT.search(file.head):
@@ -97,29 +59,48 @@ def open_source(
         raise unknown(head, wanted)
 
 
+def xml_format_of(head: bytes) -> Format:
+    """Return the format of the XML document that starts so."""
+    text = decoding.decode(head[: 8 * HEAD_SIZE]).encode("utf-8", "replace")
+    with closing(Input([text])) as start:
+        return _first_to_recognise(start, Options(), {Syntax.XML}) or PREMIS
+
+
+def format_of(file: Input, options: Options) -> Format | None:
+    """Return the format that recognises a file of text that is not XML, if one does."""
+    syntaxes = {Syntax.JSON} if json_stream.is_json(file) else {Syntax.TABLE, Syntax.TEXT}
+    return _first_to_recognise(file, options, syntaxes)
+
+
+def _first_to_recognise(file: Input, options: Options, syntaxes: set[Syntax]) -> Format | None:
+    for format in sorted(FORMATS, key=attrgetter("is_asked_last")):
+        if syntaxes.intersection(format.syntaxes) and format.recognises(file, options):
+            return format
+    return None
+
+
 def _head_of(chunks: Iterator[bytes]) -> bytes:
     head = b""
     for chunk in chunks:
         head += chunk
-        if len(head) >= _HEAD:
+        if len(head) >= HEAD_SIZE:
             break
     return head
 
 
-def _format_of(file: Input, options: Options, wanted: str, is_searching: bool) -> Format | None:
-    named = {it.name: it for it in FORMATS}
+def _format_to_read(
+    file: Input, options: Options, wanted: str, is_searching: bool
+) -> Format | None:
+    """Return the format in which to read a file that is not XML, given the one that is wanted."""
     if wanted and not is_searching:
-        # These two can try any file, and then say what it lacks.
-        fits = wanted in ("json", "table") or (
-            wanted in named and named[wanted].recognises(file, options)
-        )
-        return named[wanted] if fits else None
-    is_json = json_events.is_json(file)
-    for found in FORMATS:
-        if (not is_json or found.name in ("siegfried", "json")) and found.recognises(file, options):
-            return found if wanted in ("", found.name) else None
+        named = next(format for format in FORMATS if format.name == wanted)
+        fits = named.syntaxes != (Syntax.XML,) and named.recognises(file, options)
+        return named if fits or named.tries_any_file else None
+    if found := format_of(file, options):
+        return found if wanted in ("", found.name) else None
+    # What is left may be a table that only its shape reveals.
     is_other = is_searching or what_is(next(file.chunks())) or _XML_AFTER_TEXT.search(file.head)
-    return None if is_other or not table.find(file, options) else named["table"]
+    return None if is_other or not table.find(file, options) else table.FORMAT
 
 
 def _read_sheets(file: Input, options: Options, wanted: str, is_searching: bool) -> Items:
@@ -131,24 +112,20 @@ def _read_sheets(file: Input, options: Options, wanted: str, is_searching: bool)
             continue
         sheets += 1
         try:
-            found = _format_of(sheet, options, wanted, is_searching)
+            found = _format_to_read(sheet, options, wanted, is_searching)
             if not found:
-                raise UnknownFormat(f"It has no row of known headers. {KNOWN_FORMATS}")
+                raise UnknownFormat("It has no row of known headers.")
             for item in found.read(sheet, options):
-                if isinstance(item, Reading):
+                if isinstance(item, Item | Reading):
                     yield item._replace(sheet=title)
                 else:
-                    yield _on_sheet(title, item) if isinstance(item, Invalid) else item
+                    yield located(item, sheet=title)
         except (NoTable, UnknownFormat) as refusal:
             passed_over.append((title, refusal))
         except Invalid as refusal:
-            raise _on_sheet(title, refusal) from None
+            raise located(refusal, sheet=title) from None
     if passed_over and len(passed_over) == sheets:
-        raise _on_sheet(*min(passed_over, key=lambda it: isinstance(it[1], UnknownFormat)))
+        title, why = min(passed_over, key=lambda it: isinstance(it[1], UnknownFormat))
+        raise located(why if isinstance(why, NoTable) else with_formats(why.reason), sheet=title)
     for title, why in passed_over:
-        remarks = (why.reason,) if isinstance(why, NoTable) else ()
-        yield Reading("holding no events", remarks=remarks, sheet=title)
-
-
-def _on_sheet(title: str, refusal: Invalid) -> Invalid:
-    return type(refusal)(f"Sheet {quoted(title)}: {refusal.reason}", line=refusal.line)
+        yield Reading("holding no events", remarks=(why.reason,), sheet=title, passed_over=why)

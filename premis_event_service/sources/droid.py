@@ -7,7 +7,7 @@ from itertools import groupby
 
 from ..documents import Options
 from ..errors import Invalid
-from .protocol import Item, Items
+from .protocol import Format, Item, Items, Syntax
 from .reports import SUCCESS, WARNING, Reporter, Tool, file_facts
 from .rows import Row, Table, find_table, plain
 from .text import Input
@@ -80,3 +80,12 @@ def _formats(table: Table, row: Row) -> list[dict[str, str]]:
         end = max(at for at, name in enumerate(table.names) if name) + 1
     starts = range(end, len(row.cells), len(names))
     return [first, *(dict(zip(names, row.cells[at:], strict=False)) for at in starts)]
+
+
+FORMAT = Format(
+    name="droid",
+    label="a report of DROID (CSV)",
+    syntaxes=(Syntax.TABLE,),
+    recognises=recognises,
+    read=read,
+)

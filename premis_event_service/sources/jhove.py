@@ -2,35 +2,29 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterable, Iterator
-
 from lxml import etree
 
-from .. import xmlinput
 from ..documents import Options
 from ..errors import Invalid
 from ..premis.object_facts import text_of
-from .protocol import Item, Items
+from . import xml_stream
+from .protocol import Format, Item, Items, Syntax
 from .reports import Reporter, Tool, decoded, file_facts
-from .text import LARGEST_ITEM, too_large
+from .text import Input
 
 Element = etree._Element
 
 _TOOL = Tool("JHOVE", "validation")
-_FIRST_TAG = re.compile(rb"<(?![?!])(?:[\w.-]+:)?([\w.-]+)")
-_COMMENT = re.compile(rb"<!--.*?(?:-->|\Z)", re.DOTALL)
 
 
-def is_report(head: bytes) -> bool:
-    """Whether XML that starts so has JHOVE's root. PREMIS may have one inside, as a note."""
-    root = _FIRST_TAG.search(_COMMENT.sub(b"", head.replace(b"\0", b"")))
-    return bool(root and root[1].lower() == b"jhove")
+def recognises(file: Input, options: Options) -> bool:
+    """Go by the root alone: PREMIS may have JHOVE's XML inside, as a note."""
+    return xml_stream.root_name(file).lower() == "jhove"
 
 
-def read(chunks: Iterable[bytes], options: Options) -> Items:
+def read(file: Input, options: Options) -> Items:
     reporter = Reporter(_TOOL, options)
-    for element in _children_of_root(chunks, options.max_bytes or LARGEST_ITEM):
+    for element in xml_stream.children_of_root(file):
         name, root = etree.QName(element).localname, element.getroottree().getroot()
         if name == "date":  # The root's own date is that of the release.
             reporter.date = text_of(element)
@@ -38,28 +32,6 @@ def read(chunks: Iterable[bytes], options: Options) -> Items:
             reporter.details = [f"{_TOOL.name} {root.get('release', '')}", *_modules(element)]
             yield _item(reporter, element)
     yield reporter.reading()
-
-
-def _children_of_root(chunks: Iterable[bytes], largest: int) -> Iterator[Element]:
-    """Yield each when it is complete, and then drop it."""
-    parser = etree.XMLPullParser(("end",), resolve_entities=False, no_network=True)
-    held = 0
-    try:
-        for chunk in xmlinput.clean_chunks(chunks):
-            parser.feed(chunk)
-            held += len(chunk)
-            for _, element in parser.read_events():
-                parent = element.getparent()
-                if parent is not None and parent.getparent() is None:
-                    yield element
-                    element.clear()
-                    del parent[: parent.index(element)]
-                    held = 0
-            if held > largest:
-                raise too_large(largest, None)
-        parser.close()
-    except etree.XMLSyntaxError as error:
-        raise xmlinput.not_well_formed(error) from None
 
 
 def _item(reporter: Reporter, info: Element) -> Item | Invalid:
@@ -90,3 +62,12 @@ def _note(message: Element) -> str:
 
 def _text(info: Element, name: str) -> str:
     return info.findtext(f"{{*}}{name}", "").strip()
+
+
+FORMAT = Format(
+    name="jhove",
+    label="a report of JHOVE (XML)",
+    syntaxes=(Syntax.XML,),
+    recognises=recognises,
+    read=read,
+)

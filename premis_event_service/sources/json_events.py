@@ -16,7 +16,7 @@ from ..premis.resolutions import with_resolves
 from ..records import NO_TERM, Detail, EventRecord, Link, Outcome, Term
 from .fields import checked, event_of
 from .json_stream import JsonStream, decoded
-from .protocol import Item, Items
+from .protocol import Format, Item, Items, Syntax
 from .text import Input
 
 #: The list that each short form stands for.
@@ -24,7 +24,6 @@ _LISTS = {"detail": "details", "outcome": "outcomes", "agent": "agents", "object
 _TEXTS = (*FIELDS, "identifier_type", "sent_identifier", "kind", "result", "added")
 KEYS = (*_TEXTS, *_LISTS.values(), "resolves")
 
-_START = re.compile(r"\s*(?:\{|\[\s*(?:[\]{\[\"]|\d+\s*,|null))")
 _SIGN_OF_EVENTS = re.compile(r'"(?:type|date_time|outcomes?|objects?)"\s*:|\A\s*\[\s*\]')
 # No line of an indented object both starts and ends an object.
 _OBJECT_ON_A_LINE = re.compile(r"\A\s*(?:\{.*\n\s*?)?^\{.*\} *$", re.MULTILINE)
@@ -72,12 +71,8 @@ def with_identifiers(record: EventRecord, identifier_type: str, sent: str) -> Ev
     return record
 
 
-def is_json(file: Input) -> bool:
-    return bool(_START.match(file.head))
-
-
 def recognises(file: Input, options: Options) -> bool:
-    return is_json(file) and bool(_SIGN_OF_EVENTS.search(file.head))
+    return bool(_SIGN_OF_EVENTS.search(file.head))
 
 
 def read(file: Input, options: Options) -> Items:
@@ -160,3 +155,15 @@ def _link(name: str, data: object) -> Link:
     if value and parts.get("type") is None:
         return bare_link(value)._replace(roles=roles)
     return Link(Term(kind), value, roles)
+
+
+FORMAT = Format(
+    name="json",
+    label="events in JSON or JSON Lines",
+    syntaxes=(Syntax.JSON,),
+    recognises=recognises,
+    read=read,
+    aliases=("jsonl",),
+    is_asked_last=True,
+    tries_any_file=True,
+)

@@ -12,6 +12,11 @@ from ..errors import Invalid, quoted
 from .text import Input, too_large
 
 _SPACE = re.compile(r"[ \t\n]*")
+_START = re.compile(r"\s*(?:\{|\[\s*(?:[\]{\[\"]|\d+\s*,|null))")
+
+
+def is_json(file: Input) -> bool:
+    return bool(_START.match(file.head))
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

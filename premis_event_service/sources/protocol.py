@@ -1,15 +1,18 @@
-"""What the importer takes, and what a format gives."""
+"""What a format declares and yields, and what the importer takes."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from enum import Enum
 from typing import NamedTuple, Protocol
 
+from ..documents import Options
 from ..documents.described import Described
 from ..documents.document import Derivable
 from ..documents.scanning import ScannedAgent
 from ..errors import Invalid
 from ..records import Detail, EventRecord, ObjectRecord
+from .text import Input
 
 
 class Reading(NamedTuple):
@@ -24,6 +27,8 @@ class Reading(NamedTuple):
     sheet: str = ""
     #: An export may have no events, without being refused for that.
     is_export: bool = False
+    #: For a sheet that was passed over, why.
+    passed_over: Invalid | None = None
 
 
 class Item(NamedTuple):
@@ -39,10 +44,40 @@ class Item(NamedTuple):
     is_exported: bool = False
     #: For a row, its details as they count in its derived UUID.
     plain_details: tuple[Detail, ...] | None = None
+    sheet: str = ""
 
 
 #: What a format's ``read`` yields. It raises ``Invalid`` if nothing of the file may be stored.
 Items = Iterator[Item | Invalid | Reading]
+
+
+class Syntax(Enum):
+    XML = "XML"
+    JSON = "JSON"
+    #: CSV or the like, or a workbook's sheet.
+    TABLE = "table"
+    #: Any other text, such as YAML or a log.
+    TEXT = "text"
+
+
+class Format(NamedTuple):
+    """A format that ``import`` reads. Each is listed in ``formats.FORMATS``."""
+
+    #: What ``--from`` calls it.
+    name: str
+    #: What a file of it is, as in "The file is a report of DROID."
+    label: str
+    #: It is asked only about files that are written in one of these.
+    syntaxes: tuple[Syntax, ...]
+    #: Whether a file is in this format. Go by ``Input.head``: of XML, that is all there is yet.
+    recognises: Callable[[Input, Options], bool]
+    read: Callable[[Input, Options], Items]
+    #: Other names for ``--from``.
+    aliases: tuple[str, ...] = ()
+    #: Whether files of other formats may look like it, so that those are asked first.
+    is_asked_last: bool = False
+    #: Whether ``--from`` makes it try a file that it does not recognise, and say what that lacks.
+    tries_any_file: bool = False
 
 
 class Source(Protocol):

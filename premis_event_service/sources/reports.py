@@ -16,6 +16,7 @@ from ..premis.object_facts import read_digest, read_size
 from ..records import MAX_NAME_LENGTH, MAX_VALUE_LENGTH, NOT_IN_XML, Link, ObjectRecord, Term
 from .fields import event_of
 from .protocol import Item, Reading
+from .refusals import NeedsOptions
 
 SUCCESS, WARNING, FAILURE = "success", "warning", "failure"
 
@@ -89,9 +90,10 @@ class Reporter:
         fields = self._defaults | {"type": self._tool.type, "outcome": outcome}
         fields["date_time"] = self.date or fields.get("date_time", "")
         if not fields["date_time"]:
-            raise Invalid(
-                f"This report of {self._tool.name} has no date. "
-                "Say when the tool ran, as in --set date_time=2025-03-01."
+            raise NeedsOptions(
+                f"This report of {self._tool.name} has no date.",
+                "Say when the tool ran, as in --set date_time=2025-03-01.",
+                options=["set_date_time"],
             )
         if not (name := self._name_of(path)):
             return Invalid("The report names no file here.", line=line)

@@ -11,7 +11,7 @@ from ..documents import Options
 from ..errors import Invalid
 from . import yaml_documents
 from .json_stream import JsonStream
-from .protocol import Item, Items
+from .protocol import Format, Item, Items, Syntax
 from .reports import SUCCESS, WARNING, Reporter, Tool, file_facts
 from .rows import Row, Table, table_with
 from .text import Input
@@ -134,3 +134,12 @@ def _text(part: dict[str, Any], key: str) -> str:
 def _list(part: dict[str, Any], key: str) -> list[dict[str, Any]]:
     value = part.get(key)
     return [it for it in value if isinstance(it, dict)] if isinstance(value, list) else []
+
+
+FORMAT = Format(
+    name="siegfried",
+    label="a report of Siegfried (YAML, JSON or CSV)",
+    syntaxes=(Syntax.TEXT, Syntax.JSON, Syntax.TABLE),
+    recognises=recognises,
+    read=read,
+)

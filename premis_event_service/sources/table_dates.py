@@ -8,7 +8,8 @@ from datetime import datetime, timedelta
 
 from dateutil.parser import parserinfo
 
-from ..errors import Invalid, quoted
+from ..errors import quoted
+from .refusals import NeedsOptions
 
 
 def _pattern(text: str) -> re.Pattern[str]:
@@ -43,7 +44,7 @@ _MONTHS = parserinfo()
 _CENTURY_TURNS = 69  # As in POSIX: 68 is 2068, and 69 is 1969.
 
 
-class AmbiguousDates(Invalid):
+class AmbiguousDates(NeedsOptions):
     """A column of dates in which the day or the month could come first."""
 
 
@@ -113,11 +114,13 @@ def _order_of(column: Iterable[tuple[int, str]]) -> str:
         (row, one), (other_row, other) = proofs["dmy"], proofs["mdy"]
         raise AmbiguousDates(
             f"The dates are ambiguous: {quoted(one)} in row {row} has the day first, but "
-            f"{quoted(other)} in row {other_row} has the month first. {remedy}",
+            f"{quoted(other)} in row {other_row} has the month first.",
+            remedy,
+            options=["date_order"],
             line=max(row, other_row),
         )
     if list(proofs) == ["either"]:
         row, text = proofs["either"]
         reason = f"The dates are ambiguous: in {quoted(text)}, the day or the month could be first."
-        raise AmbiguousDates(f"{reason} {remedy}", line=row)
+        raise AmbiguousDates(reason, remedy, options=["date_order"], line=row)
     return "mdy" if "mdy" in proofs else "dmy"

@@ -25,8 +25,8 @@ _CONTROL = re.compile("[\0-\x08\x0e-\x19]")
 def is_text(head: bytes) -> bool:
     """Whether the start of a file is text. One odd name in a report does not make it binary."""
     text = decoding.decode(head)
-    if decoding.encoding_of(head).startswith(("utf-16", "utf-32")) and text.count("\ufffd") > 2:
-        return False  # Much binary data starts with a zero byte, as UTF-16 and UTF-32 do.
+    if decoding.encoding_of(head).endswith(("-le", "-be")) and max(text[:2]) > "\xff":
+        return False  # A zero byte near the start, as UTF-16 has without its mark, and no letters.
     return len(_CONTROL.findall(text)) <= len(text) // 100 + 1
 
 

@@ -6,13 +6,9 @@ import re
 
 from ..common import decoding
 from ..errors import Invalid
+from .formats import known_formats
 from .text import is_text
 
-KNOWN_FORMATS = (
-    "The known formats are PREMIS in XML; events in JSON or JSON Lines; tables in CSV, TSV or "
-    "xlsx; and the reports of DROID (CSV), Siegfried (YAML, JSON or CSV), JHOVE (XML), ClamAV and "
-    "AVP's Fixity."
-)
 _BINARY = {
     rb"%PDF": "a PDF document",
     rb"\xd0\xcf\x11\xe0": "an old or encrypted Office file, such as xls. Save it as xlsx or CSV",
@@ -44,8 +40,13 @@ class UnknownFormat(Invalid):
 def unknown(head: bytes, wanted: str = "") -> UnknownFormat:
     """Return the refusal of a file that starts so. ``wanted`` is the format that was asked for."""
     if wanted:
-        return UnknownFormat(f"The file is not in the format {wanted!r}. {KNOWN_FORMATS}")
-    return UnknownFormat(f"The file is {what_is(head) or 'plain text, not XML'}. {KNOWN_FORMATS}")
+        return with_formats(f"The file is not in the format {wanted!r}.")
+    return with_formats(f"The file is {what_is(head) or 'plain text, not XML'}.")
+
+
+def with_formats(reason: str) -> UnknownFormat:
+    """Return a refusal that goes on to list the formats."""
+    return UnknownFormat(f"{reason} The known formats are {known_formats()}.")
 
 
 def what_is(head: bytes) -> str:

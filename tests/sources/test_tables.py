@@ -115,7 +115,7 @@ def test_options_name_columns_and_fill_gaps():
 def test_a_table_that_cannot_be_read_says_its_columns_and_the_remedy(saved):
     with pytest.raises(Invalid, match=r"'Wann', 'Was'.*--column type=HEADER.*--set type="):
         read(saved)
-    with pytest.raises(Invalid, match=r"'Wer', which is no column.*'Wann', 'Was'"):
+    with pytest.raises(Invalid, match=r"no column 'Wer'.*'Wann', 'Was'"):
         read(saved, columns=(("agent", "Wer"),))
 
 

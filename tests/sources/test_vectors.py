@@ -2,6 +2,8 @@
 
 import pytest
 
+from premis_event_service.documents import Options
+from premis_event_service.sources import FORMATS, UnknownFormat, open_source
 from tests.support.sources import DATED, uuids_in
 
 OPTIONS = {
@@ -66,3 +68,16 @@ def test_derived_uuids_never_change(cases, name):
     data = (cases / name).read_bytes()
     first, *_, last = uuids_in(data, **DATED) * 2
     assert (first, last, uuids_in(data, **OPTIONS)[0]) == VECTORS[name]
+
+
+@pytest.mark.parametrize("name", [format.name for format in FORMATS if format.name != "premis"])
+def test_every_format_has_its_uuids_pinned(cases, name):
+    def is_in_the_format(case):
+        try:
+            open_source([(cases / case).read_bytes()], options, is_searching=True).__exit__()
+        except UnknownFormat:
+            return False
+        return True
+
+    options = Options(source_format=name, **DATED)
+    assert any(map(is_in_the_format, VECTORS))

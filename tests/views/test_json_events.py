@@ -92,8 +92,8 @@ def test_bad_json_is_refused_with_its_cause(client, sent, says):
         ("clamscan-infected.log", "log of ClamAV"),
         (b"%PDF-1.7\n\xe2\xe3\xcf\xd3\0", "PDF"),
         (b"all went well", "plain text"),
-        (b'{"siegfried":"1.11.0","scandate":"2025-03-01T10:00:00Z","files":[]}', "Siegfried."),
-        (b'<jhove xmlns="http://schema.openpreservation.org/ois/xml/ns/jhove"/>', "JHOVE."),
+        (b'{"siegfried":"1.11.0","scandate":"2025-03-01T10:00:00Z","files":[]}', "of Siegfried"),
+        (b'<jhove xmlns="http://schema.openpreservation.org/ois/xml/ns/jhove"/>', "of JHOVE"),
     ],
     ids=range(8),
 )

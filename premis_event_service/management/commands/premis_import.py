@@ -11,15 +11,14 @@ from premis_event_service.importing import Importer
 from premis_event_service.importing.command import ImportingCommand, user
 from premis_event_service.importing.files import FileImport
 from premis_event_service.importing.options import pairs
-from premis_event_service.sources import FORMAT_NAMES, format_named
+from premis_event_service.sources import FORMATS, format_named
 
 _OPTIONS = ("object", "prefix", "within", "qualify", "date_order", "copy")
 
 
 class Command(ImportingCommand):
     help = (
-        "Store the events in METS, PREMIS and other XML, in JSON, in CSV, TSV and xlsx tables, and "
-        "in the reports of DROID, Siegfried, JHOVE, ClamAV and Fixity. "
+        "Store the events in PREMIS, JSON, tables and tools' reports. "
         "It is safe to interrupt, and to run again."
     )
 
@@ -58,11 +57,12 @@ class Command(ImportingCommand):
         super().add_arguments(parser)
 
     def _add_format_arguments(self, parser: CommandParser) -> None:
+        formats = "; ".join(f"{format.name}, {format.label}" for format in FORMATS)
         parser.add_argument(
             "--from",
             default="",
             metavar="FORMAT",
-            help=f"read files as, and search folders for, one of: {', '.join(FORMAT_NAMES)}",
+            help=f"read files as, and search folders for, one of: {formats}",
         )
         parser.add_argument(
             "--column",

@@ -19,7 +19,7 @@ from ...errors import Invalid, TooLarge
 from ...forms.uploads import FileForm, OptionsForm
 from ...importing import Importer, Report
 from ...models import Upload
-from ...sources import open_source
+from ...sources import known_formats, open_source
 from ..api.bodies import announced_length, in_words
 from ..base import logger
 from ..permissions import user_may
@@ -62,7 +62,7 @@ def _next_step(request: HttpRequest) -> HttpResponse:
 def _first_step(request: HttpRequest, status: int = 200, **context: Any) -> HttpResponse:
     limit = in_words(settings.PREMIS_MAX_BATCH_BYTES)
     context = {"form": FileForm(), "options": OptionsForm(), "limit": limit, **context}
-    return render(request, "upload.html", context, status)
+    return render(request, "upload.html", context | {"formats": known_formats()}, status)
 
 
 def _too_large(request: HttpRequest) -> HttpResponse:

@@ -14,21 +14,14 @@ from ...documents import Options, sniffing
 from ...errors import Invalid
 from ...presentation import Urls
 from ...records import EventRecord
-from ...sources import detection, jhove, json_events, unknown_formats, workbook
+from ...sources import detection, json_events, unknown_formats, workbook
+from ...sources.detection import HEAD_SIZE
+from ...sources.formats import PREMIS
 from ...sources.text import Input, is_text
 from .bodies import body_chunks
 
-_HEAD = 8192
 _ONE_OBJECT = re.compile(r"\s*\{(?!\\rtf)")
 _SECOND_OBJECT = re.compile(r"\s*\{.*\} *\n\s*\{")
-_NAMES = {
-    "json": "a JSON array",
-    "table": "a table",
-    "droid": "a report of DROID",
-    "siegfried": "a report of Siegfried",
-    "clamav": "a log of ClamAV",
-    "fixity": "a report of Fixity",
-}
 
 
 class PostedEvent(NamedTuple):
@@ -43,8 +36,8 @@ def event_in(request: HttpRequest) -> PostedEvent:
     if body.startswith(b"<") or sniffing.starts_as_xml(body) or not body.strip():
         return _from_xml(request, body)
     with closing(Input([body])) as file:
-        if not (is_text(body[:_HEAD]) and _ONE_OBJECT.match(file.head)):
-            raise _misdirected(request, _what_is(file, body[:_HEAD]))
+        if not (is_text(body[:HEAD_SIZE]) and _ONE_OBJECT.match(file.head)):
+            raise _misdirected(request, _what_is(file, body[:HEAD_SIZE]))
         return _from_json(request, file)
 
 
@@ -66,8 +59,8 @@ def _from_xml(request: HttpRequest, body: bytes) -> PostedEvent:
     try:
         element, original = _premis(body, "event")
     except Invalid:
-        if jhove.is_report(body[:_HEAD]):
-            raise _misdirected(request, "The body is a report of JHOVE.") from None
+        if (format := detection.xml_format_of(body)) is not PREMIS:
+            raise _misdirected(request, f"The body is {format.label}.") from None
         raise
     return PostedEvent(premis.read_event(element), original, is_json=False)
 
@@ -79,22 +72,18 @@ def _from_json(request: HttpRequest, file: Input) -> PostedEvent:
     except Invalid:
         if _SECOND_OBJECT.match(file.head):
             raise _misdirected(request, "The body is JSON Lines.") from None
-        if _format_of(file) == "siegfried":
-            raise _misdirected(request, f"The body is {_NAMES['siegfried']}.") from None
+        if (format := detection.format_of(file, Options())) and format is not json_events.FORMAT:
+            raise _misdirected(request, f"The body is {format.label}.") from None
         raise
     return PostedEvent(record, original, is_json=True)
-
-
-def _format_of(file: Input) -> str:
-    return next((it.name for it in detection.FORMATS if it.recognises(file, Options())), "")
 
 
 def _what_is(file: Input, head: bytes) -> str:
     """Say what a body is that is neither XML nor a JSON object."""
     if workbook.is_workbook(file):
         return "The body is a workbook."
-    if is_text(head) and (name := _format_of(file)):
-        return f"The body is {_NAMES.get(name, name)}."
+    if is_text(head) and (format := detection.format_of(file, Options())):
+        return f"The body is {'a JSON array' if format is json_events.FORMAT else format.label}."
     return unknown_formats.unknown(head).reason
 
 
