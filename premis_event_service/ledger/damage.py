@@ -40,5 +40,5 @@ def require_numbers(values: Iterable[object]) -> None:
 
     SQLite lets any column hold anything.
     """
-    if not all(isinstance(value, int) for value in values):
+    if set(map(type, values)) - {int}:
         raise Damaged("an index holds a value that is no number", status=503, remedy="`reindex`")

@@ -30,7 +30,8 @@ class SiteDetails(models.Model):
 
     @classmethod
     def load(cls) -> SiteDetails:
-        return next(iter(cls.objects.all()), None) or cls()
+        """Return the saved details, or else the defaults. Every page asks, so it is plain SQL."""
+        return next(iter(cls.objects.raw(f"SELECT * FROM {cls._meta.db_table}")), None) or cls()
 
     @property
     def is_saved(self) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db.models import Q
 from django.utils.functional import cached_property
@@ -13,9 +13,22 @@ from ..common import identifiers
 from ..indexes import agent_urls, facets
 from ..indexes.aliases import agents_known_as
 from ..ledger import sql
+from ..ledger.damage import require_numbers
 from ..models.indexes import Facet, KnownAgent
 from ..vocabulary import is_uri
 from ..vocabulary.spellings import Spelling
+
+#: How many facets ``Lookups.commonest`` reads. Most stores have fewer.
+MOST_FACETS = 200
+
+
+class FacetTotal(NamedTuple):
+    """A facet's row: its number, its spelling, its stored meaning, and how many events have it."""
+
+    number: int
+    spelling: Spelling
+    meaning: tuple[str, str]
+    total: int
 
 
 class Lookups:
@@ -33,6 +46,23 @@ class Lookups:
         """Every facet's spelling, by number. Only the filters on type and outcome read them all."""
         rows = Facet.objects.using(self.using).values_list("pk", "spelling")
         return {number: facets.decode(text) for number, text in rows}
+
+    @cached_property
+    def commonest(self) -> list[FacetTotal]:
+        """The facets that have the most events, the commonest first."""
+        query = f"SELECT id, spelling, kind, result, total FROM {Facet._meta.db_table}"
+        rows = sql.fetch(self.using, f"{query} ORDER BY total DESC LIMIT %s", [MOST_FACETS])
+        found = [
+            FacetTotal(number, facets.decode(text), (kind, result), total)
+            for number, text, kind, result, total in rows
+        ]
+        require_numbers(it.total for it in found)
+        return found
+
+    @property
+    def has_few_facets(self) -> bool:
+        """Whether ``commonest`` has every facet."""
+        return len(self.commonest) < MOST_FACETS
 
     @cached_property
     def new_meanings(self) -> dict[int, tuple[str, str]]:

@@ -29,7 +29,7 @@ class Matches:
     ) -> None:
         self.order, self.descending = order, descending
         self._values, self._sort_key = values, sort_key
-        self._lookups = Lookups()
+        self.lookups = Lookups()
         # An event with a new spelling or agent may arrive after the look-ups. A poller must not be
         # led past it, so a list in order of arrival ends with the events that came before them.
         self._horizon = self._newest() if order == "ordinal" and not descending else None
@@ -48,8 +48,8 @@ class Matches:
 
         That gives ``total`` too, so a page that shows both need not count twice.
         """
-        wider = Selection({**self._values, "kind": "", "result": ""}, self._lookups)
-        counts = totals.count(wider, ["kind", "result"])
+        wider = Selection({**self._values, "kind": "", "result": ""}, self.lookups)
+        counts = totals.count_by_meaning(wider)
         kind, result = self._values.get("kind"), self._values.get("result")
         own = (
             n
@@ -95,12 +95,12 @@ class Matches:
         return Matches(values, self.order, self.descending, self._sort_key)
 
     def _newest(self) -> int:
-        events = EventIndex.objects.using(self._lookups.using)
+        events = EventIndex.objects.using(self.lookups.using)
         return events.aggregate(newest=Max("ordinal"))["newest"] or 0
 
     @cached_property
     def _selection(self) -> Selection:
-        return Selection(self._values, self._lookups)
+        return Selection(self._values, self.lookups)
 
     @cached_property
     def _facet_order(self) -> orders.FacetOrder:

@@ -8,9 +8,7 @@ from django.db.models import Min
 
 from .. import settings, vocabulary
 from ..indexes import facets
-from ..ledger import sql
 from ..models.indexes import Facet, MonthTally
-from ..vocabulary.spellings import Spelling
 from .lookups import Lookups
 
 Choices = list[tuple[str, str]]
@@ -26,34 +24,44 @@ KIND_LABELS[NO_KIND] = "No known kind"
 _ANY = ("", "Any")
 
 
-def types() -> Choices:
+def types(lookups: Lookups | None = None) -> Choices:
+    """Offer the stored types. Menus that are given the same ``lookups`` share one query."""
     if settings.is_set("EVENT_TYPE_CHOICES"):
         return _of_the_site(settings.EVENT_TYPE_CHOICES)
-    using = sql.alias()
-    one_of_each = Facet.objects.using(using).values("type_key").annotate(first=Min("pk"))
-    numbers = list(one_of_each.values_list("first", flat=True)[: MOST_TYPES + 1])
-    if len(numbers) <= MOST_TYPES:
-        return of_the_store(it.type.value for it in facets.spellings_of(using, numbers).values())
-    return of_the_store((it.type.value for it in _commonest()), MOST_TYPES)
+    lookups = lookups or Lookups()
+    spellings = [it.spelling for it in lookups.commonest]
+    if not lookups.has_few_facets:
+        one_of_each = Facet.objects.using(lookups.using).values("type_key").annotate(one=Min("pk"))
+        numbers = list(one_of_each.values_list("one", flat=True)[: MOST_TYPES + 1])
+        if len(numbers) <= MOST_TYPES:
+            spellings = list(facets.spellings_of(lookups.using, numbers).values())
+    return of_the_store((it.type.value for it in spellings), MOST_TYPES)
 
 
-def outcomes() -> Choices:
+def outcomes(lookups: Lookups | None = None) -> Choices:
+    """Offer the commonest stored outcomes."""
     if settings.is_set("EVENT_OUTCOME_CHOICES"):
         return _of_the_site(settings.EVENT_OUTCOME_CHOICES)
-    return of_the_store((term.value for it in _commonest() for term in it.outcomes), MOST_OUTCOMES)
+    commonest = (lookups or Lookups()).commonest
+    values = (term.value for it in commonest for term in it.spelling.outcomes)
+    return of_the_store(values, MOST_OUTCOMES)
 
 
-def kinds() -> Choices:
-    lookups = Lookups()
-    tallies = MonthTally.objects.using(lookups.using).order_by()
-    codes = {*tallies.values_list("kind", flat=True).distinct()}
+def kinds(lookups: Lookups | None = None) -> Choices:
+    """Offer the kinds that some event has."""
+    lookups = lookups or Lookups()
+    codes = {kind for kind, _ in (it.meaning for it in lookups.commonest)}
+    if not lookups.has_few_facets:
+        tallies = MonthTally.objects.using(lookups.using).order_by()
+        codes.update(tallies.values_list("kind", flat=True).distinct())
     codes.update(kind for kind, _ in lookups.new_meanings.values())
-    found = [(code, name.capitalize()) for code, name in vocabulary.KINDS.items() if code in codes]
+    found = [(code, KIND_LABELS[code]) for code in codes if code in vocabulary.KINDS]
     return [_ANY, *sorted(found, key=lambda choice: choice[1])]
 
 
-def kinds_or_none() -> Choices:
-    return [*kinds(), (NO_KIND, KIND_LABELS[NO_KIND])]
+def kinds_or_none(lookups: Lookups | None = None) -> Choices:
+    """Offer the kinds that some event has, and the types of no known kind."""
+    return [*kinds(lookups), (NO_KIND, KIND_LABELS[NO_KIND])]
 
 
 def every_kind() -> Choices:
@@ -70,12 +78,6 @@ def datedness() -> Choices:
     return [_ANY, ("yes", "Yes"), ("no", "No")]
 
 
-def _commonest() -> list[Spelling]:
-    """Return the spellings of the facets that have the most events, the commonest first."""
-    commonest = Facet.objects.using(sql.alias()).order_by("-total")[:200]
-    return [facets.decode(text) for text in commonest.values_list("spelling", flat=True)]
-
-
 def _of_the_site(choices: Iterable[tuple[str, str]]) -> Choices:
     """Add an empty choice if there is none. A browser would send the first one as a filter."""
     offered = list(choices)
@@ -83,7 +85,7 @@ def _of_the_site(choices: Iterable[tuple[str, str]]) -> Choices:
 
 
 def of_the_store(values: Iterable[str], most: int | None = None) -> Choices:
-    """Offer the first stored values, each to match just itself. Two with one label show theirs."""
+    """Offer the first values as exact matches. Where two share a label, add each value to it."""
     by_label: dict[str, list[str]] = {}
     for value in sorted(list(dict.fromkeys(filter(None, values)))[:most]):
         by_label.setdefault(vocabulary.label(value), []).append(value)

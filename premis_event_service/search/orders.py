@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 from django.db.models import OuterRef, Q, QuerySet, Subquery
 
 from ..indexes import facets
+from ..ledger import sql
 from ..ledger.damage import require_numbers
 from ..models import Event
+from ..models.indexes import EventIndex
 from ..vocabulary.spellings import Spelling
 from . import totals
 from .lookups import with_facets
@@ -60,10 +63,18 @@ class Stretch(NamedTuple):
 
 def by_number(selection: Selection, total: int, column: str, stretch: Stretch) -> list[Position]:
     """Read an order by ``instant``, ``added`` or ``ordinal``."""
+    rows = selection.rows()
     if total <= FEW:
-        rows = _beyond(selection.rows(), column, stretch)
-        return _sorted(list(rows.values_list(column, "ordinal")), stretch)
-    return _merged(selection.rows(), _parts(selection, column), column, stretch)
+        return _sorted(list(_beyond(rows, column, stretch).values_list(column, "ordinal")), stretch)
+    if column == "ordinal" and selection.values.keys() <= {*PERIOD} and selection.has_period:
+        months, edges = selection.split_period()
+        if 0 < len(months) <= MOST_PARTS and stretch.offset <= FEW:
+            found = _start_of_months(selection.using, months, stretch)
+            for edge in edges:
+                part = selection.rows(*PERIOD).filter(edge)
+                found += _in_order(part, column, stretch)[: stretch.end]
+            return _sorted(found, stretch)
+    return _merged(rows, _parts(selection, column) or [rows], column, stretch)
 
 
 def by_identifier(selection: Selection, total: int, stretch: Stretch) -> list[Position]:
@@ -135,11 +146,11 @@ class FacetOrder:
 
 
 def _parts(selection: Selection, column: str) -> list[QuerySet[Any]]:
-    """Split a search into querysets that an index can each give in order.
+    """Split a search into querysets that an index can each give in order, if it needs that.
 
     An index on (agent, instant), say, is in order of instant only for one agent at a time.
     """
-    rows, values = selection.rows(), selection.values
+    values = selection.values
     if selection.agents:
         return [selection.rows("agent").filter(agent=number) for number in selection.agents]
     if column == "ordinal" and selection.has_period:
@@ -151,7 +162,20 @@ def _parts(selection: Selection, column: str) -> list[QuerySet[Any]]:
         numbers = selection.lookups.facets_with(values.get("type", ""), values.get("outcome", ""))
         if len(numbers) <= MOST_PARTS:
             return [selection.rows("type", "outcome").filter(facet=number) for number in numbers]
-    return [rows]
+    return []
+
+
+def _start_of_months(using: str, months: range, stretch: Stretch) -> list[tuple[int, int]]:
+    """Merge the first ordinals of each month in one query, where ``_merged`` would make twelve.
+
+    It is plain SQL because the ORM cannot make a union of slices on SQLite.
+    """
+    past, direction = ("<", "DESC") if stretch.descending else (">", "ASC")
+    beyond = f"AND ordinal {past} {stretch.after.ordinal:d}" if stretch.after else ""
+    first = f"ORDER BY ordinal {direction} LIMIT {stretch.end:d}"
+    month = f"SELECT ordinal FROM {EventIndex._meta.db_table} WHERE month = %s {beyond} {first}"
+    union = " UNION ALL ".join(f"SELECT ordinal FROM ({month}) AS month_{it}" for it in months)
+    return [(it, it) for (it,) in sql.fetch(using, f"{union} {first}", list(months))]
 
 
 def _merged(
@@ -184,6 +208,6 @@ def _beyond(rows: QuerySet[Any], column: str, stretch: Stretch) -> QuerySet[Any]
 
 
 def _sorted(rows: list[tuple[int, int]], stretch: Stretch) -> list[Position]:
-    require_numbers(value for row in rows for value in row)
+    require_numbers(chain.from_iterable(rows))
     ordered = sorted(set(rows), reverse=stretch.descending)
     return [Position(*row) for row in ordered[stretch.offset : stretch.end]]

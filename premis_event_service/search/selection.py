@@ -49,7 +49,8 @@ class Selection:
     def rows(self, *without: str) -> QuerySet[Any]:
         """Return the index rows that match. An event has one for each of ``agents`` that it has."""
         model = AgentEvent if "agent" in self.values else EventIndex
-        return model.objects.using(self.using).filter(self.condition(*without))
+        rows, condition = model.objects.using(self.using), self.condition(*without)
+        return rows.filter(condition) if condition else rows
 
     def suits(self, tally: sql.Model, *without: str) -> bool:
         """Whether the conditions can be put to a table of totals."""

@@ -33,6 +33,17 @@ def count(selection: Selection, columns: Sequence[str] = ()) -> Totals:
     return totals
 
 
+def count_by_meaning(selection: Selection) -> Totals:
+    """Count the matches by kind and result, from the facets that a page's menus read if it can."""
+    lookups = selection.lookups
+    if selection.values or not lookups.has_few_facets:
+        return count(selection, ["kind", "result"])
+    totals: Totals = Counter()
+    for facet in lookups.commonest:
+        totals[lookups.new_meanings.get(facet.number, facet.meaning)] += facet.total
+    return +totals
+
+
 def _count(selection: Selection, columns: Sequence[str]) -> Totals:
     if not columns and selection.values.keys() == {"object"}:
         return _from_object(selection)

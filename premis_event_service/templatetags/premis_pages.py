@@ -16,11 +16,18 @@ from ..models import SiteDetails
 from ..premis.versions import KEPT
 from ..presentation import wording
 from ..records import Term
+from ..views.fragments import render_fragment
 from ..views.permissions import staff_may, user_may
 
 register = template.Library()
 
 _KEPT_TEXT = re.compile(f'<pes:kept xmlns:pes="{re.escape(KEPT)}"[^>]*>([^<]*)</pes:kept>')
+
+
+@register.simple_tag(takes_context=True)
+def fragment(context: template.Context, name: str, /, **values: Any) -> str:
+    """Include a template as ``include … only`` does, but render it once for the same values."""
+    return render_fragment(context.template.engine.get_template(name), values)
 
 
 @register.simple_tag(takes_context=True)

@@ -70,7 +70,7 @@ class Query:
 class Pager(NamedTuple):
     """The links under a list. In ``numbers``, None stands for pages that are left out."""
 
-    numbers: list[tuple[int, str] | None]
+    numbers: tuple[tuple[int, str] | None, ...]
     current: int
     previous: str
     next: str
@@ -95,7 +95,7 @@ def pager(page: Page[Any], query: Query) -> Pager:
     shown = Paginator(range(last), 1).get_elided_page_range(here, on_each_side=2, on_ends=1)
     numbers = [(n, link(n, neighbours.get(n, ""))) if isinstance(n, int) else None for n in shown]
     return Pager(
-        numbers if last > 1 or page.has_previous else [],
+        tuple(numbers) if last > 1 or page.has_previous else (),
         here,
         link(max(here - 1, 1), "previous") if page.has_previous else "",
         link(here + 1, "next") if page.has_next else "",

@@ -1,11 +1,13 @@
 """In each order, and however it is read, a search agrees with a plain list of the same events."""
 
 import random
+from dataclasses import replace
 
 import pytest
 
 from premis_event_service import ledger
 from premis_event_service.common import instants
+from premis_event_service.forms.event_search import search_for
 from premis_event_service.models import Event
 from premis_event_service.records import AgentRecord, EventRecord, Link, Outcome, Term
 from premis_event_service.search import ORDERS, Search, orders, totals
@@ -181,3 +183,17 @@ def test_identifiers_of_any_spelling_are_in_the_databases_order(monkeypatch, few
         add_event(EventRecord(Link(Term("UUID"), name), Term("check"), "2020"), by="test")
     walked = [event.identifier for event in Search(order="event_identifier").walk(size=5)]
     assert walked == sorted(names)
+
+
+@pytest.mark.parametrize("descending", [True, False])
+def test_a_period_is_walked_in_order_of_arrival(monkeypatch, descending):
+    monkeypatch.setattr(orders, "FEW", 2)
+    days = ["2020-07-01", "2020-01-20", "2020-03-05", "2020-07-09", "2020-12-10", "2020-03-06"]
+    inside = []
+    for day in days:
+        for date in ("2020-01-02", day, "2021-03-01"):
+            ordinal = add_event(EventRecord(Link(), Term("check"), date), by="test").ordinal
+            inside += [ordinal] * (date == day)
+    period = search_for(start_date="2020-01-10", end_date="2020-12-20")
+    search = replace(period, descending=descending)
+    assert [event.ordinal for event in search.walk(2)] == sorted(inside, reverse=descending)

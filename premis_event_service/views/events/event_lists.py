@@ -54,6 +54,7 @@ def _list(request: HttpRequest, template: str, order: str, size: int) -> HttpRes
         return HttpResponseRedirect(escape_uri_path(request.path) + dates)
     search = refinements.in_order_of_labels(form.search(order))
     found = search.matches()
+    form.lookups = found.lookups
     kinds, results = refinements.counts(search, found, query)
     try:
         page = pagination.page_of_events(search, form.window(size), found)

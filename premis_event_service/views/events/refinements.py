@@ -58,14 +58,14 @@ def _totals(search: Search, matches: Matches) -> tuple[Counter[str], Counter[str
 
 def counts(
     search: Search, matches: Matches, query: Query
-) -> tuple[list[Refinement], list[Refinement]]:
+) -> tuple[tuple[Refinement, ...], tuple[Refinement, ...]]:
     """List the kinds and the results by which a search can be narrowed, each with its count."""
     kinds, results = _totals(search, matches)
 
     def offer(
         name: str, chosen: str, totals: Counter[str], labels: dict[str, str]
-    ) -> list[Refinement]:
-        return [
+    ) -> tuple[Refinement, ...]:
+        return tuple(
             Refinement(
                 value,
                 label,
@@ -75,7 +75,7 @@ def counts(
             )
             for value, label in labels.items()
             if totals[value] or value == chosen
-        ]
+        )
 
     codes = sorted({*kinds, search.kind} - {""}, key=lambda code: (-kinds[code], code))
     kind_labels = {code: KIND_LABELS[code] for code in codes}
@@ -100,10 +100,10 @@ def in_order_of_labels(search: Search) -> Search:
     return replace(search, sort_key=keys.get(search.order))
 
 
-def headings(search: Search | None = None, query: Query | None = None) -> list[Heading]:
+def headings(search: Search | None = None, query: Query | None = None) -> tuple[Heading, ...]:
     """List the headings of a table of events. A search's headings are links that sort it."""
     if search is None or query is None:
-        return [Heading(label, "", "") for label, _ in COLUMNS]
+        return tuple(Heading(label, "", "") for label, _ in COLUMNS)
     found = []
     for label, order in COLUMNS:
         in_force = order == search.order
@@ -111,4 +111,4 @@ def headings(search: Search | None = None, query: Query | None = None) -> list[H
         link = order and query.changed(orderby=("-" if descending else "") + order, orderdir=None)
         direction = "descending" if search.descending else "ascending"
         found.append(Heading(label, link, direction if in_force else ""))
-    return found
+    return tuple(found)

@@ -9,7 +9,7 @@ from __future__ import annotations
 import html
 from collections.abc import Callable, Iterable
 from functools import cache, lru_cache, partial
-from typing import TypedDict
+from typing import NamedTuple, TypedDict
 
 from django.template.loader import get_template
 from django.utils.safestring import SafeString
@@ -20,6 +20,7 @@ from ...presentation.wording import STATUSES, DateLabel, OutcomeLabel, StatusLab
 from ...records import Term
 from ...reports import fixity
 from ...search.object_lookups import object_names
+from ..fragments import render_fragment
 from ..links import Paths
 from ..reports.check_dates import check_dates
 from .snippets import Passage, passages
@@ -39,6 +40,14 @@ class ObjectLink(TypedDict):
     name: str
 
 
+class _Outcome(NamedTuple):
+    """An ``OutcomeLabel`` that can be hashed, as a fragment's values must be."""
+
+    result: str
+    label: str
+    stored: str
+
+
 class EventTableRow(TypedDict):
     """A row of ``_event_rows.html``."""
 
@@ -50,6 +59,9 @@ class EventTableRow(TypedDict):
     objects: list[ObjectLink]
     #: How many objects are left out.
     more_objects: int
+    #: The HTML of the first cell, and of the last two, made from the values above.
+    date_cell: SafeString
+    link_cells: SafeString
     #: Where the event has the words that were searched for.
     passages: list[Passage]
 
@@ -84,18 +96,18 @@ def event_rows(events: Iterable[StoredEvent], sought: str = "", q: str = "") -> 
     """Make a row for each event, going through them once. The object ``sought`` is listed first."""
     words, paths = Words(), Paths()
     sought_words = fulltext.words_of([q])
-    cells = get_template("premis_event_service/_event_cells.html")
+    template = get_template("premis_event_service/_event_cells.html").template
 
-    # Most rows share these two cells with many others, so each pair is rendered once.
+    # Most rows share these two cells with many others, so each pair is worked out once.
     @lru_cache(maxsize=32)
     def type_and_outcomes(event_type: Term, outcomes: tuple[Term, ...]) -> Callable[[], str]:
         labels = words.outcomes(outcomes, event_type)[:OUTCOMES_IN_A_ROW]
-        context = {
+        cells = {
             "type": words.type(event_type),
             "stored_type": event_type.value,
-            "labels": labels,
+            "labels": tuple(_Outcome(**label) for label in labels),
         }
-        return cache(partial(cells.render, context))
+        return cache(partial(render_fragment, template, cells))
 
     rows: list[EventTableRow] = []
     for event in events:
@@ -114,10 +126,39 @@ def event_rows(events: Iterable[StoredEvent], sought: str = "", q: str = "") -> 
                 "objects": [object_link(name, paths) for name in shown],
                 "passages": passages(record, sought_words) if sought_words else [],
                 "more_objects": len(objects) - len(shown),
+                "date_cell": SafeString(),
+                "link_cells": SafeString(),
             }
         )
     add_names([link for row in rows for link in row["objects"]])
+    for row in rows:
+        row["date_cell"], row["link_cells"] = _date_cell(row["date"]), _link_cells(row)
     return rows
+
+
+def _date_cell(date: DateLabel) -> SafeString:
+    """Write a row's date as HTML. This and the next take a third of the time of a template."""
+    text = html.escape(date["text"])
+    if date["iso"]:
+        text = f'<time datetime="{date["iso"]}">{text}</time>'
+    return SafeString(f'<td class="pes-when">{text}</td>')
+
+
+def _link_cells(row: EventTableRow) -> SafeString:
+    """Write the links to a row's objects and to its event. Paths are escaped already."""
+    links = []
+    for link in row["objects"]:
+        path, identifier, name = link["path"], html.escape(link["identifier"]), link["name"]
+        if name:
+            links.append(f'<a href="{path}" title="{identifier}">{html.escape(name)}</a> ')
+        else:
+            links.append(f'<a class="pes-id" href="{path}">{identifier}</a> ')
+    more = f"and {row['more_objects']:,} more" if row["more_objects"] else ""
+    event = f'<a class="pes-id" href="{row["path"]}">{row["identifier"]}</a>'
+    return SafeString(
+        f'\n<td class="pes-objects" data-label="Object">{"".join(links)}{more}</td>'
+        f'\n<td class="pes-event" data-label="Event">{event}</td>'
+    )
 
 
 def _escaped(text: str) -> SafeString:
