@@ -11,6 +11,7 @@ from ..ledger import SUBJECTS, Draft, Entry, StoredEvent, Writer, format
 from ..ledger.subjects.event import event_facts
 from ..records import AgentRecord, EventRecord
 from . import columns
+from .announcing import announce
 from .times import ColumnClock
 
 
@@ -78,6 +79,7 @@ def record(
     versions = [entry for entry in entries if entry.has_content]
     numbers = range(writer.size - len(entries) + 1, writer.size + 1)
     indexes.apply(writer.using, replacing, versions, appended=numbers)
+    announce(writer.using, entries, replacing)
     return entries
 
 

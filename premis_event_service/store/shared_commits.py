@@ -12,7 +12,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from django.db import InterfaceError, OperationalError
+from django.db import InterfaceError, OperationalError, transaction
 
 from .. import ledger
 from ..ledger import Writer
@@ -73,18 +73,28 @@ class SharedCommits(Generic[_Item, _Result]):
             return True
 
     def _lead(self, own: _Turn[_Item, _Result], wait: Wait) -> None:
+        """Write the items of all who are waiting, and then let the next thread lead."""
         group: list[_Turn[_Item, _Result]] = []
+        results: list[_Result] = []
+        is_committed = False
 
-        def work(writer: Writer) -> Sequence[_Result]:
+        def work(writer: Writer) -> None:
+            # This comes before the hooks that send signals, whose receivers may be slow, or write.
+            transaction.on_commit(hand_out_results, writer.using)
             with self._changed:
                 group.extend(self.waiting)
                 self.waiting.clear()
-            return self._work(writer, [turn.item for turn in group])
+            results[:] = self._work(writer, [turn.item for turn in group])
 
-        try:
-            results = ledger.write(work, "", wait=wait)
+        def hand_out_results() -> None:
+            nonlocal is_committed
             for turn, result in zip(group, results, strict=True):
                 turn.result = result
+            is_committed = True
+            self._step_down(group)
+
+        try:
+            ledger.write(work, "", wait=wait)
         except (OperationalError, InterfaceError) as error:
             # The commit may have gone through. Only a client can try again, and be told 409.
             for turn in (own, *group):
@@ -93,8 +103,12 @@ class SharedCommits(Generic[_Item, _Result]):
             if len(group) <= 1:
                 raise
         finally:
-            with self._changed:
-                for turn in group:
-                    turn.is_done = True
-                self._has_leader = False
-                self._changed.notify_all()
+            if not is_committed:
+                self._step_down(group)
+
+    def _step_down(self, group: Sequence[_Turn[_Item, _Result]]) -> None:
+        with self._changed:
+            for turn in group:
+                turn.is_done = True
+            self._has_leader = False
+            self._changed.notify_all()
