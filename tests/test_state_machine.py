@@ -11,7 +11,7 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
 
-from premis_event_service.audit.purging import purge_object
+from premis_event_service.audit.purging import purge
 from premis_event_service.audit.reindexing import reindex
 from premis_event_service.audit.verifying import verify
 from premis_event_service.models import Event, LinkObject
@@ -131,7 +131,7 @@ class Store(RuleBasedStateMachine):
     @rule(name=st.sampled_from(["a", "box"]))
     def purge_description(self, name):
         if self.descriptions.pop(name, None):
-            purge_object(name, by="test")
+            purge(name, by="test", subject="object")
             self.purged.add(name)
 
     @rule()

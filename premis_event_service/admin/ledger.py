@@ -67,7 +67,11 @@ class LedgerEntryAdmin(admin.ModelAdmin):
 
     def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> Any:
         if term := search_term.strip():
-            lookups = [format.lookup(subject, term) for subject in SUBJECTS]
+            lookups = [
+                format.lookup(name, written)
+                for name, subject in SUBJECTS.items()
+                for written in subject.ways_to_write(term)
+            ]
             queryset = queryset.filter(lookup__in=lookups)
         return queryset, False
 

@@ -100,7 +100,7 @@ class Chain:
             computed = format.chain(self._recomputed, digest, *row[:7])
         # After a gap, the hash that this entry was chained to is gone.
         sound = computed == entry.hash or (not follows and entry.number > self.size)
-        sound &= lookup == format.lookup(str(entry.subject), str(entry.identifier))
+        sound &= lookup == format.lookup(str(entry.subject), str(entry.written_as))
         self.size, self.hash = max(entry.number, 0), entry.hash
         self._recomputed = computed if follows else entry.hash
         if self._roots:

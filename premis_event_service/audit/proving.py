@@ -93,7 +93,7 @@ def _in_full(version: Entry, tree: Tree) -> ProvenEntry:
         recorded=version.recorded,
         subject=version.subject,
         action=version.action,
-        identifier=version.identifier,
+        identifier=version.written_as,
         author=version.author,
         salt=as_bytes(salt),
         payload=b"\0".join(version.parts),

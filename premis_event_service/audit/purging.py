@@ -2,81 +2,101 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
-from typing import Any, cast
-
-from django.apps import apps
+from collections.abc import Sequence
+from typing import Any, NamedTuple, cast
 
 from .. import indexes, ledger
 from ..errors import NotFound, quoted
 from ..ledger import Damaged, Draft, Entry, StoredEvent, StoredObject, Writer, format, sql
-from ..models import Event, EventObjectLink, LedgerEntry, LinkObject, Upload
+from ..models import Event, LedgerEntry, Upload
 from ..models.objects import Description
-from ..store import columns, events, recording, row_checks, rows
+from ..premis.descriptions import names_of
+from ..store import events, recording, row_checks, rows
+from . import traces
 from .versions import entries_of
 
 
-def purge(identifier: str, *, by: str, reason: str = "", using: str | None = None) -> int:
-    """Erase every version of an event, removed or not, and return how many were left to erase."""
+class Erasure(NamedTuple):
+    """What a purge did to one event, description or the like."""
 
-    def work(writer: Writer) -> int:
-        using = writer.using
-        versions = [cast(StoredEvent, it) for it in entries_of(identifier, using) if it.has_content]
-        if not versions:
-            return 0
-        live = _live_versions(using, versions)
-        events.delete_rows(using, live)
-        facts = _erase(writer, versions, reason)
-        names = {event.identifier for event in live} or {versions[-1].identifier}
-        drafts = [Draft(format.EVENT, format.PURGE, name, facts) for name in sorted(names)]
-        recording.record(writer, drafts, live)  # Every index forgets what it is told to remove.
-        _forget_objects(using, versions)
-        _forget_in_admin(Event, {str(event.ordinal) for event in versions})
-        return len(versions)
-
-    return ledger.write(work, by, using)
+    subject: str
+    identifier: str
+    #: How many versions were left to erase.
+    versions: int
+    #: A sentence for each thing about it that could not be erased.
+    stays: Sequence[str] = ()
 
 
-def entries_of_object(identifier: str, using: str | None = None) -> list[Entry]:
-    """Return the entries of an object's description, and of those that became part of it."""
-    name = indexes.descriptions.resolve(sql.alias(using), [identifier])[identifier]
-    entries = ledger.history(format.OBJECT, [name], using)
-    if not entries:
-        raise NotFound(f"The ledger has no description of an object with id={quoted(identifier)}.")
-    versions = [cast(StoredObject, it) for it in entries if it.has_content]
-    absorbed = {other for version in versions for other in version.record.absorbed}
-    return entries + ledger.history(format.OBJECT, absorbed - {name}, using)
+def purge(
+    identifier: str, *, by: str, reason: str = "", subject: str = format.EVENT
+) -> list[Erasure]:
+    """Erase every version of an event, removed or not, or of anything that ``can_be_purged``.
 
+    With an event go the descriptions of the objects that nothing else in the store has.
+    """
 
-def purge_object(identifier: str, *, by: str, reason: str = "", using: str | None = None) -> int:
-    """Erase every version of an object's description, and return how many were left to erase."""
-
-    def work(writer: Writer) -> int:
-        entries = entries_of_object(identifier, writer.using)
-        _forget_in_admin(Description, {entry.identifier for entry in entries})
-        return _purge_entries(writer, format.OBJECT, entries, reason)
-
-    return ledger.write(work, by, using)
-
-
-def purge_other(subject: str, identifier: str, *, by: str, reason: str = "") -> int:
-    """Erase every version of anything else that ``can_be_purged``, and return their number."""
-
-    def work(writer: Writer) -> int:
-        return _purge_entries(
-            writer, subject, entries_of(identifier, writer.using, subject), reason
-        )
+    def work(writer: Writer) -> list[Erasure]:
+        if subject == format.EVENT:
+            return _purge_event(writer, identifier, reason)
+        if subject == format.OBJECT:
+            return [_purge_description(writer, identifier, reason)]
+        entries = entries_to_purge(subject, identifier, writer.using)
+        return [Erasure(subject, identifier, _purge_entries(writer, entries, reason))]
 
     return ledger.write(work, by)
 
 
-def _purge_entries(writer: Writer, subject: str, entries: Sequence[Entry], reason: str) -> int:
-    """Erase entries that have no row in 4.0's tables, and take them out of every index."""
-    versions = [entry for entry in entries if entry.has_content]
-    ledger.require_intact(versions, writer.using)
-    names = sorted({version.identifier for version in versions})
-    latest = ledger.latest_entries(subject, names, writer.using)
+def entries_to_purge(subject: str, identifier: str, using: str | None = None) -> list[Entry]:
+    """Return the entries that a purge would erase. Raises ``NotFound`` if there never were any."""
+    if subject != format.OBJECT:
+        return entries_of(identifier, using, subject)
+    name = indexes.descriptions.resolve(sql.alias(using), [identifier])[identifier]
+    entries = ledger.history(format.OBJECT, [name], using)
+    if not entries:
+        raise NotFound(f"The ledger has no description of an object with id={quoted(identifier)}.")
+    absorbed = {other for it in entries if it.has_content for other in it.record.absorbed}
+    return entries + ledger.history(format.OBJECT, absorbed - {name}, using)
+
+
+def _purge_event(writer: Writer, identifier: str, reason: str) -> list[Erasure]:
+    using = writer.using
+    versions = [cast(StoredEvent, it) for it in entries_of(identifier, using) if it.has_content]
+    erasures = [Erasure(format.EVENT, identifier, len(versions))]
+    if not versions:
+        return erasures
+    live = _live_versions(using, versions)
+    events.delete_rows(using, live)
     facts = _erase(writer, versions, reason)
+    names = {event.identifier for event in live} or {versions[-1].identifier}
+    drafts = [Draft(format.EVENT, format.PURGE, name, facts) for name in sorted(names)]
+    recording.record(writer, drafts, live)  # Every index forgets what it is told to remove.
+    traces.forget_object_rows(using, versions)
+    traces.forget_in_admin(Event, {str(event.ordinal) for event in versions})
+    objects = {name for event in versions for name in rows.expected_links(event)}
+    # A package is unused only once the descriptions of its files have gone.
+    while unused := traces.unused_descriptions(using, objects):
+        erasures += [_purge_description(writer, name, reason) for name in unused]
+    return erasures
+
+
+def _purge_description(writer: Writer, identifier: str, reason: str) -> Erasure:
+    entries = entries_to_purge(format.OBJECT, identifier, writer.using)
+    versions = [cast(StoredObject, it) for it in entries if it.has_content]
+    names = {entry.identifier for entry in entries}
+    names |= {name for version in versions for name in names_of(version.record)}
+    _purge_entries(writer, entries, reason)
+    traces.forget_in_admin(Description, names)
+    stays = traces.what_stays(writer.using, entries, names)
+    return Erasure(format.OBJECT, entries[0].identifier, len(versions), stays)
+
+
+def _purge_entries(writer: Writer, entries: Sequence[Entry], reason: str) -> int:
+    """Erase entries that have no row in 4.0's tables, and return how many had content."""
+    subject, versions = entries[0].subject, [entry for entry in entries if entry.has_content]
+    ledger.require_intact(versions, writer.using)
+    latest = ledger.latest_entries(subject, {it.identifier for it in versions}, writer.using)
+    facts = _erase(writer, versions, reason)
+    names = sorted({version.written_as for version in versions})
     drafts = [Draft(subject, format.PURGE, name, facts) for name in names]
     recording.record(writer, drafts, [entry for entry in latest if entry.has_content])
     return len(versions)
@@ -122,33 +142,3 @@ def _live_versions(using: str, versions: list[StoredEvent]) -> list[StoredEvent]
         if name in gone:
             raise Damaged(f"the event {quoted(name)} was removed, but has a row")
     return live
-
-
-def _forget_objects(using: str, versions: list[StoredEvent]) -> None:
-    """Delete the objects that no other event has. One whose type came from these gets another's."""
-    given = {(link.value, link.type.value) for event in versions for link in event.record.objects}
-    names = {name for event in versions for name in rows.expected_links(event)}
-    wanted, unlinked = ["object_identifier", "object_type"], []
-    for name, object_type in sql.select(using, LinkObject, wanted, "object_identifier", names):
-        links = EventObjectLink.objects.using(using).filter(linkobject=name)
-        others = list(links.values_list("event_id", flat=True)[:1])
-        if not others:
-            unlinked.append(name)
-        elif (name, object_type) in given:
-            other = ledger.find_event(str(others[0]), using)
-            link = columns.linked_objects(other.record).get(name) if other else None
-            row = {"object_identifier": name, "object_type": link.type.value if link else ""}
-            sql.update(using, LinkObject, [row])
-    sql.delete(using, LinkObject, "object_identifier", unlinked)
-    _forget_in_admin(LinkObject, unlinked)
-
-
-def _forget_in_admin(model: sql.Model, keys: Collection[str]) -> None:
-    """Delete what the admin's own history says of these rows."""
-    if apps.is_installed("django.contrib.admin"):
-        log = apps.get_model("admin", "LogEntry").objects.filter(
-            content_type__app_label=model._meta.app_label,
-            content_type__model=model._meta.model_name,
-        )
-        for some in sql.chunks(keys):
-            log.filter(object_id__in=some).delete()

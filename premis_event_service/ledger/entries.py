@@ -38,10 +38,21 @@ class Entry:
         self._recorded = row[2]
         self.subject = row[3]
         self.action: str = row[4]
-        self.identifier: str = row[5]
+        #: The ``identifier`` column, which the hash covers and a purge leaves.
+        self.written_as: str = row[5]
         self.author: str = row[6]
         self.hash = as_bytes(row[7])
         self._stored: bytes | None = row[8]
+
+    @classmethod
+    def ways_to_write(cls, identifier: str) -> list[str]:
+        """Return each ``written_as`` that the entries of this identifier may have."""
+        return [identifier]
+
+    @cached_property
+    def identifier(self) -> str:
+        """The identifier of the event, or whatever else the entry is about."""
+        return self.written_as
 
     @property
     def has_valid_time(self) -> bool:
@@ -102,7 +113,7 @@ class Entry:
 
     def damage(self, what: str = "cannot be read") -> Damaged:
         """Return the refusal to raise for this entry."""
-        owner = f"the {self.subject} {quoted(str(self.identifier))}"
+        owner = f"the {self.subject} {quoted(str(self.written_as))}"
         return Damaged(f"entry {self.number}, of {owner}, {what}")
 
     @property

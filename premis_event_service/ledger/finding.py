@@ -10,7 +10,7 @@ from ..models import LedgerEntry, LedgerHead
 from . import format, sql
 from .damage import Damaged
 from .entries import Entry, as_bytes
-from .subjects import from_row
+from .subjects import class_of, from_row
 from .subjects.agent import StoredAgent
 from .subjects.event import StoredEvent
 
@@ -53,7 +53,7 @@ def entries_by_number(numbers: Collection[int], using: str | None = None) -> dic
 
 def history(subject: str, names: Iterable[str], using: str | None = None) -> list[Entry]:
     """Return every entry of these identifiers, oldest first. Any spelling of a UUID does."""
-    return list(read_entries((number for number, _ in _numbers(subject, names, using)), using))
+    return _read_named(dict(_numbers(subject, names, using)), using)
 
 
 def latest_entries(subject: str, names: Iterable[str], using: str | None = None) -> list[Entry]:
@@ -62,7 +62,7 @@ def latest_entries(subject: str, names: Iterable[str], using: str | None = None)
     4.0 took two spellings of a UUID for two events, so one name can have more than one.
     """
     latest = {identifier: number for number, identifier in _numbers(subject, names, using)}
-    entries = list(read_entries(sorted(latest.values()), using))
+    entries = _read_named({number: name for name, number in latest.items()}, using)
     for entry in entries:
         # A purge leaves an entry of its own, so an event whose last is erased was not purged.
         if subject == format.EVENT and not (entry.has_content or entry.action in format.ENDINGS):
@@ -133,9 +133,23 @@ def _find(subject: str, identifier: str, using: str | None) -> Entry | None:
 def _numbers(subject: str, names: Iterable[str], using: str | None) -> list[tuple[int, str]]:
     """Return the number and identifier of each entry of these identifiers, oldest first."""
     normalise = identifiers.canonical if subject == format.EVENT else str.strip
-    wanted = set(map(normalise, names))
-    lookups = {format.lookup(subject, name) for name in wanted}
+    ways_to_write = class_of(subject).ways_to_write
+    wanted = {written: name for name in map(normalise, names) for written in ways_to_write(name)}
+    lookups = {format.lookup(subject, written) for written in wanted}
     columns = ["number", "identifier", "subject"]
     rows = sql.select(sql.alias(using), LedgerEntry, columns, "lookup", lookups)
-    # Other entries may share a lookup number.
-    return sorted(row[:2] for row in rows if row[2] == subject and normalise(str(row[1])) in wanted)
+    found = []
+    for number, written, its_subject in rows:
+        plain = normalise(str(written))
+        if its_subject == subject and plain in wanted:  # Others may share a lookup number.
+            found.append((number, written if wanted[plain] == plain else wanted[plain]))
+    return sorted(found)
+
+
+def _read_named(names: dict[int, str], using: str | None) -> list[Entry]:
+    """Return entries by number, oldest first, each with the identifier that it was found by."""
+    entries = list(read_entries(sorted(names), using))
+    for entry in entries:
+        if names[entry.number] != entry.written_as:
+            entry.identifier = names[entry.number]
+    return entries

@@ -9,6 +9,7 @@ from .. import ledger
 from ..errors import Invalid, quoted
 from ..indexes.descriptions import resolve
 from ..ledger import Draft, Entry, StoredObject, Writer, format, sql
+from ..ledger.subjects.description import digest_of, is_digest
 from ..models.objects import Description
 from ..premis import descriptions
 from ..records import Link, ObjectRecord, Term
@@ -31,11 +32,14 @@ def write(
     ledger.require_intact(list(replaced.values()), writer.using)
     drafts = []
     for name, record in records.items():
+        # All the entries of one description are written alike, so one that 5.1 began stays plain.
+        is_plain = name in old and not is_digest(old[name].written_as)
+        written_as = old[name].written_as if is_plain else digest_of(name)
         if record:
             action = format.REPLACE if name in replaced else format.ADD
-            drafts.append(Draft(format.OBJECT, action, name, descriptions.as_facts(record)))
+            drafts.append(Draft(format.OBJECT, action, written_as, descriptions.as_facts(record)))
         elif name in replaced:
-            drafts.append(Draft(format.OBJECT, format.REMOVE, name, {}))
+            drafts.append(Draft(format.OBJECT, format.REMOVE, written_as, {}))
     mysql_limits.check_descriptions(writer.using, drafts)
     recording.record(writer, drafts, list(replaced.values()))
 

@@ -1,15 +1,17 @@
 import sys
+from collections import Counter
 from typing import Any
 
 from django.core.management import CommandError, CommandParser
 from django.db import OperationalError, connections
 
 from premis_event_service.audit import purging
-from premis_event_service.audit.versions import entries_of
 from premis_event_service.common.progress import counted
 from premis_event_service.ledger import SUBJECTS, format, sql
 
 from ._base import LedgerCommand
+
+_NOUNS = {format.OBJECT: "description"}
 
 
 class Command(LedgerCommand):
@@ -49,37 +51,38 @@ class Command(LedgerCommand):
         )
 
     def handle(self, *, identifiers: list[str], subject: str, reason: str, **options: Any) -> None:
-        wanted = [options["object"]] if isinstance(options["object"], str) else options["object"]
-        if not (identifiers or wanted):
+        objects = [options["object"]] if isinstance(options["object"], str) else options["object"]
+        given = [(subject, name) for name in identifiers] + [(format.OBJECT, it) for it in objects]
+        if not given:
             raise CommandError("Give an event's identifier, or --object.", returncode=2)
-        if subject == format.OBJECT:
-            identifiers, wanted = [], [*wanted, *identifiers]
         # Every one is looked up first: a slip in the last must not leave the job half done.
-        named = {entries_of(name, subject=subject)[0].number: name for name in identifiers}
-        objects = {purging.entries_of_object(name)[0].identifier for name in wanted}
+        wanted = {purging.entries_to_purge(*pair)[0].number: pair for pair in given}
         if options["interactive"] and sys.stdin and sys.stdin.isatty():
-            sizes = {subject: len(named), "description": len(objects)}
-            what = " and ".join(counted(size, noun) for noun, size in sizes.items() if size)
-            if input(f"Erase {what} for good? Type 'yes' to go on: ").strip().lower() != "yes":
-                raise CommandError("Nothing was erased.")
+            self._ask(Counter(its_subject for its_subject, _ in wanted.values()))
         by = self.author("purge")
-        for name in named.values():
-            if subject == format.EVENT:
-                erased = purging.purge(name, by=by, reason=reason)
-            else:
-                erased = purging.purge_other(subject, name, by=by, reason=reason)
-            self._tell(f"{subject} {name!r}", erased)
-        for name in sorted(objects):
-            self._tell(f"description of {name!r}", purging.purge_object(name, by=by, reason=reason))
+        for its_subject, name in wanted.values():
+            for erasure in purging.purge(name, by=by, reason=reason, subject=its_subject):
+                self._tell(erasure)
         purging.finish(by=by)
         if options["vacuum"] and connections[sql.alias()].vendor == "sqlite":
             self._scrub()
 
-    def _tell(self, what: str, versions: int) -> None:
-        if versions:
-            self.say(f"Erased {counted(versions, 'version')} of the {what}.")
+    def _ask(self, totals: Counter[str]) -> None:
+        what = " and ".join(counted(n, _NOUNS.get(it, it)) for it, n in totals.items())
+        if totals[format.EVENT]:
+            self.stdout.write("Objects that no other event names lose their descriptions too.")
+        if input(f"Erase {what} for good? Type 'yes' to go on: ").strip().lower() != "yes":
+            raise CommandError("Nothing was erased.")
+
+    def _tell(self, erasure: purging.Erasure) -> None:
+        noun = "description of" if erasure.subject == format.OBJECT else erasure.subject
+        what = f"{noun} {erasure.identifier!r}"
+        if erasure.versions:
+            self.say(f"Erased {counted(erasure.versions, 'version')} of the {what}.")
         else:  # So that an interrupted purge can be run again.
             self.say(f"The {what} was erased already.")
+        for sentence in erasure.stays:
+            self.say(sentence)
 
     def _scrub(self) -> None:
         try:
