@@ -17,8 +17,11 @@ from premis_event_service.reports.columns import COUNT, TEXT, Column
 from premis_event_service.reports.filters import Filter
 from premis_event_service.reports.listing import Listing
 from premis_event_service.views import lists
+from premis_event_service.views.objects import object_rows
 from premis_event_service.views.reports.list_views import ListViews
+from tests.support.documents import NS, post
 from tests.support.manual import code_blocks
+from tests.support.objects import described
 from tests.support.pages import Page, add
 
 pytestmark = pytest.mark.django_db
@@ -62,7 +65,7 @@ def page_path(route):
     return "/object/" if route == "object/search" else f"/{route}/"
 
 
-def described(client, route):
+def in_openapi(client, route):
     """The names of a list's parameters and of its columns, as OpenAPI has them."""
     api = client.get("/APP/openapi.json").json()
     operation = api["paths"][f"/{route}.json"]["get"]
@@ -130,7 +133,7 @@ def test_one_more_filter_and_column_are_everywhere(client, monkeypatch, route):
     assert ("3 objects" in page.text, page.of_class("objects")) == (True, ["a", "b", "c"])
     assert [it["shelf"] for it in csv_rows(client, page.href("CSV"))] == ["B4"] * 3
     assert "_min-events-2.csv" in client.get(page.href("CSV"))["Content-Disposition"]
-    parameters, columns = described(client, route)
+    parameters, columns = in_openapi(client, route)
     assert ("min_events" in parameters, columns[-1]) == (True, "shelf")
     if route == "event/fixity":
         printed = io.StringIO()
@@ -157,7 +160,7 @@ def test_one_more_list_has_its_page_json_csv_and_description(client, monkeypatch
     page = Page(client, reverse("agent-names") + "?start_of_name=y")
     assert (page.texts("//th"), page.texts("//td")) == (["Name"], ["yak"])
     assert csv_rows(client, page.href("CSV")) == [{"name": "yak"}]
-    assert described(client, "agent/names") == (
+    assert in_openapi(client, "agent/names") == (
         ["start_of_name", "count", "page", "start", "cursor"],
         ["name"],
     )
@@ -201,3 +204,30 @@ def test_failures_of_a_sites_own_types_can_be_picked_from_the_menus(client):
     for query, wanted in [("kind=none", "gf"), (f"type={types[2]}", "f")]:
         answer = client.get(f"/event/failures.json?{query}").json()
         assert names("event/failures", answer) == wanted
+
+
+def test_the_objects_page_says_which_filter_emptied_it(client):
+    page = Page(client, "/object/?q=a&object_format=tiff")
+    assert page.of_class("alone", "/li") == [
+        "Format tiff matches no object. Search without Format",
+        "Name, identifier or digest a alone matches 1 object. "
+        "Search without Name, identifier or digest",
+    ]
+    assert page.follow("Search without Format").of_class("objects") == ["a"]
+    assert "no object matches them all" in Page(client, "/object/?q=a&status=never").text
+
+
+@pytest.mark.parametrize(("most_files", "events"), [(3, 6), (2, 1)])
+def test_a_packages_count_of_events_is_that_of_its_page(client, monkeypatch, most_files, events):
+    monkeypatch.setattr(object_rows, "MOST_FILES_IN_HISTORY", most_files)
+    parts = [
+        described(it, within=outer)
+        for it, outer in (("a", "box"), ("b", "folder"), ("folder", "box"))
+    ]
+    post(
+        client, f'<premis xmlns="{NS["p2"]}">{"".join(parts)}</premis>'.encode(), "/APP/batch/", 200
+    )
+    add(client, 20, objects=["box", "a", "b"])
+    add(client, 21, objects=["folder"])
+    assert Page(client, "/object/?q=box").texts("//td[@data-label='Events']") == [str(events)]
+    assert f": {events} event" in Page(client, "/object/?id=box").text

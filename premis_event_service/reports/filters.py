@@ -29,6 +29,8 @@ class Filter:
     is_rare: bool = False
     #: How a download's name gives the value.
     in_filename: str = "{name}-{value}"
+    #: What a page says when the filter matches nothing.
+    advice: str = ""
     #: What the command's help calls the value.
     metavar: str = "TEXT"
 
@@ -44,6 +46,8 @@ class OneOfField(forms.CharField):
     def clean(self, value: Any) -> str:
         return one_of(super().clean(value).lower(), self.allowed)
 
+
+WHOLE_IDENTIFIER = "An identifier must be whole, in its own letter case."
 
 START_DATE = Filter(
     name="start_date",

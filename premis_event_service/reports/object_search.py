@@ -20,7 +20,7 @@ from ..search import menus, object_lookups, relatives
 from ..search.fields import Box, KindField, Menu, WordsField
 from ..search.period_checks import GROUPS, PeriodChecks
 from .columns import COUNT, TEXT, TEXT_OR_NULL, Column, list_of, text_from
-from .filters import END_DATE, START_DATE, Filter, OneOfField
+from .filters import END_DATE, START_DATE, WHOLE_IDENTIFIER, Filter, OneOfField
 from .fixity import STATUS_LABELS, STATUSES, DaysField, FixityReport
 from .listing import Cursor, Listing
 
@@ -64,12 +64,15 @@ class ObjectSearch(Listing[ObjectRow]):
             ),
             help="the start of an identifier, words of a name, or a digest",
             condition=lambda text, search: object_lookups.matching(text, search.using),
+            advice="A name is found by its whole words, and an identifier by its start, "
+            "in its own letter case.",
         ),
         Filter(
             name="within",
             field=forms.CharField(required=False, widget=Box),
             help="only the objects within this package",
             condition=lambda package, search: object_lookups.within(package, search.using),
+            advice=WHOLE_IDENTIFIER,
         ),
         Filter(
             name="object_format",

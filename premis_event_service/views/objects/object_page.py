@@ -29,8 +29,6 @@ from .timeline import timeline
 EVENTS_PER_PAGE = 25
 #: A package's page lists this many of its files.
 FILES_ON_PAGE = 100
-#: A package with more files than this shows its own events, and links to all.
-MOST_FILES_IN_HISTORY = 2000
 
 
 def object_page(request: HttpRequest, form: HistoryForm, known: KnownObject) -> HttpResponse:
@@ -38,7 +36,7 @@ def object_page(request: HttpRequest, form: HistoryForm, known: KnownObject) -> 
     days = form.cleaned_data["max_age_days"]
     own, query, report = known.identifier, Query(form), FixityReport(max_age_days=days)
     contents = _contents(known, report, days) if known.is_package else {}
-    with_files = bool(contents) and contents["num_files"] <= MOST_FILES_IN_HISTORY
+    with_files = len(object_rows.in_history(known)) > 1
     search = Search(order="event_date_time", descending=True)
     search = replace(search, within=own) if with_files else replace(search, object=own)
     try:

@@ -23,6 +23,7 @@ from ..base import READING, allow, api_view, page_view
 from ..links import Query
 from ..rendering import past_the_end, render
 from ..responses import json_response
+from .no_matches import filters_alone
 
 ROWS_PER_JSON_PAGE = 200
 
@@ -97,6 +98,7 @@ class ListViews:
             "next": _next_query(listing, page, query),
             "csv": reverse(f"{self.name}-csv") + unpaged,
             "json": reverse(f"{self.name}-json") + unpaged,
+            "filters_alone": lambda: filters_alone(form, query),  # Only an empty page calls it.
             **self.context(listing, page, query),
         }
         if "total" not in context:
