@@ -60,6 +60,7 @@ urlpatterns = [
     # Forms that add events.
     *_route("event/record/", recording.record_page, "event-record"),
     *_route("event/failures/resolve/", resolving.resolve_page, "failure-resolve"),
+    *_route("event/failures/undo/", resolving.undo_page, "failure-undo"),
     *_route("event/upload/", uploading.upload_page, "event-upload"),
     # One event or agent. These match any path under event/ or agent/, so they come last.
     *_route(rf"event/{_ID}\.premis\.xml", formats.event_premis, "event-detail-premis-xml"),

@@ -13,12 +13,15 @@ from django.contrib.admin.utils import unquote
 from django.db import router
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.template.response import TemplateResponse
+from django.urls import URLPattern
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
+from django.views.decorators.csrf import csrf_exempt
 
 from .. import store
 from ..errors import Exists, Invalid
 from ..forms.admin.merging import MergingForm
+from ..views import drafts
 
 logger = logging.getLogger("premis_event_service")
 
@@ -36,6 +39,15 @@ class SavingAdmin(admin.ModelAdmin):
 
     form = MergingForm
 
+    def get_urls(self) -> list[URLPattern]:
+        """Keep what was typed into a form whose login has ended."""
+        patterns = super().get_urls()
+        for pattern in patterns:
+            if (pattern.name or "").endswith(("_add", "_change")):
+                # The admin checks CSRF itself. The middleware would answer before a draft is kept.
+                pattern.callback = csrf_exempt(drafts.keeping_drafts(pattern.callback))
+        return patterns
+
     def changeform_view(
         self,
         request: HttpRequest,
@@ -49,6 +61,11 @@ class SavingAdmin(admin.ModelAdmin):
             return show_or_save(request, object_id, form_url, extra_context)
 
         if request.method != "POST":
+            if issubclass(self.form, MergingForm) and drafts.restore(request):
+                is_gone = object_id and not self.get_object(request, unquote(object_id))
+                if is_gone and self.has_change_permission(request):
+                    return self._show_unsaved(request)
+                self.message_user(request, drafts.RESTORED, messages.WARNING)
             return view()
         try:
             return self.run_locked(request, lambda: self.answer_early(request, object_id) or view())
@@ -91,6 +108,7 @@ class SavingAdmin(admin.ModelAdmin):
     def get_form(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         form: Any = super().get_form(request, *args, **kwargs)  # A new class for each call.
         form.refusal = vars(request).get("premis_refusal", "")
+        form.draft = drafts.restored(request)
         return form
 
     def construct_change_message(
@@ -112,7 +130,7 @@ class SavingAdmin(admin.ModelAdmin):
         return self.get_object(request, str(entry.object_id)) if entry else None
 
     def _show_unsaved(self, request: HttpRequest) -> HttpResponse:
-        form = self.get_form(request)(request.POST)
+        form = self.get_form(request)(drafts.restored(request) or request.POST)
         context = {
             **self.admin_site.each_context(request),
             "title": "Nothing was saved",

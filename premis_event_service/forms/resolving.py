@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import hashlib
+from collections.abc import Iterable
 from typing import Any
 from urllib.parse import urlencode
 
 from django import forms
 from django.urls import reverse
 
-from ..reports.failures import FailureSearch
 from ..reports.failures.resolving import REASONS, Answer
 from ..search.filters import LARGEST_NUMBER
 from .actions import LONGEST_NOTE, agent_link
@@ -27,10 +27,9 @@ def form_path(failure: str) -> str:
     return f"{reverse('failure-resolve')}?{urlencode({'identifier': failure})}"
 
 
-def fingerprint(search: FailureSearch) -> str:
-    """Return a text that changes whenever a search finds other failures."""
-    ordinals = list(search.in_order().values_list("ordinal", flat=True))
-    return hashlib.sha256(repr(ordinals).encode()).hexdigest()
+def fingerprint(ordinals: Iterable[int]) -> str:
+    """Return a digest of a set of failures."""
+    return hashlib.sha256(repr(sorted(ordinals)).encode()).hexdigest()
 
 
 class ResolveForm(LabelledForm):
@@ -49,6 +48,12 @@ class ResolveForm(LabelledForm):
     #: The ``fingerprint`` of the failures that the user was shown, and the highest ordinal of all.
     shown = forms.CharField(widget=forms.HiddenInput)
     newest = forms.IntegerField(min_value=0, max_value=LARGEST_NUMBER, widget=forms.HiddenInput)
+
+    #: The ordinals of those that the page listed, with spaces between.
+    listed = forms.RegexField(r"^[0-9]{1,15}( [0-9]{1,15}){0,99}$", required=False)
+
+    def clean_listed(self) -> list[int]:
+        return [int(ordinal) for ordinal in self.cleaned_data["listed"].split()]
 
     def answer(self, user: Any) -> Answer:
         """Return what this valid form says."""

@@ -14,6 +14,7 @@ from django.template.response import TemplateResponse
 from premis_event_service import settings
 from premis_event_service.forms.accounts import LoginForm, PasswordForm
 from premis_event_service.models import SiteDetails
+from premis_event_service.views import drafts
 
 LOGIN_TEMPLATE = "premis_accounts/login.html"
 
@@ -40,6 +41,7 @@ def account_page(view: View) -> View:
                 "site_header": title,
                 "site_title": title,
                 "maintenance_message": settings.MAINTENANCE_MSG,
+                "has_drafts": drafts.has_drafts(request),
             }
             if seconds := getattr(response.context_data.get("form"), "retry_after", 0):
                 response.status_code = 429

@@ -10,12 +10,14 @@ from django import forms, template
 from django.contrib.admin.utils import quote
 from django.contrib.humanize.templatetags.humanize import intcomma
 from django.urls import NoReverseMatch, reverse
+from django.utils.html import format_html
 
 from .. import auth, settings, vocabulary
 from ..models import SiteDetails
 from ..premis.versions import KEPT
 from ..presentation import wording
 from ..records import Term
+from ..views import drafts
 from ..views.fragments import render_fragment
 from ..views.permissions import staff_may, user_may
 
@@ -62,6 +64,13 @@ def admin_link(context: template.Context, route: str, *args: Any, needs: str = "
 def may_add_events(context: template.Context) -> bool:
     """Say whether the visitor may record an action and upload a file."""
     return user_may(auth.user_of(getattr(context, "request", None)), "add_event")
+
+
+@register.simple_tag(takes_context=True)
+def keep_draft(context: template.Context) -> str:
+    """Return the hidden field by which a form's answers outlive its login. See ``views.drafts``."""
+    value = drafts.opened_by(getattr(context, "request", None))
+    return format_html('<input type="hidden" name="{}" value="{}">', drafts.FIELD, value)
 
 
 def _may_read(context: template.Context) -> bool:

@@ -9,6 +9,7 @@ from django.http import HttpRequest, HttpResponse
 
 from .. import settings
 from ..forms.parameters import ParameterForm
+from . import drafts
 
 #: The entry of the menu under which each template stands.
 _SECTIONS = {
@@ -24,6 +25,8 @@ _SECTIONS = {
     "upload_result.html": "upload",
     "failures.html": "failures",
     "resolve.html": "failures",
+    "closed_meanwhile.html": "failures",
+    "undo_resolution.html": "failures",
     "fixity.html": "fixity",
     "period_report.html": "report",
     "agent.html": "agents",
@@ -37,6 +40,7 @@ def render(
     context = {
         "maintenance_message": settings.MAINTENANCE_MSG,
         "premis_section": _SECTIONS.get(template),
+        "draft_notice": drafts.RESTORED if drafts.restored(request) else "",
         **context,
     }
     return shortcuts.render(request, f"premis_event_service/{template}", context, status=status)

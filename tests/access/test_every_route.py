@@ -17,7 +17,7 @@ SENDERS = ("nobody", "wrong", "user", "read", "add", "change")
 READERS = {"user", "read", "add", "change"}
 WRITERS = {"POST": {"add", "change"}, "PUT": {"change"}, "DELETE": {"change"}, "PATCH": {"change"}}
 #: These take a login, and no token: see test_adding_pages.py.
-FORMS = ("record_page", "upload_page", "resolve_page")
+FORMS = ("record_page", "upload_page", "resolve_page", "undo_page")
 #: So does this: see test_proving.py.
 FOR_STAFF = ("proof",)
 

@@ -1,5 +1,7 @@
 """The Resolve button."""
 
+import re
+
 import pytest
 from django.utils.timezone import now
 
@@ -8,7 +10,7 @@ from premis_event_service.models import Event
 from premis_event_service.reports.failures import resolving
 from premis_event_service.search import Search
 from tests.support.adding import submit, user_client
-from tests.support.documents import event_xml, put, schema, tree, uuid_of
+from tests.support.documents import event_xml, post, put, schema, tree, uuid_of
 from tests.support.objects import failures, statuses
 from tests.support.pages import Page, add
 
@@ -92,7 +94,13 @@ def test_a_bad_answer_or_filter_resolves_nothing(client, zoe):
     ):
         refused = submit(form, "Resolve", **answers)
         assert (refused.status_code, says in refused.content.decode()) == (400, True)
-    for query in ("kind=nothing", "agent=scanner", "start_date=2021&end_date=2020"):
+    for query in (
+        "kind=nothing",
+        "agent=scanner",
+        "start_date=2021&end_date=2020",
+        "object=",
+        "kind=+",
+    ):
         form.path = f"/event/failures/resolve/?{query}"
         assert submit(form, "Resolve", reason="accepted").status_code == 400
     form.path = "/event/failures/resolve/?min_ordinal=0"
@@ -110,3 +118,57 @@ def test_only_a_user_who_may_add_events_resolves(client, zoe):
         assert submit(form, "Resolve", reason="accepted").status_code == status
         assert "Resolve all" not in Page(form.client, "/event/failures/").text
     assert still_open(client) == [1, 2, 3, 4]
+
+
+@pytest.mark.parametrize("query", [f"identifier={uuid_of(1)}", "kind=vir"])
+def test_the_second_of_two_people_is_told_and_their_note_is_stored(client, zoe, query):
+    first, second = (
+        Page(it, f"/event/failures/resolve/?{query}") for it in (zoe, user_client("b"))
+    )
+    submit(first, "Resolve", reason="false alarm", note="A test file.")
+    told = submit(second, "Resolve", reason="accepted", note="REAL malware").content.decode()
+    assert "closed while your form was open" in told and "A test file." in told
+    assert submit(second, "Resolve", reason="accepted", note="REAL malware").status_code == 302
+    assert Search(agent="b").count() == 1
+    assert "Resolved by b: Accepted. REAL malware" in Page(client, f"/event/{uuid_of(1)}/").text
+
+
+def test_a_note_about_many_failures_that_were_closed_meanwhile_stays_on_the_page(zoe, monkeypatch):
+    monkeypatch.setattr("premis_event_service.views.reports.resolving.FAILURES_SHOWN", 2)
+    first, second = (Page(it, "/event/failures/resolve/") for it in (zoe, user_client("b")))
+    assert [submit(first, "Resolve", reason="repaired").status_code for _ in "12"] == [302, 302]
+    told = submit(second, "Resolve", reason="accepted", note="REAL malware")
+    assert (told.status_code, b"REAL malware</textarea>" in told.content) == (409, True)
+    assert Search(agent="b").count() == 0
+
+
+@pytest.mark.only_on("sqlite")
+def test_the_form_says_which_filters_it_applies(zoe):
+    def scope(query):
+        return Page(zoe, f"/event/failures/resolve/?{query}").of_class("scope")[0]
+
+    assert scope("kind=vir&object=file-1").endswith("with Kind Virus check and Object file-1.")
+    assert scope("state=all").endswith("every open failure in the store.")
+
+
+def test_only_its_maker_or_one_who_may_delete_takes_a_resolution_back(client, zoe):
+    for taker in (zoe, user_client("boss", ["add_event", "delete_event"])):
+        form = Page(zoe, "/event/failures/resolve/?kind=vir")
+        own = submit(form, "Resolve", reason="accepted")["Location"]
+        question = Page(taker, own).follow("Take this resolution back")
+        other = user_client(f"other{id(taker)}")
+        assert "Take this resolution back" not in Page(other, own).text
+        other.cookies["csrftoken"] = "a" * 32
+        assert other.post(question.path, {"csrfmiddlewaretoken": "a" * 32}).status_code == 403
+        assert still_open(client) == [4]
+        assert [submit(question, "Take").status_code for _ in "12"] == [302, 404]
+        assert (still_open(client), verify().problems) == ([1, 2, 3, 4], [])
+
+
+@pytest.mark.only_on("sqlite")
+def test_naming_a_user_as_the_agent_does_not_let_them_delete_an_event(client, zoe):
+    submit(Page(user_client("b"), "/event/failures/resolve/"), "Resolve", reason="accepted")
+    xml = next(Search(agent="b").walk()).xml().replace(b">b<", b">zoe<")
+    post(client, re.sub(b"[0-9a-f]{32}", uuid_of(9).encode(), xml, count=1))
+    Page(zoe, f"/event/failures/undo/?identifier={uuid_of(9)}", 403)
+    Page(zoe, f"/event/failures/undo/?identifier={uuid_of(1)}", 404)

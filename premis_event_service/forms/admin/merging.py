@@ -24,9 +24,11 @@ class MergingForm(forms.ModelForm):
     describes: dict[str, str] = {}
     #: Why the store refused this submission, if it did.
     refusal = ""
+    #: What the user sent when their login had ended, to be shown in place of the stored values.
+    draft: Any = None
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
+        super().__init__(*(args or [kwargs.pop("data", self.draft)]), **kwargs)
         #: Tells this page's submissions from those of the same form opened again.
         self.page_key = self.data.get("_page_key") or secrets.token_urlsafe()
         self._unedited: set[str] = set()

@@ -8,7 +8,9 @@ from datetime import datetime
 from typing import NamedTuple
 
 from ... import ledger, settings, store
-from ...ledger import StoredEvent, Writer
+from ...indexes.failures import key_of
+from ...ledger import StoredEvent, Writer, sql
+from ...models.failures import Resolution
 from ...premis.resolutions import RESOLUTION_TYPE, as_named, with_resolves
 from ...records import Detail, EventRecord, Link, Outcome, Term
 from ...search import events_by_ordinal
@@ -38,10 +40,7 @@ def resolve(search: FailureSearch, answer: Answer, by: str) -> list[str]:
 
     def resolve_some(writer: Writer) -> str | None:
         ordinals = [failure.ordinal for failure in search.find(MOST_FAILURES)]
-        record = _resolution(events_by_ordinal(ordinals), answer)
-        if record is None:
-            return None
-        return store.adding.add_all(writer, [Prepared.of(Arrival(record))])[0].identifier
+        return _store(writer, ordinals, answer)
 
     resolutions: list[str] = []
     left = search.queryset().count()
@@ -51,6 +50,49 @@ def resolve(search: FailureSearch, answer: Answer, by: str) -> list[str]:
         if left >= before:  # Only a damaged index keeps a failure open once it is resolved.
             break
     return resolutions
+
+
+def add_resolution(ordinals: list[int], answer: Answer, by: str) -> str | None:
+    """Resolve a few failures that are closed already, unless they have this very answer."""
+
+    def work(writer: Writer) -> str | None:
+        return None if has_answer(ordinals[0], answer) else _store(writer, ordinals, answer)
+
+    return ledger.write(work, by)
+
+
+def resolutions_of(failure: StoredEvent, limit: int | None = None) -> Iterable[StoredEvent]:
+    """Return the events that resolve a failure, the earliest first."""
+    rows = Resolution.objects.using(sql.alias()).filter(named=key_of(failure.identifier))
+    rows = rows.exclude(ordinal=failure.ordinal).order_by("counts_at", "ordinal")
+    return events_by_ordinal(list(rows.values_list("ordinal", flat=True)[:limit]))
+
+
+def has_answer(ordinal: int, answer: Answer) -> bool:
+    """Say whether this person has resolved a failure with this reason and note already."""
+    said = (answer.agent.value, REASONS[answer.reason], answer.note)
+    return any(
+        _said_in(event.record) == said
+        for failure in events_by_ordinal([ordinal])
+        for event in resolutions_of(failure)
+    )
+
+
+def _said_in(record: EventRecord) -> tuple[str, str, str]:
+    """Return a resolution's agent, reason and note."""
+    return (
+        "".join(link.value for link in record.agents),
+        "".join(detail.text for detail in record.details),
+        "".join(note.text for outcome in record.outcomes for note in outcome.notes),
+    )
+
+
+def _store(writer: Writer, ordinals: list[int], answer: Answer) -> str | None:
+    """Store a resolution of these failures and return its identifier, or None if all have gone."""
+    record = _resolution(events_by_ordinal(ordinals), answer)
+    if record is None:
+        return None
+    return store.adding.add_all(writer, [Prepared.of(Arrival(record))])[0].identifier
 
 
 def _resolution(failures: Iterable[StoredEvent], answer: Answer) -> EventRecord | None:

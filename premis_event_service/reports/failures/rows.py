@@ -152,6 +152,11 @@ def _row(event: StoredEvent, state: str, kind: str, most_objects: int | None) ->
     )
 
 
+def how_resolved(resolution: StoredEvent) -> str:
+    """Say in a phrase who resolved some failures, and why."""
+    return _closure(resolution)._replace(means="resolution").how
+
+
 def _closure(event: StoredEvent) -> Closure:
     record = event.record
     is_deletion = settings.vocabulary().kind(record.type) in fixity_status.DELETIONS

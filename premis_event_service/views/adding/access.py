@@ -9,6 +9,7 @@ from django.http import HttpRequest, HttpResponse
 
 from ... import auth
 from ..base import READING, allow, guarded, logger
+from ..drafts import keeping_drafts
 from ..permissions import user_may
 from ..refusals import to_login, unread
 from ..rendering import render
@@ -35,7 +36,7 @@ def adding_page(view: _View) -> _View:
         allow(request, *READING, "POST")
         return view(request)
 
-    return guarded(admitting)
+    return guarded(keeping_drafts(admitting))
 
 
 def _forbidden(request: HttpRequest, *, has_user: bool) -> HttpResponse:

@@ -12,6 +12,7 @@ from ...errors import Exists, PremisError
 from ...forms.actions import ActionForm
 from ...reports.fixity import FixityReport
 from ...store.recording import Arrival, Prepared
+from .. import drafts
 from ..base import logger
 from ..links import Paths
 from ..objects import object_rows
@@ -24,9 +25,9 @@ from .access import adding_page
 def record_page(request: HttpRequest) -> HttpResponse:
     """Show the form for the object ``object``, or store its event and go to that event's page."""
     user = auth.user_of(request)
-    form = ActionForm(request.POST if request.method == "POST" else None, request.GET, user)
-    status = 400 if form.is_bound else 200
-    if form.is_valid():
+    form = ActionForm(drafts.form_data(request), request.GET, user)
+    status = 400 if request.method == "POST" else 200
+    if request.method == "POST" and form.is_valid():
         try:
             identifier = _store_once(form.arrival(), auth.author(request))
         except PremisError as refusal:

@@ -60,7 +60,7 @@ def event_page(request: HttpRequest, identifier: str | None = None) -> HttpRespo
         ],
         "copies": copies_of(record),
         "failure": failure_notes.of_failure(event),
-        "resolves": failure_notes.of_resolution(event),
+        "resolves": failure_notes.of_resolution(event, auth.user_of(request)),
         "date_notice": notice_about(event),
     }
     return render(request, "event.html", context)

@@ -12,15 +12,17 @@ from ... import ledger
 from ...forms import resolving
 from ...indexes.failures import key_of
 from ...ledger import StoredEvent, sql
-from ...models.failures import FailedCopy, Resolution
+from ...models.failures import FailedCopy
 from ...models.objects import KnownObject
-from ...premis.resolutions import resolved_by
+from ...premis.resolutions import RESOLUTION_TYPE, resolved_by
 from ...presentation.wording import Words
 from ...reports import failures
 from ...reports.failures import FailureSearch
-from ...search import events_by_ordinal
+from ...reports.failures.resolving import resolutions_of
+from ...reports.failures.rows import how_resolved
 from ..events.rows import OBJECTS_IN_A_ROW
 from ..links import Paths
+from ..permissions import user_may
 from .failure_table import failure_table
 
 #: How many rows the front page and an object's page show, and how many a resolution's does.
@@ -63,8 +65,8 @@ def of_failure(event: StoredEvent) -> dict[str, Any] | None:
     }
 
 
-def of_resolution(event: StoredEvent) -> dict[str, Any] | None:
-    """Return the failures that an event resolves, and the names in it that are no failure."""
+def of_resolution(event: StoredEvent, user: Any) -> dict[str, Any] | None:
+    """Return what an event resolves, by whom and why, and the path at which to take it back."""
     names = resolved_by(event.record)
     if not names:
         return None
@@ -72,8 +74,11 @@ def of_resolution(event: StoredEvent) -> dict[str, Any] | None:
     entries = ledger.latest_entries(ledger.format.EVENT, shown)
     ordinals = [it.facts["ordinal"] for it in entries if it.has_content and it.is_readable]
     rows = list(failures.failure_rows(sorted(ordinals, reverse=True), OBJECTS_IN_A_ROW))
+    query = urlencode({"identifier": event.identifier})
     found = {key_of(row.event) for row in rows}
     return {
+        "how": how_resolved(event),
+        "undo": f"{reverse('failure-undo')}?{query}" if _may_undo(event, user) else "",
         "total": len(names),
         "shown": len(shown),
         "rows": failure_table(rows),
@@ -81,13 +86,20 @@ def of_resolution(event: StoredEvent) -> dict[str, Any] | None:
     }
 
 
+def _may_undo(event: StoredEvent, user: Any) -> bool:
+    """Say whether a user may delete a resolution: their own, or any if they may delete events."""
+    if event.record.type.value != RESOLUTION_TYPE or not user_may(user, "add_event"):
+        return False
+    # The ledger knows who made it. Any sender can name anyone as its agent.
+    versions = ledger.history(ledger.format.EVENT, [event.identifier])
+    makers = [entry.author for entry in versions if entry.action == ledger.format.ADD]
+    return makers[-1:] == [f"user {user.get_username()}"] or user_may(user, "delete_event")
+
+
 def _resolutions_of(failure: StoredEvent, apart_from: str) -> list[dict[str, Any]]:
-    rows = Resolution.objects.using(sql.alias()).filter(named=key_of(failure.identifier))
-    rows = rows.exclude(ordinal=failure.ordinal).order_by("counts_at", "ordinal")
-    ordinals = list(rows.values_list("ordinal", flat=True)[:_MOST_RESOLUTIONS])
     words, paths = Words(), Paths()
     return [
-        {"path": paths.event(event.identifier), "date": words.date(event)}
-        for event in events_by_ordinal(ordinals)
-        if event.identifier != apart_from
+        {"path": paths.event(it.identifier), "date": words.date(it), "how": how_resolved(it)}
+        for it in resolutions_of(failure, _MOST_RESOLUTIONS)
+        if it.identifier != apart_from
     ]
