@@ -27,6 +27,8 @@ from .labelled import LabelledForm, TextField
 
 LONGEST_NOTE = 10_000
 
+_USER_TYPE, _USER_ROLES = Term("username"), (Term("implementer"),)
+
 
 def form_path(object_identifier: str) -> str:
     """Return the path of a new form. Its ticket is in the path, so that Back keeps that."""
@@ -89,11 +91,8 @@ class ActionForm(LabelledForm):
             "date": self.now.date(),
         }
         super().__init__(data, initial=initial)
-        self.fields[
-            "time"
-        ].help_text = (
-            f"In {self.now.tzinfo}. A check with no time does not clear a failure of the same day."
-        )
+        warning = "A check with no time does not clear a failure of the same day."
+        self.fields["time"].help_text = f"In {self.now.tzinfo}. {warning}"
         named = (self["object"].value() or "").strip()
         self.known = object_search.find(named) if named and not NOT_IN_XML.search(named) else None
 
@@ -147,7 +146,12 @@ class ActionForm(LabelledForm):
 def agent_link(user: Any) -> Link:
     """Link to a user as the agent of an event."""
     name = _as_value(user.get_full_name() if hasattr(user, "get_full_name") else "")
-    return Link(Term("username"), _as_value(user.get_username()), (Term("implementer"),), name=name)
+    return Link(_USER_TYPE, _as_value(user.get_username()), _USER_ROLES, name=name)
+
+
+def is_a_users_link(link: Link) -> bool:
+    """Say whether a link to an agent is as ``agent_link`` makes it."""
+    return (link.type, link.roles) == (_USER_TYPE, _USER_ROLES)
 
 
 def _object_link(identifier: str) -> Link:

@@ -2,13 +2,21 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from django import forms
 
+from ..presentation.wording import Words
 from ..search import FILTERS, ORDERS, Search
 from ..search.fields import one_of
+from ..vocabulary.spellings import Spelling
 from .parameters import PagingForm
+
+#: The orders that can go by a page's labels, each with the value of ``orderby`` that asks for that.
+BY_LABEL = {"event_type": "type_label", "event_outcome": "outcome_label"}
+#: Every value of ``orderby``.
+ORDER_NAMES = (*ORDERS, *BY_LABEL.values())
 
 #: A form with a field for each row of ``FILTERS``.
 _FilterFields: Any = type(
@@ -43,7 +51,7 @@ class EventSearchForm(_FilterFields):
     def clean_orderby(self) -> str:
         text = self.cleaned_data["orderby"]
         sign, name = ("-", text[1:]) if text.startswith("-") and text != "-" else ("", text)
-        return sign + one_of("event_date_time" if name == "event_date" else name, ORDERS)
+        return sign + one_of("event_date_time" if name == "event_date" else name, ORDER_NAMES)
 
     def search(self, default_order: str = "-ordinal") -> Search:
         """Return the search that the parameters describe. Raises ``Invalid`` if any is wrong."""
@@ -54,7 +62,25 @@ class EventSearchForm(_FilterFields):
             descending = values["orderdir"] == "descending"
         given = [it for it in FILTERS if values[it.field_name] not in (None, "")]
         filters = {it.attribute: it.convert(values[it.field_name]) for it in given}
-        return Search(**filters, order=order.lstrip("-"), descending=descending)
+        name = order.lstrip("-")
+        column = next((it for it in BY_LABEL if BY_LABEL[it] == name), name)
+        search = Search(**filters, order=column, descending=descending)
+        return search if column == name else in_order_of_labels(search)
+
+
+def in_order_of_labels(search: Search) -> Search:
+    """Make an order by type or by outcome go by what the page shows, not by the stored values."""
+    words = Words()
+
+    def by_type(spelling: Spelling) -> str:
+        return words.type(spelling.type).casefold()
+
+    def by_outcome(spelling: Spelling) -> str:
+        worst_first = words.outcomes(spelling.outcomes, spelling.type)
+        return worst_first[0]["label"].casefold() if worst_first else ""
+
+    keys = {"event_type": by_type, "event_outcome": by_outcome}
+    return replace(search, sort_key=keys.get(search.order))
 
 
 def search_for(**parameters: Any) -> Search:

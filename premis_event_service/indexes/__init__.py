@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from ..errors import PremisError
 from ..ledger import Entry
 from ..models.ledger import IndexVersion
+from .agent_names import AgentNamesIndex
 from .agents import AgentsIndex
 from .aliases import AliasesIndex
 from .base import Change, Index
@@ -31,6 +32,7 @@ INDEXES: list[Index] = [
     EventsIndex(),
     AgentsIndex(),
     AliasesIndex(),
+    AgentNamesIndex(),
     DescriptionsIndex(),
     ObjectsIndex(),
     FailuresIndex(),

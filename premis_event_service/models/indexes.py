@@ -153,3 +153,12 @@ class AgentAlias(IndexTable):
     alias = models.BigIntegerField(db_index=True)
     #: The number of the agent's latest ledger entry.
     entry = models.BigIntegerField(db_index=True)
+
+
+class AgentName(IndexTable):
+    """A stored agent has a name, or a word in one of its names."""
+
+    #: ``identifiers.key`` of that, in lower case and without accents.
+    word = models.BigIntegerField(db_index=True)
+    #: The number of the agent's latest ledger entry.
+    entry = models.BigIntegerField(db_index=True)

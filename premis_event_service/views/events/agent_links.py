@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ... import ledger
 from ...documents.links import is_global
+from ...forms.actions import is_a_users_link
 from ...indexes import agent_urls
 from ...ledger import StoredAgent, StoredEvent
 from ...records import Link
@@ -63,13 +64,32 @@ def is_credited(agent: StoredAgent, event: StoredEvent) -> bool:
     return any(map(means_it, event.record.agents))
 
 
+def shared_identifiers(agent: StoredAgent) -> dict[str, list[tuple[StoredAgent, str]]]:
+    """List the agents, with their pages, whose events this one takes, and those that take its own.
+
+    An identifier belongs to the agent whose first it is, whoever has it as a further one.
+    """
+    paths = Paths()
+    others = {
+        "taken_from": agents_known_as([agent.identifier]),
+        "lost_to": list(ledger.find_agents(_aliases(agent)).values()),
+    }
+    return {
+        name: [
+            (it, paths.agent(it.identifier)) for it in found if it.identifier != agent.identifier
+        ]
+        for name, found in others.items()
+    }
+
+
 def _aliases(agent: StoredAgent) -> set[str]:
     return {link.value for link in agent.record.identifiers[1:]}
 
 
 def _may_be_another(link: Link, agent: StoredAgent) -> bool:
     """Say whether a link may mean someone else, as agent ``1`` of another document would."""
-    if is_global(link.value):
+    # The forms name their user in this way. An account's name need not be the agent's.
+    if is_global(link.value) or is_a_users_link(link):
         return False
     names = {name.value for name in agent.record.names}
     if name := _given_name(link):

@@ -22,7 +22,7 @@ from ..permissions import staff_may
 from ..rendering import not_found, past_the_end, refused, render
 from ..reports import failure_notes
 from . import refinements
-from .agent_links import Credits, is_credited
+from .agent_links import Credits, is_credited, shared_identifiers
 from .rows import EventTableRow, event_rows
 
 AGENTS_PER_PAGE = 100
@@ -110,6 +110,7 @@ def _one_agent(request: HttpRequest, agent: StoredAgent) -> HttpResponse:
         "headings": refinements.headings(),
         "total_events": search.count(),
         "has_namesakes": has_namesakes,
+        **shared_identifiers(agent),
         "all_events": Paths().search(agent=agent.identifier, orderby="-event_date_time"),
     }
     return render(request, "agent.html", context)

@@ -10,6 +10,7 @@ from django.utils.encoding import escape_uri_path
 
 from ... import presentation
 from ...forms.event_filters import FilterPageForm
+from ...forms.event_search import BY_LABEL, in_order_of_labels
 from ...forms.front import LookupForm
 from ...forms.parameters import ignored_names
 from ...ledger import StoredEvent
@@ -52,7 +53,7 @@ def _list(request: HttpRequest, template: str, order: str, size: int) -> HttpRes
         # The API and the downloads know a year as a period, so the address becomes that.
         dates = query.changed(whole_year=None, start_date=year, end_date=year)
         return HttpResponseRedirect(escape_uri_path(request.path) + dates)
-    search = refinements.in_order_of_labels(form.search(order))
+    search = in_order_of_labels(form.search(order))
     found = search.matches()
     form.lookups = found.lookups
     kinds, results = refinements.counts(search, found, query)
@@ -62,7 +63,7 @@ def _list(request: HttpRequest, template: str, order: str, size: int) -> HttpRes
         return past_the_end(request, query.changed())
     page = pagination.renumbered(page, search)
     sought = identifier_meant_by(search.object) if search.object else ""
-    in_this_order = ("-" if search.descending else "") + search.order
+    in_this_order = ("-" if search.descending else "") + BY_LABEL.get(search.order, search.order)
     context |= _context_of_4_0(page)
     context |= {
         "search": search,
@@ -102,13 +103,13 @@ def lookup(request: HttpRequest) -> HttpResponse:
         return redirect("event-search")
     found = matches(wanted)
     if len(found) == 1:
-        return HttpResponseRedirect(found[0][1])
+        return HttpResponseRedirect(found[0].path)
     if found:
         context = {"wanted": wanted, "matches": found, "heading": "Which did you mean?"}
         return render(request, "lookup.html", context)
     offered = with_words(wanted)
-    if not offered["rows"] and starts_an_identifier(wanted):
+    if not (offered["rows"] or offered["agents"]) and starts_an_identifier(wanted):
         return HttpResponseRedirect(offered["all_objects"])
-    has_any = offered["objects"] or offered["rows"]
+    has_any = offered["objects"] or offered["rows"] or offered["agents"]
     offered |= {"wanted": wanted, "heading": "Objects and events" if has_any else "Nothing found"}
     return render(request, "lookup.html", offered, 200 if has_any else 404)

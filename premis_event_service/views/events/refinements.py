@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import replace
 from typing import NamedTuple
 
 from ... import vocabulary
-from ...presentation.wording import RESULT_LABELS, Words
+from ...presentation.wording import RESULT_LABELS
 from ...search import Matches, Search
 from ...search.menus import KIND_LABELS, NO_KIND
-from ...vocabulary.spellings import Spelling
 from ..links import Query
 
 #: Each column's heading and order.
@@ -83,21 +81,6 @@ def counts(
         offer("kind", search.kind, kinds, kind_labels),
         offer("result", search.result, results, RESULT_LABELS),
     )
-
-
-def in_order_of_labels(search: Search) -> Search:
-    """Make an order by type or by outcome go by what the page shows, not by the stored values."""
-    words = Words()
-
-    def by_type(spelling: Spelling) -> str:
-        return words.type(spelling.type).casefold()
-
-    def by_outcome(spelling: Spelling) -> str:
-        worst_first = words.outcomes(spelling.outcomes, spelling.type)
-        return worst_first[0]["label"].casefold() if worst_first else ""
-
-    keys = {"event_type": by_type, "event_outcome": by_outcome}
-    return replace(search, sort_key=keys.get(search.order))
 
 
 def headings(search: Search | None = None, query: Query | None = None) -> tuple[Heading, ...]:

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import re
 import uuid
-from typing import Any
-from urllib.parse import unquote
+from typing import Any, NamedTuple
+from urllib.parse import parse_qs, unquote
 
 from ... import ledger
 from ...common import identifiers
 from ...indexes import agent_urls
-from ...ledger import sql
-from ...models import Agent
+from ...indexes.agent_names import agents_named, agents_with_words
+from ...ledger import StoredAgent, sql
 from ...models.objects import KnownObject
 from ...reports import object_search
 from ...reports.object_search import ObjectSearch
@@ -29,17 +29,26 @@ _UUID = re.compile(r"[0-9a-f]{8}(?:-?[0-9a-f]{4}){4}[0-9a-f]{8}", re.ASCII | re.
 _EVENT_URL = re.compile(
     r"(?:[^?#]*?/)?event/([^?#]+?)(?:/|\.json|\.original|\.(?:premis|original)\.xml)?(?:[?#].*)?"
 )
+_OBJECT_URL = re.compile(r"(?:[^?#]*/)?object/?\?([^#]+)(?:#.*)?")
 
 
-def matches(wanted: str) -> list[tuple[str, str]]:
-    """List what has this identifier or, failing that, this name. Each comes with its page."""
+class Match(NamedTuple):
+    """Something that the box has found, and its page."""
+
+    what: str
+    path: str
+
+
+def matches(wanted: str) -> list[Match]:
+    """List what has this identifier or, failing that, this name."""
     paths = Paths()
     found = _events(wanted, paths)
     for spelling in _spellings(wanted):
         found |= _objects(spelling, paths) | _agents(spelling, paths)
     if not found:
-        found = _event_at(wanted, paths) | _agents_named(wanted, paths)
-    return [(what, path) for path, what in found.items()]
+        found = _event_at(wanted, paths) | _object_at(wanted, paths)
+        found |= _agent_links(agents_named(wanted), paths)
+    return [Match(what, path) for path, what in found.items()]
 
 
 def starts_an_identifier(wanted: str) -> bool:
@@ -48,11 +57,12 @@ def starts_an_identifier(wanted: str) -> bool:
 
 
 def with_words(wanted: str) -> dict[str, Any]:
-    """Return what ``lookup.html`` shows of the objects and events that match some words."""
+    """Return what ``lookup.html`` shows of the agents, objects and events that match some words."""
     paths, found = Paths(), ObjectSearch(q=wanted)
     events = Search(q=wanted, descending=True).matches()
     ordinals = [position.ordinal for position in events.positions(OFFERED)]
     return {
+        "agents": list(_agent_links(agents_with_words(wanted), paths).items()),
         "objects": object_rows.by_name(object_rows.listed(found.find(OFFERED), found.report)),
         "num_objects": found.total,
         "all_objects": paths.objects(q=wanted),
@@ -89,6 +99,12 @@ def _event_at(url: str, paths: Paths) -> dict[str, str]:
     return {paths.event(event.identifier): "An event"} if event else {}
 
 
+def _object_at(url: str, paths: Paths) -> dict[str, str]:
+    match = _OBJECT_URL.fullmatch(url)
+    named = parse_qs(match[1]).get("id") if match else None
+    return _objects(named[0], paths) if named else {}
+
+
 def _objects(identifier: str, paths: Paths) -> dict[str, str]:
     known = object_search.find(identifier)
     return {paths.object(known.identifier): "An object"} if known else {}
@@ -105,12 +121,7 @@ def _agents(identifier: str, paths: Paths) -> dict[str, str]:
     return {}
 
 
-def _agents_named(name: str, paths: Paths) -> dict[str, str]:
-    # Compared here because each database has its own idea of letter case and accents.
-    wanted = name.casefold().split()
-    agents = Agent.objects.order_by("pk").values_list("agent_identifier", "agent_name")
+def _agent_links(agents: list[StoredAgent], paths: Paths) -> dict[str, str]:
     return {
-        paths.agent(identifier): f"The agent {own} ({identifier})"
-        for identifier, own in agents.iterator()
-        if own.casefold().split() == wanted
+        paths.agent(it.identifier): f"The agent {it.record.name} ({it.identifier})" for it in agents
     }

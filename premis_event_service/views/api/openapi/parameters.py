@@ -9,13 +9,13 @@ from django import forms
 
 from .... import vocabulary
 from ....documents.options import FIELDS
-from ....forms.event_search import EventSearchForm
+from ....forms.event_search import ORDER_NAMES, EventSearchForm
 from ....forms.lists import FilterForm
 from ....forms.parameters import PagingForm
 from ....forms.uploads import OptionsForm
 from ....reports.columns import Json, text_from
 from ....reports.filters import OneOfField
-from ....search import FILTERS, ORDERS
+from ....search import FILTERS
 from ....search.fields import DatedField, KindField, KindOrNoneField, PeriodField, ResultField
 
 _SCHEMA_OF_FIELD: dict[type[forms.Field], Json] = {
@@ -25,7 +25,7 @@ _SCHEMA_OF_FIELD: dict[type[forms.Field], Json] = {
     DatedField: {"enum": ["yes", "no"]},
     PeriodField: {"examples": ["2017-05", "2017-05-13T09:14:55Z"]},
 }
-_ORDERS = [sign + order for order in ORDERS for sign in ("", "-")]
+_ORDERS = [sign + order for order in ORDER_NAMES for sign in ("", "-")]
 _SCHEMA_OF_NAME: dict[str, Json] = {
     "orderby": {"enum": _ORDERS},
     "orderdir": {"enum": ["ascending", "descending"]},
