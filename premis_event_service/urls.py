@@ -55,6 +55,7 @@ urlpatterns = [
     *(pattern for views in LISTS for route in views.routes() for pattern in _route(*route)),
     *_route("event/report/", period.report_page, "period-report"),
     *_route(r"event/report\.json", period.report_json, "period-report-json"),
+    *_route(r"event/report\.html", period.report_file, "period-report-file"),
     *_route("agent/", details.agent_page, "agent-list"),
     *_route("object/feed/", object_list.description_feed, "object-feed"),
     # Forms that add events.

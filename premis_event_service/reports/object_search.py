@@ -18,11 +18,11 @@ from ..models.objects import Description, KnownObject
 from ..records import Link, ObjectRecord
 from ..search import menus, object_lookups, relatives
 from ..search.fields import Box, KindField, Menu, WordsField
-from ..search.period_checks import GROUPS, PeriodChecks
 from .columns import COUNT, TEXT, TEXT_OR_NULL, Column, list_of, text_from
 from .filters import END_DATE, START_DATE, WHOLE_IDENTIFIER, Filter, OneOfField
 from .fixity import STATUS_LABELS, STATUSES, DaysField, FixityReport
 from .listing import Cursor, Listing
+from .period_checks import GROUPS, PeriodChecks
 
 
 class ObjectRow(NamedTuple):
@@ -36,9 +36,16 @@ class ObjectRow(NamedTuple):
     status: str
 
 
+def _within(package: str, search: ObjectSearch) -> Q:
+    """Match what is in a package. A list behind a report's figure may have the package too."""
+    with_itself = "in_period" in search.values
+    return object_lookups.within(package, search.using, with_itself=with_itself)
+
+
 def _in_period(group: str, search: ObjectSearch) -> Q:
     start, end = search.values.get("start_date"), search.values.get("end_date")
-    return PeriodChecks(start and start.first, end and end.last).condition(group)
+    checks = PeriodChecks(start and start.first, end and end.last, search.values.get("within", ""))
+    return checks.condition(group)
 
 
 class ObjectSearch(Listing[ObjectRow]):
@@ -71,7 +78,7 @@ class ObjectSearch(Listing[ObjectRow]):
             name="within",
             field=forms.CharField(required=False, widget=Box),
             help="only the objects within this package",
-            condition=lambda package, search: object_lookups.within(package, search.using),
+            condition=_within,
             advice=WHOLE_IDENTIFIER,
         ),
         Filter(

@@ -6,10 +6,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
-from urllib.parse import urlencode
-
-from django.urls import reverse
+from typing import Any
 
 from .. import settings, vocabulary
 from ..audit import checkpoints
@@ -18,35 +15,12 @@ from ..search import Search
 from ..search.fields import Period
 from ..search.menus import KIND_LABELS, NO_KIND
 from ..search.object_lookups import object_names
-from ..search.period_checks import PeriodChecks
 from . import failures
-from .object_search import ObjectSearch
+from .figures import Figure
+from .period_checks import PeriodChecks
 
-#: The routes of each list's page and JSON.
-_ROUTES = {
-    "events": ("event-search", "event-search-json"),
-    "objects": ("object-history", "object-search-json"),
-    "failures": ("failure-list", "failure-list-json"),
-}
 #: The results, in the order of the report's columns.
 RESULTS = tuple(reversed(vocabulary.RESULTS))
-
-
-class Figure(NamedTuple):
-    """A number, and the list that has that many rows."""
-
-    number: int
-    listing: str
-    parameters: dict[str, str]
-
-    def page_path(self) -> str:
-        return self._path(_ROUTES[self.listing][0])
-
-    def json_path(self) -> str:
-        return self._path(_ROUTES[self.listing][1])
-
-    def _path(self, route: str) -> str:
-        return f"{reverse(route)}?{urlencode(self.parameters, safe='/:')}".removesuffix("?")
 
 
 Figures = dict[str, Figure]
@@ -54,7 +28,10 @@ Figures = dict[str, Figure]
 
 @dataclass(frozen=True)
 class PeriodReport:
-    """Each figure is read when it is first used. In a ``snapshot``, all are of one moment."""
+    """The figures for a period and a package.
+
+    Each is read when it is first used. Use them inside a ``snapshot``, so that they agree.
+    """
 
     start_date: Period | None = None
     end_date: Period | None = None
@@ -92,14 +69,14 @@ class PeriodReport:
 
     @cached_property
     def kinds(self) -> dict[str, Figures]:
-        """The same for each kind that has events, the commonest first and ``NO_KIND`` last."""
+        """The figures of each kind that has events, the commonest first and ``NO_KIND`` last."""
         found = self._results_of_kinds
         in_order = sorted(found, key=lambda kind: (kind == NO_KIND, -found[kind].total(), kind))
         return {kind: self._by_result(found[kind], kind=kind) for kind in in_order}
 
     @cached_property
     def undated(self) -> Figures | None:
-        """The events that are left out for want of a date. With no period, none is."""
+        """The events that a period leaves out because they have no date. None with no period."""
         if not (self.start_date or self.end_date):
             return None
         counts = Search(within=self.within, dated="no").matches().count_by("result")
@@ -110,10 +87,13 @@ class PeriodReport:
         }
 
     @cached_property
+    def checks(self) -> PeriodChecks:
+        return PeriodChecks(self.start, self.end, self.within)
+
+    @cached_property
     def objects(self) -> Figures:
         """The objects in each of ``period_checks.GROUPS``."""
-        objects = ObjectSearch(within=self.within).queryset()
-        counts = PeriodChecks(self.start, self.end).counts(objects)
+        counts = self.checks.counts()
         return {group: self._figure(n, "objects", in_period=group) for group, n in counts.items()}
 
     @property
@@ -162,9 +142,8 @@ class PeriodReport:
         found: dict[str, Counter[str]] = {}
         for (kind, result), total in search.matches().count_by("kind", "result").items():
             if total:
-                found.setdefault(kind if kind in KIND_LABELS else NO_KIND, Counter())[result] += (
-                    total
-                )
+                code = kind if kind in KIND_LABELS else NO_KIND
+                found.setdefault(code, Counter())[result] += total
         return found
 
     def _by_result(self, counts: Counter[str], **filters: str) -> Figures:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from django.utils.text import slugify
 
 from ..forms.event_search import EventSearchForm
-from ..reports.listing import Listing
+from ..reports.filters import Filter
 
 # The end of a long identifier or URI is the part that tells it from others.
 _LONGEST_VALUE = 48
@@ -25,14 +26,14 @@ def of_search(form: EventSearchForm, suffix: str) -> str:
     return "_".join(["events", *filters])[:_LONGEST_STEM] + suffix
 
 
-def of_list(stem: str, listing: Listing[Any]) -> str:
-    """Name a list's CSV after its filters, as in ``fixity_overdue_90-days.csv``."""
+def of_filtered(stem: str, table: Iterable[Filter], values: Mapping[str, Any], suffix: str) -> str:
+    """Name a list or a report after its filters, as in ``fixity_overdue_90-days.csv``."""
     filters = [
         it.in_filename.format(name=_slug(it.name), value=_slug(str(value))[-_LONGEST_VALUE:])
-        for it in listing.filters
-        if (value := listing.values.get(it.name)) is not None
+        for it in table
+        if (value := values.get(it.name)) is not None
     ]
-    return "_".join([stem, *filters])[:_LONGEST_STEM] + ".csv"
+    return "_".join([stem, *filters])[:_LONGEST_STEM] + suffix
 
 
 def _slug(text: str) -> str:

@@ -1,5 +1,7 @@
 """The report's page and file, on a narrow screen and on paper."""
 
+import json
+
 import pytest
 
 from tests.support.browsing import faults_here, screen
@@ -46,3 +48,14 @@ def test_the_file_does_too_and_fetches_nothing(server, browser, tmp_path):
         page.goto(file.as_uri())
         assert_fits_a_phone_and_a_sheet(page)
     assert fetched == [file.as_uri()]
+
+
+def test_a_long_copy_name_leaves_the_fixity_status_on_a_phones_screen(server, visit):
+    check = {"type": "fixity check", "date_time": "2020", "outcome": "fail", "object": "atlas"}
+    copy = "Tape library in the basement of the second reading room, shelf " + "W" * 60
+    assert server.post("/APP/event/", json.dumps(check | {"copy": copy})).status_code == 201
+    page = visit(server, viewport=screen(375))
+    page.goto("/event/fixity/?status=failed")
+    box = page.get_by_text(f"{copy}: Failed").bounding_box()
+    assert box["x"] + box["width"] <= 375
+    assert page.evaluate("document.documentElement.scrollWidth") == 375

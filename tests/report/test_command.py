@@ -67,7 +67,7 @@ def test_a_host_that_does_not_route_the_app_is_told_so(tmp_path, settings):
 def test_a_report_without_failures_is_whole(tmp_path):
     tree = written(tmp_path / "report.html", "--start-date", "2020", "--end-date", "2020")
     assert words(tree.find(".//h1")) == "Report for 2020"
-    assert words(tree).endswith("The period has 0 failures.")
+    assert "The period has 0 failures. The ledger\u2019s checkpoint" in words(tree)
 
 
 def test_the_commands_json_is_the_services(client, failures, settings):

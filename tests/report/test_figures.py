@@ -5,12 +5,13 @@ import re
 from urllib.parse import quote
 
 import pytest
+from lxml import html
 
 from premis_event_service.audit import checkpoints
 from premis_event_service.views.reports import period as views
 from premis_event_service.views.reports.period_context import percentage
 from tests.support.documents import NS, event_xml, post, uuid_of
-from tests.support.objects import described, found
+from tests.support.objects import described, found, on_copy
 from tests.support.pages import MARKUP, Page, add, words
 
 YEAR = "start_date=2020&end_date=2020"
@@ -120,7 +121,7 @@ def test_every_figure_of_the_page_is_the_total_of_the_page_that_it_links_to(clie
     shown = {link.get("href"): int(words(link)) for link in links}
     assert {path: total_at(path) for path in shown} == shown
     answer = report(client, query)
-    assert sorted(shown.values()) == sorted(n for _, n in figures(answer, answer["links"]))
+    assert set(shown.values()) | {0} == {n for _, n in figures(answer, answer["links"])}
 
 
 def test_events_are_counted_by_kind_and_result_in_the_sites_zone(client, varied):
@@ -146,17 +147,17 @@ def test_only_an_objects_own_sure_pass_counts_and_doubt_leaves_none_out(client, 
     def group(name, period=YEAR):
         return " ".join(found(client, f"in_period={name}&{period}"))
 
-    assert group("passed") == "bag first last named relapsed"
-    assert group("passed_and_failed") == "relapsed"
+    assert group("passed") == "bag first last named"
+    assert group("passed_and_failed") == "bag"
     assert group("covered") == "in-bag"
-    assert group("not_passed") == (
-        "disputed future going log mended too-early too-late unclear undated"
+    assert group("not_passed") == "disputed future going log mended too-early too-late undated"
+    assert group("left_out") == (
+        f"{BOX} folder gone in-bag in-old-bag newcomer old-bag relapsed unclear"
     )
-    assert group("left_out") == f"{BOX} folder gone in-old-bag newcomer old-bag"
     assert group("") == group("held")
     assert group("passed", "start_date=2022") == ""
-    assert report(client, YEAR)["share"] == 5 / 15
-    assert "33.3% 5 of 15 objects passed" in Page(client, f"/event/report/?{YEAR}").text
+    assert report(client, YEAR)["share"] == 4 / 12
+    assert "33.3% 4 of 12 objects passed" in Page(client, f"/event/report/?{YEAR}").text
 
 
 @pytest.mark.django_db
@@ -166,6 +167,62 @@ def test_only_a_dated_ingestion_shows_that_an_object_came_later(client):
     assert list(found(client, f"in_period=left_out&{YEAR}")) == ["newcomer"]
     add(client, 3, type="ingestion", date="OPEN", objects=["undated"])
     assert list(found(client, f"in_period=left_out&{YEAR}")) == ["newcomer"]
+
+
+@pytest.mark.django_db
+def test_one_sound_package_is_all_that_there_is_to_pass(client):
+    send(
+        client,
+        described("aip", name="Harbour Letters"),
+        *(described(it, within="aip") for it in "abc"),
+    )
+    add(client, 1, date=JUNE, objects=["aip"])
+    for query in ("", "&within=aip", "&within=harbour+letters"):
+        answer = report(client, YEAR + query)
+        assert (answer["share"], answer["objects"]["held"], answer["objects"]["covered"]) == (
+            1,
+            1,
+            3,
+        )
+    page = Page(client, "/object/?id=aip").follow("Report on this package")
+    assert "100% 1 of 1 package passed a check on every copy." in page.text
+    send(client, described("other", name="Harbour letters"), described("d", within="other"))
+    refusal = client.get("/event/report.json?within=Harbour+Letters")
+    assert (refusal.status_code, b"other" in refusal.content) == (400, True)
+
+
+@pytest.mark.django_db
+@pytest.mark.parametrize(
+    ("others", "passed"),
+    [
+        ([("offsite", CHECK, BEFORE, "success")], 0),
+        ([("offsite", CHECK, JUNE, "warning")], 0),
+        ([("offsite", CHECK, JUNE, "success")], 1),
+        ([("offsite", CHECK, AFTER, "success")], 1),
+        ([("ONSITE", CHECK, BEFORE, "success")], 1),
+        ([("offsite", CHECK, BEFORE, "success"), ("offsite", "deletion", JUNE, "success")], 1),
+        ([("offsite", CHECK, BEFORE, "success"), ("offsite", "deletion", AFTER, "success")], 0),
+        ([("", CHECK, BEFORE, "success")], 1),
+        ([("", CHECK, BEFORE, "failure")], 0),
+    ],
+)
+def test_an_object_passes_only_on_each_copy_that_it_had_then(client, others, passed):
+    for n, (copy, type, date, outcome) in enumerate([("onsite", CHECK, JUNE, "success"), *others]):
+        add(
+            client, n, type=type, date=date, outcomes=[outcome], objects=["bag"], more=on_copy(copy)
+        )
+    answer = report(client, f"{YEAR}&within=bag")
+    assert (answer["share"], answer["objects"]["not_passed"]) == (passed, 1 - passed)
+
+
+def test_the_page_offers_the_file_with_its_checkpoint_last(client, varied):
+    download = client.get(Page(client, f"/event/report/?{YEAR}").href("Download as HTML"))
+    assert download["Content-Disposition"] == 'attachment; filename="report_from-2020_to-2020.html"'
+    file = html.fromstring(download.getvalue().decode())
+    assert len(file.xpath("//table[contains(@class, 'pes-failures')]/tbody/tr")) == 4
+    assert words(file).endswith(checkpoints.current().to_json()["root"])
+    assert all(it.startswith("http://testserver/") for it in file.xpath("//a/@href"))
+    assert client.get("/event/report.html?within=nowhere").status_code == 400
 
 
 def test_a_package_that_also_failed_covers_nothing(client, varied):
@@ -215,7 +272,7 @@ def test_figures_follow_new_spellings_as_their_lists_do(client, varied, settings
 def test_an_empty_store_has_no_share(client):
     assert report(client, YEAR)["share"] is None
     page = Page(client, "/event/report/")
-    assert "There is no share" in page.text
+    assert "knows of nothing that was held" in page.text
     assert "%" not in page.text
 
 

@@ -96,7 +96,7 @@ def _store(writer: Writer, ordinals: list[int], answer: Answer) -> str | None:
 
 
 def _resolution(failures: Iterable[StoredEvent], answer: Answer) -> EventRecord | None:
-    """Make the event. It names the failures' objects, to stand in their histories."""
+    """Make the resolution. It links to the failures' objects, so that their histories show it."""
     names: list[str] = []
     objects: dict[str, Link] = {}
     for failure in failures:

@@ -33,8 +33,9 @@ class Closure(NamedTuple):
     """The event that closed a failure."""
 
     event: str
-    #: As the event gives it, and when it counts.
+    #: The date as the event gives it.
     date_time: str
+    #: When the closure counts.
     instant: int
     #: "resolution", or a key of ``_CLEARED_BY``.
     means: str
@@ -107,9 +108,8 @@ COLUMNS = (
 def failure_rows(ordinals: Sequence[int], most_objects: int | None = None) -> Iterator[FailureRow]:
     """Yield the rows of these failures, in that order. One that has gone is left out."""
     columns = ["ordinal", "state", "kind", "closed_by", "closed_at"]
-    found = {
-        row[0]: row[1:] for row in sql.select(sql.alias(), Failure, columns, "ordinal", ordinals)
-    }
+    rows = sql.select(sql.alias(), Failure, columns, "ordinal", ordinals)
+    found = {ordinal: facts for ordinal, *facts in rows}
     for state, kind, by, at in found.values():
         if state not in STATES or not isinstance(kind, str):
             raise Damaged("a failure's row cannot be read", status=503, remedy="`reindex`")
@@ -158,11 +158,14 @@ def how_resolved(resolution: StoredEvent) -> str:
 
 
 def _closure(event: StoredEvent) -> Closure:
+    """Describe an event that closed failures. Each failure's row then says by what means."""
     record = event.record
     is_deletion = settings.vocabulary().kind(record.type) in fixity_status.DELETIONS
     texts = [text.rstrip(".") for text in _details(record)]
     return Closure(
-        *(event.identifier, record.date_time, event.instant),
+        event=event.identifier,
+        date_time=record.date_time,
+        instant=event.instant,
         means="deletion" if is_deletion else "success",
         reason=cut(". ".join([*texts, *_notes(record)]), LONGEST_REASON),
         agents=cut(", ".join(link.name or link.value for link in record.agents), LONGEST_REASON),

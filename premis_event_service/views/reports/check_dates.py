@@ -26,7 +26,7 @@ def check_dates(rows: list[fixity.ReportRow], words: Words) -> list[DateLabel | 
     for start in range(0, len(doubtful), _EVENTS_AT_ONCE):
         names = doubtful[start : start + _EVENTS_AT_ONCE]
         entries = ledger.latest_entries(ledger.format.EVENT, names)
-        while entries:  # Each event is let go of once it is read.
+        while entries:  # Popping frees each event, which may be large, once it is read.
             event = entries.pop()
             if isinstance(event, StoredEvent) and event.has_content and event.is_readable:
                 sent[event.identifier] = words.date(event)

@@ -12,7 +12,7 @@ from ...reports.failures import FailureRow
 from ..events.rows import ObjectLink
 from ..links import Paths
 
-#: Each state's name, the result whose mark it wears, and what it means.
+#: Each state's label, the CSS class of its mark, and what it means.
 STATE_LABELS = {
     "open": ("Open", "failure", "Nothing has answered it yet."),
     "cleared": ("Cleared", "success", "A later success, or a deletion, has answered it."),

@@ -124,7 +124,8 @@ class ListViews:
             [column.name for column in listing.columns],
             ([column.text(row) for column in listing.columns] for row in rows),
         )
-        name = filenames.of_list(self.title.split()[0].lower(), listing)
+        stem = self.title.split()[0].lower()
+        name = filenames.of_filtered(stem, listing.filters, listing.values, ".csv")
         return download(request, chunks, CSV_TYPE, name)
 
     def _admit(self, request: HttpRequest) -> ListForm[Any]:

@@ -1,23 +1,33 @@
-"""The report for a period, as a page and as JSON."""
+"""The report for a period, as a page, a file and JSON."""
 
 from __future__ import annotations
 
-from django.http import HttpRequest, HttpResponse
+from collections.abc import Iterator
+from tempfile import SpooledTemporaryFile
+
+from django.core.files import File
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 
 from ...audit.snapshot import snapshot
 from ...forms.parameters import ignored_names
 from ...forms.period_report import ReportForm
 from ...ledger import sql
 from ...reports.failures import FailureRow
-from ...reports.period import Figure, PeriodReport
+from ...reports.figures import Figure
+from ...reports.period import PeriodReport
+from .. import filenames
+from ..api.bulk import download
 from ..base import READING, allow, api_view, page_view
 from ..links import Query
-from ..rendering import render
+from ..rendering import refused, render
 from ..responses import json_response
+from . import period_file
 from .period_context import OBJECTS_IN_A_ROW, failure_rows, report_context
 
 #: The page and the JSON list this many failures, and link to the rest.
 MOST_FAILURES = 1000
+
+_MOST_BYTES_IN_MEMORY = 10 * 2**20
 
 
 @page_view
@@ -33,6 +43,27 @@ def report_page(request: HttpRequest) -> HttpResponse:
         context |= report_context(report)
     context |= {"failures": failure_rows(rows), "rest": rest, "download": Query(form).changed()}
     return render(request, "period_report.html", context)
+
+
+@page_view
+def report_file(request: HttpRequest) -> HttpResponseBase:
+    """Serve the report as one HTML file to save, with every failure."""
+    form = ReportForm(request.GET)
+    if not form.is_valid_on_a_page():
+        return refused(request, form)
+    report, site = form.report(), request.build_absolute_uri("/").removesuffix("/")
+
+    def chunks() -> Iterator[bytes]:
+        # The file is finished first, so that a slow reader does not keep the snapshot open.
+        with SpooledTemporaryFile(_MOST_BYTES_IN_MEMORY) as file:
+            with snapshot(sql.alias()):
+                for part in period_file.as_html(report, site):
+                    file.write(part.encode())
+            file.seek(0)
+            yield from File(file).chunks()
+
+    name = filenames.of_filtered("report", form.table, report.parameters, ".html")
+    return download(request, chunks(), "text/html; charset=utf-8", name)
 
 
 @api_view

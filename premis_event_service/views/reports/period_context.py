@@ -35,13 +35,14 @@ def report_context(report: PeriodReport) -> dict[str, Any]:
         "is_out_of_date": failures.is_out_of_date(),
         "results": [(result, RESULT_LABELS[result]) for result in RESULTS],
         "kinds": [(KIND_LABELS[kind], figures) for kind, figures in report.kinds.items()],
+        "counted_noun": "package" if report.checks.counts_only_packages() else "object",
         "share": "" if report.share is None else percentage(report.share),
         "states": [(*STATE_LABELS[state], counts[state]) for state in failures.STATES],
     }
 
 
 def failure_rows(rows: Iterable[failures.FailureRow]) -> list[FailureTableRow]:
-    """Label failures with all that a list keeps of their texts, since paper has no links."""
+    """Label failures without shortening their texts, since a reader on paper cannot open one."""
     return failure_table(rows, LONGEST_REASON)
 
 
@@ -56,7 +57,7 @@ def period_in_words(report: PeriodReport) -> str:
 
 
 def percentage(share: float) -> str:
-    """Round a share to a tenth of a percent, but never to all or to none."""
+    """Round a share to a tenth of a percent, but never up to 100% or down to 0%."""
     if 0 < share < 0.001:
         return "Under 0.1%"
     return f"{min(round(share * 100, 1), 99.9 if share < 1 else 100):g}%"

@@ -16,12 +16,12 @@ from .period_context import OBJECTS_IN_A_ROW, failure_rows, report_context
 
 _STYLESHEETS = ("pages.css", "report.css")
 _ROWS_AT_ONCE = 500
-# Only a template can have written this: in users' text, the quotation marks are escaped.
+# A link to one of the site's pages. Users' text cannot match: its quotation marks are escaped.
 _LINK = re.compile(r' href="(/[^"]*)"')
 
 
 def as_html(report: PeriodReport, site: str) -> Iterator[str]:
-    """Yield a page that needs no other file. ``site`` begins each link; if empty, there is none."""
+    """Yield a page that needs no other file. Its links start with ``site``; with "" it has none."""
     static = resources.files("premis_event_service") / "static" / "premis_event_service"
     context = report_context(report) | {
         "site_title": SiteDetails.load().title,

@@ -6,7 +6,7 @@ from typing import Any
 
 from .... import vocabulary
 from ....records import MAX_VALUE_LENGTH
-from ....reports import failures
+from ....reports import failures, period_checks
 from ....reports.columns import (
     COUNT,
     TEXT,
@@ -18,7 +18,6 @@ from ....reports.columns import (
     with_meaning,
 )
 from ....reports.listing import Listing
-from ....search import period_checks
 from ... import lists
 
 _VALUE: Json = {"type": "string", "maxLength": MAX_VALUE_LENGTH}

@@ -1,0 +1,176 @@
+"""Sorting objects by how their fixity checks went in a period."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from django.db.models import Exists, F, OuterRef, Q, QuerySet, Subquery
+from django.db.models.lookups import GreaterThan, IsNull
+
+from ..common import instants
+from ..indexes import packages
+from ..indexes.known_objects import KIND_BITS
+from ..ledger import sql
+from ..models.indexes import UNDATED, EventIndex
+from ..models.objects import Effect, KnownObject, ObjectEvent, Standing
+from ..search import object_lookups
+from .period_copies import PeriodCopies
+
+#: Each group and its label. An object is held or left out, and one that is held passed or did not.
+GROUPS = {
+    "held": "Counted in the share",
+    "passed": "Passed on every copy",
+    "passed_and_failed": "Passed, and also failed",
+    "covered": "Only its package passed",
+    "not_passed": "Lacks a pass",
+    "left_out": "Left out of the share",
+}
+
+_CHECKS = (Effect.PASS, Effect.FAIL, Effect.UNCLEAR)
+#: Ingestion, its start and its end, and creation.
+_BEGINNINGS = ("ing", "ins", "ine", "cre")
+_NOTHING = Q(pk__in=[])
+
+
+@dataclass(frozen=True)
+class PeriodChecks:
+    """The conditions on ``KnownObject`` for a period. Its ends are instants, both included."""
+
+    start: int | None = None
+    end: int | None = None
+    #: Only what is in this package, and the package itself if it has checks.
+    within: str = ""
+
+    def condition(self, group: str) -> Q:
+        """Return the condition that an object is in one of ``GROUPS``."""
+        if group == "passed":
+            return self._scope & self._passed
+        if group == "passed_and_failed":
+            return self._scope & self._failed & self._passed
+        if group == "covered":
+            return self._scope & self._covered
+        if group == "left_out":
+            return self._scope & self._left_out
+        held = self._scope & ~self._left_out
+        return held if group == "held" else held & ~self._passed
+
+    def counts(self) -> dict[str, int]:
+        """Count the objects in each group. Two groups are the rest of others, and need no query."""
+        asked = ("passed", "passed_and_failed", "covered", "left_out")
+        found = {group: self._all.filter(self.condition(group)).count() for group in asked}
+        found["held"] = self._all.filter(self._scope).count() - found["left_out"]
+        found["not_passed"] = found["held"] - found["passed"]
+        return {group: found[group] for group in GROUPS}
+
+    def counts_only_packages(self) -> bool:
+        """Say whether all that is held is packages."""
+        return not self._all.filter(self.condition("held"), is_package=False).exists()
+
+    @cached_property
+    def copies(self) -> PeriodCopies:
+        return PeriodCopies(self._all.filter(self._scope), self.start, self.end)
+
+    @property
+    def _all(self) -> QuerySet[KnownObject]:
+        return KnownObject.objects.using(sql.alias())
+
+    @cached_property
+    def _scope(self) -> Q:
+        if not self.within:
+            return Q()
+        inside = object_lookups.within(self.within, sql.alias())
+        return inside | Q(
+            pk=object_lookups.object_number(self.within, sql.alias()), check_ordinal__gt=0
+        )
+
+    @property
+    def _passed(self) -> Q:
+        """Match what passed on each of its copies. A disputed object's pass may be another's."""
+        lagging = Q(pk__in=sql.in_list(self.copies.lagging))
+        own = Q(is_disputed=False) & ~lagging & ~self._in_checked_package
+        return own & self._has_check(Effect.PASS)
+
+    @property
+    def _failed(self) -> Q:
+        """Match what failed a check, and the packages that it is within."""
+        # For ``Exists``, MariaDB would read every object's events.
+        first = _events(self.start, self.end, effect=Effect.FAIL).values("object")[:1]
+        level = self._all.filter(IsNull(Subquery(first), False), has_failures=True)
+        failed: set[int] = set()
+        while rows := list(level.values_list("pk", "package")):
+            failed.update(number for number, _ in rows)
+            outer = {package for _, package in rows if package} - failed
+            level = self._all.filter(pk__in=sql.in_list(outer))
+        return Q(pk__in=sql.in_list(failed))
+
+    @property
+    def _covered(self) -> Q:
+        """Match what had no check of its own, within a package that passed and did not fail."""
+        inside = self._inside(self._passed & ~self._has_check(Effect.FAIL))
+        return inside & Q(is_disputed=False) & ~self._has_check(*_CHECKS) & ~self._not_held
+
+    @property
+    def _left_out(self) -> Q:
+        return self._in_checked_package | self._not_held
+
+    @cached_property
+    def _in_checked_package(self) -> Q:
+        """Match what is within a package that has checks of its own, and so stands for it."""
+        return self._inside(_has_event(None, self.end, effect__in=_CHECKS) & ~self._retired_before)
+
+    @cached_property
+    def _not_held(self) -> Q:
+        """Match unchecked packages, and objects retired before the period or added after it."""
+        unchecked_package = Q(is_package=True) & ~_has_event(None, self.end, effect__in=_CHECKS)
+        return unchecked_package | self._retired_before | self._began_after
+
+    def _inside(self, condition: Q) -> Q:
+        """Match what is within a package that meets a condition, however deep."""
+        found = self._all.filter(self._scope, Q(is_package=True), condition)
+        inner = packages.with_inner(sql.alias(), list(found.values_list("pk", flat=True)))
+        return Q(package__in=sql.in_list(inner)) if inner else _NOTHING
+
+    @property
+    def _retired_before(self) -> Q:
+        """Match what is retired, and has had no check or deletion since the period's start."""
+        if self.start is None:
+            return _NOTHING
+        by_itself = Q(own_standing=Standing.RETIRED)
+        with_package = Q(package_retired__isnull=False, package_retired__lt=self.start)
+        since = _has_event(self.start, None, effect__in=(*_CHECKS, Effect.DELETE))
+        return Q(standing=Standing.RETIRED) & (by_itself | with_package) & ~since
+
+    @property
+    def _began_after(self) -> Q:
+        """Match what was ingested or created after the period, and had no event before that.
+
+        A first check after the period is not enough: the object may have been there unchecked.
+        """
+        if self.end is None:
+            return _NOTHING
+        bits = sum(KIND_BITS[kind] for kind in _BEGINNINGS)
+        began = Q(GreaterThan(F("kinds").bitand(bits), 0))
+        latest = instants.now() + instants.DAY
+        beginnings = EventIndex.objects.using(sql.alias()).filter(kind__in=_BEGINNINGS)
+        if any(beginnings.filter(it).exists() for it in (Q(month=UNDATED), Q(instant__gt=latest))):
+            # Some have no date that can be believed, so each object's own must be read.
+            began &= _has_event(self.end + 1, latest, effect=Effect.ARRIVE, kind__in=_BEGINNINGS)
+        # The cheapest test is first. The object's own row settles most, and a table index the next.
+        may_be_new = Q(check_ordinal=0) | Q(check_instant__gt=self.end)
+        return may_be_new & ~_has_event(None, self.end) & began
+
+    def _has_check(self, *effects: int) -> Q:
+        return _has_event(self.start, self.end, effect__in=effects)
+
+
+def _has_event(first: int | None, last: int | None, **columns: Any) -> Q:
+    """Return the condition that an object has such an event between two instants."""
+    return Q(Exists(_events(first, last, **columns)))
+
+
+def _events(first: int | None, last: int | None, **columns: Any) -> QuerySet[ObjectEvent]:
+    ends = {"instant__gte": first, "instant__lte": last}
+    columns |= {name: instant for name, instant in ends.items() if instant is not None}
+    return ObjectEvent.objects.filter(object=OuterRef("pk"), **columns)
