@@ -27,7 +27,7 @@ DATABASES["default"]["TIME_ZONE"] = environment.read("PREMIS_DATABASE_TIME_ZONE"
 _defaults = {**DEFAULTS, "DEFAULT_FROM_EMAIL": ""}
 globals().update(environment.read_settings(_defaults), **mail.read_settings(__name__))
 _OWN = ["ALLOWED_HOSTS", "DATA_DIR", "HTTPS", "LOG_LEVEL", "SECRET_KEY", "TIME_ZONE", "URL_PREFIX"]
-_OWN += ["TRUSTED_PROXIES", "WEBHOOK_URL"]
+_OWN += ["TRUSTED_PROXIES", "TEAMS_URL", "WEBHOOK_URL"]
 environment.refuse_misspellings([*_defaults, *mail.DEFAULTS, *_OWN])
 
 INSTALLED_APPS = [

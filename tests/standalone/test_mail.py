@@ -7,7 +7,7 @@ pytestmark = pytest.mark.only_on("sqlite")
 SHOW_MAILER = """
 from django.core import mail
 mailer = mail.mailers["default"] if hasattr(mail, "mailers") else mail.get_connection()
-print(mailer.host, mailer.port, mailer.username, mailer.password, mailer.use_tls)
+print(mailer.host, mailer.port, mailer.username, mailer.password, mailer.use_tls, mailer.use_ssl)
 """
 VARIABLES = {
     "PREMIS_EMAIL_HOST": "mail.example",
@@ -20,7 +20,11 @@ VARIABLES = {
 
 @pytest.mark.parametrize(
     ("env", "expected"),
-    [({}, "localhost 25   False"), (VARIABLES, "mail.example 587 keeper word True")],
+    [
+        ({}, "localhost 25   False False"),
+        (VARIABLES, "mail.example 587 keeper word True False"),
+        ({**VARIABLES, "PREMIS_EMAIL_PORT": "465"}, "mail.example 465 keeper word False True"),
+    ],
 )
 def test_the_mailer_is_set_up_with_no_warning(make_store, env, expected):
     env = {**env, "PYTHONWARNINGS": "error::DeprecationWarning,error::PendingDeprecationWarning"}

@@ -14,15 +14,17 @@ from tests.support.processes import free_port
 class MailReceiver:
     """An SMTP server, for a ``with`` statement. It refuses the addresses in ``refused``."""
 
-    def __init__(self):
+    def __init__(self, **options):
         self.port = free_port()
         #: Each mail, parsed. ``get_content()`` gives its text.
         self.mails = []
         self.refused = set()
+        #: What it answers to a mail's text.
+        self.answer = "250 OK"
         #: What makes the standalone service send here.
         self.env = {"PREMIS_EMAIL_HOST": "127.0.0.1", "PREMIS_EMAIL_PORT": str(self.port)}
         self._controller = Controller(
-            self, "127.0.0.1", self.port, server_hostname="localhost", ready_timeout=60
+            self, "127.0.0.1", self.port, server_hostname="localhost", ready_timeout=60, **options
         )
 
     def __enter__(self):
@@ -41,7 +43,7 @@ class MailReceiver:
     async def handle_DATA(self, server, session, envelope):
         content = envelope.content.replace(b"\r\n", b"\n")
         self.mails.append(email.message_from_bytes(content, policy=email.policy.default))
-        return "250 OK"
+        return self.answer
 
 
 class WebhookReceiver:

@@ -1,7 +1,6 @@
 import json
 from typing import Any
 
-from django.core.exceptions import ImproperlyConfigured
 from django.core.management import BaseCommand, CommandError, CommandParser
 
 from premis_event_service import settings
@@ -11,7 +10,7 @@ from premis_event_service.errors import Invalid, quoted
 from premis_event_service.forms.lists import ListForm
 from premis_event_service.models import SiteDetails
 from premis_event_service.reports import fixity, object_search
-from premis_event_service.reports.notifying import mail
+from premis_event_service.reports.notifying import destinations, mail
 
 from ._filters import add_filter_arguments, given
 
@@ -117,9 +116,9 @@ def _recipients(given: list[str] | str) -> list[str]:
 
 
 def _send(summary: str, text: str, recipients: list[str]) -> None:
-    title = SiteDetails.load().title
+    letter = mail.compose(SiteDetails.load().title, f"fixity report, {summary}", text, recipients)
     try:
-        mail.compose(title, f"fixity report, {summary}", text, recipients).send()
-    except (OSError, ValueError, ImproperlyConfigured) as error:
-        reason = f"Objects need attention ({summary}), but the mail was not sent: {error}"
+        destinations.send_with_timeout(lambda: destinations.send_mail(letter))
+    except destinations.NotSent as error:
+        reason = f"Objects need attention ({summary}), but the mail was not sent: {error}."
         raise CommandError(reason, returncode=_TROUBLE) from None

@@ -11,7 +11,16 @@ from premis_event_service.reports.notifying import Destination, links, mail
 from premis_event_service.reports.notifying.webhooks import without_urls
 
 _TROUBLE = 2
-_VARIABLE = "PREMIS_WEBHOOK_URL"
+#: For each flag: its class, what messages call it, its environment variable, and whom it suits.
+_WEBHOOKS = {
+    "webhook": (
+        notifying.Webhook,
+        "webhook",
+        "PREMIS_WEBHOOK_URL",
+        "Slack, Mattermost or a script",
+    ),
+    "teams": (notifying.TeamsWebhook, "Teams webhook", "PREMIS_TEAMS_URL", "Microsoft Teams"),
+}
 
 
 class Command(BaseCommand):
@@ -39,13 +48,14 @@ class Command(BaseCommand):
             metavar="ADDRESS",
             help="mail these addresses (default: ADMINS, or else the site's contact)",
         )
-        parser.add_argument(
-            "--webhook",
-            nargs="*",
-            action="extend",
-            metavar="URL",
-            help=f"post to these URLs, as Slack's or Mattermost's (default: those in {_VARIABLE})",
-        )
+        for flag, (_, _, variable, service) in _WEBHOOKS.items():
+            parser.add_argument(
+                f"--{flag}",
+                nargs="*",
+                action="extend",
+                metavar="URL",
+                help=f"post to these URLs of {service} (default: those in {variable})",
+            )
         parser.add_argument(
             "--dry-run", action="store_true", help="print the messages, and send nothing"
         )
@@ -64,7 +74,7 @@ class Command(BaseCommand):
 
     def handle(self, *, dry_run: bool, verbosity: int, **options: Any) -> None:
         # A mistake must come to light on a quiet day, not on the day of a failure.
-        destinations = _destinations(options["email"], options["webhook"])
+        destinations = _destinations(options)
         links.to_failures()
         if failures.is_out_of_date():
             self.stderr.write(
@@ -76,18 +86,18 @@ class Command(BaseCommand):
                 if dry_run:
                     self._show(destination)
                 else:
-                    self._tell(destination, verbosity)
+                    self._send(destination, verbosity)
             except notifying.NotSent as error:
                 troubles.append(f"Not sent to {destination.name}: {error}.")
         if troubles:
             raise CommandError("\n".join([*troubles, "The next run tries again."]))
 
-    def _tell(self, destination: Destination, verbosity: int) -> None:
+    def _send(self, destination: Destination, verbosity: int) -> None:
         def on_wait() -> None:
             if verbosity > 1:
                 self.stderr.write(f"Waiting for another run that sends to {destination.name}.")
 
-        if (total := notifying.tell(destination, on_wait)) and verbosity:
+        if (total := notifying.send_new_failures(destination, on_wait)) and verbosity:
             self.stdout.write(f"Sent {counted(total, 'new failure')} to {destination.name}.")
 
     def _show(self, destination: Destination) -> None:
@@ -95,21 +105,21 @@ class Command(BaseCommand):
             self.stdout.write(f"Would send to {destination.name}:\n\n{text}\n")
 
 
-def _destinations(
-    email: list[str] | str | None, webhook: list[str] | str | None
-) -> list[Destination]:
+def _destinations(options: dict[str, Any]) -> list[Destination]:
     """Return each destination once, however often it is given."""
-    if email is None and webhook is None:
-        raise Invalid("There is nobody to tell. Give --email, --webhook or both.")
+    if all(options[name] is None for name in ("email", *_WEBHOOKS)):
+        raise Invalid("There is nobody to tell. Give --email, --webhook or --teams.")
     found: list[Destination] = []
-    if email is not None:
-        found += map(notifying.Mailbox, mail.recipients(email))
-    if webhook is not None:
-        urls = [webhook] if isinstance(webhook, str) else webhook
-        urls = urls or os.environ.get(_VARIABLE, "").split()
+    if options["email"] is not None:
+        found += map(notifying.Mailbox, mail.recipients(options["email"]))
+    for flag, (kind, label, variable, _) in _WEBHOOKS.items():
+        if (given := options[flag]) is None:
+            continue
+        urls = ([given] if isinstance(given, str) else given) or os.environ.get(
+            variable, ""
+        ).split()
         if not urls:
-            raise Invalid(f"--webhook has no URL. Give one, or set {_VARIABLE}.")
+            raise Invalid(f"--{flag} has no URL. Give one, or set {variable}.")
         for number, url in enumerate(urls, 1):
-            name = f"webhook {number}" if len(urls) > 1 else "the webhook"
-            found.append(notifying.Webhook(url, name))
+            found.append(kind(url, f"{label} {number}" if len(urls) > 1 else f"the {label}"))
     return list({destination.key: destination for destination in found}.values())

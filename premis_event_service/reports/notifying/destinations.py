@@ -1,9 +1,17 @@
-"""Where a message can go."""
+"""Where a message can go, and handing it over within a time limit."""
 
 from __future__ import annotations
 
 import smtplib
+import ssl
+import threading
+import time
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+
+from django.core.mail import EmailMessage
+from django.db import connections
 
 from ...common import identifiers
 from ...errors import PremisError
@@ -41,22 +49,66 @@ class Mailbox(Destination):
         super().__init__(address, f"mailto:{address.lower()}")
 
     def send(self, message: Message) -> None:
-        letter = mail.compose(message.site_title, message.summary, message.mail_text, [self.name])
-        try:
-            sent = letter.send()
-        except Exception as error:  # A host's own mail backend may raise anything.
-            raise NotSent(one_line(_cause(error))) from None
-        if not sent:
-            raise NotSent("the mail backend sent nothing")
+        send_mail(mail.compose(message.site_title, message.summary, message.mail_text, [self.name]))
 
     def show(self, message: Message) -> str:
         return message.mail_text
 
 
+def send_mail(letter: EmailMessage) -> None:
+    """Send a mail, or raise ``NotSent`` with the cause in words."""
+    try:
+        sent = letter.send()
+    except Exception as error:  # A host's own mail backend may raise anything.
+        raise NotSent(one_line(_cause(error)).rstrip(".")) from None
+    if not sent:
+        raise NotSent("the mail backend sent nothing")
+
+
+def send_with_timeout(
+    send: Callable[[], None], while_waiting: Callable[[], None] = lambda: None, pause: float = 0.5
+) -> None:
+    """Call ``send`` in a thread, and raise ``NotSent`` if it has not ended after ``TIMEOUT``.
+
+    A socket's own timeout would not do: a host may set none, and a server may answer very slowly.
+    """
+    outcome: Future[None] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(send())
+        except Exception as error:
+            outcome.set_exception(error)
+        finally:
+            connections.close_all()  # A host's mail backend may have opened one.
+
+    deadline = time.monotonic() + TIMEOUT
+    threading.Thread(target=run, daemon=True).start()
+    while not wait([outcome], pause).done:
+        if time.monotonic() > deadline:
+            raise NotSent(f"there was no answer in {TIMEOUT} s")
+        while_waiting()
+    outcome.result()
+
+
 def _cause(error: Exception) -> str:
+    """Say in words why a mail was not sent."""
     if isinstance(error, smtplib.SMTPRecipientsRefused):
-        code, said = next(iter(error.recipients.values()))
-        return f"the mail server answered {code} {said.decode(errors='replace')}"
+        return f"the mail server answered {_answer(*next(iter(error.recipients.values())))}"
+    if isinstance(error, smtplib.SMTPAuthenticationError):
+        return f"the mail server refused the login: {_answer(error.smtp_code, error.smtp_error)}"
+    if isinstance(error, smtplib.SMTPResponseException):
+        return f"the mail server answered {_answer(error.smtp_code, error.smtp_error)}"
+    if isinstance(error, ssl.SSLCertVerificationError):
+        return f"the mail server's certificate is not trusted ({error.verify_message})"
+    if isinstance(error, ssl.SSLError):
+        return (
+            "no TLS connection could be made: port 465 takes EMAIL_USE_SSL, and 587 EMAIL_USE_TLS"
+        )
     if isinstance(error, OSError) and not isinstance(error, smtplib.SMTPException):
         return f"the mail server cannot be reached ({error.strerror or error})"
     return f"the mail was not taken ({error})"
+
+
+def _answer(code: int, text: bytes | str) -> str:
+    return f"{code} {text.decode(errors='replace') if isinstance(text, bytes) else text}"

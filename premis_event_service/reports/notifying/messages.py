@@ -35,7 +35,7 @@ class Message:
     def __init__(self, ordinals: Sequence[int]) -> None:
         self.total = len(ordinals)
         self.site_title = SiteDetails.load().title
-        self._list_url = links.to_failures()
+        self.list_url = links.to_failures()
         self._words = Words()
         self._rows: list[FailureRow] = []
         for ordinal in ordinals[:MOST_ROWS]:
@@ -43,6 +43,7 @@ class Message:
                 self._rows += failure_rows([ordinal], MOST_OBJECTS)
         self.summary = self._summary()
         self.mail_text = self._text(one_line, _MAIL_CHARACTERS) + "\n"
+        self.card_text = self._text(one_line, _CHAT_CHARACTERS)
         self.webhook_body = self._webhook_body()
 
     def _summary(self) -> str:
@@ -66,8 +67,8 @@ class Message:
         parts = [f"{counted(self.total, 'new failure')} in {quoting(self.site_title)}", *listed]
         if more := self.total - len(listed):
             parts.append(f"And {more:,} more.")
-        if self._list_url:
-            parts.append(f"All open failures: {self._list_url}")
+        if self.list_url:
+            parts.append(f"All open failures: {self.list_url}")
         else:
             parts.append("This message has no links, because PREMIS_SITE_URL is not set.")
         return "\n\n".join(parts)
@@ -102,7 +103,7 @@ def _json_row(row: FailureRow) -> dict[str, Any]:
 
 
 def _as_many_as_fit(items: Iterable[Any], room: int, size: Callable[[Any], int]) -> list[Any]:
-    """Return the first items, up to a total size. Each takes two more, for what parts them."""
+    """Return the first items, up to a total size. Each counts 2 more, for its separator."""
     taken = []
     for item in items:
         room -= size(item) + 2

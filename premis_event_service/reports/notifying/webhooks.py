@@ -26,12 +26,16 @@ class Webhook(Destination):
             raise Invalid(f"The URL of {name} {fault}.")
         super().__init__(name, self._url)
 
+    def body(self, message: Message) -> bytes:
+        """Return the JSON to post."""
+        return message.webhook_body
+
     def send(self, message: Message) -> None:
-        if trouble := self._post(message.webhook_body):
-            raise NotSent(trouble)  # Here, so that it is not chained to an error with the URL.
+        if trouble := self._post(self.body(message)):
+            raise NotSent(trouble)  # Outside ``_post``, so that it has no cause with the URL.
 
     def show(self, message: Message) -> str:
-        return json.dumps(json.loads(message.webhook_body), indent=2) + "\n"
+        return json.dumps(json.loads(self.body(message)), indent=2) + "\n"
 
     def _post(self, body: bytes) -> str:
         """Post, and return what went wrong or "". An answer's text may repeat the URL."""
