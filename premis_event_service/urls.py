@@ -8,7 +8,7 @@ from django.http import HttpResponseBase
 from django.urls import URLPattern, re_path
 
 from .views.adding import recording, uploading
-from .views.api import atompub, bulk, formats, ledger, metrics
+from .views.api import atompub, bulk, formats, ledger, metrics, places
 from .views.events import details, event_lists
 from .views.front import front_pages
 from .views.lists import LISTS
@@ -37,6 +37,7 @@ urlpatterns = [
     *_route(f"APP/agent/{_ID}/", atompub.agents, "app-agent-detail"),
     *_route("APP/batch/", bulk.batch, "app-batch"),
     *_route("APP/ledger/", ledger.checkpoint, "app-ledger"),
+    *_route("APP/places/", places.known_places, "app-places"),
     *_route("APP/metrics/", metrics.metrics, "app-metrics"),
     *_route(r"APP/openapi\.json", formats.api_description, "app-openapi"),
     re_path(f"^{_FIND}//$", formats.find_event, name="find-event"),

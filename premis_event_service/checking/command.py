@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import io
 import os
+import re
 import sys
 from collections.abc import Mapping
 from typing import Any
@@ -14,13 +15,18 @@ from ..client.command import add_connection_arguments
 from ..errors import PremisError
 from ..records import MAX_VALUE_LENGTH
 from .logs import Log, ServiceLog
-from .run import TROUBLE, Run, Say
+from .options import RunOptions
+from .run import TROUBLE, Run
+from .summary import Say, Summary
 
 HELP = (
     "Check the files of bags, OCFL objects and checksum lists, and log the results. "
-    "Exits with 1 if a check failed, and with 2 if there was nothing to check or it could not log."
+    "Exits with 1 if a check failed or a package is missing, and with 2 if there was nothing to "
+    "check, the storage may not be mounted, or it could not log."
 )
 _MOST_JOBS = 256
+_NUMBER = r"[0-9]+(?:\.[0-9]+)?"
+_SECONDS = {"d": 86_400, "h": 3600, "m": 60, "s": 1, "": 1}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,8 +41,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="put this before objects that are no UUID or URI",
     )
     add("--within", default="", metavar="ID", help="put the objects inside this one")
+    add("--root", default="", type=_root, metavar="NAME", help="log places from this, not PATH")
+    add("--transient", action="store_true", help="log no place, as the packages are meant to leave")
+    add(
+        "--ignore",
+        action="append",
+        default=[],
+        metavar="GLOB",
+        help="pass over such files, unless a manifest lists them; may be repeated",
+    )
     add("--due", type=_days, metavar="DAYS", help="skip what passed on this copy so recently")
+    add("--max-time", type=_seconds, metavar="TIME", help="start no package after 6h, 90m or 30s")
     add("--accept-manifest", action="store_true", help="let a manifest that has changed pass")
+    add("--reason", default="", metavar="TEXT", help="why the changed manifest is accepted")
     add("--dry-run", action="store_true", help="check, but log nothing")
     add(
         "--jobs",
@@ -75,14 +92,15 @@ def check_files(options: Mapping[str, Any], local: Log | None, say: Say, warn: S
     if isinstance(sys.stdout, io.TextIOWrapper):  # Under cron, its encoding may lack accents.
         sys.stdout.reconfigure(errors="backslashreplace", line_buffering=True)
     log = local
-    if options["url"] or log is None:
-        try:
+    try:
+        chosen = RunOptions.of(options)
+        if options["url"] or log is None:
             connection = {name: options[name] for name in ("url", "token", "retries", "timeout")}
             log = ServiceLog(Client(**connection))
-        except PremisError as refusal:
-            warn(str(refusal))
-            return TROUBLE
-    return Run(log, options, say, warn).status()
+    except PremisError as refusal:
+        warn(str(refusal))
+        return TROUBLE
+    return Run(log, chosen, Summary(chosen, say, warn)).status()
 
 
 def _add_url(parser: argparse.ArgumentParser) -> None:
@@ -100,6 +118,20 @@ def _copy(text: str) -> str:
             f"a name has up to {MAX_VALUE_LENGTH} printable characters"
         )
     return name
+
+
+def _root(text: str) -> str:
+    if not (name := _copy(text).rstrip("/")) and text:
+        raise argparse.ArgumentTypeError(f"{text!r} is no name")
+    return name
+
+
+def _seconds(text: str) -> float:
+    """Read a length of time, such as ``6h`` or ``1h30m``. A bare number is seconds."""
+    spelt = text.replace(" ", "").lower()
+    if not re.fullmatch(f"(?:{_NUMBER}[dhms])+|{_NUMBER}", spelt):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a time such as 6h, 90m or 30s")
+    return sum(float(n) * _SECONDS[unit] for n, unit in re.findall(f"({_NUMBER})(.?)", spelt))
 
 
 def _days(text: str) -> float:

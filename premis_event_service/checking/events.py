@@ -1,36 +1,44 @@
-"""The fixity check that is logged, and what later runs read back from it."""
+"""The events that ``check-files`` logs."""
 
 from __future__ import annotations
 
-import re
+import socket
 from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from .. import __version__
 from ..client import Client
 from ..common.progress import counted
+from ..premis.package_checks import (
+    LEFT,
+    STORAGE_TYPE,
+    PackageCheck,
+    StorageCheck,
+    with_packages,
+    with_storage,
+)
 from ..records import Detail, EventRecord, Outcome, Term
 from .manifests.manifest import Problem
 from .packages import printable
+from .places import KnownPlace
 
 AGENT = "premis-event-service check-files"
 _MOST_NOTES = 1000
-# Later releases read this from stored events, so it is a format.
-_MANIFEST = re.compile("Manifest: sha256:([0-9a-f]{64}) (.*)")
+# Roughly the bytes of XML around a failed file's path and digest, and around an object.
+_FAILED_BYTES, _OBJECT_BYTES = 70, 250
 
 
 @dataclass
 class Check:
-    """What was found in the packages of one object."""
+    """What was found at the places of one object."""
 
     object: str
-    #: Each package's kind and place, and how much of it was read.
-    packages: list[str] = field(default_factory=list)
+    packages: list[PackageCheck] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
-    #: The name of each manifest, by its SHA-256.
-    manifests: dict[str, str] = field(default_factory=dict)
-    #: Whether a manifest had changed, and ``--accept-manifest`` let that pass.
-    accepted: bool = False
+    #: Lines for the event's details. Those in ``remarks`` are printed too.
+    details: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
 
     @property
     def result(self) -> str:
@@ -38,52 +46,103 @@ class Check:
             return "failure"
         return "warning" if self.problems else "success"
 
+    @property
+    def is_fixity_check(self) -> bool:
+        """Whether it says more than that the object has left some places."""
+        return any(it.state != LEFT for it in self.packages)
+
     def summary(self) -> str:
         """Return the number of problems of each kind, as in ``Changed: 2. Extra: 1.``"""
-        kinds = Counter(problem.kind for problem in self.problems)
-        return " ".join(f"{kind}: {count:,}." for kind, count in sorted(kinds.items()))
+        kinds = Counter(problem.kind for problem in self._ordered())
+        return " ".join(f"{kind}: {count:,}." for kind, count in kinds.items())
 
     def lines(self) -> list[str]:
         """Return a line for each problem, with failures first."""
-        ordered = sorted(self.problems, key=lambda it: (not it.is_failure, it))
         return [
             printable(f"{it.kind}: {it.path}" + (f" ({it.reason})" if it.reason else ""))
-            for it in ordered
+            for it in self._ordered()
         ]
 
     def event(self, copy: str, room: int) -> EventRecord:
-        """Return the event. Its notes name as many problems as fit in ``room`` bytes."""
-        event = Client.event(
-            "fixity check", outcome=self.result, object=self.object, agent=AGENT, copy=copy
-        )
+        """Return the event. It names as many problems and failed files as fit in ``room`` bytes."""
+        kind = "fixity check" if self.is_fixity_check else STORAGE_TYPE
+        event = Client.event(kind, outcome=self.result, object=self.object, agent=AGENT, copy=copy)
+        manifests = (pair for package in self.packages for pair in package.manifests)
         details = [
-            *self.packages,
-            *(f"Manifest: sha256:{digest} {name}" for digest, name in self.manifests.items()),
-            *(["A changed manifest was accepted."] if self.accepted else []),
+            *self.details,
+            *dict.fromkeys(f"Manifest: sha256:{digest} {name}" for name, digest in manifests),
+            *self.remarks,
+            *(
+                f"No longer expected at {it.place}"
+                for it in self.packages
+                if it.state == LEFT and it.place
+            ),
             f"Version: {__version__}",
         ]
-        notes = (*map(Detail, self._notes(room)), *event.outcomes[0].notes)
-        return event._replace(
+        named = self._named(room)
+        notes = (*map(Detail, self._notes(named)), *event.outcomes[0].notes)
+        event = event._replace(
             details=tuple(Detail(printable(text)) for text in details),
             outcomes=(Outcome(Term(self.result), notes),),
         )
+        room -= sum(len(line.encode()) + 1 for line in named)
+        return with_packages(event, self._packages(room))
 
-    def _notes(self, room: int) -> list[str]:
+    def _ordered(self) -> list[Problem]:
+        return sorted(self.problems, key=lambda it: (not it.is_failure, it))
+
+    def _named(self, room: int) -> list[str]:
         named = []
         for line in self.lines():
             if (room := room - len(line.encode()) - 1) < 0:
                 break
             named.append(line)
+        return named
+
+    def _notes(self, named: list[str]) -> list[str]:
         # One to a note, unless the XML around each would then outweigh the names.
         step = len(named) // _MOST_NOTES + 1
         notes = ["\n".join(named[start : start + step]) for start in range(0, len(named), step)]
         if left_out := len(self.problems) - len(named):
-            more = counted(left_out, "more problem")
-            notes.append(f"{more} did not fit in this event. In all: {self.summary()}")
-        return notes
+            notes.append(f"{counted(left_out, 'more problem')} did not fit in this event.")
+        return [self.summary(), *notes] if self.problems else []
+
+    def _packages(self, room: int) -> Iterator[PackageCheck]:
+        for package in self.packages:
+            failed = []
+            for file in package.failed:
+                room -= len(file.path.encode()) + len(file.digest) + _FAILED_BYTES
+                if room >= 0:
+                    failed.append(file)
+            yield package._replace(failed=tuple(failed))
 
 
-def manifests_in(event: EventRecord) -> dict[str, str]:
-    """Return the name of each manifest that an event notes, by its SHA-256."""
-    noted = (_MANIFEST.fullmatch(detail.text) for detail in event.details)
-    return {match[1]: match[2] for match in noted if match}
+def storage_events(
+    check: StorageCheck, objects: Sequence[str], copy: str, note: str, room: int
+) -> Iterator[EventRecord]:
+    """Yield the events that say whether storage could be reached. Only one is ever a failure."""
+    step = max(1, room // (_OBJECT_BYTES + max(len(it.encode()) for it in objects)) // 2)
+    check = check._replace(host=socket.gethostname())
+    for start in range(0, len(objects), step):
+        outcome = "success" if check.is_available else "warning" if start else "failure"
+        some = objects[start : start + step]
+        event = Client.event(
+            STORAGE_TYPE, outcome=outcome, object=some, agent=AGENT, copy=copy, note=note
+        )
+        yield with_storage(event, check)
+
+
+def stand_in_deletion(known: KnownPlace) -> EventRecord:
+    """Return the event that retires an object that only stood for something unreadable."""
+    detail = (
+        f"Nothing was deleted. This object only stood for {printable(known.place)} "
+        "while that could not be read."
+    )
+    return Client.event(
+        "deletion",
+        outcome="success",
+        object=known.object,
+        agent=AGENT,
+        copy=known.copy,
+        detail=detail,
+    )

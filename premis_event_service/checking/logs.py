@@ -2,27 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import NamedTuple, Protocol
+from collections.abc import Callable, Iterable, Iterator
+from typing import Protocol
 
+from .. import premis
 from ..client import Client, ServiceError
 from ..common import instants
 from ..dates import read_event_date
+from ..errors import PremisError
 from ..premis.copies import copies_of
-from ..records import EventRecord, Term
-from ..vocabulary import Vocabulary, bare
-from .events import manifests_in
+from ..premis.package_checks import PASSED
+from ..records import EventRecord
+from ..vocabulary import Vocabulary
+from . import places
+from .places import KnownPlace, Sighting
 
-#: How many earlier checks to fetch at a time. Nearly always, one of the first few is enough.
+#: How many earlier events to fetch at a time. Nearly always, one of the first few is enough.
 PAGE = 20
+# The bytes of names in an event: at first, within the usual limit of 8 MiB, and at the least.
+_MOST_ROOM, _LEAST_ROOM = 6_000_000, 2_000
 _VOCABULARY = Vocabulary()
 
 
 class Log(Protocol):
-    """A service, or the local store. Both methods raise ``PremisError`` if it cannot be used."""
+    """A service, or the local store. Each method raises ``PremisError`` if it cannot be used."""
 
-    def checks(self, object: str) -> Iterator[EventRecord]:
-        """Yield an object's fixity checks, the latest first."""
+    def places(self, copy: str) -> list[KnownPlace] | None:
+        """Return the known places of a copy, or None if the service is too old to know them."""
+
+    def events(self, object: str, kind: str) -> Iterator[EventRecord]:
+        """Yield an object's events of one kind, the latest first."""
 
     def add(self, event: EventRecord, within: str) -> None:
         """Store an event, and put its object inside ``within`` if it has no package."""
@@ -34,9 +43,19 @@ class ServiceLog:
     def __init__(self, client: Client) -> None:
         self._client = client
 
-    def checks(self, object: str) -> Iterator[EventRecord]:
+    def places(self, copy: str) -> list[KnownPlace] | None:
+        try:
+            return [KnownPlace.from_json(it) for it in self._client.places(copy)]
+        except ServiceError as error:
+            if error.status == 404:
+                return None
+            raise
+        except (KeyError, TypeError, ValueError):
+            raise ServiceError(f"{self._client.url} gave places that cannot be read.") from None
+
+    def events(self, object: str, kind: str) -> Iterator[EventRecord]:
         return self._client.search(
-            object=object, kind="fix", orderby="event_date_time", orderdir="descending", count=PAGE
+            object=object, kind=kind, orderby="event_date_time", orderdir="descending", count=PAGE
         )
 
     def add(self, event: EventRecord, within: str) -> None:
@@ -44,38 +63,37 @@ class ServiceLog:
             raise ServiceError(refused[0]["reason"], 422)
 
 
-class History(NamedTuple):
-    """What the log says of one copy of an object."""
+def add_fitting(log: Log, make: Callable[[int], Iterable[EventRecord]], within: str = "") -> None:
+    """Log the events that ``make`` gives for so many bytes each, with fewer if one is refused."""
+    room = _MOST_ROOM
+    while True:
+        for event in make(room):
+            try:
+                log.add(event, within)
+            except PremisError as refusal:
+                room = min(room, len(premis.write_event(event, 3))) // 4
+                # A proxy may hang up on a large body, and so give no status at all.
+                if room < _LEAST_ROOM or refusal.status in (401, 403):
+                    raise
+                break
+        else:
+            return
 
-    #: The instant of its latest check, if that passed.
-    passed: int | None
-    #: The manifests of the last check that noted any and did not fail: each name, by its digest.
-    manifests: dict[str, str]
 
-
-def history(log: Log, object: str, copy: str) -> History:
-    passed, is_latest = None, True
-    for event in log.checks(object):
-        if copy not in (copies_of(event) or [""]):
-            continue
+def places_from_history(log: Log, object: str, copy: str) -> list[KnownPlace]:
+    """Work out an object's places from its checks, for a service that does not know them."""
+    sightings, latest_result = [], None
+    on_copy = (it for it in log.events(object, "fix") if copy in (copies_of(it) or [""]))
+    for number, event in enumerate(on_copy):
         result = _VOCABULARY.result((it.term for it in event.outcomes), event.type)
-        if is_latest and result == "success":
-            passed = _instant_of_pass(event, object)
-        is_latest = False
-        # A folder with an extra file never passes, but its list must not change unseen.
-        if result != "failure" and (manifests := manifests_in(event)):
-            return History(passed, manifests)
-    return History(passed, {})
-
-
-def _instant_of_pass(event: EventRecord, object: str) -> int | None:
-    """Another tool's pass may have no date or one in the future, or name only its report so."""
-    start = read_event_date(event.date_time).start
-    if start is None or any(_is_outcome(it.roles) for it in event.objects if it.value == object):
-        return None
-    instant = instants.from_datetime(start)
-    return instant if instant <= instants.now() else None
-
-
-def _is_outcome(roles: tuple[Term, ...]) -> bool:
-    return bool(roles) and all(bare(role.value) in ("outcome", "out", "output") for role in roles)
+        start = read_event_date(event.date_time).start
+        instant = instants.from_datetime(start) if start else None
+        if instant is None or instant > instants.now() + instants.DAY:
+            continue
+        latest_result = latest_result or result
+        checks = places.checks_in(event, "fix", result)
+        sightings += [Sighting(instant, -number, check) for check in checks]
+        if number >= PAGE - 1 and any(it.topic == PASSED for it in sightings):
+            break
+    known = places.known_places(object, copy, sightings)
+    return [it._replace(copy_passed=latest_result == "success") for it in known]

@@ -57,6 +57,9 @@ class KnownPlace(NamedTuple):
     contents: tuple[tuple[str, str], ...]
     manifests: tuple[tuple[str, str], ...]
     stamp: str
+    moved_from: str
+    real_path: str
+    stale_oxum: bool
     from_details: bool
     #: The folders around it that could not be reached, and have not been since.
     unavailable: tuple[str, ...] = ()
@@ -84,12 +87,15 @@ class KnownPlace(NamedTuple):
         values = {name: data[name] for name in cls._fields}
         for name in _TIMES:
             values[name] = instants.from_datetime(datetime.fromisoformat(values[name]))
-        for name in _PAIRS:
+        for name in PAIRS:
             values[name] = tuple(map(tuple, values[name]))
-        return cls(**values | {"unavailable": tuple(values["unavailable"])})
+        values["unavailable"] = tuple(values["unavailable"])
+        return cls(**values)
 
 
-_TIMES, _PAIRS = ("last_check", "last_seen"), ("contents", "manifests")
+_TIMES = ("last_check", "last_seen")
+#: The fields that hold pairs, which JSON turns into lists.
+PAIRS = ("contents", "manifests")
 #: What a known place takes from the check that describes its package.
 DESCRIBING = tuple(it for it in PackageCheck._fields if it in KnownPlace._fields and it != "state")
 

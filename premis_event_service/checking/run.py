@@ -1,154 +1,182 @@
-"""One run of ``check-files``: each object is checked, logged and printed in turn."""
+"""One run of ``check-files``: it makes its plan, and then checks, logs and prints each object."""
 
 from __future__ import annotations
 
 import os
-from collections import Counter
-from collections.abc import Callable, Mapping
+import shlex
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from contextlib import closing
-from typing import Any
+from functools import partial
 
-from tqdm import tqdm
-
-from ..common import instants
 from ..common.progress import counted
-from ..documents import Options
 from ..errors import Invalid, PremisError
+from ..premis.package_checks import StorageCheck
+from ..records import EventRecord
+from . import events, verdicts
 from .archives import Archives
-from .comparing import Comparison
-from .events import Check
-from .finding import Finder
-from .logs import Log, history
-from .manifest_changes import ManifestChanges
-from .manifests.manifest import Manifest, Problem
-from .packages import Package, printable
+from .due import Due, longest_waiting_first
+from .expected import Expected
+from .judging import Judge, Result
+from .logs import Log, add_fitting, places_from_history
+from .matching import Plan
+from .options import RunOptions
+from .packages import printable
+from .summary import NOT_DUE, NOT_REACHED, OUT_OF_TIME, RETIRED, Summary
+from .survey import Survey
+from .tasks import Task, Visit
+from .unchecked import not_checked
 
 #: The exit statuses besides 0.
 FAILED, TROUBLE = 1, 2
-# The bytes of names in an event: at first, within the usual limit of 8 MiB, and at the least.
-_MOST_ROOM, _LEAST_ROOM = 6_000_000, 2_000
-_LABELS = {"success": "ok", "warning": "warning", "failure": "FAILED"}
 
-Say = Callable[[str], object]
+_TOO_OLD = (
+    "The service is too old to say what this copy should hold, so the run could not look for "
+    "what is missing. It checks what it finds."
+)
 
 
 class Run:
-    """``options`` are those of the command. ``say`` prints a result, and ``warn`` a complaint."""
+    """Checks what is under the paths, against what the log expects there."""
 
-    def __init__(self, log: Log, options: Mapping[str, Any], say: Say, warn: Say) -> None:
-        self._log, self._options = log, options
-        self._say: Say = lambda line: say(printable(line))
-        self._warn: Say = lambda line: warn(printable(line))
-        self._copy = options["copy"]
+    def __init__(self, log: Log, options: RunOptions, summary: Summary) -> None:
+        self._log, self._options, self._summary = log, options, summary
         self._archives = Archives()
-        self._results: Counter[str] = Counter()
+        self._started = time.monotonic()
 
     def status(self) -> int:
         """Check everything, and return the exit status."""
         try:
             with closing(self._archives):
-                self._check_all(self._find())
+                is_complete = self._check_everything()
         except PremisError as refusal:
-            self._warn(str(refusal))
+            self._summary.warn(str(refusal))
             return TROUBLE
-        return FAILED if self._results["failure"] else 0
+        if not is_complete:
+            return TROUBLE
+        return FAILED if self._summary.counts["failure"] else 0
 
-    def _find(self) -> dict[str, list[Package]]:
-        """Return each object's packages."""
-        naming = Options(**{name: self._options[name] for name in ("object", "prefix", "within")})
-        finder = Finder(
-            self._archives, self._warn if self._options["verbosity"] else lambda _: None
-        )
-        objects: dict[str, list[Package]] = {}
-        seen = set()
-        for path in map(str, self._options["paths"]):
-            if not (packages := finder.under(path)):
-                self._warn(f"{path} has no bag, OCFL object or checksum list.")
-            for package in packages:
-                place = (os.path.realpath(package.path), package.root, *package.lists)
-                if place not in seen:
-                    seen.add(place)
-                    objects.setdefault(package.object(naming), []).append(package)
-        if not objects:
-            raise Invalid("Found nothing to check.")
-        return objects
+    def _check_everything(self) -> bool:
+        """Return whether there was something to check, and all the storage could be reached."""
+        options, summary = self._options, self._summary
+        # Asked first, so that a wrong URL or token shows before hours of reading.
+        known = self._log.places(options.copy)
+        expected = Expected(known or ())
+        survey = Survey(options, expected, self._archives, summary.warn)
+        if known is None:
+            summary.warn(_TOO_OLD)
+            expected = self._from_history(survey)
+            survey.expect(expected)
+        can_miss = known is not None and not options.transient
+        plan = Plan(survey, expected, options, self._archives, can_miss)
 
-    def _check_all(self, objects: dict[str, list[Package]]) -> None:
-        for done, (name, packages) in enumerate(objects.items()):
+        self._log_storage(plan)
+        self._check_all(plan, expected)
+        self._add(lambda room: map(events.stand_in_deletion, plan.stand_ins))
+        for it in plan.superfluous:
+            command = verdicts.retiring(it, alone=not expected.of(it.object)[1:])
+            summary.say(f"No longer checked at {it.place}: {it.object}. To retire it: {command}")
+        visits = (visit for task in plan.tasks.values() for visit in task.visits)
+        checked = {os.path.abspath(visit.found.package.path) for visit in visits}
+        for line in not_checked(survey, checked, options):
+            summary.say(line)
+        summary.print_totals()
+        for trouble in survey.troubles or ([] if summary.counts else ["Found nothing to check."]):
+            summary.warn(trouble)
+        return bool(summary.counts) and not (survey.troubles or plan.outages)
+
+    def _from_history(self, survey: Survey) -> Expected:
+        objects = {it.package.object(self._options.naming) for it in survey.found}
+        histories = (places_from_history(self._log, it, self._options.copy) for it in objects)
+        return Expected(known for history in histories for known in history)
+
+    def _log_storage(self, plan: Plan) -> None:
+        """Log the storage that is back, and that which cannot be reached."""
+        back = defaultdict(list)
+        for known in plan.settled:
+            for folder in known.unavailable:
+                back[folder].append(known.object)
+        for folder, objects in back.items():
+            note = f"The storage at {folder} is back."
+            self._add_storage(StorageCheck(folder, is_available=True), objects, note)
+            if self._options.verbosity:
+                self._summary.say(note)
+        for folder, places in plan.outages.items():
+            objects = [it.object for it in places]
+            command = shlex.join(["retire-copy", self._options.copy, "--place", folder])
+            note = (
+                f"The storage may not be mounted: {folder} has none of its "
+                f"{counted(len(places), 'package')}.\n"
+                f"If they are gone for good, run {command}\n"
+                "If disks take turns there, give each a name with --root."
+            )
+            for line in note.split("\n"):
+                self._summary.warn(line)
+            self._summary.counts[NOT_REACHED] += len(set(objects) - plan.tasks.keys())
+            self._add_storage(StorageCheck(folder, is_available=False), objects, note)
+
+    def _add_storage(self, check: StorageCheck, objects: Iterable[str], note: str) -> None:
+        note = "\n".join(map(printable, note.split("\n")))
+        names = sorted(set(objects))
+        self._add(partial(events.storage_events, check, names, self._options.copy, note))
+
+    def _check_all(self, plan: Plan, expected: Expected) -> None:
+        options, due = self._options, Due(self._options, expected, self._archives)
+        judge = Judge(options, expected, self._archives)
+        to_read = {name: self._to_read(task, due) for name, task in plan.tasks.items()}
+        tasks = [it for it in plan.tasks.values() if to_read[it.object] or it.gone or it.left]
+        if options.due is not None or options.max_time is not None:
+            tasks = longest_waiting_first(tasks)
+        tasks.sort(key=lambda task: not task.gone)  # What is missing is logged at once.
+        for done, task in enumerate(tasks):
+            stage = f"{done + 1:,} of {len(tasks):,}"
             try:
-                self._check(name, packages, f"{done + 1:,} of {len(objects):,}")
+                visits = to_read[task.object]
+                results = [judge.read(it, stage) for it in visits if not self._is_out_of_time()]
+                if len(results) < len(visits) and not (results or task.gone):
+                    self._summary.counts[OUT_OF_TIME] += 1
+                else:
+                    self._conclude(task, results)
             except PremisError as refusal:
                 raise Invalid(
-                    f"Cannot log the check of {name}. {refusal} Stopped after {done:,} of "
-                    f"{counted(len(objects), 'object')}. To go on, run it again with --due 1."
+                    f"Cannot log the check of {task.object}. {refusal} Stopped after {done:,} of "
+                    f"{counted(len(tasks), 'object')}. To go on, run it again with --due 1."
                 ) from None
-        if self._options["verbosity"]:
-            results = self._results
-            self._say(
-                f"{counted(len(objects), 'object')}: {results['success']:,} ok, "
-                f"{results['warning']:,} with warnings, {results['failure']:,} failed"
-                + (f", {results['skipped']:,} not due." if results["skipped"] else ".")
-                + (" Dry run: nothing was logged." if self._options["dry_run"] else "")
+
+    def _to_read(self, task: Task, due: Due) -> list[Visit]:
+        """Return those of an object's packages that are to be read. With none, count it."""
+        visits, reason = [], NOT_DUE
+        for visit in task.visits:
+            if due.is_left_retired(visit):
+                self._summary.say(f"Retired but still here: {task.object} at {visit.found.place}")
+                reason = RETIRED
+            elif due.is_due(visit, task):
+                visits.append(visit)
+        if task.visits and not (visits or task.gone):
+            self._summary.counts[reason] += 1
+        return visits
+
+    def _is_out_of_time(self) -> bool:
+        limit = self._options.max_time
+        return limit is not None and time.monotonic() - self._started >= limit
+
+    def _conclude(self, task: Task, results: list[Result]) -> None:
+        options = self._options
+        check = verdicts.check_of(task, results, options)
+        try:
+            within = options.within if results else ""
+            self._add(lambda room: [check.event(options.copy, room)], within)
+        finally:  # A result that could not be logged is still worth knowing.
+            if check.is_fixity_check:
+                self._summary.print_check(check)
+        is_news = options.verbosity or any(it.visit.is_new_here for it in results)
+        if is_news and not options.object and verdicts.hold_different_things(task, results):
+            self._summary.say(
+                f"{task.object} is at several places, which hold different things. "
+                "If they are different objects, check each PATH with a --prefix of its own."
             )
 
-    def _check(self, name: str, packages: list[Package], stage: str) -> None:
-        # Asked first, so that a wrong URL or token shows before hours of reading.
-        earlier, due = history(self._log, name, self._copy), self._options["due"]
-        if due and earlier.passed and instants.now() - earlier.passed < due * instants.DAY:
-            self._results["skipped"] += 1
-            return
-        check = Check(name)
-        changes = ManifestChanges(earlier.manifests)
-        for package in packages:
-            manifest = package.read(self._archives)
-            problems = self._compare(package, manifest, check, stage)
-            changes.see(manifest)
-            if len(packages) > 1:
-                problems = [it._replace(path=f"{package.place}/{it.path}") for it in problems]
-            check.problems += problems
-        check.manifests, changed = changes.now, changes.problems()
-        if self._options["accept_manifest"]:
-            check.accepted = bool(changed) and check.result != "failure"
-        else:
-            check.problems += changed
-        try:
-            if not self._options["dry_run"]:
-                self._add(check)
-        finally:  # A result that could not be logged is still worth knowing.
-            self._print(check)
-
-    def _compare(
-        self, package: Package, manifest: Manifest, check: Check, stage: str
-    ) -> list[Problem]:
-        comparison = Comparison(manifest)
-        read = f"{counted(comparison.files, 'file')}, {counted(comparison.bytes, 'byte')}"
-        check.packages.append(f"Package: {package.place} ({package.kind}, {read})")
-        hidden = None if self._options["verbosity"] else True  # None: unless it is a terminal.
-        with tqdm(
-            desc=stage,
-            total=comparison.bytes,
-            unit="B",
-            unit_scale=True,
-            disable=hidden,
-            leave=False,
-        ) as bar:
-            return list(comparison.problems(self._options["jobs"], bar.update))
-
-    def _add(self, check: Check) -> None:
-        """Log a check. If it may have been refused for its size, name fewer files."""
-        room = min(_MOST_ROOM, sum(len(line.encode()) + 1 for line in check.lines()))
-        while True:
-            try:
-                return self._log.add(check.event(self._copy, room), self._options["within"])
-            except PremisError as refusal:
-                # A proxy may hang up on a large body, and so give no status at all.
-                if room <= _LEAST_ROOM or refusal.status in (401, 403):
-                    raise
-                room //= 8
-
-    def _print(self, check: Check) -> None:
-        self._results[check.result] += 1
-        if self._options["verbosity"] or check.problems:
-            self._say(f"{_LABELS[check.result]:<8} {check.object}")
-            for line in check.lines():
-                self._say(f"  {line}")
+    def _add(self, make: Callable[[int], Iterable[EventRecord]], within: str = "") -> None:
+        if not self._options.dry_run:
+            add_fitting(self._log, make, within)

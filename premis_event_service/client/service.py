@@ -7,15 +7,16 @@ import json
 import os
 import uuid
 from collections.abc import Iterable, Iterator
-from datetime import date, datetime
+from datetime import date
 from functools import cached_property
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlencode
+from urllib.parse import urlencode, urlsplit
 
 from lxml import etree
 
 from .. import premis
+from ..common import instants
 from ..common.identifiers import as_uuid
 from ..dates import read_event_date
 from ..documents import Document, Options
@@ -68,7 +69,7 @@ class Client:
         name = str(identifier or uuid.uuid4().hex).strip()
         if not as_uuid(name):
             raise Invalid(f"The identifier {quoted(name)} is not a UUID.")
-        when = datetime.now().astimezone() if date_time is None else date_time
+        when = instants.to_datetime(instants.now()).astimezone() if date_time is None else date_time
         extensions = (copy_extension(_writable(copy)),) if copy.strip() else ()
         notes = (Detail(_writable(note), extensions),) if note or extensions else ()
         failures = [resolves] if isinstance(resolves, str | uuid.UUID) else resolves
@@ -123,6 +124,20 @@ class Client:
         if unknown := filters.keys() - _FILTERS:
             raise TypeError(f"Unknown search parameters: {', '.join(sorted(unknown))}")
         return (premis.read_event(event) for event in self._matches(_as_parameters(filters)))
+
+    def places(self, copy: str = "") -> Iterator[dict[str, Any]]:
+        """Yield each place where a copy's packages were last seen, fetching a page at a time."""
+        url = self._url("APP/places/", _as_parameters({"copy": copy}))
+        while url:
+            answer = self._transport.request(url)
+            try:
+                page = json.loads(answer.body)
+                places, following = list(page["places"]), page["next"]
+            except (KeyError, TypeError, ValueError):
+                raise feeds.not_a_service(answer) from None
+            yield from places
+            # Behind a proxy, a service may not know its own address, so only the query is taken.
+            url = following and f"{url.partition('?')[0]}?{urlsplit(following).query}"
 
     @cached_property
     def _is_version_4(self) -> bool:

@@ -33,11 +33,11 @@ class Row(NamedTuple):
     def sighting(self) -> Sighting:
         """Return what it holds. Raises ``Damaged`` if that cannot be read."""
         try:
-            check = PackageCheck(**json.loads(self.facts))
-            pairs = (tuple(map(tuple, it)) for it in (check.contents, check.manifests))
-            check = check._replace(contents=next(pairs), manifests=next(pairs))
-            return Sighting(int(self.instant), int(self.ordinal), check)
-        except (TypeError, ValueError):
+            facts = json.loads(self.facts)
+            for name in places.PAIRS:
+                facts[name] = tuple(map(tuple, facts.get(name, ())))
+            return Sighting(int(self.instant), int(self.ordinal), PackageCheck(**facts))
+        except (AttributeError, TypeError, ValueError):
             raise Damaged("a place's row cannot be read", status=503, remedy="`reindex`") from None
 
 

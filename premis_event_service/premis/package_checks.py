@@ -61,6 +61,10 @@ class PackageCheck(NamedTuple):
     #: For an archive, its size and time of change.
     stamp: str = ""
     moved_from: str = ""
+    #: Where the place really is, if it is reached through a link.
+    real_path: str = ""
+    #: Whether its Payload-Oxum is wrong, and that was accepted.
+    stale_oxum: bool = False
     #: Whether its only fault is to have files that no manifest lists.
     only_extra: bool = False
     #: Whether a listing reported the digests, so that no file was read.
@@ -77,9 +81,9 @@ class StorageCheck(NamedTuple):
     host: str = ""
 
 
-_TEXTS = ("place", "host", "state", "kind", "identifier", "stamp", "moved_from")
+_TEXTS = ("place", "host", "state", "kind", "identifier", "stamp", "moved_from", "real_path")
 _COUNTS = ("files", "bytes")
-_FLAGS = ("only_extra", "reported")
+_FLAGS = ("only_extra", "reported", "stale_oxum")
 
 
 def with_packages(record: EventRecord, checks: Iterable[PackageCheck]) -> EventRecord:
@@ -170,7 +174,7 @@ def _read(element: etree._Element) -> PackageCheck:
             for path, how, algorithm, digest in children("failed", *FailedFile._fields)
             if path or digest
         ),
-        **texts,  # type: ignore[arg-type]
+        **texts,
         **{name: _count(element.get(name, "")) for name in _COUNTS},  # type: ignore[arg-type]
         **{name: element.get(_attribute(name)) in ("true", "1") for name in _FLAGS},  # type: ignore[arg-type]
     )

@@ -14,7 +14,7 @@ import pytest
 import requests
 
 from premis_event_service.client import Client
-from tests.support.checking import make_bag, make_list, notes_of, write
+from tests.support.checking import make_bag, make_list, totals_of, write
 from tests.support.manual import code_blocks
 from tests.support.scripted import scripted
 from tests.support.stores import CHECKOUT, COMMAND, clean_environment
@@ -67,6 +67,16 @@ def test_a_token_that_can_add_is_enough_to_catch_a_rewritten_list(server, remote
     assert [it.outcomes[0].term.value for it in checks_of(server, "Zoé")] == ["success", "failure"]
 
 
+def test_a_token_that_can_add_is_enough_to_notice_what_has_gone(remote, tmp_path):
+    for name in ("share/kept", "share/lost"):
+        make_list(tmp_path / name, {"file": name})
+    remote(tmp_path / "share", "--copy", "far & away")
+    shutil.rmtree(tmp_path / "share" / "lost")
+    shown = remote(tmp_path / "share", "--copy", "far & away", "--due", "9", status=1).stdout
+    assert shown.startswith("FAILED   lost\n  Package missing: ")
+    assert shown.endswith("1 failed, 1 not due.\n")
+
+
 def test_without_a_token_it_exits_with_2(remote, tmp_path):
     assert "takes a token" in remote(make_list(tmp_path), status=2, PREMIS_TOKEN="").stderr
 
@@ -80,7 +90,7 @@ def test_a_failure_too_large_for_the_service_is_still_logged(server, remote, tmp
     write(tmp_path / "large", {"l.md5": "".join(f"{'0' * 32}  {n:099}\n" for n in range(2000))})
     assert remote(tmp_path, status=1).stdout.count("Missing: ") == 2000
     (event,) = checks_of(server, "large")
-    assert notes_of(event)[-1].endswith("In all: Missing: 2,000.")
+    assert totals_of(event) == "Missing: 2,000."
 
 
 def test_a_run_that_loses_the_service_keeps_its_results_and_is_resumed(server, remote, tmp_path):

@@ -1,7 +1,7 @@
 """Which object a package is, the options, the exit statuses, and manifests that change."""
 
 import shutil
-from datetime import datetime, timedelta, timezone
+from datetime import timedelta
 
 import bagit
 import pytest
@@ -16,6 +16,7 @@ from tests.support.checking import (
     make_ocfl,
     notes_of,
     objects,
+    totals_of,
     write,
 )
 
@@ -57,23 +58,26 @@ def test_a_dry_run_logs_nothing(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("earlier", "is_checked"),
+    ("days_ago", "others", "is_checked"),
     [
-        ([(5, "success", "onsite")], False),
-        ([(5, "success", "onsite"), (1, "failure", "offsite"), (9, "failure", "onsite")], False),
-        ([(31, "success", "onsite")], True),
-        ([(-400, "success", "onsite")], True),
-        ([(5, "success", "offsite"), (5, "success", "")], True),
-        ([(1, "failure", "onsite"), (5, "success", "onsite")], True),
+        (5, [], False),
+        (5, [(1, "failure", "offsite"), (9, "failure", "onsite")], False),
+        (31, [], True),
+        (31, [(-400, "success", "onsite"), (5, "success", "offsite"), (5, "success", "")], True),
+        (5, [(1, "failure", "onsite")], True),
     ],
 )
-def test_due_skips_only_what_last_passed_on_this_copy_in_time(earlier, is_checked, tmp_path):
-    for days, outcome, copy in earlier:
-        when = datetime.now(timezone.utc) - timedelta(days=days)
+def test_due_skips_only_what_last_passed_on_this_copy_in_time(
+    days_ago, others, is_checked, tmp_path, clock
+):
+    check(make_list(tmp_path / "p"), "--copy", "onsite")
+    clock.advance(days_ago)
+    for days, outcome, copy in others:
+        when = clock.now() - timedelta(days=days)
         event = Client.event("fixity check", outcome=outcome, object="p", copy=copy, date_time=when)
         StoreLog("test").add(event, "")
-    check(make_list(tmp_path / "p"), "--copy", "onsite", "--due", "30")
-    assert len(logged()) == len(earlier) + is_checked
+    check(tmp_path / "p", "--copy", "onsite", "--due", "30")
+    assert len(logged()) == 1 + len(others) + is_checked
 
 
 def rewrite_bag(folder):
@@ -139,3 +143,4 @@ def test_an_event_beyond_the_limit_counts_the_files_that_it_cannot_name(tmp_path
     *named, last = notes_of(logged()[0])
     assert named
     assert last.startswith(f"{3000 - len(named):,} more problems did not fit")
+    assert totals_of(logged()[0]) == "Missing: 3,000."

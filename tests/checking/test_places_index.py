@@ -5,7 +5,7 @@ from itertools import permutations
 import pytest
 
 from premis_event_service.audit.verifying import verify
-from premis_event_service.checking.places import as_path, as_text
+from premis_event_service.checking.places import KnownPlace, as_path, as_text
 from premis_event_service.client import Client
 from premis_event_service.management.commands.premis_check_files import StoreLog
 from premis_event_service.premis.package_checks import PackageCheck, with_packages
@@ -64,3 +64,14 @@ def test_a_package_that_comes_back_after_a_deletion_is_not_expected_where_it_was
 def test_any_path_can_be_a_place(path):
     assert not NOT_IN_XML.search(as_text(path))
     assert as_path(as_text(path)) == path
+
+
+def test_the_api_serves_a_copys_places_in_pages(client):
+    for name in "abc":
+        log(10, "success", PackageCheck(f"/1/{name}"), PackageCheck(f"/2/{name}"), object=name)
+    first = client.get("/APP/places/?copy=disk&count=2").json()
+    last = client.get(first["next"]).json()
+    assert (len(first["places"]), last["next"]) == (4, None)
+    assert list(map(KnownPlace.from_json, first["places"] + last["places"])) == known()
+    assert client.get("/APP/places/").json() == {"places": [], "next": None}
+    assert client.get("/APP/places/?count=0").status_code == 400

@@ -1,13 +1,18 @@
 """Packages made by the usual tools, and ways to run ``check-files`` on them."""
 
 import io
+import shutil
 import subprocess
+from pathlib import Path
 from typing import NamedTuple
 
 import bagit
 import ocfl
 from django.core.management import CommandError, call_command
 
+from premis_event_service.client import Client
+from premis_event_service.management.commands.premis_check_files import StoreLog
+from premis_event_service.reports.places import known_places
 from premis_event_service.search import Search
 
 FILES = {"a.txt": "one", "b.txt": "two", "sub/c.txt": "three"}
@@ -76,8 +81,38 @@ def logged():
 
 
 def notes_of(record):
-    return [line for it in record.outcomes[0].notes if it.text for line in it.text.split("\n")]
+    """A check's problems, one to a line, without the totals that lead them."""
+    notes = [it.text for it in record.outcomes[0].notes if it.text]
+    return [line for note in notes[1:] for line in note.split("\n")]
+
+
+def totals_of(record):
+    return record.outcomes[0].notes[0].text
 
 
 def objects():
     return [record.objects[0].value for record in logged()]
+
+
+def pack(folder, format="zip"):
+    """Replace a folder with an archive of it, and return that."""
+    archive = shutil.make_archive(str(folder), format, folder.parent, folder.name)
+    shutil.rmtree(folder)
+    return Path(archive)
+
+
+def rewrite(bag, files=None):
+    """Change a bag's payload, and rewrite its manifests to match."""
+    write(bag / "data", files or {"a.txt": "forged"})
+    bagit.Bag(str(bag)).save(manifests=True)
+
+
+def delete(object, copy=""):
+    """Log a deliberate deletion."""
+    event = Client.event("deletion", outcome="success", object=object, copy=copy)
+    StoreLog("test").add(event, "")
+
+
+def places(copy=""):
+    """Each place at which something is expected, with its object."""
+    return {it.place: it.object for it in known_places("default", copy) if it.is_expected}

@@ -8,11 +8,13 @@ from django.db import connections
 
 from premis_event_service import premis, settings
 from premis_event_service.checking import command, logs, run
+from premis_event_service.checking.places import KnownPlace
 from premis_event_service.documents import Document, Options
 from premis_event_service.errors import Invalid, TooLarge
 from premis_event_service.importing import Importer
 from premis_event_service.ledger import sql
 from premis_event_service.records import EventRecord
+from premis_event_service.reports.places import known_places
 from premis_event_service.search import Search
 
 from ._base import LedgerCommand
@@ -38,8 +40,12 @@ class StoreLog:
     def __init__(self, by: str) -> None:
         self._by = by
 
-    def checks(self, object: str) -> Iterator[EventRecord]:
-        search = Search(object=object, kind="fix", order="event_date_time", descending=True)
+    def places(self, copy: str) -> list[KnownPlace]:
+        with _database_errors_as_refusals():
+            return list(known_places(sql.alias(), copy))
+
+    def events(self, object: str, kind: str) -> Iterator[EventRecord]:
+        search = Search(object=object, kind=kind, order="event_date_time", descending=True)
         with _database_errors_as_refusals():
             yield from (event.record for event in search.walk(logs.PAGE))
 

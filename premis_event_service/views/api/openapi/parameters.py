@@ -12,6 +12,7 @@ from ....documents.options import FIELDS
 from ....forms.event_search import ORDER_NAMES, EventSearchForm
 from ....forms.lists import FilterForm
 from ....forms.parameters import PagingForm
+from ....forms.places import PlacesForm
 from ....forms.uploads import OptionsForm
 from ....reports.columns import Json, text_from
 from ....reports.filters import OneOfField
@@ -67,6 +68,11 @@ def of_events(*, paged: bool) -> list[Json]:
 def of_form(form: FilterForm) -> list[Json]:
     """Describe the parameters of a list or a report."""
     return [_of_filter(it.name, it.aliases, it.help, it.field) for it in form.table]
+
+
+def of_places() -> list[Json]:
+    fields = PlacesForm.base_fields.items()
+    return [parameter(name, str(it.help_text), _schema(name, it)) for name, it in fields]
 
 
 def of_imports() -> list[Json]:

@@ -149,6 +149,12 @@ def _reads() -> dict[str, dict[str, Json]]:
             [],
             {200: _json("Checkpoint"), **_UNCHANGED, **_refusals(412)},
         ),
+        "app-places": _operation(
+            "getPlaces",
+            "Read a page of the places where a copy's packages were last seen, by object.",
+            parameters.of_places(),
+            {200: _json("PlacePage"), **of_lists},
+        ),
         "app-metrics": _operation(
             "getMetrics",
             "Read figures for a monitoring system.",

@@ -177,6 +177,20 @@ _REPORT = {
     "failures": list_of(served(schemas_of(failures.FailureSearch.columns))),
 }
 
+_COUNT_OR_NULL: Json = {"type": ["integer", "null"]}
+_FLAG: Json = {"type": "boolean"}
+_PLACE = {
+    **dict.fromkeys(("object", "copy", "place", "state", "host", "kind", "identifier"), TEXT),
+    **dict.fromkeys(("stamp", "moved_from", "real_path"), TEXT),
+    **dict.fromkeys(("last_check", "last_seen"), TEXT | {"format": "date-time"}),
+    **dict.fromkeys(("files", "bytes"), _COUNT_OR_NULL),
+    "contents": with_meaning(list_of(list_of(TEXT)), "Pairs of an algorithm and a digest."),
+    "manifests": with_meaning(list_of(list_of(TEXT)), "Pairs of a name and its SHA-256."),
+    "unavailable": with_meaning(list_of(TEXT), "The folders around it that could not be reached."),
+    **dict.fromkeys(("has_passed", "from_details", "stale_oxum"), _FLAG),
+    **dict.fromkeys(("retired", "superseded", "copy_passed"), _FLAG),
+}
+
 SCHEMAS: dict[str, Json] = {
     "Event": _EVENT,
     "NewEvent": _NEW_EVENT,
@@ -190,6 +204,7 @@ SCHEMAS: dict[str, Json] = {
         },
         dict.fromkeys(("relinked", "undated"), COUNT),
     ),
+    "PlacePage": served({"places": list_of(served(_PLACE)), "next": TEXT_OR_NULL}),
     "Report": served(_REPORT),
     "Checkpoint": served({"size": COUNT, "hash": _HASH, "root": _HASH}),
     "Proof": served(

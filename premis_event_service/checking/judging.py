@@ -1,0 +1,165 @@
+"""Reading one package, and judging it against its manifests and against what it was before."""
+
+from __future__ import annotations
+
+import getpass
+import os
+import socket
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from tqdm import tqdm
+
+from ..common.progress import counted
+from ..premis.package_checks import FAILED, PASSED, WARNING, PackageCheck
+from .archives import Archives
+from .comparing import Comparison, Reading
+from .expected import Expected
+from .manifest_changes import ManifestChanges, are_unchanged
+from .manifests.manifest import EXTRA, OUTSIDE, WRONG_OXUM, Manifest, Problem
+from .options import RunOptions
+from .packages import UNKNOWN
+from .places import KnownPlace, as_path, as_text
+from .tasks import Visit
+
+LOST_IDENTIFIER = "Identifier lost"
+
+
+class Result(NamedTuple):
+    """What the reading of one package found, and what its event says of it."""
+
+    visit: Visit
+    check: PackageCheck
+    problems: list[Problem]
+    #: Lines for the event's details. Those in ``remarks`` are printed too.
+    details: list[str]
+    remarks: list[str]
+
+
+class Judge:
+    """Reads packages, as the options ask."""
+
+    def __init__(self, options: RunOptions, expected: Expected, archives: Archives) -> None:
+        self._options, self._expected, self._archives = options, expected, archives
+
+    def read(self, visit: Visit, stage: str) -> Result:
+        """Read every file of a package. ``stage`` goes before the progress bar."""
+        manifest = visit.found.package.read(self._archives)
+        comparison = Comparison(manifest)
+        hidden = None if self._options.verbosity else True  # None: unless it is a terminal.
+        bar = tqdm(
+            desc=stage,
+            total=comparison.bytes,
+            unit="B",
+            unit_scale=True,
+            disable=hidden,
+            leave=False,
+        )
+        with bar:
+            reading = comparison.read(self._options.jobs, bar.update)
+        result = self.judge(visit, manifest, reading)
+        if not self._options.transient:
+            size = _size(comparison.files, comparison.bytes)
+            result.details.append(f"Package: {visit.found.place} ({result.check.kind}, {size})")
+        return result
+
+    def judge(self, visit: Visit, manifest: Manifest, reading: Reading) -> Result:
+        """Add to a reading what has changed since the package last passed, and sum it up."""
+        earlier = visit.earlier
+        if earlier and earlier.retired and earlier.state != FAILED:
+            earlier = None  # What is taken in again after a deletion starts afresh.
+        problems = [it for it in reading.problems if not self._is_ignored(visit, manifest, it)]
+        stale = [it for it in problems if it.kind == WRONG_OXUM]
+        problems = [it for it in problems if it.kind != WRONG_OXUM]
+        doubts = self._changes(visit, manifest, earlier) if earlier else []
+        accepted_with = dict(earlier.manifests) if earlier and earlier.stale_oxum else {}
+        if not are_unchanged(accepted_with, manifest.digests):
+            doubts += stale
+        details, remarks = [], []
+        if visit.former and visit.former.place:
+            remarks.append(f"Moved from {visit.former.place}")
+        if not self._options.accept_manifest or any(it.is_failure for it in problems):
+            problems += doubts
+        elif doubts:
+            details.append("A changed manifest was accepted.")
+            remarks.append(self._acceptance(earlier, reading))
+        check = self._described(visit, manifest, reading, problems)._replace(stale_oxum=bool(stale))
+        return Result(visit, check, problems, details, remarks)
+
+    def _is_ignored(self, visit: Visit, manifest: Manifest, problem: Problem) -> bool:
+        """Return whether a problem is only a file that no manifest lists, and ``--ignore`` does."""
+        is_link = problem.kind == OUTSIDE and problem.path in manifest.files.outside
+        if not (problem.kind == EXTRA or is_link) or problem.path in manifest.expected:
+            return False
+        start = visit.found.scope.relative(visit.found.package.place)
+        return self._options.ignores(f"{start}/{problem.path}".lstrip("/"))
+
+    def _changes(self, visit: Visit, manifest: Manifest, earlier: KnownPlace) -> list[Problem]:
+        before = {digest: as_path(name) for name, digest in earlier.manifests}
+        changes = ManifestChanges(before)
+        changes.see(manifest)
+        problems = changes.problems()
+        if self._expected.shares_manifests(earlier):  # Those that it lacks may be another's.
+            new = {name for name, digest in manifest.digests.items() if digest not in before}
+            problems = [it for it in problems if it.path in new]
+        if earlier.identifier and not visit.found.identifier and manifest.digests:
+            advice = "if that is right, give --accept-manifest"
+            problems.append(Problem(LOST_IDENTIFIER, earlier.identifier, advice))
+        return problems
+
+    def _acceptance(self, earlier: KnownPlace | None, reading: Reading) -> str:
+        reason = f": {self._options.reason.rstrip('.')}" if self._options.reason else ""
+        before = ""
+        if earlier and earlier.files is not None and earlier.bytes is not None:
+            tags = ", with tag files" if earlier.from_details else ""
+            before = f" Before: {_size(earlier.files, earlier.bytes)}{tags}."
+        return (
+            f"Accepted by {_user()}{reason}.{before} After: {_size(reading.files, reading.bytes)}."
+        )
+
+    def _described(
+        self, visit: Visit, manifest: Manifest, reading: Reading, problems: list[Problem]
+    ) -> PackageCheck:
+        found, state = visit.found, state_of(problems)
+        check = PackageCheck(
+            host=socket.gethostname(),
+            state=state,
+            kind=found.package.kind,
+            identifier=found.identifier,
+            manifests=tuple((as_text(name), it) for name, it in sorted(manifest.digests.items())),
+            failed=tuple(
+                it._replace(path=as_text(it.path), digest=as_text(it.digest))
+                for it in reading.failed
+            ),
+            stamp=found.stamp,
+            only_extra=state == WARNING and all(it.kind == EXTRA for it in problems),
+        )
+        if found.package.kind != UNKNOWN and manifest.digests:
+            check = check._replace(
+                files=reading.files, bytes=reading.bytes, contents=reading.contents
+            )
+        if self._options.transient:
+            return check
+        path = found.scope.path_of(found.place)
+        return check._replace(
+            place=found.place,
+            moved_from=visit.former.place if visit.former else "",
+            real_path="" if (real := os.path.realpath(path)) == path else as_text(real),
+        )
+
+
+def state_of(problems: Iterable[Problem]) -> str:
+    """Return how a package with these problems stands."""
+    are_failures = {problem.is_failure for problem in problems}
+    return FAILED if True in are_failures else WARNING if are_failures else PASSED
+
+
+def _size(files: int, size: int) -> str:
+    return f"{counted(files, 'file')}, {counted(size, 'byte')}"
+
+
+def _user() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):  # A container's user may have no name.
+        return f"user {os.getuid()}"

@@ -1,0 +1,211 @@
+"""Looking at the storage: the packages under each PATH, and what is at the places in the log."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from ..errors import Invalid
+from ..premis.package_checks import PASSED
+from .archives import Archives
+from .expected import Expected
+from .finding import Finder
+from .options import RunOptions
+from .packages import LIST, UNKNOWN, Package
+from .places import KnownPlace, as_path, as_text
+from .scopes import Scope, on_disk
+
+
+@dataclass
+class Found:
+    """A package at its place."""
+
+    package: Package
+    scope: Scope
+    place: str
+    #: For an archive: its size, its time of change, and how many packages it holds.
+    stamp: str = ""
+
+    @property
+    def identifier(self) -> str:
+        return as_text(self.package.identifier.strip())
+
+
+class Survey:
+    """What is under a run's paths. It reads no payload."""
+
+    def __init__(
+        self,
+        options: RunOptions,
+        expected: Expected,
+        archives: Archives,
+        warn: Callable[[str], object],
+    ) -> None:
+        self._options, self._expected, self._archives = options, expected, archives
+        self._warn = warn
+        self.found: list[Found] = []
+        #: The known places that each PATH answers for.
+        self.scopes: dict[Scope, list[KnownPlace]] = {}
+        #: The paths that no package accounts for, each with its scope and any special reason.
+        self.unaccounted: dict[str, tuple[Scope, str]] = {}
+        #: Why a PATH could not be searched, if the log expects nothing of it either.
+        self.troubles: list[str] = []
+        self._seen: set[tuple[str | None, ...]] = set()
+        for path in options.paths:
+            self._search(str(path))
+        taken = {it.place for it in self.found}
+        for scope, places in self.scopes.items():
+            for known in places:
+                if known.is_expected and known.place not in taken:
+                    self._look_again(scope, known, taken)
+
+    def expect(self, expected: Expected) -> None:
+        """Take known places that could be worked out only after the search."""
+        self._expected = expected
+        self.scopes = {scope: self._known_in(scope) for scope in self.scopes}
+
+    def is_ignored(self, scope: Scope, known: KnownPlace) -> bool:
+        """Return whether ``--ignore`` passes over the archive, or all the lists, at a place."""
+        path = scope.path_of(known.place)
+        lists = [f"{path}/{as_path(name)}" for name, _ in known.manifests if known.kind == LIST]
+        return all(self._ignores(scope, it) for it in lists or [path])
+
+    def _search(self, path: str) -> None:
+        scope = Scope.of(path, self._options.root)
+        warn = self._warn if self._options.verbosity else lambda line: None
+        hooks = (partial(self._ignores, scope), partial(self._in_unchanged_archive, scope))
+        finder, trouble = Finder(self._archives, warn, *hooks), ""
+        try:
+            packages = finder.under(path)
+        except Invalid as refusal:
+            packages, trouble = [], str(refusal)
+        scope = self._narrowed(scope, packages)
+        known = self.scopes[scope] = self._known_in(scope)
+        if not (packages or any(it.is_expected for it in known)):
+            if trouble:
+                self.troubles.append(trouble)
+            else:
+                self._warn(f"{path} has no bag, OCFL object or checksum list.")
+        for it, reason in finder.unaccounted.items():
+            self.unaccounted[os.path.abspath(it)] = (scope, reason)
+        in_each = Counter(package.path for package in packages)
+        for package in packages:
+            if self._is_new(package):
+                self._add(scope, package, in_each[package.path])
+
+    def _is_new(self, package: Package) -> bool:
+        """Return whether no earlier PATH has led to the same package."""
+        if len(self._options.paths) == 1:
+            return True
+        key = (os.path.realpath(package.path), package.root, *package.lists)
+        is_new = key not in self._seen
+        self._seen.add(key)
+        return is_new
+
+    def _add(self, scope: Scope, package: Package, in_archive: int) -> None:
+        place = scope.place_of(package.place)
+        if package.kind == UNKNOWN and (inside := self._expected.inside(place)):
+            # The packages that were in it answer for it, and no object is made up for it.
+            if os.path.isfile(package.path):
+                places = dict.fromkeys(it.place for it in inside)
+                self.found += [Found(package, scope, it) for it in places]
+            return
+        stamp = "" if package.root is None else _stamp(package.path, in_archive)
+        self.found.append(Found(package, scope, place, stamp))
+
+    def _narrowed(self, scope: Scope, packages: list[Package]) -> Scope:
+        """Return the scope of one folder, if PATH is or was a list or a manifest in it."""
+        if os.path.isdir(scope.path):
+            return scope
+        folder, name = os.path.split(os.path.realpath(scope.path))
+        narrow = Scope.of(folder, self._options.root, as_text(name))
+        if packages:
+            return narrow if os.path.isdir(packages[0].path) else scope
+        was_listed = any(
+            narrow.only in dict(it.manifests) for it in self._expected.at(narrow.place)
+        )
+        return narrow if was_listed else scope
+
+    def _known_in(self, scope: Scope) -> list[KnownPlace]:
+        if not scope.only:
+            return self._expected.under(scope.place)
+        # Each list in one folder may have been given an object of its own.
+        return [
+            it
+            for it in self._expected.at(scope.place)
+            if it.kind != LIST
+            or scope.only in dict(it.manifests)
+            or self._options.object.strip() in ("", it.object)
+        ]
+
+    def _ignores(self, scope: Scope, path: str) -> bool:
+        """Return whether ``--ignore`` matches an archive or list that has never passed."""
+        if not self._options.ignores(scope.relative(path)):
+            return False
+        folder, _, name = (place := scope.place_of(path)).rpartition("/")
+        lists = (it for it in self._expected.at(folder) if name in dict(it.manifests))
+        return not any(it.has_passed for it in (*self._expected.under(place), *lists))
+
+    def _in_unchanged_archive(self, scope: Scope, path: str) -> list[Package] | None:
+        """Return an archive's packages from the log, if none is due, so that it is not opened."""
+        known = self._expected.under(scope.place_of(path)) if self._options.due else []
+        stamp = _stamp(path, len(known)) if known else ""
+        if not stamp or not all(
+            it.stamp == stamp and it.state == PASSED and self._options.is_recent(it.last_check)
+            for it in known
+        ):
+            return None
+        packages = []
+        for it in known:
+            folder = scope.path_of(it.place)[len(path) + 1 :]
+            name = scope.name_of(f"{path}/{folder}" if known[1:] else path)
+            lists = [as_path(name) for name, _ in it.manifests if it.kind == LIST]
+            root = folder and f"{folder}/"
+            packages.append(Package(it.kind, path, name, as_path(it.identifier), root, lists))
+        return packages
+
+    def _look_again(self, scope: Scope, known: KnownPlace, taken: set[str]) -> None:
+        """Look at a known place that the search did not reach, or where it saw no package."""
+        path = scope.path_of(known.place)
+        there = on_disk(path)
+        if not there or self.is_ignored(scope, known) or not may_follow(scope, known):
+            return
+        name = scope.name_of(path)
+        lists = [as_path(it) for it, _ in known.manifests if known.kind == LIST]
+        if lists := [it for it in lists if os.path.lexists(os.path.join(path, it))]:
+            packages = [Package(LIST, path, name, lists=lists)]
+        else:
+            packages = self._packages_at(there)
+        for package in packages:
+            if package.place == path and package.kind != UNKNOWN:
+                package.name = name
+                self._add(scope, package, len(packages))
+                taken.add(known.place)
+
+    def _packages_at(self, path: str) -> list[Package]:
+        try:
+            return Finder(self._archives, lambda line: None).under(path)
+        except Invalid:
+            return []
+
+
+def may_follow(scope: Scope, known: KnownPlace) -> bool:
+    """Return whether a known place is reached through no link, or through the one that it had.
+
+    A link in a package's stead may lead to another copy, and must not pass for this one.
+    """
+    path = scope.path_of(known.place)
+    if known.from_details or not scope.has_link_to(path):
+        return True
+    return known.real_path == as_text(os.path.realpath(path))
+
+
+def _stamp(path: str, packages: int) -> str:
+    try:
+        status = os.stat(path)
+    except OSError:
+        return ""
+    return f"{status.st_size} {status.st_mtime_ns} {packages}"

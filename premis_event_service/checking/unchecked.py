@@ -1,0 +1,64 @@
+"""Counting the files that no package accounts for, so that they are not taken to be checked."""
+
+from __future__ import annotations
+
+import os
+import stat
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+
+from ..common.progress import counted
+from .options import RunOptions
+from .scopes import Scope
+from .survey import Survey
+
+_MOST_NAMES = 3
+
+
+def not_checked(survey: Survey, checked: Collection[str], options: RunOptions) -> Iterator[str]:
+    """Yield a line for each topmost folder, and for the loose files of each folder.
+
+    ``checked`` are the absolute paths of all the packages.
+    """
+    only_recent = options.due and not options.verbosity
+    loose: dict[str, dict[str, int]] = defaultdict(dict)
+    for path, (scope, reason) in sorted(survey.unaccounted.items()):
+        files = list(_files(path, scope, checked, options))
+        if only_recent:
+            files = [it for it in files if options.is_recent(it.st_mtime_ns // 1000)]
+        size = sum(it.st_size for it in files)
+        if files and (reason or (os.path.isdir(path) and not os.path.islink(path))):
+            yield _line(path, len(files), size, reason)
+        elif files:
+            loose[os.path.dirname(path)][os.path.basename(path)] = size
+    for folder, sizes in loose.items():
+        names = list(sizes)
+        if len(names) == 1:
+            yield _line(os.path.join(folder, names[0]), 1, sizes[names[0]], "")
+        else:
+            some = ", ".join(names[:_MOST_NAMES]) + (" and others" if names[_MOST_NAMES:] else "")
+            yield _line(folder, len(names), sum(sizes.values()), some)
+
+
+def _line(path: str, files: int, size: int, remark: str) -> str:
+    counts = f"{counted(files, 'file')}, {counted(size, 'byte')}"
+    return f"Not checked: {path} ({counts}{': ' if remark else ''}{remark})"
+
+
+def _files(
+    top: str, scope: Scope, checked: Collection[str], options: RunOptions
+) -> Iterator[os.stat_result]:
+    """Yield the status of each file or link at or under a path. No link is followed."""
+    waiting = [top]
+    while waiting:
+        path = waiting.pop()
+        if path in checked or options.ignores(scope.relative(path)):
+            continue
+        try:
+            status = os.lstat(path)
+            if stat.S_ISDIR(status.st_mode):
+                waiting += (os.path.join(path, name) for name in os.listdir(path))
+            else:
+                yield status
+        except OSError:  # It has gone since the search, which reports what it cannot read.
+            continue

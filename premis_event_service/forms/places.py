@@ -1,0 +1,15 @@
+"""The parameters of the list of places."""
+
+from __future__ import annotations
+
+from django import forms
+
+from .parameters import MAX_COUNT, ParameterForm
+
+
+class PlacesForm(ParameterForm):
+    copy = forms.CharField(required=False, help_text="the copy; by default, the one with no name")
+    after = forms.CharField(required=False, help_text="the last object of the page before")
+    count = forms.IntegerField(
+        required=False, min_value=1, max_value=MAX_COUNT, help_text="how many objects a page has"
+    )
