@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
@@ -24,6 +25,17 @@ _atom = ElementMaker(namespace=ATOM, nsmap={None: ATOM, "app": APP, "opensearch"
 _entry = ElementMaker(namespace=ATOM, nsmap={None: ATOM, "app": APP})
 _opensearch = ElementMaker(namespace=OPENSEARCH)
 _app = ElementMaker(namespace=APP, nsmap={None: APP, "atom": ATOM})
+
+_BLANK_ENTRY = _entry.entry(
+    _entry.title(),
+    _entry.id(),
+    _entry.updated(),
+    _entry(f"{{{APP}}}edited"),
+    _entry.author(_entry.name(AUTHOR)),
+    _entry.link(rel="edit"),
+    _entry.link(rel="alternate", type="text/html"),
+    _entry.content("", type="application/xml"),
+)
 
 
 class Entry(NamedTuple):
@@ -130,19 +142,9 @@ class _EntryWriter:
     _END = b"</content></entry>"
 
     def __init__(self) -> None:
-        self._title, self._id, self._updated = _entry.title(), _entry.id(), _entry.updated()
-        self._edited = _entry(f"{{{APP}}}edited")
-        self._edit = _entry.link(rel="edit")
-        self._alternate = _entry.link(rel="alternate", type="text/html")
-        self._root = _entry.entry(
-            self._title,
-            self._id,
-            self._updated,
-            self._edited,
-            _entry.author(_entry.name(AUTHOR)),
-            self._edit,
-            self._alternate,
-            _entry.content("", type="application/xml"),
+        self._root = copy.deepcopy(_BLANK_ENTRY)
+        self._title, self._id, self._updated, self._edited, _, self._edit, self._alternate, _ = (
+            self._root
         )
 
     def write(self, entry: Entry) -> bytes:

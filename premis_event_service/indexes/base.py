@@ -111,7 +111,13 @@ class Index(ABC):
 def add_to_tally(
     using: str, model: type[IndexTable], key: Sequence[str], changes: Counter[tuple[Any, ...]]
 ) -> None:
-    """Add to the ``total`` of a tally's rows, by the values of their ``key`` columns."""
+    """Add to the ``total`` of a tally's rows, by the values of their ``key`` columns.
+
+    A row that comes to 0 is deleted.
+    """
     rows = [dict(zip(key, values, strict=True), total=n) for values, n in changes.items() if n]
-    sql.insert_or_update(using, model, rows, key, add=["total"])
-    sql.delete_matching(using, model, [row | {"total": 0} for row in rows if row["total"] < 0])
+    lessened = [row | {"total": 0} for row in rows if row["total"] < 0]
+    returning = ["total"] if lessened else []
+    totals = sql.insert_or_update(using, model, rows, key, add=["total"], returning=returning)
+    if totals is None or (0,) in totals:
+        sql.delete_matching(using, model, lessened)

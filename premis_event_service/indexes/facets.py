@@ -16,6 +16,7 @@ from .base import Change, FacetColumns, Index
 from .comparison import Comparison, rows_of
 
 _COLUMNS = ("digest", "spelling", "type_key", "vocabulary", "kind", "result")
+_FOUND = ("digest", "id", "kind", "result")
 
 
 class FacetsIndex(Index):
@@ -31,18 +32,13 @@ class FacetsIndex(Index):
         using, totals = change.using, Counter[Spelling]()
         for event, sign in change.signed_events():
             totals[event.spelling] += sign
-        rows = {spelling: row_of(spelling) for spelling in totals}
-        change.facets = _find(using, totals)
-        if new := [row | {"total": 0} for it, row in rows.items() if it not in change.facets]:
-            sql.insert(using, Facet, new)
-            change.facets = _find(using, totals)
-        changed = [
-            rows[spelling] | {"id": change.facets[spelling].facet, "total": total}
-            for spelling, total in totals.items()
-            if total
-        ]
-        sql.insert_or_update(using, Facet, changed, ["id"], add=["total"])
-        lessened = [{"id": row["id"], "total": 0} for row in changed if row["total"] < 0]
+        rows = [row_of(spelling) | {"total": total} for spelling, total in totals.items()]
+        # A facet that exists keeps its meaning. The number that it would have got may stay unused.
+        found = sql.insert_or_update(
+            using, Facet, rows, ["digest"], add=["total"], returning=_FOUND
+        )
+        change.facets = _find(using, totals, found)
+        lessened = [{"id": change.facets[it].facet, "total": 0} for it in totals if totals[it] <= 0]
         sql.delete_matching(using, Facet, lessened)
 
     def expect(self, change: Change, comparison: Comparison) -> None:
@@ -104,10 +100,14 @@ def decode(text: str) -> Spelling:
         raise Damaged("a facet cannot be read", status=503, remedy="`reindex`") from None
 
 
-def _find(using: str, wanted: Collection[Spelling]) -> dict[Spelling, FacetColumns]:
+def _find(
+    using: str, wanted: Collection[Spelling], rows: list[tuple[Any, ...]] | None = None
+) -> dict[Spelling, FacetColumns]:
+    """Return the facets of these spellings. ``rows`` has their ``_FOUND``, if it is known."""
     by_digest = {spellings.encode(spelling)[0]: spelling for spelling in wanted}
-    rows = sql.select(using, Facet, ["digest", "id", "kind", "result"], "digest", by_digest)
-    return {by_digest[row[0]]: FacetColumns(*row[1:]) for row in rows if row[0] in by_digest}
+    if rows is None:
+        rows = sql.select(using, Facet, _FOUND, "digest", by_digest)
+    return {by_digest[digest]: FacetColumns(*rest) for digest, *rest in rows if digest in by_digest}
 
 
 def _corrected(stored: dict[str, Any]) -> dict[str, Any] | None:

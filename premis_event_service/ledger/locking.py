@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, nullcontext
-from functools import cache
 from typing import Any
 
 from django.db import OperationalError, connections, transaction
-from django.db.models import QuerySet
 
 from ..models import LedgerDictionary, LedgerEntry, LedgerHead
 from . import format, sql
@@ -25,9 +23,11 @@ def locked_head(using: str, wait: Wait) -> Iterator[tuple[int, bytes]]:
     """
     while True:
         with ExitStack() as block:
-            if _begin(using, block) and (head := _lock_head(using)):
-                yield head
-                return
+            if _begin(using, block):
+                block.enter_context(sql.one_cursor(using))
+                if head := _lock_head(using):
+                    yield head
+                    return
         wait.pause()
 
 
@@ -40,10 +40,10 @@ def _begin(using: str, block: ExitStack) -> bool:
     # A caller's transaction that has read something may never get the lock. Only SQLite knows.
     nested = connection.in_atomic_block
     try:
-        with nullcontext() if nested else sql.sqlite_busy_timeout(using, 0):
+        with sql.one_cursor(using), nullcontext() if nested else sql.sqlite_busy_timeout(using, 0):
             block.enter_context(transaction.atomic(using))
-            # SQLite ignores select_for_update(), but locks for any write, even of no row.
-            sql.delete(using, LedgerHead, "id", [0])
+            # SQLite has no FOR UPDATE, but locks for any write, even of no row.
+            sql.execute(using, f"DELETE FROM {LedgerHead._meta.db_table} WHERE id = 0")
     except OperationalError as error:
         if nested or "is locked" not in str(error):
             raise
@@ -53,24 +53,21 @@ def _begin(using: str, block: ExitStack) -> bool:
 
 def _lock_head(using: str) -> tuple[int, bytes] | None:
     """Lock the head row and return it, or return None if another writer has it."""
-    features = connections[using].features
-    if features.has_select_for_update:
-        rows = list(_head(using, features.has_select_for_update_skip_locked).all())
-    else:  # SQLite, whose lock the caller has.
-        rows = sql.select(using, LedgerHead, ["size", "hash"], "id", [LedgerHead.KEY])
-    if rows:
+    skip_locked = sql.connection_of(using).features.has_select_for_update_skip_locked
+    if rows := _select_head_for_update(using, skip_locked):
         return checked_head(*rows[0])
     if sql.select(using, LedgerHead, ["id"], "id", [LedgerHead.KEY]):
         return None
     _create_head(using)
-    return checked_head(*_head(using, skip_locked=False).get())
+    return checked_head(*_select_head_for_update(using, skip_locked=False)[0])
 
 
-@cache
-def _head(using: str, skip_locked: bool) -> QuerySet[LedgerHead, Any]:
-    """Return the query that locks the head. It is built once, as every write runs it."""
-    head = LedgerHead.objects.using(using).filter(pk=LedgerHead.KEY)
-    return head.select_for_update(skip_locked=skip_locked).values_list("size", "hash")
+def _select_head_for_update(using: str, skip_locked: bool) -> list[tuple[Any, ...]]:
+    """Run the SQL of ``select_for_update()``. On SQLite, the caller has the lock already."""
+    query = f"SELECT size, hash FROM {LedgerHead._meta.db_table} WHERE id = {LedgerHead.KEY}"
+    if sql.connection_of(using).features.has_select_for_update:
+        query += " FOR UPDATE SKIP LOCKED" if skip_locked else " FOR UPDATE"
+    return sql.fetch(using, query)
 
 
 def _create_head(using: str) -> None:

@@ -9,15 +9,20 @@ from __future__ import annotations
 
 import json
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from datetime import datetime
 from itertools import islice
 from typing import Any, TypeVar
 
-from django.db import connections, models, router
+from django.db import models, router
 from django.db.models.expressions import RawSQL
 
 from ..models import Event
+from .cursors import connection_of as connection_of
+from .cursors import execute as execute
+from .cursors import fetch as fetch
+from .cursors import one_cursor as one_cursor
+from .cursors import reading_damaged_text as reading_damaged_text
+from .cursors import sqlite_busy_timeout as sqlite_busy_timeout
 
 _Item = TypeVar("_Item")
 Model = type[models.Model]
@@ -26,6 +31,7 @@ Row = Mapping[str, Any]
 
 #: How many values go into one ``IN`` list: within what every database allows.
 CHUNK = 900
+_FEW_VALUES, _FEW_CHARACTERS = 100, 10_000
 
 
 def alias(using: str | None = None) -> str:
@@ -40,33 +46,19 @@ def chunks(items: Iterable[_Item], size: int = CHUNK) -> Iterator[list[_Item]]:
         yield chunk
 
 
-def fetch(using: str, statement: str, parameters: Sequence[Any] = ()) -> list[tuple[Any, ...]]:
-    """Run a query, and return its rows."""
-    with connections[using].cursor() as cursor:
-        cursor.execute(statement, parameters)
-        return list(cursor.fetchall())
-
-
-def execute(using: str, statement: str, rows: Sequence[Sequence[Any]] = ((),)) -> None:
-    """Run a statement once, or once for each row of parameters."""
-    with connections[using].cursor() as cursor:
-        if len(rows) == 1:
-            cursor.execute(statement, rows[0])
-        else:
-            cursor.executemany(statement, rows)
-
-
 def select(
     using: str, model: Model, columns: Iterable[str], where: str, values: Collection[Any]
 ) -> list[tuple[Any, ...]]:
     """Return some columns of the rows whose column ``where`` has one of the values."""
+    if not values:
+        return []
     query = f"SELECT {', '.join(columns)} FROM {model._meta.db_table} WHERE {where} IN"
     return [row for some in chunks(values) for row in fetch(using, f"{query} {marks(some)}", some)]
 
 
 def delete(using: str, model: Model, where: str, values: Collection[Any]) -> None:
     """Delete the rows whose column ``where`` has one of the values."""
-    for some in chunks(values):
+    for some in chunks(values) if values else ():
         execute(using, f"DELETE FROM {model._meta.db_table} WHERE {where} IN {marks(some)}", [some])
 
 
@@ -93,20 +85,50 @@ def update(using: str, model: Model, rows: Sequence[Row]) -> None:
         execute(using, statement, [[row[column] for column in (*columns, key)] for row in rows])
 
 
-def insert(using: str, model: Model, rows: Sequence[Row], on_conflict: str = "") -> None:
-    """Insert rows, in order."""
+def insert(
+    using: str,
+    model: Model,
+    rows: Sequence[Row],
+    on_conflict: str = "",
+    returning: Sequence[str] = (),
+) -> list[tuple[Any, ...]] | None:
+    """Insert rows, in order.
+
+    Return the ``returning`` columns of each as it now stands, or None if that would take a query.
+    """
     if not rows:
-        return
-    table, columns = model._meta.db_table, ", ".join(rows[0])
-    if connections[using].vendor == "postgresql" and len(rows) > 1:
+        return []
+    connection, table, columns = connection_of(using), model._meta.db_table, ", ".join(rows[0])
+    start, sources = f"INSERT INTO {table} ({columns})", []
+    if len(rows) == 1 or _are_few(rows):
+        values = [value for row in rows for value in row.values()]
+        sources.append((f"VALUES {', '.join([marks(rows[0])] * len(rows))}", values))
+    elif connection.vendor == "postgresql":
         # Its executemany() makes a statement of each row, and its driver is slow with many values.
         source = f"SELECT {columns} FROM json_populate_recordset(NULL::{table}, %s)"
         for some in chunks(rows):
-            values = json.dumps(some, default=_as_postgresql_text, ensure_ascii=False)
-            execute(using, f"INSERT INTO {table} ({columns}) {source} {on_conflict}", [[values]])
+            text = json.dumps(some, default=_as_postgresql_text, ensure_ascii=False)
+            sources.append((source, [text]))
     else:
-        statement = f"INSERT INTO {table} ({columns}) VALUES {marks(rows[0])} {on_conflict}"
+        statement = f"{start} VALUES {marks(rows[0])} {on_conflict}"
         execute(using, statement, [list(row.values()) for row in rows])
+        return None
+    if returning and connection.features.can_return_rows_from_bulk_insert:
+        end = f"{on_conflict} RETURNING {', '.join(returning)}"
+        return [
+            row for sql, values in sources for row in fetch(using, f"{start} {sql} {end}", values)
+        ]
+    for sql, values in sources:
+        execute(using, f"{start} {sql} {on_conflict}", [values])
+    return None
+
+
+def _are_few(rows: Sequence[Row]) -> bool:
+    """Return whether these rows make one short statement."""
+    if len(rows) * len(rows[0]) > _FEW_VALUES:
+        return False
+    texts = (value for row in rows for value in row.values() if isinstance(value, str | bytes))
+    return sum(map(len, texts)) <= _FEW_CHARACTERS
 
 
 def _as_postgresql_text(value: bytes | datetime) -> str:
@@ -115,15 +137,19 @@ def _as_postgresql_text(value: bytes | datetime) -> str:
 
 def insert_numbered(using: str, model: Model, rows: Sequence[Row], unique: str) -> dict[Any, int]:
     """Insert rows, and return the primary key that each was given, by its ``unique`` column."""
-    insert(using, model, rows)
     columns = [unique, str(model._meta.pk.column)]
-    return dict(select(using, model, columns, unique, [row[unique] for row in rows]))
+    found = insert(using, model, rows, returning=columns)
+    if found is None:
+        found = select(using, model, columns, unique, [row[unique] for row in rows])
+    return dict(found)
 
 
 def insert_missing(using: str, model: Model, rows: Sequence[Row]) -> None:
     """Insert those of the rows that break no unique key."""
     on_conflict = "ON CONFLICT DO NOTHING"
-    if connections[using].vendor == "mysql":  # INSERT IGNORE would also ignore a value cut to fit.
+    if (
+        connection_of(using).vendor == "mysql"
+    ):  # INSERT IGNORE would also ignore a value cut to fit.
         key = model._meta.pk.column
         on_conflict = f"ON DUPLICATE KEY UPDATE {key} = {key}"
     insert(using, model, rows, on_conflict)
@@ -137,14 +163,17 @@ def insert_or_update(
     *,
     replace: Iterable[str] = (),
     add: Iterable[str] = (),
-) -> None:
-    """Insert rows. Where a row's ``key`` is taken, replace some columns, or add to them."""
+    returning: Sequence[str] = (),
+) -> list[tuple[Any, ...]] | None:
+    """Do as ``insert``, but where a row's ``key`` is taken, replace or add to some columns."""
+    if not rows:
+        return []
     on_conflict, new = f"ON CONFLICT ({', '.join(key)}) DO UPDATE SET", "excluded.{}"
-    if connections[using].vendor == "mysql":
+    if connection_of(using).vendor == "mysql":
         on_conflict, new = "ON DUPLICATE KEY UPDATE", "VALUES({})"
     changes = [f"{column} = {new.format(column)}" for column in replace]
     changes += [f"{name} = {model._meta.db_table}.{name} + {new.format(name)}" for name in add]
-    insert(using, model, rows, f"{on_conflict} {', '.join(changes)}")
+    return insert(using, model, rows, f"{on_conflict} {', '.join(changes)}", returning)
 
 
 def in_list(numbers: Collection[int]) -> Any:
@@ -157,33 +186,3 @@ def in_list(numbers: Collection[int]) -> Any:
 def marks(values: Collection[Any]) -> str:
     """Return ``(%s, %s, …)``, with a placeholder for each value."""
     return f"({', '.join(['%s'] * len(values))})"
-
-
-@contextmanager
-def reading_damaged_text(using: str) -> Iterator[None]:
-    """Read text that is not UTF-8 with U+FFFD in it, where SQLite's driver would raise."""
-    connection = connections[using]
-    if connection.vendor != "sqlite":
-        yield
-        return
-    connection.ensure_connection()
-    session, usual = connection.connection, connection.connection.text_factory
-    session.text_factory = lambda raw: raw.decode(errors="replace")
-    try:
-        yield
-    finally:
-        session.text_factory = usual
-
-
-@contextmanager
-def sqlite_busy_timeout(using: str, milliseconds: int) -> Iterator[None]:
-    """Make SQLite wait only this long for its write lock. Other databases are left as they are."""
-    if connections[using].vendor != "sqlite":
-        yield
-        return
-    [(usual,)] = fetch(using, "PRAGMA busy_timeout")
-    execute(using, f"PRAGMA busy_timeout = {milliseconds:d}")
-    try:
-        yield
-    finally:
-        execute(using, f"PRAGMA busy_timeout = {usual:d}")

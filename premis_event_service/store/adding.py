@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import uuid
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from django.db import connections
 
@@ -11,9 +11,9 @@ from .. import ledger, settings
 from ..common import identifiers
 from ..errors import Exists
 from ..ledger import StoredEvent, Writer, format, sql
-from ..models import Event
+from ..models import Event, LedgerEntry, LinkObject
 from ..records import EventRecord, Link, Term
-from . import events, mysql_limits
+from . import columns, events, mysql_limits
 from .recording import Arrival, Prepared, Version, record_versions
 from .shared_commits import SharedCommits
 from .times import ColumnClock
@@ -49,6 +49,9 @@ def add_unless_known(writer: Writer, new: Sequence[Prepared]) -> list[StoredEven
     names = [event.record.identifier.value for event in new]
     if len(set(map(identifiers.canonical, names))) < len(names):
         raise Exists("event", names[0])
+    mysql_limits.check_events(writer.using, new)  # MySQL may refuse even to look such names up.
+    if (stored_objects := _look_ahead(writer.using, new)) is not None:
+        return _insert(writer, new, stored_objects)
     for entry in ledger.latest_entries(format.EVENT, names, writer.using):
         if entry.has_content:
             raise Exists("event", entry.identifier)
@@ -61,10 +64,39 @@ def add_all(writer: Writer, new: Sequence[Prepared]) -> list[StoredEvent]:
     mysql_limits.check_events(using, new)
     for (taken,) in sql.select(using, Event, ["event_identifier"], "event_identifier", names):
         raise Exists("event", taken)  # By a row that the ledger has not been told of.
+    return _insert(writer, new)
+
+
+def _look_ahead(using: str, new: Sequence[Prepared]) -> set[str] | None:
+    """Return those of the events' objects that have a row, or None if a UUID may be taken.
+
+    This one query does for the usual POST what otherwise takes three statements.
+    """
+    names = [event.record.identifier.value for event in new]
+    lookups = [format.lookup(format.EVENT, name) for name in names]
+    objects = [name for event in new for name in columns.linked_objects(event.record)] or [""]
+    if len(parameters := [*objects, *lookups, *names]) > sql.CHUNK:
+        return None
+    query = (
+        f"SELECT object_identifier FROM {LinkObject._meta.db_table} "
+        f"WHERE object_identifier IN {sql.marks(objects)} "
+        f"UNION ALL SELECT NULL FROM {LedgerEntry._meta.db_table} "
+        f"WHERE lookup IN {sql.marks(names)} "
+        f"UNION ALL SELECT NULL FROM {Event._meta.db_table} "
+        f"WHERE event_identifier IN {sql.marks(names)}"
+    )
+    found = {name for (name,) in sql.fetch(using, query, parameters)}
+    return None if None in found else found
+
+
+def _insert(
+    writer: Writer, new: Sequence[Prepared], stored_objects: Collection[str] = ()
+) -> list[StoredEvent]:
+    using, names = writer.using, [event.record.identifier.value for event in new]
     clock = ColumnClock(using)
     rows = [events.row_of(clock, event, writer.now) for event in new]
     ordinals = sql.insert_numbered(using, Event, rows, "event_identifier")
-    events.write_links(using, [event.record for event in new])
+    events.write_links(using, [event.record for event in new], stored_objects)
     versions = [
         Version(format.ADD, event, ordinals[name], writer.now)
         for name, event in zip(names, new, strict=True)

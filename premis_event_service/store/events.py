@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
-
-from django.db import connections
 
 from .. import ledger
 from ..common import identifiers
@@ -84,17 +82,19 @@ def row_of(clock: ColumnClock, event: Prepared, added: int) -> dict[str, Any]:
     }
 
 
-def write_links(using: str, records: Sequence[EventRecord]) -> None:
-    """Write the rows that link these events to their objects, and those of new objects."""
+def write_links(
+    using: str, records: Sequence[EventRecord], stored_objects: Collection[str] = ()
+) -> None:
+    """Write the rows that link these events to their objects, and the objects' own if need be."""
     objects, links = {}, []
     for record in records:
         for name, first in columns.linked_objects(record).items():
-            if name not in objects:
+            if name not in objects and name not in stored_objects:
                 objects[name] = {"object_identifier": name, "object_type": first.type.value}
             links.append({"event_id": record.identifier.value, "linkobject_id": name})
     sql.insert_missing(using, LinkObject, list(objects.values()))
     # With no foreign keys, as in MyISAM, a link can outlive its event.
-    insert = sql.insert_missing if connections[using].vendor == "mysql" else sql.insert
+    insert = sql.insert_missing if sql.connection_of(using).vendor == "mysql" else sql.insert
     insert(using, EventObjectLink, links)
 
 

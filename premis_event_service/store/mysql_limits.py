@@ -12,8 +12,6 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
-from django.db import connections
-
 from ..errors import Invalid, TooLarge, quoted
 from ..ledger import Draft, format, sql
 from ..ledger.subjects.event import event_facts
@@ -45,7 +43,7 @@ _remembered: WeakKeyDictionary[Any, _Limits] = WeakKeyDictionary()
 
 def check_events(using: str, events: Sequence[Prepared]) -> None:
     """Raise ``Invalid`` or ``TooLarge`` if the database cannot hold these events as they are."""
-    if connections[using].vendor != "mysql":
+    if sql.connection_of(using).vendor != "mysql":
         return
     limits, texts, objects = _limits(using), [], []
     for record, original, xml, *_ in events:
@@ -64,7 +62,7 @@ def check_events(using: str, events: Sequence[Prepared]) -> None:
 
 def check_agents(using: str, agents: Sequence[tuple[AgentRecord, bytes]]) -> None:
     """Do the same for agents, each with its original."""
-    if connections[using].vendor != "mysql":
+    if sql.connection_of(using).vendor != "mysql":
         return
     for record, original in agents:
         texts = columns.agent_texts(record).values()
@@ -75,7 +73,7 @@ def check_agents(using: str, agents: Sequence[tuple[AgentRecord, bytes]]) -> Non
 
 def check_descriptions(using: str, drafts: Sequence[Draft]) -> None:
     """Do the same for the entries of objects' descriptions."""
-    if connections[using].vendor != "mysql":
+    if sql.connection_of(using).vendor != "mysql":
         return
     for draft in drafts:
         text = json.dumps(draft.facts, ensure_ascii=False)
@@ -88,7 +86,7 @@ def check_descriptions(using: str, drafts: Sequence[Draft]) -> None:
 def check_texts(using: str | None, texts: Iterable[str]) -> None:
     """Refuse a character that the tables, or the connection to them, cannot hold."""
     using = sql.alias(using)
-    if connections[using].vendor != "mysql":
+    if sql.connection_of(using).vendor != "mysql":
         return
     text = "".join(text for text in texts if not text.isascii())
     if text and _misfit(text, _limits(using)) and (found := _misfit(text, _read_limits(using))):
@@ -101,7 +99,7 @@ def check_texts(using: str | None, texts: Iterable[str]) -> None:
 
 def check_keys(using: str, model: sql.Model, wanted: Sequence[str]) -> None:
     """Refuse an object's or agent's identifier that the table cannot tell from another."""
-    if connections[using].vendor != "mysql" or not wanted:
+    if sql.connection_of(using).vendor != "mysql" or not wanted:
         return
     if _clash(using, _limits(using), model, wanted) and (
         pair := _clash(using, _read_limits(using), model, wanted)
@@ -162,8 +160,8 @@ def _clash(
 
 
 def _limits(using: str) -> _Limits:
-    connections[using].ensure_connection()
-    return _remembered.get(connections[using].connection) or _read_limits(using)
+    sql.connection_of(using).ensure_connection()
+    return _remembered.get(sql.connection_of(using).connection) or _read_limits(using)
 
 
 def _read_limits(using: str) -> _Limits:
@@ -181,5 +179,5 @@ def _read_limits(using: str) -> _Limits:
         if column in ("object_identifier", "agent_identifier") and not collation.endswith("_bin")
     }
     limits = _Limits({own, *(row[2] for row in rows)} - {"utf8mb4"}, loose, packet)
-    _remembered[connections[using].connection] = limits
+    _remembered[sql.connection_of(using).connection] = limits
     return limits

@@ -6,10 +6,10 @@ from datetime import datetime, timedelta, timezone, tzinfo
 from typing import Any
 
 from django.conf import settings as host
-from django.db import connections
 
 from .. import settings
 from ..common import instants
+from ..ledger import sql
 
 _MINUTE, _WIDEST_OFFSET = timedelta(minutes=1), timedelta(hours=14)
 
@@ -18,7 +18,7 @@ class ColumnClock:
     """Converts between instants and what the ORM reads from, and writes to, a datetime column."""
 
     def __init__(self, using: str) -> None:
-        connection = connections[using]
+        connection = sql.connection_of(using)
         self._adapt = connection.ops.adapt_datetimefield_value
         self._parameters: dict[int, Any] = {}
         self.aware: bool = host.USE_TZ

@@ -19,6 +19,8 @@ class DatabaseWrapper(base.DatabaseWrapper):
     meanwhile.
     """
 
+    _log_file = ""
+
     if django.VERSION >= (5, 1):
 
         def get_connection_params(self) -> dict[str, Any]:
@@ -32,6 +34,7 @@ class DatabaseWrapper(base.DatabaseWrapper):
 
     def get_new_connection(self, conn_params: dict[str, Any]) -> sqlite3.Connection:
         connection: sqlite3.Connection = super().get_new_connection(conn_params)
+        self._log_file = f"{os.path.realpath(self.settings_dict['NAME'])}-wal"
         connection.execute("PRAGMA journal_mode = WAL")
         connection.execute("PRAGMA synchronous = FULL")
         # A batch changes pages all over several indexes. With the default, each would be written
@@ -46,7 +49,7 @@ class DatabaseWrapper(base.DatabaseWrapper):
         super().commit()
         # What is not copied now is safe in the log, and the next commit tries again.
         with suppress(OSError, sqlite3.Error):
-            if os.path.getsize(f"{os.path.realpath(self.settings_dict['NAME'])}-wal") > LOG_LIMIT:
+            if os.path.getsize(self._log_file) > LOG_LIMIT:
                 self._checkpoint()
 
     def _checkpoint(self) -> None:
