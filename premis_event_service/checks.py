@@ -129,7 +129,7 @@ def _is_site_url(url: Any) -> bool:
 
 @checks.register()
 def check_column_zone(**kwargs: Any) -> list[checks.CheckMessage]:
-    """An error, so that ``migrate`` stops: times that are adopted in the wrong zone stay wrong."""
+    """Stop ``migrate`` if the columns' zone is in doubt: times adopted wrongly stay wrong."""
     connection, zone = connections[sql.alias()], settings.PREMIS_DATABASE_TIME_ZONE
     if not zone or not host.USE_TZ or connection.vendor == "postgresql":
         return []
@@ -151,7 +151,7 @@ def check_tables(databases: Any = None, **kwargs: Any) -> list[checks.CheckMessa
     try:
         names = mysql_tables.unconverted(using) if using in (databases or ()) else []
     except DatabaseError:
-        return []  # The command that wants the database says so.
+        return []  # A command that needs the database reports this.
     if not names:
         return []
     return [
@@ -168,7 +168,7 @@ def check_tables(databases: Any = None, **kwargs: Any) -> list[checks.CheckMessa
 
 @checks.register(checks.Tags.models)
 def check_indexes(**kwargs: Any) -> list[checks.CheckMessage]:
-    """A table that no index owns would be neither filled, verified, rebuilt nor purged."""
+    """Report a table that no index owns: it would not be filled, verified, rebuilt or purged."""
     owned = [model for index in indexes.INDEXES for model in index.models]
     return [
         checks.Error(
@@ -184,7 +184,7 @@ def check_indexes(**kwargs: Any) -> list[checks.CheckMessage]:
 
 @checks.register(checks.Tags.database)
 def check_sqlite_version(databases: Any = None, **kwargs: Any) -> list[checks.CheckMessage]:
-    """SQLite's "WAL-reset bug" can lose a commit. The standalone service's engine avoids it."""
+    """Warn of SQLite's "WAL-reset bug", which can lose a commit. Our own engine avoids it."""
     using, version = sql.alias(), sqlite3.sqlite_version_info
     is_fixed = version >= (3, 51, 3) or any(
         version[:2] == backport[:2] and version >= backport for backport in ((3, 44, 6), (3, 50, 7))
@@ -195,7 +195,7 @@ def check_sqlite_version(databases: Any = None, **kwargs: Any) -> list[checks.Ch
         [(mode,)] = sql.fetch(using, "PRAGMA journal_mode")
         [(automatic,)] = sql.fetch(using, "PRAGMA wal_autocheckpoint")
     except DatabaseError:
-        return []  # The command that wants the database says so.
+        return []  # A command that needs the database reports this.
     if mode != "wal" or not automatic:
         return []
     return [

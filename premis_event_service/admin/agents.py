@@ -69,8 +69,8 @@ class AgentAdmin(RecordedAdmin):
         if old is None or not had:
             super().save_model(request, obj, form, change)
             return
-        edits = {name: getattr(obj, name) for name in columns.AGENT_TEXTS[1:]}
-        edits = {name: value for name, value in edits.items() if name in form.changed_data}
+        edited = [name for name in columns.AGENT_TEXTS if name in form.changed_data]
+        edits = {name: getattr(obj, name) for name in edited if name != "agent_identifier"}
         record = columns.change_agent(old.record, edits)
         if "agent_name" in edits:
             record = record._replace(names=_with_former_name(record, old.record))

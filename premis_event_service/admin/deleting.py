@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Any
 
 from django.contrib import admin, messages
-from django.contrib.admin.utils import model_ngettext
 from django.core import signing
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.template.response import TemplateResponse
@@ -17,7 +16,7 @@ MOST_NAMED = 100
 
 
 class DeletingAdmin(admin.ModelAdmin):
-    """Names the rows themselves. Django would list their links, as if the other end went too."""
+    """Confirms a deletion by naming only the rows. Django would list what they link to as well."""
 
     #: What the confirmation says of the consequences.
     deletion_note = ""
@@ -66,10 +65,11 @@ class DeletingAdmin(admin.ModelAdmin):
         context = getattr(response, "context_data", None) or {}
         if isinstance(response, TemplateResponse) and "deletable_objects" in context:
             keys = [row.pk for row in context["queryset"]]
+            noun = self.opts.verbose_name if len(keys) == 1 else self.opts.verbose_name_plural
             response.template_name = "admin/premis_event_service/confirm_selected.html"
             context |= {
                 "deletion_note": self.deletion_note,
-                "title": f"Delete {len(keys):,} {model_ngettext(self.opts, len(keys))}?",
+                "title": f"Delete {len(keys):,} {noun}?",
                 "confirmed": signing.dumps(keys, compress=True),
             }
         return response

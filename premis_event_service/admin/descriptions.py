@@ -24,7 +24,7 @@ _EDITED = ("name", "within")
 
 @admin.register(Description)
 class DescriptionAdmin(SavingAdmin):
-    """The rows are an index. Saving writes a ledger entry, from which the row follows."""
+    """Edits a description by writing a ledger entry, from which the index makes its row."""
 
     form = DescriptionForm
     list_display = ("identifier", "name", "within", "is_disputed")
@@ -45,7 +45,7 @@ class DescriptionAdmin(SavingAdmin):
         return ["identifier", "identifiers", "format", "puid", "digests", *dispute]
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        """Only ``purge --object`` takes a description away."""
+        """Refuse: only ``purge --object`` takes a description away."""
         return False
 
     def view_on_site(self, obj: Description) -> str:

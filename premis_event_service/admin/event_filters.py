@@ -31,7 +31,7 @@ class KindFilter(_SearchFilter):
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
         in_use = dict(menus.kinds())
         kinds = [(code, label.capitalize()) for code, label in vocabulary.KINDS.items()]
-        return [kind for kind in kinds if kind[0] in in_use or kind[0] == self.value()]
+        return [(code, label) for code, label in kinds if code in in_use or code == self.value()]
 
 
 class ResultFilter(_SearchFilter):
@@ -67,5 +67,6 @@ class DateFilter(admin.SimpleListFilter):
         }
         if (period := periods.get(self.value() or "")) is None:
             return queryset.none()
-        start, end = dates.read_period(period[0], zone)[0], dates.read_period(period[-1], zone)[1]
+        start, _ = dates.read_period(period[0], zone)
+        _, end = dates.read_period(period[-1], zone)
         return Search(start=start, end=end).narrow(queryset)

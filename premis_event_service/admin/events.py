@@ -18,7 +18,6 @@ from ..forms.admin.events import EventForm
 from ..ledger import Damaged
 from ..models import Event
 from ..search import Search
-from ..store import columns
 from .event_filters import DateFilter, KindFilter, ResultFilter
 from .paging import SearchPaginator, search_of
 from .recorded import RecordedAdmin
@@ -26,6 +25,11 @@ from .saving import author_of
 
 _LONG_COLUMNS = ("event_detail", "event_outcome_detail")
 _SEARCHED = ("event_type", "event_outcome", *_LONG_COLUMNS)
+_AGENT_COLUMNS = (
+    "linking_agent_identifier_type",
+    "linking_agent_identifier_value",
+    "linking_agent_role",
+)
 _ONE_LINE = '<span class="nowrap">{}</span>'
 
 
@@ -61,7 +65,9 @@ class EventAdmin(RecordedAdmin):
                 "description": "This form shows an event's first detail, outcome, note and agent. "
                 "Saving it keeps the others, and the ledger keeps the version before.",
                 "fields": (
-                    *columns.EVENT_TEXTS[:3],
+                    "event_identifier",
+                    "event_identifier_type",
+                    "event_type",
                     "event_date_time",
                     "event_detail",
                     "linked_objects",
@@ -69,7 +75,7 @@ class EventAdmin(RecordedAdmin):
             },
         ),
         ("Outcome", {"fields": ("event_outcome", "event_outcome_detail")}),
-        ("Agent", {"fields": columns.EVENT_TEXTS[-3:]}),
+        ("Agent", {"fields": _AGENT_COLUMNS}),
     )
 
     @admin.display(ordering="event_type")
@@ -100,7 +106,7 @@ class EventAdmin(RecordedAdmin):
         ]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Event]:
-        """Leave out the columns that may be huge, and those that ``load_times`` reads with care."""
+        """Defer the columns that may be huge, and the times, which ``load_times`` reads."""
         return super().get_queryset(request).defer(*_LONG_COLUMNS, *TIME_COLUMNS)
 
     def get_object(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Event | None:

@@ -31,7 +31,7 @@ class _ActionFilter(admin.SimpleListFilter):
 
 
 class _NumberedPaginator(Paginator):
-    """Takes the last entry's number for the size of the whole ledger, which is not counted."""
+    """Uses the last entry's number as the total, to avoid counting the whole ledger."""
 
     @cached_property
     def count(self) -> int:

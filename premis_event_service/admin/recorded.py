@@ -16,7 +16,7 @@ from .saving import SavingAdmin
 
 
 class RecordedAdmin(SavingAdmin, DeletingAdmin):
-    """Credits deletions and actions to the user too, and shows the store's refusals."""
+    """Runs deletions and actions under the ledger's lock too, and shows the store's refusals."""
 
     form = RecordedForm
 

@@ -17,7 +17,7 @@ from urllib.parse import quote, urljoin, urlsplit
 from .. import __version__
 from ..errors import Invalid, PremisError, quoted
 
-_PASSING = (408, 425, 429, 500, 502, 503, 504)
+RETRYABLE_STATUSES = (408, 425, 429, 500, 502, 503, 504)
 _REDIRECTS = (301, 302, 303, 307, 308)
 _MOST_REDIRECTS = 5
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.5, 60.0
@@ -71,7 +71,7 @@ class Transport:
     def request(self, url: str, body: bytes | None = None, accept: tuple[int, ...] = ()) -> Answer:
         """GET, or POST a body. Raises ``ServiceError`` unless the status is 2xx or accepted."""
         for _ in range(_MOST_REDIRECTS + 1):
-            answer = self._persist(url, body)
+            answer = self._send_with_retries(url, body)
             if 200 <= answer.status < 300 or answer.status in accept:
                 return answer
             if answer.status not in _REDIRECTS or "Location" not in answer.headers:
@@ -97,7 +97,7 @@ class Transport:
         # Behind a proxy, a service may not know that it is reached by https.
         return target._replace(scheme=home.scheme, netloc=home.netloc).geturl()
 
-    def _persist(self, url: str, body: bytes | None) -> Answer:
+    def _send_with_retries(self, url: str, body: bytes | None) -> Answer:
         attempt = 0
         while True:
             pause = _FIRST_PAUSE * 2 ** min(attempt, 10) * random.uniform(0.75, 1.25)
@@ -109,7 +109,7 @@ class Transport:
                 if isinstance(cause, ssl.SSLCertVerificationError):
                     raise failure from None
             else:
-                if answer.status not in _PASSING:
+                if answer.status not in RETRYABLE_STATUSES:
                     return answer
                 failure = _refusal(answer)
                 if re.fullmatch(r"[0-9]{1,9}", asked := answer.headers.get("Retry-After", "")):

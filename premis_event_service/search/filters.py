@@ -50,19 +50,20 @@ class Filter:
 
 def _of_kind(kind: str, lookups: Lookups) -> Q:
     kind = "" if kind == menus.NO_KIND else kind
-    now_so = [facet for facet, meaning in lookups.new_meanings.items() if meaning[0] == kind]
-    return _by_todays_meaning(Q(kind=kind), now_so, lookups)
+    newly_matching = [facet for facet, (new, _) in lookups.new_meanings.items() if new == kind]
+    return _by_todays_meaning(Q(kind=kind), newly_matching, lookups)
 
 
 def _with_result(result: str, lookups: Lookups) -> Q:
-    now_so = [facet for facet, meaning in lookups.new_meanings.items() if meaning[1] == result]
-    return _by_todays_meaning(Q(result=result), now_so, lookups)
+    newly_matching = [facet for facet, (_, new) in lookups.new_meanings.items() if new == result]
+    return _by_todays_meaning(Q(result=result), newly_matching, lookups)
 
 
-def _by_todays_meaning(as_indexed: Q, now_so: list[int], lookups: Lookups) -> Q:
+def _by_todays_meaning(as_indexed: Q, newly_matching: list[int], lookups: Lookups) -> Q:
+    """Correct a condition for the facets whose meaning has changed since ``reindex``."""
     if not lookups.new_meanings:
         return as_indexed
-    return (as_indexed & ~with_facets(lookups.new_meanings)) | with_facets(now_so)
+    return (as_indexed & ~with_facets(lookups.new_meanings)) | with_facets(newly_matching)
 
 
 def _on_object(name: str, lookups: Lookups) -> Q:

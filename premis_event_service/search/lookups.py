@@ -1,4 +1,4 @@
-"""From the words of a search to the numbers of the facets and agents that they mean."""
+"""Looking up the numbers of the facets and agents that a search's values mean."""
 
 from __future__ import annotations
 
@@ -66,7 +66,7 @@ class Lookups:
 
     @cached_property
     def new_meanings(self) -> dict[int, tuple[str, str]]:
-        """The kind and result of each facet that means something else than its rows say.
+        """Today's kind and result of each facet whose stored ones are out of date.
 
         There are some only after a change to the site's spellings, until ``reindex`` has run.
         """
@@ -120,9 +120,9 @@ def matcher(wanted: str) -> Callable[[str], bool]:
 
 
 def _agent_numbers(name: str, using: str) -> list[int]:
-    """An agent goes by its identifier, its page's URL, and its further identifiers.
+    """Return the numbers of an agent's identifier, its page's URL and its further identifiers.
 
-    A further identifier that another stored agent goes by is that other agent's.
+    A further identifier is left out if it is another stored agent's first.
     """
     names, stored = {name}, ledger.find_agent(name, using)
     if not stored and (page_of := agent_urls.agent_of_page(name)):

@@ -18,7 +18,7 @@ from .selection import Selection
 
 
 class Matches:
-    """A search's filters, by attribute, and its order. A total and a page share their look-ups."""
+    """The events that a search matches. Its total and its pages share their look-ups."""
 
     def __init__(
         self,
@@ -30,9 +30,9 @@ class Matches:
         self.order, self.descending = order, descending
         self._values, self._sort_key = values, sort_key
         self.lookups = Lookups()
-        # An event with a new spelling or agent may arrive after the look-ups. A poller must not be
-        # led past it, so a list in order of arrival ends with the events that came before them.
-        self._horizon = self._newest() if order == "ordinal" and not descending else None
+        # The look-ups miss a spelling or an agent that arrives after them. So that a poller skips
+        # no such event, a list in order of arrival ends at the newest event of this moment.
+        self._last_ordinal = self._newest() if order == "ordinal" and not descending else None
 
     @cached_property
     def total(self) -> int:
@@ -71,7 +71,9 @@ class Matches:
         if self.order == "event_identifier":
             return orders.by_identifier(self._selection, self.total, stretch)
         found = orders.by_number(self._selection, self.total, orders.ORDERS[self.order], stretch)
-        return [it for it in found if self._horizon is None or it.ordinal <= self._horizon]
+        return [
+            it for it in found if self._last_ordinal is None or it.ordinal <= self._last_ordinal
+        ]
 
     def page(self, offset: int, size: int) -> tuple[list[Position], bool]:
         """Return where the matches at an offset stand, and whether more follow."""

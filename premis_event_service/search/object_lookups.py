@@ -40,7 +40,7 @@ def object_number(name: str, using: str) -> int | None:
 
 
 def identifier_meant_by(name: str) -> str:
-    """Return the identifier that the object of ``object_number`` goes by, or else ""."""
+    """Return the main identifier of the object that a name means, or "" if it means none."""
     using = sql.alias()
     rows = sql.select(using, KnownObject, ["identifier"], "id", [object_number(name, using)])
     return str(rows[0][0]) if rows else ""
@@ -102,7 +102,7 @@ def matching(text: str, using: str) -> Q:
 
 
 def starting_with(start: str, using: str) -> Q:
-    """Return the condition on the start of an identifier or, failing that, of an ARK's name."""
+    """Match the objects whose identifier starts so or, if none does, whose ARK's name does."""
     conditions = (_starts("identifier", prefix) for prefix in _with_arks(start))
     objects = KnownObject.objects.using(using)
     return next((it for it in conditions if objects.filter(it).exists()), _NOTHING)
@@ -121,7 +121,7 @@ def few_or_all(rows: QuerySet[Any], column: str, few: int) -> Any:
 
 
 def _starts(column: str, prefix: str) -> Q:
-    """A range, because LIKE ignores case on SQLite and then uses no index."""
+    """Match a prefix as a range, because LIKE ignores case on SQLite and then uses no index."""
     return Q(**{f"{column}__gte": prefix, f"{column}__lt": prefix + _LAST_CHARACTER})
 
 

@@ -160,13 +160,14 @@ def page_of(items: Sequence[_Item], total: int, window: Window) -> Page[_Item]:
 def usable_cursor(search: Search, window: Window) -> Cursor | None:
     """Return the window's cursor, if it was made for this order and this page."""
     cursor = window.cursor
-    if cursor and cursor[:3] == (search.order, search.descending, window.offset):
+    wanted = (search.order, search.descending, window.offset)
+    if cursor and (cursor.order, cursor.descending, cursor.offset) == wanted:
         return cursor if isinstance(cursor.value, str) == search.by_text else None
     return None
 
 
 def total_of(search: Search, window: Window) -> int:
-    """Count the matches. Raises ``PastTheEnd``, except in a walk whose list has shrunk."""
+    """Count the matches. Raises ``PastTheEnd``, unless a cursor says where the page begins."""
     return _checked_total(search, search.matches(), window)
 
 

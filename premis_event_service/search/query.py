@@ -54,7 +54,7 @@ class Search:
 
     @property
     def picks_facets(self) -> bool:
-        """Whether a filter goes by spelling. A period does: it leaves out undated events."""
+        """Whether any filter depends on the facet. A period does, as it drops undated events."""
         return bool(self.type or self.outcome or self.kind or self.result or self._has_period)
 
     def facet_filter(self) -> Callable[[Spelling], bool]:

@@ -47,13 +47,13 @@ class Selection:
         return Q(*(q for name, q in self._conditions.items() if name not in without))
 
     def rows(self, *without: str) -> QuerySet[Any]:
-        """Return the index rows that match. An event has one for each of ``agents`` that it has."""
+        """Return the matching index rows. An event has one row for each of ``agents`` it names."""
         model = AgentEvent if "agent" in self.values else EventIndex
         rows, condition = model.objects.using(self.using), self.condition(*without)
         return rows.filter(condition) if condition else rows
 
     def suits(self, tally: sql.Model, *without: str) -> bool:
-        """Whether the conditions can be put to a table of totals."""
+        """Say whether a table of totals has the columns that these filters need."""
         return all(tally in it.tallies for it in self.filters if it.attribute not in without)
 
     def split_period(self) -> tuple[range, list[Q]]:

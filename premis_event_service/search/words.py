@@ -36,7 +36,7 @@ def with_words(column: str, model: type[WordsTable], text: str, using: str) -> Q
 def _full_text_query(
     model: type[WordsTable], tokens: list[str], using: str
 ) -> tuple[str, list[str]]:
-    """A token is letters and digits, so none can be an operator."""
+    """Build this database's query. Tokens are letters and digits, so they need no escaping."""
     vendor, select = connections[using].vendor, f"SELECT number FROM {model._meta.db_table} WHERE"
     if vendor == "sqlite":
         index = sqlite_index_of(model)

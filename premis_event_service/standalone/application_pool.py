@@ -61,7 +61,7 @@ def _next_chunk(chunks: Iterator[bytes]) -> bytes | None:
     try:
         return next(chunks, None)
     finally:
-        close_old_connections()  # As after a request: the thread's next work may be another's.
+        close_old_connections()  # Clean up as after a request: the thread may serve another next.
 
 
 class _FailedBody(io.BytesIO):

@@ -14,7 +14,7 @@ class StandaloneConfig(AppConfig):
 
 
 def refuse_missing_tls(connection: BaseDatabaseWrapper, **signal: Any) -> None:
-    """Hold MariaDB's client library to ``sslmode=require``: it would go on without TLS."""
+    """Refuse a connection without TLS under ``sslmode=require``, as MariaDB's client does not."""
     if connection.settings_dict["OPTIONS"].get("ssl_mode") != "REQUIRED":
         return
     with connection.cursor() as cursor:

@@ -114,8 +114,10 @@ def _set_up_django(arguments: list[str]) -> None:
     parser = management.CommandParser(add_help=False, allow_abbrev=False)
     parser.add_argument("--settings")
     parser.add_argument("--pythonpath")
-    management.handle_default_options(parser.parse_known_args(arguments)[0])
-    module = os.environ.get(ENVIRONMENT_VARIABLE) or "premis_event_service.standalone.settings"
+    options, _ = parser.parse_known_args(arguments)
+    if options.pythonpath:
+        sys.path.insert(0, options.pythonpath)
+    module = options.settings or os.environ.get(ENVIRONMENT_VARIABLE) or f"{__package__}.settings"
     os.environ[ENVIRONMENT_VARIABLE] = module
     try:
         django.setup()

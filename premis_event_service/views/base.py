@@ -115,7 +115,7 @@ def guarded(view: _View) -> _View:
 
 
 def _begin_stream(request: HttpRequest, response: Any) -> None:
-    """Read a heading and the first records now, while a failure can still change the status."""
+    """Make a stream's first two chunks now, while a failure can still change the status."""
     if request.method == "HEAD":
         response.streaming_content = ()
     elif not response.is_async:

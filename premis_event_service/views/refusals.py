@@ -29,7 +29,7 @@ class Unavailable(PremisError):
 
 
 class DiscardingResponse(HttpResponse):
-    """An answer that reaches even a client that is still sending."""
+    """A response that discards the rest of the request's body, so that the client can read it."""
 
     def __init__(self, request: HttpRequest, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

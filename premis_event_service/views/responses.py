@@ -76,7 +76,7 @@ def _measured(response: HttpResponse) -> HttpResponse:
 def premis_version(request: HttpRequest, default: int = 2) -> int:
     """Return the version of PREMIS that ``premis=`` asks for."""
     if request.method == "POST" and not request.META.get("QUERY_STRING"):
-        return default  # Parsing no query is 1% of a POST.
+        return default  # Parsing even an empty query is 1% of a POST.
     asked = {value.strip() for value in request.GET.getlist("premis")} - {""}
     versions = {{"2": 2, "2.3": 2, "3": 3, "3.0": 3}.get(value) for value in asked} or {default}
     if len(versions) > 1 or (version := versions.pop()) is None:
@@ -112,7 +112,7 @@ def validated(request: HttpRequest, response: HttpResponse, entry: Entry) -> Htt
     seconds = entry.recorded // instants.SECOND
     response["Last-Modified"] = http_date(seconds)
     if request.META.get("HTTP_IF_MODIFIED_SINCE") == response["Last-Modified"]:
-        # Whole seconds cannot tell apart two versions from the same one.
+        # Two versions from the same second would have the same Last-Modified.
         versions = ledger.history(entry.subject, [entry.identifier])
         seconds += sum(version.recorded // instants.SECOND == seconds for version in versions) > 1
     return conditional(request, response, etag(entry.hash), seconds)

@@ -100,7 +100,7 @@ def _is_moment(event: StoredEvent) -> bool:
 
 
 def _may_be_partial(date_time: datetime, added: datetime) -> bool:
-    """An undated event has its arrival, and a period its start: midnight in some zone."""
+    """Say whether a row's time may stand for no date (its arrival) or a period (a midnight)."""
     # Until 1972, some zones' offsets had seconds.
     return date_time == added or date_time.second == 0 or date_time.year <= 1972
 

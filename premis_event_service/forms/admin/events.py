@@ -76,7 +76,7 @@ class EventForm(RecordedForm):
         return identifier
 
     def clean_event_date_time(self) -> Any:
-        """Set the text aside. The store works out the column, but the model wants a time now."""
+        """Keep the typed date for the store, and give the model a time to validate."""
         self.new_date = self.cleaned_data["event_date_time"]
         return timezone.now()
 

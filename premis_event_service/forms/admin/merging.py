@@ -9,7 +9,8 @@ from urllib.parse import quote_plus
 
 from django import forms
 from django.conf import settings as host
-from django.utils.text import Truncator
+
+from ...errors import cut
 
 
 class MergingForm(forms.ModelForm):
@@ -28,7 +29,9 @@ class MergingForm(forms.ModelForm):
     draft: Any = None
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*(args or [kwargs.pop("data", self.draft)]), **kwargs)
+        if not args:
+            kwargs.setdefault("data", self.draft)
+        super().__init__(*args, **kwargs)
         #: Tells this page's submissions from those of the same form opened again.
         self.page_key = self.data.get("_page_key") or secrets.token_urlsafe()
         self._unedited: set[str] = set()
@@ -99,7 +102,7 @@ class MergingForm(forms.ModelForm):
             for other in sorted({name, self.describes.get(name, name)}.intersection(merged)):
                 stored = self._stored_text(other)
                 if _fingerprint(stored) != self._shown_fingerprint(other):
-                    value = Truncator(stored.replace("\n", " / ")).chars(1000)
+                    value = cut(stored.replace("\n", " / "), 1000)
                     self.add_error(
                         name,
                         f"Since you opened this page, “{self[other].label}” was "

@@ -19,7 +19,7 @@ class LedgerCommand(BaseCommand):
 
     def execute(self, *args: Any, **options: Any) -> Any:
         self.verbosity = options.get("verbosity", 1)
-        # A batch is many small objects with no cycles. Searching them often for some is slow.
+        # Collect garbage seldom: a batch is many small objects with no cycles.
         usual = gc.get_threshold()
         gc.set_threshold(100_000)
         try:
@@ -38,7 +38,7 @@ class LedgerCommand(BaseCommand):
             self.stdout.write(line)
 
     def author(self, command: str) -> str:
-        """Whom the ledger credits: the command, and the account that ran it."""
+        """Return whom the ledger credits: the command, and the account that ran it."""
         try:
             return f"{command} by {getpass.getuser()}"
         except (KeyError, OSError):  # A container may run under a number that has no name.

@@ -34,7 +34,7 @@ def write_output(chunks: Iterable[bytes], output: Path | str, stdout: OutputWrap
 
 
 def _print(chunks: Iterable[bytes], stdout: OutputWrapper) -> None:
-    """As bytes where possible: the terminal's encoding and line ends are not the file's."""
+    """Write to standard output, as bytes if it can: its encoding and line ends may differ."""
     binary = getattr(stdout, "buffer", None)
     for chunk in chunks:
         if binary:
@@ -45,7 +45,7 @@ def _print(chunks: Iterable[bytes], stdout: OutputWrapper) -> None:
 
 
 def _save(chunks: Iterable[bytes], path: Path) -> None:
-    """A file appears whole or not at all, so a failure leaves the last one as it was."""
+    """Write a file whole or not at all, so that a failure leaves the last one as it was."""
     if path.exists() and not path.is_file():  # A pipe or a device cannot be replaced.
         _write(chunks, path)
         return

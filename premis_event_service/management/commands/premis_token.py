@@ -70,7 +70,7 @@ class Command(LedgerCommand):
 
 
 def _typed(name: str) -> str:
-    """An argument that was not UTF-8 has surrogates, which no database takes."""
+    """Return an argument as valid text. One that was not UTF-8 would fail in the database."""
     return name.strip().encode("utf-8", "replace").decode()
 
 

@@ -26,7 +26,7 @@ class Credit(NamedTuple):
 
 
 class Credits:
-    """Looks up together the stored agents that some agent links may mean."""
+    """Finds the stored agent of each of an event's links, with few queries."""
 
     def __init__(self, agent_links: Iterable[Link], paths: Paths) -> None:
         links = {link for link in agent_links if link.value}
