@@ -29,7 +29,8 @@ _KEPT_TEXT = re.compile(f'<pes:kept xmlns:pes="{re.escape(KEPT)}"[^>]*>([^<]*)</
 @register.simple_tag(takes_context=True)
 def fragment(context: template.Context, name: str, /, **values: Any) -> str:
     """Include a template as ``include … only`` does, but render it once for the same values."""
-    return render_fragment(context.template.engine.get_template(name), values)
+    including: Any = context.template
+    return render_fragment(including.engine.get_template(name), values)
 
 
 @register.simple_tag(takes_context=True)

@@ -76,7 +76,8 @@ def send_with_timeout(
 
     def run() -> None:
         try:
-            outcome.set_result(send())
+            send()
+            outcome.set_result(None)
         except Exception as error:
             outcome.set_exception(error)
         finally:

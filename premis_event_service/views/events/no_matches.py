@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ...forms import EventSearchForm
@@ -25,7 +26,7 @@ class FilterAlone(NamedTuple):
     #: The same search without this filter.
     without: str
     #: The objects or agents that have the value as a name, each with the search that means it.
-    offers: list[tuple[str, str]]
+    offers: Sequence[tuple[str, str]] = ()
 
 
 def filters_alone(form: EventSearchForm, query: Query) -> list[FilterAlone]:

@@ -96,7 +96,7 @@ def event_rows(events: Iterable[StoredEvent], sought: str = "", q: str = "") -> 
     """Make a row for each event, going through them once. The object ``sought`` is listed first."""
     words, paths = Words(), Paths()
     sought_words = fulltext.words_of([q])
-    template = get_template("premis_event_service/_event_cells.html").template
+    template = get_template("premis_event_service/_event_cells.html").template  # type: ignore[attr-defined]
 
     # Most rows share these two cells with many others, so each pair is worked out once.
     @lru_cache(maxsize=32)
