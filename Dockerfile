@@ -1,7 +1,7 @@
 ARG IMAGE_PREFIX=""
 FROM ${IMAGE_PREFIX}python:3.12-slim-bookworm AS base
 RUN apt-get update \
-    && apt-get install --yes --no-install-recommends libmariadb3 \
+    && apt-get install --yes --no-install-recommends libmariadb3 p7zip-full \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --uid 10001 --create-home premis \
     && install --directory --owner premis --group premis --mode 700 /data

@@ -14,6 +14,7 @@ from ..client import Client
 from ..client.command import add_connection_arguments
 from ..errors import PremisError
 from ..records import MAX_VALUE_LENGTH
+from .archives import MOST_EXPANSION
 from .logs import Log, ServiceLog
 from .options import RunOptions
 from .run import TROUBLE, Run
@@ -61,6 +62,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=min(os.cpu_count() or 1, 8),
         metavar="N",
         help="how many files to read at once (default: one for each processor, up to 8)",
+    )
+    add(
+        "--max-expansion",
+        type=int,
+        default=MOST_EXPANSION,
+        metavar="N",
+        help="fail an archive that holds over 4 GiB and N times its size (default: %(default)s)",
     )
     _add_url(parser)
     add_connection_arguments(parser)

@@ -3,15 +3,22 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 from ..premis.package_checks import FailedFile
 from .contents import contents_digests
-from .manifests.algorithms import hasher
-from .manifests.files import cause, plain
-from .manifests.manifest import CHANGED, MISSING, OUTSIDE, UNREADABLE, WRONG_OXUM, Manifest, Problem
+from .manifests.files import Advance, Unsteady, cause, plain, unwatched
+from .manifests.manifest import (
+    CHANGED,
+    MISSING,
+    OUTSIDE,
+    UNREADABLE,
+    UNSTEADY,
+    Manifest,
+    Problem,
+)
 
 # Threads that read smaller files than this spend more time waiting for each other than they save.
 _SMALL_BYTES = 2**15
@@ -37,6 +44,10 @@ class Reading(NamedTuple):
     failed: tuple[FailedFile, ...]
 
 
+class _Stopped(Exception):
+    """Ends a thread's reading after Ctrl-C."""
+
+
 class Comparison:
     """One reading of the files that a manifest expects."""
 
@@ -47,10 +58,7 @@ class Comparison:
         self.files, self.bytes = len(self._sizes), sum(self._sizes.values())
         self._stop = threading.Event()
 
-    def problems(self, jobs: int, advance: Callable[[int], object]) -> list[Problem]:
-        return self.read(jobs, advance).problems
-
-    def read(self, jobs: int, advance: Callable[[int], object]) -> Reading:
+    def read(self, jobs: int, advance: Advance) -> Reading:
         """Read every file. ``advance`` is told how many more bytes have been read."""
         files = self._files
         found = self._manifest.problems | {Problem(OUTSIDE, name) for name in files.outside}
@@ -59,8 +67,14 @@ class Comparison:
             try:
                 for problems in pool.map(lambda names: self._read(names, advance), self._tasks()):
                     found.update(problems)
-            finally:  # After Ctrl-C, no thread reads on to the end of a large file.
+            except BaseException:  # After Ctrl-C, no thread reads on to the end of a large file.
                 self._stop.set()
+                raise
+        if files.has_own_checksums and not any(it.is_failure for it in found):
+            unlisted = (it for it in files.sizes if it not in self._manifest.expected)
+            found.update(self._read(unlisted, unwatched))
+        if files.has_changed():
+            found.add(Problem(UNSTEADY, ".", is_failure=False))
         # A link that leads outside is named as that, and not as extra or unreadable too.
         found = {it for it in found if it.kind == OUTSIDE or it.path not in files.outside}
         return reading_of(self._manifest, found)
@@ -81,28 +95,25 @@ class Comparison:
             room -= sizes[name]
         return tasks
 
-    def _read(self, names: Iterable[str], advance: Callable[[int], object]) -> list[Problem]:
+    def _read(self, names: Iterable[str], advance: Advance) -> list[Problem]:
+        def advance_or_stop(size: int) -> None:
+            if self._stop.is_set():
+                raise _Stopped
+            advance(size)
+
         problems = []
         for name in names:
-            if self._stop.is_set():
-                break
+            expected = self._manifest.expected.get(name, ())
             try:
-                if not self._matches(name, advance):
-                    problems.append(Problem(CHANGED, name))
+                digests = self._files.digests(name, dict(expected), advance_or_stop)
+            except Unsteady:
+                problems.append(Problem(UNSTEADY, name, is_failure=False))
             except OSError as error:
                 problems.append(Problem(UNREADABLE, name, cause(error)))
+            else:
+                if any(digests[algorithm] != digest for algorithm, digest in expected):
+                    problems.append(Problem(CHANGED, name))
         return problems
-
-    def _matches(self, name: str, advance: Callable[[int], object]) -> bool:
-        expected = self._manifest.expected[name]
-        digests = {algorithm: start() for algorithm, _ in expected if (start := hasher(algorithm))}
-        for block in self._files.blocks(name):
-            if self._stop.is_set():
-                break
-            for digest in digests.values():
-                digest.update(block)
-            advance(len(block))
-        return all(digests[algorithm].hexdigest() == value for algorithm, value in expected)
 
 
 def reading_of(manifest: Manifest, problems: set[Problem]) -> Reading:
@@ -113,8 +124,9 @@ def reading_of(manifest: Manifest, problems: set[Problem]) -> Reading:
         if digests and problem.is_failure and (how := _HOW_FAILED.get(problem.kind)):
             algorithm, digest = max(digests, key=lambda it: (it[0] == "sha256", len(it[1])))
             failed[problem.path] = FailedFile(problem.path, how, algorithm, digest)
-    if not payload.keys().isdisjoint(failed):  # Those files explain a wrong count, and say more.
-        problems = {it for it in problems if it.kind != WRONG_OXUM}
+    unsteady = (it.path for it in problems if it.kind == UNSTEADY)
+    if payload.keys().isdisjoint((*failed, *unsteady)):  # Those would explain a wrong count.
+        problems = problems.union(manifest.wrong_counts())
     start = manifest.payload_folder
     contents = contents_digests((plain(it).removeprefix(start), payload[it]) for it in payload)
     return Reading(

@@ -3,26 +3,26 @@
 from __future__ import annotations
 
 import os
-import posixpath
 import re
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection
+from contextlib import suppress
 from pathlib import Path
 
 from ..errors import Invalid
-from .archives import SUFFIX, ArchivedFolder, Archives
-from .folders import Folder, read_blocks
+from .archives import SUFFIX, Archive, ArchivedFolder, Archives
+from .archives.streams import is_top
+from .folders import Folder
 from .manifests import checksum_list, ocfl
 from .manifests.files import cause, folders_of
 from .packages import KINDS, LIST, UNKNOWN, Package
+from .recognising import PASSED_OVER, Candidate, InArchive, OnDisk
 
-# What a system keeps for itself. Its snapshots and deleted files are not the copy being checked.
-_PASSED_OVER = re.compile(
-    r"lost\+found|System Volume Information|\$RECYCLE\.BIN|[#@]recycle|[.~#]snapshots?|\.zfs"
-    r"|\.Trash(?:es|-\d+)?|@eaDir|__MACOSX|\._.*",
-    re.IGNORECASE,
-)
-_TEXT_NAME = re.compile(r"[^.]*|.*\.(?:txt|csv|lst|list|out|chk)", re.IGNORECASE)
+# Such a file stands for the bag or the OCFL object that it is in.
+_MANIFEST = re.compile(r"bagit\.txt|(?:tag)?manifest-.*\.txt|inventory\.json")
+
+#: The folders with checksum lists that a folder is in.
+Outer = tuple[Package, ...]
 
 
 class Finder:
@@ -41,10 +41,11 @@ class Finder:
         known: Callable[[str], list[Package] | None] = lambda path: None,
     ) -> None:
         self._archives, self._warn, self._known = archives, warn, known
-        self._ignores = lambda path: ignore(os.path.abspath(path))
+        self._ignores = lambda *path: ignore(os.path.abspath(os.path.join(*path)))
         #: The files, links and topmost folders that no package accounts for, each with the reason
         #: if there is a special one.
         self.unaccounted: dict[str, str] = {}
+        self._listed: dict[str, Collection[str]] = {}
 
     def under(self, path: str) -> list[Package]:
         """Return the packages in a folder, or the one that a file stands for."""
@@ -52,102 +53,149 @@ class Finder:
             return self._walk(path)
         if not os.path.isfile(path):
             raise Invalid(f"{path} is no file or folder.")
-        folder, name = os.path.split(os.path.realpath(path))
-        if kind := _kind_by_file(folder, name):
-            return [_in_folder(kind, folder, _own_name(folder))]
-        if checksum_list.CERTAIN_NAME.fullmatch(name) or _begins_like_a_list(folder, name):
+        folder, name = os.path.split(real := os.path.realpath(path))
+        with suppress(OSError):
+            here = OnDisk(folder)
+            if _MANIFEST.fullmatch(name) and (kind := here.kind()):
+                return [_in_folder(kind, folder, _own_name(folder))]
+            if (inner := "/".join(Path(real).parts[-2:])) in checksum_list.OF_A_TRANSFER:
+                transfer = os.path.dirname(folder)
+                if OnDisk(transfer).is_of_a_transfer(inner):
+                    return [Package(LIST, transfer, _own_name(transfer), lists=[inner])]
+            if not SUFFIX.search(name) and here.is_list(name):
+                return [Package(LIST, folder, _own_name(folder), lists=[name])]
+        if checksum_list.CERTAIN_NAME.fullmatch(name):
             return [Package(LIST, folder, _own_name(folder), lists=[name])]
-        return list(self._in_archive(path, _own_name(path)))
+        return self._in_archive(path, _own_name(path))
 
     def _walk(self, top: str) -> list[Package]:
         found: list[Package] = []
         loose: dict[str, list[str]] = {}  # The entries of each folder that is in no package.
+        standards: dict[str, str] = {}
         # Each folder, its path from the top, and the folders with lists that it is in.
-        waiting: list[tuple[str, str, tuple[Package, ...]]] = [(top, "", ())]
+        waiting: list[tuple[str, str, Outer]] = [(top, "", ())]
         while waiting:
             path, start, outer = waiting.pop()
             name = start.rstrip("/") or _own_name(top)
             try:
-                with os.scandir(path) as listing:
-                    entries = sorted(listing, key=lambda entry: entry.name)
+                here = OnDisk(path)
             except OSError as error:
                 if not outer:  # Otherwise the check of that list reports it.
                     found.append(Package(UNKNOWN, path, name, damage=cause(error)))
                 continue
-            if kind := _kind_of({entry.name for entry in entries}):
+            if kind := here.kind():
                 found.append(_inside(outer, _in_folder(kind, path, name)))
                 continue
-            lists = _lists_among(path, entries, any_text=not outer)
-            if lists := [it for it in lists if not self._ignores(os.path.join(path, it))]:
+            if here.is_version_control():
+                continue
+            lists = _lists(here, not outer, outer[-1:], os.path.basename(path))
+            if lists := [it for it in lists if not self._ignores(path, it)]:
                 found.append(_inside(outer, Package(LIST, path, name, lists=lists)))
                 outer = (*outer, found[-1])
+            entries, folders = [], []
+            for entry in here.names:
+                inner = os.path.join(path, entry)
+                if PASSED_OVER.fullmatch(entry) or here.is_of_a_storage_root(entry):
+                    _leave_out(outer, inner)
+                    continue
+                entries.append(inner)
+                if entry in here.folders:
+                    folders.append((inner, f"{start}{entry}/", outer))
+                elif entry not in here.regular:
+                    if not outer and os.path.islink(inner):
+                        self._warn(f"{inner} is a link, and is not followed.")
+                elif SUFFIX.search(entry) and not self._ignores(inner):
+                    found += self._beside_lists(outer, inner, start + entry)
             if not outer:
-                loose[path] = [it.path for it in entries if not _PASSED_OVER.fullmatch(it.name)]
-            folders = []
-            for entry in entries:
-                if _PASSED_OVER.fullmatch(entry.name):
-                    _leave_out(outer, entry.path)
-                elif entry.is_dir(follow_symlinks=False):
-                    folders.append((entry.path, f"{start}{entry.name}/", outer))
-                elif entry.is_symlink() and not outer:
-                    self._warn(f"{entry.path} is a link, and is not followed.")
-                elif SUFFIX.search(entry.name) and entry.is_file(follow_symlinks=False):
-                    if self._ignores(entry.path):
-                        continue
-                    archived = self._in_archive(entry.path, start + entry.name)
-                    # A list answers for a broken zip file that is only one of its files.
-                    found += (_inside(outer, it) for it in archived if not (outer and it.damage))
+                loose[path] = entries
+                if os.path.dirname(path) not in standards and (standard := here.other_standard()):
+                    standards[path] = f"{standard}, a standard that is not read"
             waiting += reversed(folders)
-        self._note_unaccounted(top, loose, found)
+        self._note_unaccounted(top, loose, found, standards)
         return found
 
-    def _note_unaccounted(
-        self, top: str, loose: dict[str, list[str]], found: list[Package]
-    ) -> None:
-        holders = {top}  # The packages, and the folders that they are in.
-        for path in (package.path for package in found):
-            while path not in holders and len(path) > len(top):
-                holders.add(path)
-                path = os.path.dirname(path)
-        for folder in filter(holders.__contains__, loose):
-            self.unaccounted |= {path: "" for path in loose[folder] if path not in holders}
+    def _beside_lists(self, outer: Outer, path: str, name: str) -> list[Package]:
+        """Return the packages in an archive, which may be in a folder with lists.
 
-    def _in_archive(self, path: str, name: str) -> Iterator[Package]:
+        If those list the archive, they answer for it, unless it holds a bag or an OCFL object.
+        """
+        packages = self._in_archive(path, name)
+        if any(it.kind not in KINDS for it in packages) and any(
+            self._lists_file(folder, path) for folder in outer
+        ):
+            packages = [it for it in packages if it.kind in KINDS]
+        return [_inside(outer, it) for it in packages]
+
+    def _lists_file(self, folder: Package, path: str) -> bool:
+        if folder.path not in self._listed:
+            self._listed[folder.path] = folder.read(self._archives).expected.keys()
+        return Path(path).relative_to(folder.path).as_posix() in self._listed[folder.path]
+
+    def _in_archive(self, path: str, name: str) -> list[Package]:
         if (known := self._known(os.path.abspath(path))) is not None:
-            yield from known
-            return
+            return known
         archive = self._archives.open(path)
-        entries = defaultdict(set)
-        for member in (*archive.sizes, *archive.links):
-            for part in (member, *folders_of(member)):
-                folder, _, entry = part.rpartition("/")
-                entries[folder].add(entry)
-        kinds = {folder: kind for folder, names in entries.items() if (kind := _kind_of(names))}
-        roots = [it for it in sorted(kinds) if not it or kinds.keys().isdisjoint(_above(it))]
-        for folder in roots:
-            root, kind = posixpath.join(folder, ""), kinds[folder]
+        packages = _packages_in(archive, lambda member: self._ignores(path, member))
+        main = [it for it in packages if it.kind in KINDS] or packages
+        for package in packages:
+            is_alone = len(main) == 1 and package is main[0]
+            package.name = name if is_alone else f"{name}/{package.root}".rstrip("/")
+        if archive.damage and not packages and SUFFIX.search(name):
+            return [Package(UNKNOWN, path, name, damage=archive.damage)]
+        return packages
+
+    def _note_unaccounted(
+        self, top: str, loose: dict[str, list[str]], found: list[Package], standards: dict[str, str]
+    ) -> None:
+        accounted = _with_folders_above(top, [package.path for package in found])
+        standards = {path: it for path, it in standards.items() if path not in accounted}
+        # Such a folder is named itself, so those above it are named by their other entries.
+        opened = {top} | accounted | _with_folders_above(top, list(standards))
+        for folder in loose:
+            if folder in standards:
+                self.unaccounted[folder] = standards[folder]
+            elif folder in opened:
+                self.unaccounted |= {path: "" for path in loose[folder] if path not in opened}
+
+
+def _packages_in(archive: Archive, ignores: Callable[[str], bool]) -> list[Package]:
+    """Return the packages in an archive, without their names."""
+    names: dict[str, dict[str, None]] = defaultdict(dict)  # Each folder's entries, in order.
+    for member in (*archive.sizes, *archive.links):
+        for part in (member, *folders_of(member)):
+            folder, slash, entry = part.rpartition("/")
+            if entry in names[folder + slash]:
+                break
+            names[folder + slash][entry] = None
+    found: list[Package] = []
+    waiting: list[tuple[str, Outer]] = [("", ())]
+    while waiting:
+        root, outer = waiting.pop()
+        here = InArchive(archive, root, names[root])
+        if kind := here.kind():
             identifier = KINDS[kind].identifier(ArchivedFolder(archive, root))
-            yield Package(kind, path, f"{name}/{folder}" if roots[1:] else name, identifier, root)
-        if archive.damage and not roots and SUFFIX.search(name):
-            yield Package(UNKNOWN, path, name, damage=archive.damage)
+            found.append(Package(kind, archive.path, "", identifier, root))
+            _leave_out_member(outer, root)
+            continue
+        if here.is_version_control():
+            continue
+        lists = _lists(here, is_top(root) and not outer, outer[-1:], Path(root).name)
+        if lists := [it for it in lists if not ignores(root + it)]:
+            found.append(Package(LIST, archive.path, "", root=root, lists=lists))
+            _leave_out_member(outer, root)
+            outer = (*outer, found[-1])
+        for entry in sorted(here.names, reverse=True):
+            if PASSED_OVER.fullmatch(entry) or here.is_of_a_storage_root(entry):
+                _leave_out_member(outer, root + entry)
+            elif entry in here.folders:
+                waiting.append((f"{root}{entry}/", outer))
+    return found
 
 
-def _above(folder: str) -> list[str]:
-    return ["", *folders_of(folder)]
-
-
-def _kind_of(names: Collection[str]) -> str | None:
-    return next((kind for kind, module in KINDS.items() if module.is_package(names)), None)
-
-
-def _kind_by_file(folder: str, name: str) -> str | None:
-    """A bag's ``bagit.txt`` or manifest, or an inventory, stands for its whole package."""
-    if not re.fullmatch(r"bagit\.txt|(?:tag)?manifest-.*\.txt|inventory\.json", name):
-        return None
-    try:
-        return _kind_of(os.listdir(folder))
-    except OSError:
-        return None
+def _lists(here: Candidate, any_text: bool, nearest: Outer, folder_name: str) -> list[str]:
+    """Return a folder's lists, without those that the transfer around it has taken."""
+    taken = {name for package in nearest for name in package.lists}
+    return [it for it in here.lists(any_text) if f"{folder_name}/{it}" not in taken]
 
 
 def _in_folder(kind: str, path: str, name: str) -> Package:
@@ -155,36 +203,30 @@ def _in_folder(kind: str, path: str, name: str) -> Package:
     return Package(kind, path, name, KINDS[kind].identifier(without_payload))
 
 
-def _inside(outer: tuple[Package, ...], package: Package) -> Package:
+def _inside(outer: Outer, package: Package) -> Package:
     _leave_out(outer, package.path)
     return package
 
 
-def _leave_out(outer: tuple[Package, ...], path: str) -> None:
+def _leave_out(outer: Outer, path: str) -> None:
     """Tell the folders with lists that their lists need not cover a path inside them."""
     for folder in outer:
         folder.others.add(Path(path).relative_to(folder.path).as_posix())
 
 
-def _lists_among(path: str, entries: list[os.DirEntry[str]], any_text: bool) -> list[str]:
-    """Return a folder's lists. Only where no name suggests one is every text file looked into."""
-    names = [entry.name for entry in entries if not entry.is_dir(follow_symlinks=False)]
-    lists = set(filter(checksum_list.CERTAIN_NAME.fullmatch, names))
-    regular = {entry.name for entry in entries if entry.is_file(follow_symlinks=False)} - lists
-    likely = filter(checksum_list.LIKELY_NAME.search, regular)
-    lists.update(name for name in likely if _begins_like_a_list(path, name))
-    if any_text and not lists:
-        texts = filter(_TEXT_NAME.fullmatch, regular)
-        lists.update(name for name in texts if _begins_like_a_list(path, name))
-    return sorted(lists)
+def _leave_out_member(outer: Outer, member: str) -> None:
+    for folder in outer:
+        folder.others.add(member.removeprefix(folder.root or "").rstrip("/"))
 
 
-def _begins_like_a_list(folder: str, name: str) -> bool:
-    try:
-        start = next(read_blocks(os.path.join(folder, name), 8192), b"")
-    except OSError:
-        return False
-    return checksum_list.begins_like_one(start)
+def _with_folders_above(top: str, paths: list[str]) -> set[str]:
+    """Return these paths, and the folders that they are in, up to ``top``."""
+    found = {top} if paths else set()
+    for path in paths:
+        while path not in found and len(path) > len(top):
+            found.add(path)
+            path = os.path.dirname(path)
+    return found
 
 
 def _own_name(path: str) -> str:

@@ -34,6 +34,7 @@ class RunOptions:
     reason: str
     dry_run: bool
     jobs: int
+    max_expansion: int
     verbosity: int
 
     @classmethod

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import hashlib
 import os
+import posixpath
 import re
 import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -55,23 +57,25 @@ class Package:
             manifest = Manifest(Files())
             manifest.fail(UNREADABLE, self.name, self.damage)
             return manifest
+        files = self._files(archives, enter=lambda name: True)
         if self.kind == LIST:
-            places = [Path(it(self.path)).as_posix() for it in (os.path.abspath, os.path.realpath)]
-            return checksum_list.read(Folder(self.path), self.lists, places, self.others)
-        if self.root is None:
-            return KINDS[self.kind].read(Folder(self.path))
-        return KINDS[self.kind].read(ArchivedFolder(archives.open(self.path), self.root))
+            locations = locations_of(self.path, self.root)
+            return checksum_list.read(files, self.lists, locations, self.others)
+        return KINDS[self.kind].read(files)
 
     def manifest_digests(self, archives: Archives) -> dict[str, str]:
         """Return the ``digests`` that ``read`` would give, without listing the payload."""
         if self.kind == UNKNOWN:
             return {}
-        if self.root is not None:
-            return KINDS[self.kind].digests(ArchivedFolder(archives.open(self.path), self.root))
-        files = Folder(self.path, enter=lambda name: False)
+        files = self._files(archives, enter=set(map(posixpath.dirname, self.lists)).__contains__)
         if self.kind == LIST:
             return checksum_list.digests(files, self.lists)
         return KINDS[self.kind].digests(files)
+
+    def _files(self, archives: Archives, enter: Callable[[str], bool]) -> Files:
+        if self.root is None:
+            return Folder(self.path, enter)
+        return ArchivedFolder(archives.open(self.path), self.root)
 
     def object(self, options: Options) -> str:
         """Return the identifier of its object, in a form that the store can hold."""
@@ -86,6 +90,13 @@ class Package:
         if len(value) <= MAX_VALUE_LENGTH:
             return value
         return f"{value[: MAX_VALUE_LENGTH - 17]}~{hashlib.sha256(value.encode()).hexdigest()[:16]}"
+
+
+def locations_of(path: str, root: str | None) -> list[str]:
+    """Return the absolute paths by which a list may name a folder, or one in an archive."""
+    if root is not None:
+        return [f"/{root.rstrip('/') or SUFFIX.sub('', os.path.basename(path))}"]
+    return [Path(it(path)).as_posix() for it in (os.path.abspath, os.path.realpath)]
 
 
 def printable(text: str) -> str:

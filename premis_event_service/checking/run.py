@@ -42,7 +42,7 @@ class Run:
 
     def __init__(self, log: Log, options: RunOptions, summary: Summary) -> None:
         self._log, self._options, self._summary = log, options, summary
-        self._archives = Archives()
+        self._archives = Archives(options.max_expansion)
         self._started = time.monotonic()
 
     def status(self) -> int:

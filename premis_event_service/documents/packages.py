@@ -13,10 +13,12 @@ import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from typing import IO, Any, NamedTuple
 
 from ..errors import Invalid
+from .sevenzip import SIGNATURE, SevenZip
+from .tars import StrictTarInfo
 
 #: What reading a missing, damaged, encrypted or oddly compressed file may raise.
 READ_ERRORS = (
@@ -33,14 +35,19 @@ READ_ERRORS = (
 #: What makes a zip file an xlsx workbook.
 WORKBOOK_PART = "xl/workbook.xml"
 
+#: How many times its own size a package may hold. One that holds little may exceed that.
+MOST_EXPANSION = 500
+_LITTLE_BYTES = 2**32
+
 _HEAD = 4096
 _MAX_NESTING = 6
-_COMPRESSIONS: dict[bytes, Callable[..., Any]] = {
+#: What opens a compressed file, by how it starts.
+COMPRESSIONS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
     **{b"BZh%d1AY&SY" % level: bz2.open for level in range(1, 10)},
     b"\xfd7zXZ\0": lzma.open,
 }
-_OTHER_PACKAGES = {b"7z\xbc\xaf": "7z", b"Rar!\x1a": "RAR", b"\x28\xb5\x2f\xfd": "Zstandard"}
+_OTHER_PACKAGES = {b"Rar!\x1a": "RAR", b"\x28\xb5\x2f\xfd": "Zstandard"}
 # These are zip files too, but nobody means them to be searched.
 _DOCUMENT = re.compile(
     r"\.(?:(?:do[ct]|xl[st]|p[op]t|pps|vsd)[xm]|xlsb|o[dt][tspgfb]|epub|pages|numbers|key|jar)$",
@@ -68,6 +75,11 @@ def unreadable(error: Exception) -> Invalid:
     return Invalid(f"The file cannot be read: {reason.rstrip('.')}.")
 
 
+def expands_too_far(held: int, size: int, most_expansion: float = MOST_EXPANSION) -> bool:
+    """Return whether a package of this size holds so many bytes that it may be meant to harm."""
+    return held > max(_LITTLE_BYTES, most_expansion * size)
+
+
 def members(
     name: str, stream: IO[bytes], asked_for: bool, nesting: int = 0, seekable: bool = False
 ) -> Iterator[Member | Unreadable]:
@@ -82,12 +94,14 @@ def members(
             yield Member(name, stream, head, asked_for)
         elif nesting > _MAX_NESTING:
             yield Unreadable(name, Invalid(f"It is packed more than {_MAX_NESTING} levels deep."))
-        elif opener := _by_signature(head, _COMPRESSIONS):
+        elif opener := _by_signature(head, COMPRESSIONS):
             with opener(stream) as plain:
                 yield from members(name, plain, asked_for, nesting + 1)
         elif head.startswith((b"PK\3\4", b"PK\5\6")):
             itself = Member(name, stream, head, asked_for)
             yield from _zip_members(itself, nesting + 1, seekable)
+        elif head.startswith(SIGNATURE):
+            yield from _seven_zip_members(name, stream, nesting + 1, seekable)
         elif _is_tar(head):
             yield from _tar_members(name, stream, nesting + 1, seekable)
         elif not nesting and (kind := _by_signature(head, _OTHER_PACKAGES)):
@@ -139,24 +153,39 @@ def _tar_members(
     name: str, stream: IO[bytes], nesting: int, seekable: bool
 ) -> Iterator[Member | Unreadable]:
     mode: Any = "r:" if seekable else "r|"
-    with tarfile.open(fileobj=stream, mode=mode, tarinfo=_StrictTarInfo) as package:
+    with tarfile.open(fileobj=stream, mode=mode, tarinfo=StrictTarInfo) as package:
         while info := package.next():
             package.members.clear()  # type: ignore[attr-defined]  # It would keep every header.
             if info.isfile() and (member := package.extractfile(info)):
                 yield from members(f"{name}/{info.name}", member, False, nesting)
 
 
-class _StrictTarInfo(tarfile.TarInfo):
-    """tarfile takes a damaged or missing header for the end, and the rest would go unnoticed."""
+def _seven_zip_members(
+    name: str, stream: IO[bytes], nesting: int, seekable: bool
+) -> Iterator[Member | Unreadable]:
+    with ExitStack() as stack:
+        # Its directory is at its end, and the program that reads it needs a real file.
+        if not (seekable and _is_on_disk(stream)):
+            copy = stack.enter_context(tempfile.TemporaryFile())
+            shutil.copyfileobj(stream, copy)
+            copy.flush()
+            stream = copy
+        file = stack.enter_context(open(stream.fileno(), "rb", closefd=False))
+        size = file.seek(0, io.SEEK_END)
+        file.seek(0)
+        package = SevenZip(file)
+        if expands_too_far(sum(member.size for member in package.members), size):
+            raise OSError(f"it would expand to over {MOST_EXPANSION} times its size")
+        for member, content in stack.enter_context(closing(package.contents())):
+            if not (member.is_folder or member.is_link):
+                yield from members(f"{name}/{member.name}", content, False, nesting)
 
-    @classmethod
-    def fromtarfile(cls, package: tarfile.TarFile) -> Any:
-        try:
-            return super().fromtarfile(package)
-        except tarfile.HeaderError as error:
-            if type(error).__name__ == "EOFHeaderError":
-                raise
-            raise tarfile.ReadError("the package is damaged or cut short") from None
+
+def _is_on_disk(stream: IO[bytes]) -> bool:
+    try:
+        return stream.fileno() >= 0
+    except io.UnsupportedOperation:
+        return False
 
 
 class _Rewound(io.RawIOBase):

@@ -30,6 +30,15 @@ def passes_and_then_fails(folder):
         ("sha512sum", "all.SHA512"),
         ("b2sum", "B2SUMS"),
         ("b2sum --tag -l 256", "hashes"),
+        ("b2sum", "checksums.txt"),
+        ("b2sum -l 256", "files.txt"),
+        ("b2sum -l 160", "B2SUMS"),
+        ("md5deep -z -l", "list.md5"),
+        ("md5deep -c -l", "list.csv"),
+        ("sha256deep", "absolute.txt"),
+        ("openssl dgst -sha512-256", "digests.txt"),
+        ("openssl dgst -sha512-256 -r", "digests.txt"),
+        ("openssl dgst -blake2b512", "digests.txt"),
         ("openssl dgst -sha256", "digests.txt"),
         ("openssl dgst -sha3-256 -r", "x.sha3-256"),
         ("hashdeep -l -c md5,tiger", "audit.txt"),
@@ -40,6 +49,8 @@ def test_each_tools_list_is_read(tool, name, tmp_path):
     if not shutil.which(tool.split()[0]):
         pytest.skip(f"{tool} is not on PATH")
     files = FILES | {"x, (y) = z.txt": "four"}
+    if tool.startswith("md5deep -c"):  # It does not quote a comma.
+        files = FILES
     # In another place than where it was made, as a copy is.
     passes_and_then_fails(make_list(tmp_path / "p", files, tool, name).rename(tmp_path / "copy"))
 

@@ -2,6 +2,8 @@
 
 import hashlib
 import json
+import shutil
+from pathlib import Path
 
 import pytest
 
@@ -102,3 +104,59 @@ def test_a_new_version_does_not_hide_a_rewritten_one(inventories, tmp_path):
     add_version(folder, {"d.txt": "four"})
     rewrite(folder, inventories)
     assert check(folder, status=1).problems[0].startswith("Manifest changed: ")
+
+
+def two_versions(folder):
+    """The second only renames a file, so it has no content of its own."""
+    make_ocfl(folder, {"a.txt": "one"})
+    (folder.with_name("o-source") / "a.txt").unlink()
+    add_version(folder, {"b.txt": "one"})
+    return folder
+
+
+def test_a_version_without_content_must_be_there_too(tmp_path):
+    shutil.rmtree(two_versions(tmp_path / "o") / "v2")
+    assert check(tmp_path / "o", status=1).problems == ["Missing: v2/"]
+
+
+def test_an_older_inventory_shows_that_the_roots_was_rewritten(tmp_path):
+    rewrite(two_versions(tmp_path / "o"), [".", "v2"])
+    (problem,) = check(tmp_path / "o", status=1).problems
+    assert problem.startswith("Records disagree: v1/content/a.txt (an earlier inventory has")
+
+
+def test_a_root_inventory_that_was_put_back_to_an_earlier_version_fails(tmp_path):
+    save(folder := two_versions(tmp_path / "o"), (folder / "v1/inventory.json").read_text())
+    assert check(folder, status=1).problems == [
+        "Records disagree: v2/inventory.json (the root's inventory ends at v1)"
+    ]
+
+
+def test_a_file_that_went_along_with_its_entry_in_the_manifest_fails(tmp_path):
+    inventory = json.loads((make_ocfl(folder := tmp_path / "o") / "inventory.json").read_text())
+    del inventory["manifest"][hashlib.sha512(b"one").hexdigest()]
+    (folder / "v1/content/a.txt").unlink()
+    save(folder, inventory)
+    save(folder / "v1", inventory)
+    ran = check(folder, status=1)
+    assert ran.problems == ["Missing: a.txt (it is in v1, but not in the manifest)"]
+
+
+def test_an_object_that_has_lost_all_of_its_roots_files_is_still_read(tmp_path):
+    for path in filter(Path.is_file, list(two_versions(tmp_path / "o").iterdir())):
+        path.unlink()
+    write(tmp_path / "o", {"v1/content/a.txt": "rot"})
+    assert check(tmp_path, status=1).problems == [
+        "Changed: v1/content/a.txt",
+        "Missing: 0=ocfl_object_*",
+        "Missing: inventory.json",
+    ]
+    assert objects() == ["info:example/1"]
+
+
+def test_a_storage_roots_extensions_are_not_searched(tmp_path):
+    root = write(tmp_path / "root", {"0=ocfl_1.1": "ocfl_1.1\n", "ocfl_layout.json": "{}"})
+    make_ocfl(tmp_path / "o").rename(root / "o")
+    write(root / "extensions/staging/x", {"0=ocfl_object_1.1": ""})
+    assert "Not checked" not in check(root).out
+    assert objects() == ["info:example/1"]

@@ -58,7 +58,7 @@ def test_premis_is_found_in_folders_and_packages(tmp_path, how):
         ("a.zip", zipped(CONTENT)[:-30], "a.zip", "cannot be read"),
         ("a.xml.gz", gzip.compress(event("1").encode())[:-9], "a.xml.gz", "cannot be read"),
         ("a.tar", tarred({"x": b"x", "m.xml": b"<a/>"})[:1100], "a.tar", "cut short"),
-        ("a.7z", b"7z\xbc\xaf\x27\x1c", "a.7z", "Unpack it first"),
+        ("a.7z", b"7z\xbc\xaf\x27\x1c", "a.7z", "damaged or cut short"),
     ],
     ids=lambda value: value[:12] if isinstance(value, str) else "",
 )

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import bagit
 import ocfl
+import pytest
 from django.core.management import CommandError, call_command
 
 from premis_event_service.client import Client
@@ -48,6 +49,22 @@ def make_list(folder, files=FILES, tool="md5sum", name="list.md5"):
     write(folder, files)
     (folder / name).write_bytes(subprocess.check_output([*tool.split(), *files], cwd=folder))
     return folder
+
+
+def run_tool(*command, cwd=None):
+    """Return what a program prints. The test is skipped if the program is not installed."""
+    if not shutil.which(command[0]):
+        pytest.skip(f"{command[0]} is not on PATH")
+    return subprocess.check_output(list(map(str, command)), cwd=cwd)
+
+
+def archived(folder, form, *options):
+    """Put a folder into an archive beside it, in place of any earlier one, and return its path."""
+    if form != "7z":
+        return Path(shutil.make_archive(str(folder), form, folder.parent, folder.name))
+    (path := folder.with_name(f"{folder.name}.7z")).unlink(missing_ok=True)
+    run_tool("7z", "a", "-mx=1", *options, path, folder.name, cwd=folder.parent)
+    return path
 
 
 #: Each kind's maker, and the folder in a package that has the files.

@@ -18,6 +18,10 @@ _ALIASES = {
     "blake2b": "blake2b512",
     "rmd160": "ripemd160",
 }
+_MENTION = re.compile(
+    r"md5|sha-?512[-_/]?(?:224|256)|sha[23]?[-_ ]?(?:224|256|384|512)|sha[-_ ]?1"
+    r"|blake2b(?:-?[0-9]{3})?|\bb2(?=sum|$)"
+)
 #: The usual algorithm, by the number of digits in a digest.
 BY_LENGTH = {32: "md5", 40: "sha1", 56: "sha224", 64: "sha256", 96: "sha384", 128: "sha512"}
 
@@ -40,3 +44,17 @@ def hasher(name: str) -> Callable[[], Any] | None:
         return hashlib.new(_HASHLIB_NAMES[name], usedforsecurity=False).copy
     except (KeyError, ValueError):
         return None
+
+
+def named_in(text: str) -> str:
+    """Return the algorithm that a file's name or a column's header mentions, if any."""
+    match = _MENTION.search(text.lower())
+    name = standard_name("blake2b" if match[0] == "b2" else match[0]) if match else ""
+    return name if hasher(name) else ""
+
+
+def alike_in_length(digits: int) -> list[str]:
+    """Return the algorithms whose digests have this many digits, the usual one first."""
+    bits = digits * 4
+    others = (f"blake2b{bits}", f"sha3{bits}", f"sha512{bits}", f"blake2s{bits}", f"ripemd{bits}")
+    return [standard_name(it) for it in (BY_LENGTH[digits], *others) if hasher(it)]

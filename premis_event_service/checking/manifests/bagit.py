@@ -10,7 +10,7 @@ from ...common.decoding import decode
 from ...common.progress import counted
 from .algorithms import hasher
 from .files import Files, leads_outside
-from .manifest import EXTRA, MISSING, OUTSIDE, UNREADABLE, WRONG_OXUM, Manifest, lines
+from .manifest import EXTRA, MISSING, OUTSIDE, UNREADABLE, WRONG_OXUM, Manifest, Problem, lines
 
 _MANIFEST = re.compile(r"(tag)?manifest-([\w-]+)\.txt")
 _ENTRY = re.compile(r"[ \t]*([0-9A-Fa-f]+)[ \t]+(.+)")
@@ -24,11 +24,31 @@ class BagManifest(Manifest):
     """All of a bag's payload manifests and tag manifests."""
 
     payload_folder = "data/"
+    oxum = ""
+
+    def wrong_counts(self) -> list[Problem]:
+        """Compare Payload-Oxum with the payload. It shows a file that went along with its line."""
+        if not self.oxum:
+            return []
+        listed, present = (
+            (sum(map(self.files.size, paths)), len(paths))
+            for paths in (self.payload(), list(filter(self.is_payload, self.files.names())))
+        )
+        # Unlisted files are reported as extra, whether or not the Payload-Oxum counts them.
+        match = _OXUM.fullmatch(self.oxum)
+        if match and (int(match[1]), int(match[2])) in (listed, present):
+            return []
+        size, count = listed
+        has = f"{counted(size, 'byte')} in {counted(count, 'file')}"
+        reason = f"the payload has {has}; if that is right, give --accept-manifest"
+        return [Problem(WRONG_OXUM, self.oxum, reason)]
 
 
 def is_package(names: Collection[str]) -> bool:
     """Return whether a folder with these entries is a bag, if only one that has lost files."""
-    return "bagit.txt" in names or ("data" in names and any(map(_MANIFEST.fullmatch, names)))
+    if "bagit.txt" in names or ("data" in names and "bag-info.txt" in names):
+        return True
+    return ("data" in names or "bag-info.txt" in names) and any(map(_MANIFEST.fullmatch, names))
 
 
 def identifier(files: Files) -> str:
@@ -43,10 +63,16 @@ def digests(files: Files) -> dict[str, str]:
 
 def read(files: Files) -> Manifest:
     manifest = BagManifest(files)
-    manifest.read("bagit.txt")  # A failure, if it is gone.
+    declaration = manifest.read("bagit.txt")  # A failure, if it is gone.
     declared = _tags(files, "bagit.txt")
     if not (encoding := _encoding(declared)):
         manifest.fail(UNREADABLE, "bagit.txt", "its character encoding is not known")
+    elif declaration is not None and not declared:
+        manifest.fail(UNREADABLE, "bagit.txt", "it declares nothing")
+    if files.has("bag-info.txt"):
+        info = manifest.read("bag-info.txt") or b""
+        if "\0" in decode(info, encoding or "utf-8"):
+            manifest.fail(UNREADABLE, "bag-info.txt", "it is not text")
     is_draft = declared.get("bagit-version", "").startswith(("0", "."))
 
     listed = {}
@@ -55,33 +81,17 @@ def read(files: Files) -> Manifest:
         paths = _read_entries(manifest, name, algorithm, encoding or "utf-8", is_draft)
         if not is_of_tags:
             listed[name] = paths
+        elif paths == set() and not any(it.path == name for it in manifest.problems):
+            manifest.fail(UNREADABLE, name, "it lists no files")
     if not listed:
         manifest.fail(MISSING, "manifest-*.txt")
+    if not (files.has_folder("data") or files.has("data") or manifest.payload()):
+        manifest.fail(MISSING, "data/")
     _note_fetches_outside(manifest, encoding or "utf-8")
     _note_extras(manifest, {name: it for name, it in listed.items() if it is not None}, is_draft)
     if listed and None not in listed.values():
-        _compare_oxum(manifest)
+        manifest.oxum = _bag_info(files).get("payload-oxum", "")
     return manifest
-
-
-def _compare_oxum(manifest: Manifest) -> None:
-    """Compare Payload-Oxum with the payload. It shows a file that went along with its line."""
-    files = manifest.files
-    if not (oxum := _bag_info(files).get("payload-oxum")):
-        return
-    if not (match := _OXUM.fullmatch(oxum)):
-        manifest.fail(WRONG_OXUM, oxum, "it is not a number of bytes and a number of files")
-        return
-    listed, present = (
-        (sum(map(files.size, paths)), len(paths))
-        for paths in (manifest.payload(), list(filter(manifest.is_payload, files.names())))
-    )
-    # Unlisted files are reported as extra, whether or not the Payload-Oxum counts them.
-    if (int(match[1]), int(match[2])) not in (listed, present):
-        size, count = listed
-        has = f"{counted(size, 'byte')} in {counted(count, 'file')}"
-        advice = "if that is right, give --accept-manifest"
-        manifest.fail(WRONG_OXUM, oxum, f"the payload has {has}; {advice}")
 
 
 def _read_entries(

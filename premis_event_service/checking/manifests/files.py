@@ -6,13 +6,22 @@ import hashlib
 import posixpath
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property
+
+from .algorithms import hasher
 
 _MOST_LINKS = 40
 _LARGEST_MANIFEST = 2**30
 _ABSOLUTE = re.compile("/|[A-Za-z]:/")
+
+#: Is told how many more bytes have been read. It may raise, to stop the reading.
+Advance = Callable[[int], object]
+
+
+class Unsteady(OSError):
+    """A file kept changing while it was read."""
 
 
 class Files:
@@ -20,10 +29,14 @@ class Files:
 
     #: Whether files must be read one at a time, in the order of ``sizes``.
     is_sequential = False
+    #: Whether reading a file may show damage by itself, as a zip's CRC does.
+    has_own_checksums = False
 
     def __init__(self) -> None:
         #: The size of each regular file.
         self.sizes: dict[str, int] = {}
+        #: Folders, of which only the empty ones are sure to be here: see ``has_folder``.
+        self.folders: set[str] = set()
         #: The links that stay in the package, and the path that each leads to.
         self.links: dict[str, str] = {}
         #: The links that lead out of it.
@@ -37,20 +50,32 @@ class Files:
         """Yield the content of one of ``sizes``. Raises ``OSError``."""
         raise NotImplementedError
 
-    def blocks(self, name: str) -> Iterator[bytes]:
-        """Yield a file's content. Raises ``OSError`` if it is no regular file of the package."""
+    def regular(self, name: str) -> str:
+        """Return the one of ``sizes`` that a path leads to. Raises ``OSError`` if there is none."""
         target = self.target(name)
         if target in self.sizes:
-            return self.blocks_of_regular(target)
+            return target
         if target in self.outside:
             raise OSError("it leads outside the package")
         raise OSError(self.special.get(target, "there is no such file"))
+
+    def digests(self, name: str, algorithms: Collection[str], advance: Advance) -> dict[str, str]:
+        """Return a file's digest in at least these algorithms. Raises ``OSError``."""
+        return digests_of(self.blocks_of_regular(self.regular(name)), algorithms, advance)
 
     def read(self, name: str) -> bytes:
         """Return the whole of a manifest. Raises ``OSError``."""
         if self.size(name) > _LARGEST_MANIFEST:
             raise OSError("it is larger than 1 GiB")
-        return b"".join(self.blocks(name))
+        return b"".join(self.blocks_of_regular(self.regular(name)))
+
+    def has_changed(self) -> bool:
+        """Return whether the archive that holds the files has changed since it was opened."""
+        return False
+
+    def orders_by_age(self, names: Collection[str]) -> list[list[str]]:
+        """Return these files from the oldest to the newest, by each clock that can tell."""
+        return [list(names)]
 
     def size(self, name: str) -> int:
         """Return a file's size, or 0 if it is no regular file of the package."""
@@ -75,6 +100,9 @@ class Files:
         target = self.target(name)
         return target in self.sizes or target in self.special or target in self.outside
 
+    def has_folder(self, name: str) -> bool:
+        return self.target(name) in self._all_folders
+
     def target(self, name: str) -> str:
         """Return the path that a path leads to, through the package's own links."""
         for _ in range(_MOST_LINKS if self.links else 0):
@@ -93,8 +121,29 @@ class Files:
         return name if self.has(name) else self._by_plain_name.get(name)
 
     @cached_property
+    def _all_folders(self) -> set[str]:
+        parents = {name.rpartition("/")[0] for name in self.names()} | self.folders
+        return {folder for parent in parents for folder in folders_of(f"{parent}/")}
+
+    @cached_property
     def _by_plain_name(self) -> dict[str, str]:
         return {simple: name for name in self.names() if (simple := plain(name)) != name}
+
+
+def digests_of(
+    blocks: Iterable[bytes], algorithms: Collection[str], advance: Advance
+) -> dict[str, str]:
+    """Return the digest of some content in each algorithm."""
+    running = {algorithm: start() for algorithm in algorithms if (start := hasher(algorithm))}
+    for block in blocks:
+        for digest in running.values():
+            digest.update(block)
+        advance(len(block))
+    return {algorithm: digest.hexdigest() for algorithm, digest in running.items()}
+
+
+def unwatched(size: int) -> None:
+    """The ``Advance`` of a reading whose progress is not shown."""
 
 
 def plain(path: str) -> str:
@@ -106,9 +155,14 @@ def plain(path: str) -> str:
     return posixpath.normpath(path.replace("\\", "/"))
 
 
+def is_absolute(path: str) -> bool:
+    """Return whether a path, as ``plain`` spells it, starts from a root or a drive."""
+    return bool(_ABSOLUTE.match(path))
+
+
 def leads_outside(path: str) -> bool:
     path = plain(path)
-    return bool(_ABSOLUTE.match(path)) or path.partition("/")[0] == ".."
+    return is_absolute(path) or path.partition("/")[0] == ".."
 
 
 def folders_of(path: str) -> Iterator[str]:
@@ -117,7 +171,7 @@ def folders_of(path: str) -> Iterator[str]:
         yield path
 
 
-def cause(error: Exception) -> str:
+def cause(error: BaseException) -> str:
     """Return what went wrong, without the error's number or the file's whole path."""
     return getattr(error, "strerror", None) or str(error) or type(error).__name__
 

@@ -15,6 +15,10 @@ CHANGED, MISSING, UNREADABLE, EXTRA = "Changed", "Missing", "Unreadable", "Extra
 OUTSIDE, REWRITTEN = "Outside the package", "Manifest changed"
 #: A bag's count of its own bytes and files is not that of its payload.
 WRONG_OXUM = "Wrong Payload-Oxum"
+#: Two inventories of an OCFL object say different things.
+DISPUTED = "Records disagree"
+#: These two are warnings.
+UNSTEADY, NO_DIGEST = "Changing while read", "No digest"
 
 _LINE_END = re.compile("\r\n|\n|\r")
 
@@ -36,6 +40,8 @@ class Manifest:
 
     #: The folder that the payload's paths start from, in a contents digest.
     payload_folder = ""
+    #: Whether a manifest that is new, beside the earlier ones, is no sign of tampering.
+    may_gain_manifests = False
 
     def __init__(self, files: Files) -> None:
         self.files = files
@@ -52,7 +58,8 @@ class Manifest:
         pair = (standard_name(algorithm), digest.lower())
         for spelling in spellings:
             if name := self.files.find(spelling):
-                self.expected[name] = (*self.expected.get(name, ()), pair)
+                if pair not in (earlier := self.expected.get(name, ())):
+                    self.expected[name] = (*earlier, pair)
                 return name
         if leads_outside(spellings[0]):
             self.fail(OUTSIDE, spellings[0])
@@ -90,6 +97,10 @@ class Manifest:
             return None
         self.digests[name] = hashlib.sha256(content).hexdigest()
         return decode(content, encoding)
+
+    def wrong_counts(self) -> list[Problem]:
+        """Return what is wrong with the package's own count of its files, once they are read."""
+        return []
 
     def follows_from(self, name: str, digest: str) -> bool:
         """Return whether this is a later version of the manifest that had this name and digest."""

@@ -5,18 +5,22 @@ from __future__ import annotations
 import hashlib
 import json
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from typing import Any, NamedTuple
 
 from ...common.decoding import decode
 from .algorithms import hasher
 from .files import Files, cause
-from .manifest import EXTRA, MISSING, UNREADABLE, Manifest
+from .manifest import DISPUTED, EXTRA, MISSING, UNREADABLE, Manifest
 
 VERSION = re.compile("v[0-9]{1,18}")
 _INVENTORY = "inventory.json"
 _DECLARATION = "0=ocfl_object_"
+_ROOT_DECLARATIONS = ("0=ocfl_1.0", "0=ocfl_1.1")
+_OF_A_STORAGE_ROOT = re.compile(
+    r"extensions|0=ocfl_.*|ocfl_.*\.(?:json|txt|md|html)|[0-9]{4}-.*\.md"
+)
 _OF_A_VERSION = re.compile(rf"({VERSION.pattern}/)inventory\.json(?:\.sha256|\.sha512)?")
 # Where extension 0005 keeps the version that is being edited, as Fedora 6 may.
 _MUTABLE_HEAD = "extensions/0005-mutable-head/head/"
@@ -32,6 +36,8 @@ class Inventory(NamedTuple):
     content_folder: str
     #: The digest of each content path, by algorithm: the manifest, and the fixity block.
     digests: dict[str, dict[str, str]]
+    #: The digest of each logical path, by version.
+    states: dict[str, dict[str, str]]
 
 
 class ObjectManifest(Manifest):
@@ -59,12 +65,26 @@ class ObjectManifest(Manifest):
         )
 
 
-def is_package(names: Collection[str]) -> bool:
-    """Return whether a folder with these entries is an object, if only one that has lost files."""
+def is_package(names: Collection[str], has: Callable[[str], bool]) -> bool:
+    """Return whether a folder with these entries is an object, if only one that has lost files.
+
+    ``has`` tells whether it has a file further down.
+    """
     if any(name.startswith(_DECLARATION) for name in names):
         return True
-    has_sidecar = f"{_INVENTORY}.sha512" in names or f"{_INVENTORY}.sha256" in names
-    return has_sidecar and any(map(VERSION.fullmatch, names))
+    sidecars = (f"{_INVENTORY}.sha512", f"{_INVENTORY}.sha256")
+    return any(
+        sidecar in names or has(f"{version}/{sidecar}")
+        for version in filter(VERSION.fullmatch, names)
+        for sidecar in sidecars
+    )
+
+
+def is_of_a_storage_root(name: str, names: Collection[str]) -> bool:
+    """Return whether a folder with these entries is a storage root, and has this one for itself."""
+    return any(it in names for it in _ROOT_DECLARATIONS) and bool(
+        _OF_A_STORAGE_ROOT.fullmatch(name)
+    )
 
 
 def identifier(files: Files) -> str:
@@ -88,14 +108,22 @@ def read(files: Files) -> Manifest:
     manifest = ObjectManifest(files)
     if not any(name.startswith(_DECLARATION) for name in files.names()):
         manifest.fail(MISSING, f"{_DECLARATION}*")
-    if not (root := _read_inventory(manifest, "")):
+    kept = _versions_with_inventories(files)
+    if root := _read_inventory(manifest, ""):
+        manifest.inventory, content = root
+        manifest.digests[f"{_INVENTORY} of {root[0].head}"] = hashlib.sha256(content).hexdigest()
+    elif kept and (latest := _read_inventory(manifest, kept[-1])):
+        manifest.inventory = latest[0]  # The object has failed, but this tells what else is lost.
+    else:
         return manifest
-    manifest.inventory, content = root
-    manifest.digests[f"{_INVENTORY} of {root[0].head}"] = hashlib.sha256(content).hexdigest()
     if files.has(_MUTABLE_HEAD + _INVENTORY):
         _read_inventory(manifest, _MUTABLE_HEAD)
-    for folder in _versions_with_inventories(files):
+    _note_lost_versions(manifest, manifest.inventory, bool(kept))
+    for folder in kept:
         _expect_sidecar(manifest, folder, manifest.inventory.algorithm)
+        with suppress(OSError, ValueError):  # If it is damaged, its sidecar shows that.
+            older = _parse(files.read(folder + _INVENTORY))
+            _compare_inventories(manifest, manifest.inventory, older, folder + _INVENTORY)
 
     content_folder = re.escape(manifest.inventory.content_folder)
     is_content = re.compile(f"(?:{VERSION.pattern}/|{_MUTABLE_HEAD}){content_folder}/").match
@@ -103,6 +131,43 @@ def read(files: Files) -> Manifest:
         if name not in manifest.expected:
             manifest.fail(EXTRA, name)
     return manifest
+
+
+def _note_lost_versions(manifest: Manifest, inventory: Inventory, keeps_inventories: bool) -> None:
+    """Note the versions that have no folder, and the files of a state that have no content."""
+    files = manifest.files
+    # A version that adds no content is an empty folder, unless versions keep their inventories.
+    filled = {name.partition("/")[0] for name in files.names()}
+    stored = set(inventory.digests[inventory.algorithm].values())
+    for version, state in inventory.states.items():
+        if version not in filled and (keeps_inventories or not files.has_folder(version)):
+            manifest.fail(MISSING, f"{version}/")
+        for path, digest in state.items():
+            if digest not in stored:
+                stored.add(digest)  # Later versions would only repeat it.
+                manifest.fail(MISSING, path, f"it is in {version}, but not in the manifest")
+
+
+def _compare_inventories(manifest: Manifest, root: Inventory, older: Inventory, name: str) -> None:
+    """Note where the root's inventory no longer says what a version's own inventory does."""
+    if int(older.head[1:]) > int(root.head[1:]):
+        manifest.fail(DISPUTED, name, f"the root's inventory ends at {root.head}")
+        return
+    if older.id != root.id:
+        manifest.fail(DISPUTED, name, "it has another id than the root's inventory")
+    now, disputed = root.digests[root.algorithm], {}
+    for path, digest in older.digests[older.algorithm].items():
+        if path not in now:
+            disputed[path] = "it is in an earlier inventory, but not in the root's"
+        elif older.algorithm != root.algorithm:
+            manifest.expect([path], older.algorithm, digest)
+        elif now[path] != digest:
+            disputed[path] = "an earlier inventory has another digest than the root's"
+    for path, reason in disputed.items():
+        manifest.fail(DISPUTED, path, reason)
+    is_comparable = older.algorithm == root.algorithm and not disputed
+    if is_comparable and older.states.get(older.head) != root.states.get(older.head):
+        manifest.fail(DISPUTED, name, f"the root's inventory gives {older.head} other files")
 
 
 def _read_inventory(manifest: Manifest, folder: str) -> tuple[Inventory, bytes] | None:
@@ -131,7 +196,9 @@ def _expect_sidecar(manifest: Manifest, folder: str, usual: str) -> None:
 
 
 def _versions_with_inventories(files: Files) -> list[str]:
-    return sorted({match[1] for match in map(_OF_A_VERSION.fullmatch, files.names()) if match})
+    """Return the folders of the versions that keep an inventory or its digest, oldest first."""
+    folders = {match[1] for match in map(_OF_A_VERSION.fullmatch, files.names()) if match}
+    return sorted(folders, key=lambda folder: int(folder[1:-1]))
 
 
 def _parse(content: bytes) -> Inventory:
@@ -153,12 +220,18 @@ def _parse(content: bytes) -> Inventory:
     blocks = {name: block for name, block in fixity.items() if hasher(name)}
     blocks[algorithm] = data.get("manifest")
     digests = {name: _by_path(block) for name, block in blocks.items()}
-    return Inventory(data["id"], data["head"], algorithm, data["contentDirectory"], digests)
+    versions = data["versions"] if isinstance(data.get("versions"), dict) else {}
+    states = {
+        name: _by_path(version.get("state", {}))
+        for name, version in versions.items()
+        if VERSION.fullmatch(name) and isinstance(version, dict)
+    }
+    return Inventory(data["id"], data["head"], algorithm, data["contentDirectory"], digests, states)
 
 
 def _by_path(block: Any) -> dict[str, str]:
     if not isinstance(block, dict):
-        raise ValueError("it has no manifest, or a fixity block of another shape")
+        raise ValueError("it has no manifest, or a fixity block or state of another shape")
     digests: dict[str, str] = {}
     for digest, paths in block.items():
         if not (isinstance(paths, list) and all(isinstance(path, str) for path in paths)):

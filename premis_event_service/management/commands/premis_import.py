@@ -27,7 +27,7 @@ class Command(ImportingCommand):
             "paths",
             nargs="+",
             metavar="PATH",
-            help="a file, a .gz, .zip or .tar package, a folder, or - for standard input",
+            help="a file, a .gz, .zip, .tar or .7z package, a folder, or - for standard input",
         )
         parser.add_argument(
             "--object",
