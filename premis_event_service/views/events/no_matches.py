@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ...forms import EventSearchForm
@@ -26,7 +25,7 @@ class FilterAlone(NamedTuple):
     #: The same search without this filter.
     without: str
     #: The objects or agents that have the value as a name, each with the search that means it.
-    offers: Sequence[tuple[str, str]] = ()
+    offers: list[tuple[str, str]]
 
 
 def filters_alone(form: EventSearchForm, query: Query) -> list[FilterAlone]:
@@ -38,19 +37,19 @@ def filters_alone(form: EventSearchForm, query: Query) -> list[FilterAlone]:
     for name, value in sent.items():
         total = EventSearchForm({name: value}).search().count() if len(sent) > 1 else 0
         advice = "" if total else _advice(name, form.cleaned_data[name])
-        offers = [] if total else _offers(name, value, query)
+        offers = [] if total else offers_for(name, value, query)
         without = query.changed(**{name: None})
         found.append(FilterAlone(labels[name], value, total, advice, without, offers))
     return sorted(found, key=lambda alone: alone.total > 0)
 
 
-def _offers(name: str, value: str, query: Query) -> list[tuple[str, str]]:
+def offers_for(name: str, value: str, query: Query) -> list[tuple[str, str]]:
     """Offer what has this name, where a filter takes an identifier."""
     named: dict[str, str] = {}
     if name == "agent":
         agents = [*agents_named(value), *agents_with_words(value)]
         named = {agent.identifier: agent.record.name for agent in agents}
-    elif name in ("linked_object_id", "within"):
+    elif name in ("linked_object_id", "object", "within"):
         identifiers = [known.identifier for known in ObjectSearch(q=value).find(MOST_OFFERS)]
         named = dict.fromkeys(identifiers, "") | object_names(identifiers)
     offers = [

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ...forms.lists import ListForm
-from ..events.no_matches import FilterAlone
+from ..events.no_matches import FilterAlone, offers_for
 from ..links import Query
 
 
@@ -20,5 +20,6 @@ def filters_alone(form: ListForm[Any], query: Query) -> list[FilterAlone]:
         total = alone.total if len(in_use) > 1 else 0
         label, without = str(form[it.name].label), query.changed(**{it.name: None})
         advice = "" if total else it.advice
-        found.append(FilterAlone(label, form.data[it.name], total, advice, without))
+        offers = [] if total else offers_for(it.name, form.data[it.name], query)
+        found.append(FilterAlone(label, form.data[it.name], total, advice, without, offers))
     return sorted(found, key=lambda alone: alone.total > 0)
