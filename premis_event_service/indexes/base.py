@@ -50,11 +50,13 @@ class Change:
         #: The facet of each event's ``spelling``. ``FacetsIndex`` fills this in for the others.
         self.facets: dict[Spelling, FacetColumns] = {}
         #: ``ObjectsIndex`` fills these in for ``FailuresIndex``, with objects' numbers: those with
-        #: a failure whose events change, those whose descriptions do, and the packages among
-        #: either that are retired or have been.
+        #: a failure whose events change, those whose descriptions do, and those among either that
+        #: are retired or have been. Then the same for packages, and the rows of ``ObjectEvent``.
         self.failed_objects: set[int] = set()
         self.described_failed_objects: set[int] = set()
+        self.retired_objects: set[int] = set()
         self.retired_packages: set[int] = set()
+        self.new_links: list[dict[str, Any]] = []
 
     def removed(self, subject: type[_Stored]) -> list[_Stored]:
         """Return the versions of one subject that leave the store."""

@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from functools import lru_cache, partial
-from typing import Any, NamedTuple
+from collections import defaultdict, deque
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import reduce
+from operator import or_
+from typing import NamedTuple
+
+from django.db.models import Q
 
 from .. import ledger
-from ..common import identifiers
 from ..ledger import Damaged, StoredEvent, sql
 from ..models.indexes import EventIndex
 from ..models.objects import KnownObject, ObjectEvent
-from ..vocabulary.outcome_sentences import CHECKS
-from . import aliases, descriptions, fixity_status, object_links
+from ..premis.package_checks import STORAGE_TYPE
+from . import aliases, descriptions, event_effects, object_links
 from .derivations import products_of, roles_of
 from .retirements import Retirements
 
-_OBJECTS_PER_QUERY = 100
+_OBJECTS_PER_QUERY = 500
+_FEW_AGENTS = 20
+_STORAGE, _FIXITY = object_links.task_key("", STORAGE_TYPE), object_links.task_key("fix")
 
 
 class FailedCopyRow(NamedTuple):
@@ -27,8 +31,7 @@ class FailedCopyRow(NamedTuple):
     object: int
     copy: str
     is_product: bool
-    kind: str
-    type_key: int
+    task: int
     agents: str
     counts_at: int
     success: int | None = None
@@ -36,23 +39,21 @@ class FailedCopyRow(NamedTuple):
     closed_by: int | None = None
     closed_at: int | None = None
 
-    def awaits(self, instant: int, ordinal: int) -> bool:
-        """Whether an event comes before the success that this row has, if it has one."""
-        return self.success is None or (instant, ordinal) < (self.success_at, self.success)
+    @property
+    def tasks(self) -> tuple[int, ...]:
+        """The tasks at which a success clears it. A fixity check shows that storage is back."""
+        return (_STORAGE, _FIXITY) if self.task == _STORAGE else (self.task,)
 
 
-class _Success(NamedTuple):
-    """What the ledger has to add to a success's row in ``ObjectEvent``."""
+class Success(NamedTuple):
+    """A row of ``ObjectEvent`` that can clear failures. They sort by date."""
 
-    type_key: int
-    agents: frozenset[str]
-    #: The keys of the objects that it only made, if it is a check.
-    unchecked: frozenset[int]
-
-    def clears(self, row: FailedCopyRow, named: int) -> bool:
-        if (not row.kind and row.type_key != self.type_key) or named in self.unchecked:
-            return False
-        return not (row.agents and self.agents and self.agents.isdisjoint(row.agents.split()))
+    instant: int
+    ordinal: int
+    object: int
+    task: int
+    copies: str
+    agents: str
 
 
 def rows_for(using: str, failures: Sequence[tuple[StoredEvent, str]]) -> list[FailedCopyRow]:
@@ -68,49 +69,78 @@ def rows_for(using: str, failures: Sequence[tuple[StoredEvent, str]]) -> list[Fa
         roles = roles_of(event.record)
         objects = {name: numbers.get(meant[name], 0) for name in roles}
         awaited = {objects[name] for name in roles.keys() - products_of(roles)}
-        own = {name for link in event.record.agents for name in same_as.get(link.value, ())}
-        needs = (kind, 0 if kind else _type_key(event), " ".join(sorted(_keys(own))))
-        copies, counts_at = object_links.copies_in(event) or [""], fixity_status.failed_at(event)
+        own = frozenset(name for it in event.record.agents for name in same_as.get(it.value, ()))
+        needs = (object_links.task_of(event, kind), object_links.agent_keys(own))
+        copies, counts_at = object_links.copies_in(event) or [""], event_effects.failed_at(event)
         rows += [
             FailedCopyRow(event.ordinal, number, copy, number not in awaited, *needs, counts_at)
             for number in sorted(set(objects.values()))
             for copy in copies
         ]
-    return closed(using, with_successes(using, rows))
+    return closed(using, with_successes(rows, later_successes(using, rows)))
 
 
 def with_successes(
-    using: str, rows: Sequence[FailedCopyRow], among: Mapping[int, StoredEvent] | None = None
+    rows: Sequence[FailedCopyRow], successes: Iterable[Success]
 ) -> list[FailedCopyRow]:
-    """Give each row the first success that clears it: in the whole store, or ``among`` these."""
-    if not rows:
-        return []
-    result, waiting = list(rows), defaultdict(list)
-    for position, row in enumerate(rows):
-        waiting[row.object].append(position)
-    read = lru_cache(maxsize=256)(partial(_read_success, using, among or {}))
-    for number, instant, ordinal, kind, copies, named in _later_successes(using, rows, among):
-        # A row that has an earlier success needs to see none of those that follow.
-        waiting[number] = [it for it in waiting[number] if result[it].awaits(instant, ordinal)]
-        for position in waiting[number]:
-            row = result[position]
-            if (
-                instant > row.counts_at
-                and kind == row.kind
-                and row.copy in copies.split("\n")
-                and (success := read(ordinal, kind))
-                and success.clears(row, named)
-            ):
-                result[position] = row._replace(success=ordinal, success_at=instant)
+    """Give each row the first of these successes that clears it, unless it has an earlier one.
+
+    Rows wait in queues by what they need, oldest first, so no success meets a row that it cannot
+    clear. One that names no agent waits under "".
+    """
+    result = list(rows)
+    queues: dict[tuple[int, str, int], dict[str, deque[int]]] = defaultdict(dict)
+    for position, row in sorted(enumerate(rows), key=lambda pair: pair[1].counts_at):
+        for task in row.tasks:
+            for agent in str(row.agents).split(" "):
+                queues[row.object, row.copy, task].setdefault(agent, deque()).append(position)
+    for success in sorted(successes):
+        for copy in success.copies.split("\n"):
+            by_agent = queues.get((success.object, copy, success.task), {})
+            for agent in ["", *success.agents.split()] if success.agents else list(by_agent):
+                queue = by_agent.get(agent)
+                while queue and rows[queue[0]].counts_at < success.instant:
+                    position = queue.popleft()
+                    result[position] = _with_success(result[position], success)
     return result
+
+
+def _with_success(row: FailedCopyRow, success: Success) -> FailedCopyRow:
+    if row.success and (row.success_at, row.success) <= (success.instant, success.ordinal):
+        return row
+    return row._replace(success=success.ordinal, success_at=success.instant)
+
+
+def sharing_an_agent(agents: Collection[str]) -> Q:
+    """Narrow a table with the column ``agents`` to the rows that may match one of these values."""
+    keys = {key for value in agents for key in str(value).split(" ")}
+    if "" in keys or len(keys) > _FEW_AGENTS:
+        return Q()
+    return reduce(or_, (Q(agents__contains=key) for key in keys), Q(agents=""))
+
+
+def later_successes(using: str, rows: Sequence[FailedCopyRow]) -> Iterator[Success]:
+    """Yield the successes in the store that may clear one of these rows."""
+    if not rows:
+        return
+    links = ObjectEvent.objects.using(using).filter(
+        sharing_an_agent({row.agents for row in rows}),
+        task__in=sql.in_list({task for row in rows for task in row.tasks}),
+        instant__gt=min(row.counts_at for row in rows),
+    )
+    for some in sql.chunks({row.object for row in rows}, _OBJECTS_PER_QUERY):
+        found = links.filter(object__in=some).values_list(*Success._fields)
+        # SQLite lets a column hold anything. ``verify`` reports such a row.
+        yield from (Success(*it) for it in found if list(map(type, it)) == [int] * 4 + [str] * 2)
 
 
 def closed(using: str, rows: Sequence[FailedCopyRow]) -> list[FailedCopyRow]:
     """Say what closes each row: its success or the deletion that retired it, whichever is first."""
     retirements, result = Retirements(using, {row.object for row in rows}), []
+    deletions = {it: retirements.of(*it) for it in {(row.object, row.copy) for row in rows}}
     for row in rows:
         ends = [] if row.success is None else [(row.success_at, row.success)]
-        if deletion := retirements.of(row.object, row.copy):
+        if deletion := deletions[row.object, row.copy]:
             ends.append((deletion.shown, deletion.ordinal))
         at, by = min(ends, default=(None, None))
         result.append(row._replace(closed_by=by, closed_at=at))
@@ -126,44 +156,3 @@ def readable_events(using: str, ordinals: Collection[int]) -> Iterator[StoredEve
                 yield entry
         except Damaged:
             continue
-
-
-def _later_successes(
-    using: str, rows: Sequence[FailedCopyRow], among: Mapping[int, StoredEvent] | None
-) -> Iterator[tuple[Any, ...]]:
-    """Yield the links of the successes that may clear a row, each object's earliest first."""
-    links = ObjectEvent.objects.using(using).filter(result="success")
-    links = links.filter(kind__in={row.kind for row in rows})
-    since = min(row.counts_at + 1 for row in rows)
-    if among is not None:
-        since = max(since, min(event.instant for event in among.values()))
-    for some in sql.chunks({row.object for row in rows}, _OBJECTS_PER_QUERY):
-        later = links.filter(object__in=some, instant__gte=since)
-        found = later.values_list("object", "instant", "ordinal", "kind", "copies", "named")
-        yield from sorted(it for it in found if _is_sound(it) and (not among or it[2] in among))
-
-
-def _is_sound(link: tuple[Any, ...]) -> bool:
-    """SQLite lets a column hold anything. ``verify`` reports such a row."""
-    return tuple(map(type, link)) == (int, int, int, str, str, int)
-
-
-def _read_success(
-    using: str, at_hand: Mapping[int, StoredEvent], ordinal: int, kind: str
-) -> _Success | None:
-    """Read a success from the ledger. Return None if its date is doubtful: it clears nothing."""
-    event = at_hand.get(ordinal) or next(readable_events(using, [ordinal]), None)
-    if event is None or fixity_status.is_doubtful(event):
-        return None
-    unchecked = products_of(roles_of(event.record)) if kind in CHECKS else ()
-    agents = _keys({link.value for link in event.record.agents if link.value})
-    return _Success(_type_key(event), agents, frozenset(map(identifiers.key, unchecked)))
-
-
-def _type_key(event: StoredEvent) -> int:
-    term = event.record.type
-    return identifiers.key(" ".join((term.value or term.value_uri).casefold().split()))
-
-
-def _keys(names: Collection[str]) -> frozenset[str]:
-    return frozenset(str(identifiers.key(name)) for name in names)

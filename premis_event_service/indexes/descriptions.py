@@ -8,7 +8,7 @@ from typing import Any
 
 from ..common import fulltext
 from ..ledger import StoredObject, sql
-from ..models.objects import Description, ObjectAlias
+from ..models.objects import Description, ObjectAlias, storable_size
 from ..premis.descriptions import names_of
 from ..records import MAX_VALUE_LENGTH
 from .base import Change, Index
@@ -16,12 +16,13 @@ from .comparison import Comparison
 
 _COLUMNS = (
     *("identifier", "entry", "name", "within"),
-    *("format", "format_folded", "puid", "is_disputed"),
+    *("format", "format_folded", "puid", "is_disputed", "size", "digests"),
 )
 
 
 class DescriptionsIndex(Index):
     name = "descriptions"
+    version = 2
     models = (Description, ObjectAlias)
 
     def apply(self, change: Change) -> None:
@@ -70,9 +71,18 @@ def identifiers_of(using: str, objects: Collection[str]) -> dict[str, str]:
 
 def _row(described: StoredObject) -> dict[str, Any]:
     it = described.record
-    folded = fulltext.folded(it.format)[:MAX_VALUE_LENGTH]
-    facts = (it.name, it.within, it.format, folded, it.puid, bool(it.disputed))
-    return dict(zip(_COLUMNS, (described.identifier, described.number, *facts), strict=True))
+    return {
+        "identifier": described.identifier,
+        "entry": described.number,
+        "name": it.name,
+        "within": it.within,
+        "format": it.format,
+        "format_folded": fulltext.folded(it.format)[:MAX_VALUE_LENGTH],
+        "puid": it.puid,
+        "is_disputed": bool(it.disputed),
+        "size": storable_size(it.size),
+        "digests": " ".join(digest.lower() for _, digest in it.digests),
+    }
 
 
 def _aliases(change: Change) -> list[dict[str, str]]:

@@ -1,6 +1,6 @@
-"""The index of failures: whether each is open, cleared or resolved, and by which event.
+"""The index of failures: whether each is open, cleared, resolved or a repeat.
 
-``clearing`` has the rules. This works out which failures a change can have affected.
+``clearing`` and ``repeats`` have the rules. This works out which failures a change affects.
 """
 
 from __future__ import annotations
@@ -9,20 +9,23 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
+from django.db.models import Q
+
 from ..common import identifiers
 from ..ledger import Damaged, StoredEvent, sql
 from ..ledger.damage import require_numbers
-from ..models.failures import CLEARED, OPEN, RESOLVED, FailedCopy, Failure, Resolution
+from ..models.failures import CLEARED, OPEN, REPEAT, RESOLVED, FailedCopy, Failure, Resolution
 from ..models.indexes import AgentEvent, KnownAgent
 from ..models.objects import KnownObject
-from ..premis.resolutions import as_named, resolved_by
-from . import clearing, fixity_status, packages
+from ..premis.resolutions import as_named, is_acceptance, resolved_by
+from . import clearing, event_effects, packages, repeats
 from .base import Change, Index
-from .clearing import FailedCopyRow
+from .clearing import FailedCopyRow, Success
 from .comparison import Comparison
 from .events import EVENT_COLUMNS, event_columns
 
-_CLOSURE = ("state", "closed_by", "closed_at")
+_CLOSURE = ("state", "closed_by", "closed_at", "settled_at")
+_AS_A_REPEAT = {"state": REPEAT, "closed_by": None, "closed_at": None}
 _CLOSING = ("is_product", "closed_at", "closed_by")
 #: A row of ``FailedCopy`` as ``_closures`` needs it: the failure, and ``_CLOSING``.
 _Closing = Sequence[Any]
@@ -32,11 +35,15 @@ class FailuresIndex(Index):
     """A change with no failure, no resolution and no object that has failed costs no query."""
 
     name = "failures"
+    version = 2
     models = (Failure, FailedCopy, Resolution)
 
     def apply(self, change: Change) -> None:
+        if not _concerns_failures(change):
+            return
         using = change.using
         gone = [event.ordinal for event in _with_result("failure", change, change.removed_events)]
+        series = _series_of(using, gone)
         sql.delete(using, Failure, "ordinal", gone)
         sql.delete(using, FailedCopy, "failure", gone)
         affected = _apply_resolutions(change) | _follow_objects(change) | _work_out_again(change)
@@ -44,29 +51,46 @@ class FailuresIndex(Index):
         sql.insert(using, Failure, failures)
         _insert_copies(using, copies)
         _close_again(using, affected)
+        series |= _series_of(using, affected) | {row["series"] for row in failures}
+        _close_again(using, repeats.update(using, series - {None}))
 
     def expect(self, change: Change, comparison: Comparison) -> None:
         for row in _resolution_rows(change.added_events):
             comparison.expect(Resolution, row.values())
         try:
             failures, copies = _new_rows(change)
+            firsts = repeats.firsts_in(change.using, {row["series"] for row in failures} - {None})
         except Damaged:
             comparison.reject(Failure)
             return
         for row in failures:
+            if first := firsts.get(row["ordinal"]):
+                row.update(_AS_A_REPEAT, repeat_of=first)
             comparison.expect(Failure, row.values())
         for copy in copies:
             comparison.expect(FailedCopy, copy)
 
     def read_tables(self, comparison: Comparison) -> None:
-        comparison.find_rows(Failure, [*EVENT_COLUMNS, "entry", "named", *_CLOSURE])
+        own = ("entry", "named", *_CLOSURE, *repeats.COLUMNS, "repeat_of")
+        comparison.find_rows(Failure, [*EVENT_COLUMNS, *own])
         comparison.find_rows(FailedCopy, FailedCopyRow._fields)
-        comparison.find_rows(Resolution, ["ordinal", "named", "counts_at"])
+        comparison.find_rows(Resolution, ["ordinal", "named", "counts_at", "settles_at"])
 
 
 def key_of(identifier: str) -> int:
     """Return what ``Failure.named`` holds for an event's identifier, in any spelling."""
     return identifiers.key(identifiers.canonical(as_named(identifier)))
+
+
+def _concerns_failures(change: Change) -> bool:
+    """Whether a change may affect a failure. Most are new events that went well."""
+    events = change.added_events
+    return bool(
+        (change.removed_events or change.removed_agents or change.added_agents)
+        or (change.failed_objects or change.described_failed_objects or change.retired_packages)
+        or _with_result("failure", change, events)
+        or any(resolved_by(event.record) for event in events)
+    )
 
 
 def _with_result(result: str, change: Change, events: Iterable[StoredEvent]) -> list[StoredEvent]:
@@ -82,8 +106,17 @@ def _new_rows(change: Change) -> tuple[list[dict[str, Any]], list[FailedCopyRow]
     named = {event.ordinal: key_of(event.identifier) for event in events}
     closings = [(it.failure, it.is_product, it.closed_at, it.closed_by) for it in copies]
     closures = _closures(change.using, named, closings)
-    own = [{"entry": e.number, "named": named[e.ordinal], **closures[e.ordinal]} for e in events]
-    return [event_columns(change, e) | row for e, row in zip(events, own, strict=True)], copies
+    rows = [
+        event_columns(change, event)
+        | {"entry": event.number, "named": named[event.ordinal], **closures[event.ordinal]}
+        | {**repeats.columns_of(event), "repeat_of": None}
+        for event in events
+    ]
+    return rows, copies
+
+
+def _series_of(using: str, ordinals: Collection[int]) -> set[Any]:
+    return {it for (it,) in sql.select(using, Failure, ["series"], "ordinal", ordinals)}
 
 
 def _insert_copies(using: str, rows: Iterable[FailedCopyRow]) -> None:
@@ -91,16 +124,17 @@ def _insert_copies(using: str, rows: Iterable[FailedCopyRow]) -> None:
         sql.insert(using, FailedCopy, [row._asdict() for row in some])
 
 
-def _resolution_rows(events: Iterable[StoredEvent]) -> list[dict[str, int]]:
+def _resolution_rows(events: Iterable[StoredEvent]) -> list[dict[str, Any]]:
     return [
-        {"ordinal": event.ordinal, "named": named, "counts_at": _resolves_at(event)}
+        {
+            "ordinal": event.ordinal,
+            "named": named,
+            "counts_at": event.added if event_effects.is_doubtful(event) else event.instant,
+            "settles_at": None if is_acceptance(event.record) else event_effects.failed_at(event),
+        }
         for event in events
         for named in dict.fromkeys(map(key_of, resolved_by(event.record)))
     ]
-
-
-def _resolves_at(event: StoredEvent) -> int:
-    return event.added if fixity_status.is_doubtful(event) else event.instant
 
 
 def _apply_resolutions(change: Change) -> set[int]:
@@ -113,30 +147,48 @@ def _apply_resolutions(change: Change) -> set[int]:
 
 
 def _follow_objects(change: Change) -> set[int]:
-    """Update the rows of the objects whose events change, and return the failures that concerns."""
-    using = change.using
-    objects = set(change.failed_objects)
-    if change.retired_packages:
-        objects |= _failed_members(using, change.retired_packages)
-    found = sql.select(using, FailedCopy, ["id", *FailedCopyRow._fields], "object", objects)
-    stored = {number: FailedCopyRow(*values) for number, *values in found}
-    if not stored:
-        return set()
-    for row in stored.values():
-        require_numbers([row.failure, row.counts_at, row.success or 0, row.success_at or 0])
+    """Update the rows that a change to objects' events affects, and return their failures."""
+    using, objects = change.using, change.failed_objects
+    links = (it for it in change.new_links if it["task"] is not None and it["object"] in objects)
+    successes = [Success(*(link[name] for name in Success._fields)) for link in links]
+    stored = _rows_affected(change, successes)
     removed = {event.ordinal for event in change.removed_events}
-    lost = [number for number, row in stored.items() if row.success in removed]
-    without = [stored[number]._replace(success=None, success_at=None) for number in lost]
-    replaced = dict(zip(lost, clearing.with_successes(using, without), strict=True))
-    rows = list((stored | replaced).values())
-    added = {it.ordinal: it for it in _with_result("success", change, change.added_events)}
-    first = min(((it.instant, it.ordinal) for it in added.values()), default=None)
-    if first and any(row.awaits(*first) for row in rows):
-        rows = clearing.with_successes(using, rows, among=added)
+    lost = {
+        number: row._replace(success=None, success_at=None)
+        for number, row in stored.items()
+        if row.success in removed
+    }
+    successes += clearing.later_successes(using, list(lost.values()))
+    rows = clearing.with_successes(list((stored | lost).values()), successes)
     now = dict(zip(stored, clearing.closed(using, rows), strict=True))
     changed = {number: row for number, row in now.items() if row != stored[number]}
     sql.update(using, FailedCopy, [{"id": n, **row._asdict()} for n, row in changed.items()])
     return {row.failure for row in changed.values()}
+
+
+def _rows_affected(change: Change, successes: list[Success]) -> dict[int, FailedCopyRow]:
+    """Read the rows of ``FailedCopy`` that a change may affect, by their numbers.
+
+    A removal or a retirement may affect any row of its object. A success affects only those that
+    wait for it, and an object may have thousands that do not.
+    """
+    using, columns = change.using, ["id", *FailedCopyRow._fields]
+    wholly = set(change.failed_objects if change.removed_events else change.retired_objects)
+    if change.retired_packages:
+        wholly |= _failed_members(using, change.retired_packages)
+    found = sql.select(using, FailedCopy, columns, "object", wholly)
+    if others := [it for it in successes if it.object not in wholly]:
+        waiting = FailedCopy.objects.using(using).filter(
+            Q(success=None) | Q(success_at__gte=min(others).instant),
+            clearing.sharing_an_agent({it.agents for it in others}),
+            counts_at__lt=max(others).instant,
+        )
+        for some in sql.chunks({it.object for it in others}):
+            found += waiting.filter(object__in=some).values_list(*columns)
+    stored = {number: FailedCopyRow(*values) for number, *values in found}
+    for row in stored.values():
+        require_numbers([row.failure, row.counts_at, row.success or 0, row.success_at or 0])
+    return stored
 
 
 def _failed_members(using: str, numbers: Collection[int]) -> set[int]:
@@ -167,9 +219,12 @@ def _work_out_again(change: Change) -> set[int]:
 def _close_again(using: str, ordinals: Collection[int]) -> None:
     """Set the states of some failures from their rows in the other two tables."""
     for some in sql.chunks(ordinals):
-        named = dict(sql.select(using, Failure, ["ordinal", "named"], "ordinal", some))
+        rows = sql.select(using, Failure, ["ordinal", "named", "repeat_of"], "ordinal", some)
+        named = {ordinal: key for ordinal, key, _ in rows}
         columns = ["failure", *_CLOSING]
         closures = _closures(using, named, sql.select(using, FailedCopy, columns, "failure", named))
+        for ordinal, _, first in rows:
+            closures[ordinal].update(_AS_A_REPEAT if first else {})
         sql.update(using, Failure, [{"ordinal": it, **row} for it, row in closures.items()])
 
 
@@ -182,16 +237,19 @@ def _closures(
         require_numbers([at or 0, by or 0])
         if not is_product:
             copies[failure].append(None if at is None else (at, by))
-    columns = ["named", "counts_at", "ordinal"]
-    for key, at, by in sql.select(using, Resolution, columns, "named", set(named.values())):
-        require_numbers([at, by])
-        resolutions[key].append((at, by))
+    columns = ["named", "counts_at", "ordinal", "settles_at"]
+    for key, at, by, settles in sql.select(using, Resolution, columns, "named", {*named.values()}):
+        require_numbers([at, by, settles or 0])
+        resolutions[key].append((at, by, settles))
     result = {}
     for failure, key in named.items():
-        ways = [(RESOLVED, by, at) for at, by in sorted(resolutions[key]) if by != failure]
+        own = [(at, by, settles) for at, by, settles in sorted(resolutions[key]) if by != failure]
+        ways = [(RESOLVED, by, at) for at, by, _ in own]
+        settled = [settles for _, _, settles in own if settles is not None]
         if copies[failure] and all(copies[failure]):
             at, by = max(filter(None, copies[failure]))
             ways.append((CLEARED, by, at))
+            settled.append(at)
         first = min(ways, key=lambda way: way[2], default=(OPEN, None, None))
-        result[failure] = dict(zip(_CLOSURE, first, strict=True))
+        result[failure] = dict(zip(_CLOSURE, (*first, min(settled, default=None)), strict=True))
     return result

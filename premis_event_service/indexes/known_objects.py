@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import json
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from ..common import identifiers, instants
 from ..ledger import Damaged, sql
 from ..ledger.damage import require_numbers
-from ..models.objects import FixityTally, FurtherCopy, KnownObject, Standing
-from . import fixity_status
+from ..models.objects import FixityTally, KnownObject
+from . import copy_rows, copy_states, fixity_status, good_copies
 from .base import add_to_tally
-from .fixity_status import Copies, Cover, Moment
+from .copy_states import Copies, Moment
+from .event_effects import Facts
+from .fixity_status import Cover, PackageFailures
 
 TALLY_KEY = ("standing", "month")
 #: A kind's position here is stored, as its bit in ``KnownObject.kinds``. Add a new kind at the end.
@@ -23,26 +27,28 @@ _KINDS_BY_BIT = (
 )
 KIND_BITS = {kind: 1 << position for position, kind in enumerate(_KINDS_BY_BIT.split())}
 
-#: The columns that a ``State`` is read from, and those that ``row_of`` works out from them.
-FACTS = (
-    *("events", "kinds", "copies", "has_failures"),
-    *("is_described", "is_disputed", "is_package", "package"),
-    *("in_checked_package", "package_retired"),
-)
-CONCLUSIONS = ("own_standing", "standing", "check_instant", "check_ordinal", "newest_pass")
-
 
 class State(NamedTuple):
-    """All that an object's row depends on. By default nothing is known, and it has no row."""
+    """All that an object's row depends on. By default nothing is known, and it has no row.
 
+    Each field but ``copies`` and ``cover`` is stored as it is, in the column of its name.
+    """
+
+    # From its events.
     events: int = 0
     kinds: int = 0
-    copies: Copies = {}
+    first_instant: int | None = None
     has_failures: bool = False
+    has_package_checks: bool = False
+    copies: Copies = {}
+    # From the descriptions.
     is_described: bool = False
     is_disputed: bool = False
     is_package: bool = False
     package: int | None = None
+    size: int | None = None
+    format_key: int | None = None
+    # From its packages.
     cover: Cover = Cover()
 
     @property
@@ -55,16 +61,22 @@ class State(NamedTuple):
 
     def with_link(self, link: Mapping[str, Any], is_new_event: bool = True) -> State:
         """Return the state after one more row of ``ObjectEvent``."""
-        at = link["counts_at"]
-        moment = Moment(at, link["ordinal"], min(at, link["instant"]))
-        copies = fixity_status.with_event(self.copies, link["copies"], link["effect"], moment)
-        kinds = self.kinds | KIND_BITS.get(link["kind"], 0)
-        has_failures = self.has_failures or link["result"] == "failure"
-        events = self.events + is_new_event
-        return self._replace(events=events, kinds=kinds, copies=copies, has_failures=has_failures)
+        at, instant, facts = link["counts_at"], link["instant"], Facts.decode(link["facts"])
+        moment = Moment(at, link["ordinal"], min(at, instant))
+        is_first = self.first_instant is None or instant < self.first_instant
+        return self._replace(
+            events=self.events + is_new_event,
+            kinds=self.kinds | KIND_BITS.get(link["kind"], 0),
+            first_instant=instant if is_first and not facts.is_undated else self.first_instant,
+            has_failures=self.has_failures or link["result"] == "failure",
+            has_package_checks=self.has_package_checks or facts.is_of_package,
+            copies=copy_states.with_event(
+                self.copies, link["copies"], link["effect"], moment, facts
+            ),
+        )
 
     def without_events(self) -> State:
-        return self._replace(events=0, kinds=0, copies={}, has_failures=False)
+        return self._replace(**{name: State._field_defaults[name] for name in _FROM_EVENTS})
 
 
 class Stored(NamedTuple):
@@ -77,28 +89,69 @@ class Stored(NamedTuple):
     check_instant: int
 
 
+_FROM_EVENTS = ("events", "kinds", "first_instant", "has_failures", "has_package_checks", "copies")
+_AS_THEY_ARE = tuple(name for name in State._fields if name not in ("copies", "cover"))
+
+
+@lru_cache(maxsize=64)
+def cover_columns(cover: Cover) -> Mapping[str, Any]:
+    """Return the columns of ``KnownObject`` that hold a cover."""
+    return {
+        "in_checked_package": cover.is_checked,
+        "in_doubted_package": cover.is_doubted,
+        "package_retired": cover.retired,
+        "package_retired_until": cover.retired_until,
+        "package_failures": json.dumps(dict(cover.failures)) if cover.failures else "",
+    }
+
+
+_READ = ("id", "identifier", "standing", "check_instant", "copies")
+_READ += (*_AS_THEY_ARE, *cover_columns(Cover()))  # type: ignore[assignment]
+
+
 def read(using: str, column: str, values: Collection[Any]) -> dict[str, Stored]:
     """Return the rows whose ``identifier`` or ``id`` is one of the values, by identifier."""
-    columns = ["id", "identifier", "standing", "check_instant", *FACTS]
-    found = {}
-    for number, name, standing, instant, *facts in sql.select(
-        using, KnownObject, columns, column, values
-    ):
-        require_numbers([standing, instant, *facts[:2]])
-        events, kinds, copies, failed, described, disputed, is_package, package, *cover = facts
-        flags = (bool(failed), bool(described), bool(disputed), bool(is_package))
-        checked, retired = bool(cover[0]), cover[1]
-        state = State(events, kinds, copies_in(copies), *flags, package, Cover(checked, retired))
-        found[name] = Stored(number, name, state, standing, instant)
-    return found
+    rows = sql.select(using, KnownObject, _READ, column, values)
+    found = (stored(dict(zip(_READ, row, strict=True))) for row in rows)
+    return {it.identifier: it for it in found}
+
+
+def stored(row: Mapping[str, Any]) -> Stored:
+    """Return what a row's columns hold. Raises ``Damaged`` if that cannot be read."""
+    require_numbers([row["standing"], row["check_instant"], row["events"], row["kinds"]])
+    retired = (row["package_retired"], row["package_retired_until"])
+    require_numbers(it for it in (row["first_instant"], *retired) if it is not None)
+    flags = (bool(row["in_checked_package"]), bool(row["in_doubted_package"]))
+    state = State(
+        copies=copies_in(row["copies"]),
+        cover=Cover(*flags, *retired, failures_in(row["package_failures"])),
+        **{name: bool(row[name]) if name in _FLAGS else row[name] for name in _AS_THEY_ARE},
+    )
+    return Stored(row["id"], row["identifier"], state, row["standing"], row["check_instant"])
+
+
+_FLAGS = {name for name, default in State._field_defaults.items() if default is False}
 
 
 def copies_in(column: Any) -> Copies:
     """Return what ``KnownObject.copies`` holds. Raises ``Damaged`` if it cannot be read."""
     try:
-        return fixity_status.decode(column)
+        return copy_states.decode(column)
     except ValueError:
-        raise Damaged("an object's row cannot be read", status=503, remedy="`reindex`") from None
+        raise _unreadable() from None
+
+
+def failures_in(column: Any) -> PackageFailures:
+    """Return what ``KnownObject.package_failures`` holds, or raise ``Damaged``."""
+    try:
+        found = json.loads(column) if column != "" else {}
+        return tuple((name, Moment(*map(int, check))) for name, check in found.items())
+    except (ValueError, TypeError, AttributeError):
+        raise _unreadable() from None
+
+
+def _unreadable() -> Damaged:
+    return Damaged("an object's row cannot be read", status=503, remedy="`reindex`")
 
 
 def save(using: str, before: Mapping[str, Stored], after: Mapping[str, State]) -> dict[str, int]:
@@ -109,21 +162,35 @@ def save(using: str, before: Mapping[str, Stored], after: Mapping[str, State]) -
     numbers = {name: before[name].number for name in after if name in before}
     after = {n: state for n, state in after.items() if n not in before or state != before[n].state}
     rows = {name: row_of(name, state) for name, state in after.items()}
-    changed = [row | {"id": numbers[name]} for name, row in rows.items() if name in before]
-    sql.insert_or_update(using, KnownObject, changed, ["id"], replace=FACTS + CONCLUSIONS)
+    _update(using, [(before[name], row) for name, row in rows.items() if name in before])
     new = [row for name, row in rows.items() if name not in before]
     numbers |= sql.insert_numbered(using, KnownObject, new, "identifier")
 
     old = [before[name] for name in after if name in before]
-    sql.delete(using, FurtherCopy, "object", [it.number for it in old if len(it.state.copies) > 1])
-    further = [row for name, state in after.items() for row in further_copies(numbers[name], state)]
-    sql.insert(using, FurtherCopy, further)
-
+    copy_rows.replace(
+        using,
+        [row for it in old for row in copy_rows.rows_of(it.number, it.state.copies)],
+        [row for name, it in after.items() for row in copy_rows.rows_of(numbers[name], it.copies)],
+    )
     counted = (row for name, row in rows.items() if after[name].is_known)
     totals = totals_of((row["standing"], row["check_instant"]) for row in counted)
     totals.subtract(totals_of((it.standing, it.check_instant) for it in old if it.state.is_known))
     add_to_tally(using, FixityTally, TALLY_KEY, totals)
     return numbers
+
+
+def _update(using: str, changes: list[tuple[Stored, dict[str, Any]]]) -> None:
+    """Write over some rows. The one row of a usual POST is quicker to update than to upsert."""
+    if len(changes) == 1:
+        [(old, row)] = changes
+        had = row_of(old.identifier, old.state)
+        differing = {name: value for name, value in row.items() if value != had[name]}
+        sql.update(
+            using, KnownObject, [{"id": old.number, "standing": row["standing"], **differing}]
+        )
+    else:
+        rows = [row | {"id": old.number} for old, row in changes]
+        sql.insert_or_update(using, KnownObject, rows, ["id"], replace=CHANGING)
 
 
 def delete_unknown(using: str, numbers: Collection[int] | None = None) -> None:
@@ -134,24 +201,33 @@ def delete_unknown(using: str, numbers: Collection[int] | None = None) -> None:
 
 
 def row_of(name: str, state: State) -> dict[str, Any]:
-    """Return an object's identifier, its tail, ``FACTS`` and ``CONCLUSIONS``."""
-    own, check = fixity_status.verdict(state.copies, state.is_disputed)
-    standing = fixity_status.standing_in_package(own, state.is_package, state.cover, state.copies)
-    values = (
-        *(state.events, state.kinds, fixity_status.encode(state.copies), state.has_failures),
-        *(state.is_described, state.is_disputed, state.is_package, state.package),
-        *(state.cover.is_checked, state.cover.retired),
-        *(own, standing, check.shown if check else 0, check.ordinal if check else 0),
-        next(iter(_passes(state.copies)), None),
-    )
-    row = dict(zip(FACTS + CONCLUSIONS, values, strict=True))
-    return {"identifier": name, "tail": tail_of(name), **row}
-
-
-def further_copies(number: int, state: State) -> list[dict[str, int]]:
-    """Return an object's rows of ``FurtherCopy``."""
-    passes = _passes(state.copies)[1:] if len(state.copies) > 1 else []
-    return [{"object": number, "place": n, "passed": at} for n, at in enumerate(passes, 2)]
+    """Return every column of an object's row but its number."""
+    copies = state.copies
+    own = fixity_status.verdict(copies, state.is_disputed)
+    standing, check = fixity_status.in_package(own.standing, state.is_package, state.cover, copies)
+    check = check or own.check
+    size = max((copy.size for copy in copies.values() if copy.size), default=None)
+    judged = list(fixity_status.verdicts(copies))
+    return {
+        "identifier": name,
+        "tail": tail_of(name),
+        **{column: getattr(state, column) for column in _AS_THEY_ARE},
+        "copies": copy_states.encode(copies),
+        **cover_columns(state.cover),
+        "checked_files": size.files if size else None,
+        "checked_bytes": size.bytes if size else None,
+        "sole_copy": judged[0] if len(judged) == 1 else None,
+        "sole_copy_key": good_copies.key_of(judged[0]) if len(judged) == 1 else None,
+        "own_standing": own.standing,
+        "own_instant": own.check.shown if own.check else 0,
+        "own_ordinal": own.check.ordinal if own.check else 0,
+        "standing": standing,
+        "check_instant": check.shown if check else 0,
+        "check_ordinal": check.ordinal if check else 0,
+        "newest_pass": next((at for at, _ in good_copies.passes([copies])), None)
+        if judged
+        else None,
+    }
 
 
 def totals_of(rows: Iterable[tuple[int, int]]) -> Counter[tuple[Any, ...]]:
@@ -160,12 +236,10 @@ def totals_of(rows: Iterable[tuple[int, int]]) -> Counter[tuple[Any, ...]]:
 
 
 def tail_of(identifier: str) -> int | None:
+    """Return the key of an identifier's last ``/`` segment, if it has more than one."""
     _, slash, tail = identifier.rpartition("/")
     return identifiers.key(tail) if slash and tail else None
 
 
-def _passes(copies: Copies) -> list[int]:
-    """Return when each copy that stands as passed did so, the latest first."""
-    verdicts = fixity_status.verdicts(copies).values()
-    passed = (check.shown for standing, check in verdicts if check and standing == Standing.PASSED)
-    return sorted(passed, reverse=True)
+#: The columns that do not follow from the identifier.
+CHANGING = tuple(name for name in row_of("", State()) if name not in ("identifier", "tail"))

@@ -1,7 +1,7 @@
 """The index of known objects: each one's events, its package, and its fixity status.
 
 ``known_objects`` has the rows, ``object_links`` the events, ``packages`` what follows from the
-descriptions, and ``fixity_status`` the rules. This puts them in order.
+descriptions, ``covers`` what packages hand down, and ``fixity_status`` the rules.
 """
 
 from __future__ import annotations
@@ -9,11 +9,12 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 
 from ..ledger import Damaged, sql
-from ..models.objects import Description, FixityTally, FurtherCopy, KnownObject, ObjectEvent
+from ..models.objects import Description, FixityTally, KnownObject, ObjectCopy, ObjectEvent
 from ..premis.descriptions import names_of
-from . import descriptions, known_objects, object_links, packages
+from . import copy_rows, covers, descriptions, known_objects, object_links, packages
 from .base import Change, Index
 from .comparison import Comparison, rows_of
+from .covers import Covers
 from .known_objects import State, Stored
 
 _UNKNOWN = State()
@@ -21,8 +22,8 @@ _UNKNOWN = State()
 
 class ObjectsIndex(Index):
     name = "objects"
-    version = 3
-    models = (KnownObject, ObjectEvent, FixityTally, FurtherCopy)
+    version = 4
+    models = (KnownObject, ObjectEvent, FixityTally, ObjectCopy)
 
     def apply(self, change: Change) -> None:
         if change.removed_objects or change.added_objects:
@@ -45,24 +46,25 @@ class ObjectsIndex(Index):
 
     def read_tables(self, comparison: Comparison) -> None:
         comparison.find_rows(ObjectEvent, object_links.COLUMNS)
-        comparison.find_rows(FurtherCopy, ["object", "place", "passed"])
+        comparison.find_rows(ObjectCopy, copy_rows.CopyRow._fields)
         comparison.find_totals(FixityTally, known_objects.TALLY_KEY)
         # Each object's own row follows from its links and the descriptions, and the rest from that.
-        columns = list(known_objects.row_of("", _UNKNOWN))
+        columns, known_covers = list(known_objects.row_of("", _UNKNOWN)), Covers(comparison.using)
         for some in sql.chunks(comparison.rows(KnownObject, columns)):
             try:
-                states = _worked_out(comparison.using, {row[0]: str(row[1]) for row in some})
+                names = {number: str(name) for number, name, *_ in some}
+                states = _worked_out(comparison.using, names, known_covers)
             except Damaged:
                 comparison.reject(KnownObject)
                 continue
             for number, *stored in some:
-                right = known_objects.row_of(str(stored[0]), states[number])
+                right = known_objects.row_of(names[number], states[number])
                 if stored != list(right.values()) or not states[number].is_known:
                     comparison.reject(KnownObject)
                 for key in known_objects.totals_of([(right["standing"], right["check_instant"])]):
                     comparison.expect(FixityTally, key)
-                for row in known_objects.further_copies(number, states[number]):
-                    comparison.expect(FurtherCopy, row.values())
+                for row in copy_rows.rows_of(number, states[number].copies):
+                    comparison.expect(ObjectCopy, row)
 
     def before_rebuild(self, using: str) -> None:
         """Keep each object's number, which a running export or a report's cursor may hold."""
@@ -75,7 +77,7 @@ class ObjectsIndex(Index):
         blank = known_objects.row_of("", _UNKNOWN)
         del blank["identifier"], blank["tail"]
         KnownObject.objects.using(using).update(**blank)
-        for model in (ObjectEvent, FixityTally, FurtherCopy):
+        for model in (ObjectEvent, FixityTally, ObjectCopy):
             sql.delete_all(using, model)
 
     def after_rebuild(self, using: str) -> None:
@@ -101,8 +103,9 @@ def _apply_events(change: Change) -> None:
             links.append((own, link))
             met.add(own)
     numbers = known_objects.save(using, rows, states)
-    sql.insert(using, ObjectEvent, [{"object": numbers[name], **link} for name, link in links])
-    packages.hand_down(using, _changed_packages(rows, states))
+    change.new_links = [{"object": numbers[name], **link} for name, link in links]
+    sql.insert(using, ObjectEvent, change.new_links)
+    covers.hand_down(using, _changed_packages(rows, states))
     _note_for_failures(change, change.failed_objects, rows, states)
     if change.removed_events:
         known_objects.delete_unknown(using, [numbers[n] for n in states if not states[n].is_known])
@@ -150,9 +153,14 @@ def _apply_descriptions(change: Change) -> None:
     states = packages.as_described(using, states | _summed_up(using, [rows[n] for n in relinked]))
     numbers = known_objects.save(using, rows, states)
     placed = known_objects.read(using, "identifier", touched)
-    final = packages.as_placed(using, placed)
+    known_covers = Covers(using)
+    final = _as_placed(using, placed, known_covers)
     known_objects.save(using, placed, final)
-    packages.hand_down(using, _changed_packages(rows, states))
+    # A file that comes or goes can change which of the others a failed check names.
+    around = {it.package for it in (*(row.state for row in rows.values()), *final.values())}
+    known_covers.read(around)
+    failed = {it.number for package in around for it in known_covers.failed_around(package)}
+    covers.hand_down(using, failed.union(_changed_packages(rows, states)))
     _note_for_failures(change, change.described_failed_objects, rows, final)
     if not change.is_rebuild:
         known_objects.delete_unknown(using, numbers.values())
@@ -174,7 +182,7 @@ def _summed_up(using: str, rows: Collection[Stored]) -> dict[str, State]:
 
 
 def _changed_packages(rows: Mapping[str, Stored], states: Mapping[str, State]) -> list[int]:
-    return [it.number for n, it in rows.items() if packages.affects_members(it.state, states[n])]
+    return [it.number for n, it in rows.items() if covers.affects_members(it.state, states[n])]
 
 
 def _note_for_failures(
@@ -185,13 +193,27 @@ def _note_for_failures(
         for state in (row.state, states[name]):
             if state.has_failures:
                 failed.add(row.number)
+            if state.has_failures and state.may_be_retired:
+                change.retired_objects.add(row.number)
             if state.is_package and state.may_be_retired:
                 change.retired_packages.add(row.number)
 
 
-def _worked_out(using: str, names: Mapping[int, str]) -> dict[int, State]:
+def _as_placed(using: str, rows: Mapping[str, Stored], known: Covers) -> dict[str, State]:
+    """Return objects' states with whether each has members, and with its cover."""
+    with_members = packages.with_members(using, [it.number for it in rows.values()])
+    known.read({it.state.package for it in rows.values()})
+    return {
+        name: it.state._replace(
+            is_package=it.number in with_members, cover=known.of(it.number, it.state.package)
+        )
+        for name, it in rows.items()
+    }
+
+
+def _worked_out(using: str, names: Mapping[int, str], known: Covers) -> dict[int, State]:
     """Return the states that the other tables call for, from objects' identifiers by number."""
     linked = object_links.summed_up(using, dict.fromkeys(names, _UNKNOWN))
     described = packages.as_described(using, {names[n]: state for n, state in linked.items()})
     rows = {str(n): Stored(n, name, described[name], 0, 0) for n, name in names.items()}
-    return {int(number): state for number, state in packages.as_placed(using, rows).items()}
+    return {int(number): state for number, state in _as_placed(using, rows, known).items()}

@@ -10,8 +10,9 @@ from collections.abc import Collection, Iterator
 
 from ..ledger.damage import require_numbers
 from ..models.objects import Effect, ObjectEvent
-from . import fixity_status, known_objects
-from .fixity_status import Copies, Cover, Moment, deletion_of, is_retired_with_package
+from . import copy_states, known_objects
+from .copy_states import Copies, Moment
+from .fixity_status import cover_after, deletion_of, is_retired_with_package
 from .known_objects import Stored
 
 
@@ -29,31 +30,38 @@ class Retirements:
             return None
         row = self._rows[number]
         copies, cover = row.state.copies, row.state.cover
-        found = [it for name in {copy, ""} for it in self._retiring(row, name)]
+        found = [it for name in (copy, None) for it, _ in self._retiring(row, name)]
         if is_retired_with_package(copies, cover) and (package := self._deleted_package(row)):
-            for deletion in self._retiring(package, ""):
-                if is_retired_with_package(copies, Cover(retired=deletion.shown)):
+            for deletion, then in self._retiring(package, None):
+                if is_retired_with_package(copies, cover_after(then)):
                     found.append(deletion)
         return min(found, default=None)
 
-    def _retiring(self, row: Stored, name: str) -> Iterator[Moment]:
-        """Yield each deletion since which a copy, or with no name the object, has been retired."""
+    def _retiring(self, row: Stored, name: str | None) -> Iterator[tuple[Moment, Copies]]:
+        """Yield each deletion since which a copy, or with no name the object, has been retired.
+
+        Each comes with the object's copies as they would be without the deletions after it.
+        """
         if not deletion_of(row.state.copies, name):
             return
-        so_far: Copies = {key: it._replace(deleted=None) for key, it in row.state.copies.items()}
+        so_far: Copies = {
+            key: it._replace(deleted=None, deleted_until=None)
+            for key, it in row.state.copies.items()
+        }
         for moment, names in self._deletions_of(row.number):
-            so_far = fixity_status.with_event(so_far, names, Effect.DELETE, moment)
+            so_far = copy_states.with_event(so_far, names, Effect.DELETE, moment)
             if deletion_of(so_far, name):
-                yield moment
+                yield moment._replace(counts_at=moment.shown), so_far
 
     def _deletions_of(self, number: int) -> list[tuple[Moment, str]]:
         """Return an object's deletions, the earliest first, each with the copies that it names."""
         if number not in self._deletions:
             links = ObjectEvent.objects.using(self._using).filter(object=number)
             deletions = links.filter(effect=Effect.DELETE)
-            rows = list(deletions.values_list("instant", "ordinal", "copies"))
-            require_numbers(value for row in rows for value in row[:2])
-            self._deletions[number] = sorted((Moment(at, n, at), str(it)) for at, n, it in rows)
+            rows = list(deletions.values_list("instant", "ordinal", "counts_at", "copies"))
+            require_numbers(value for *numbers, _ in rows for value in numbers)
+            rows.sort()
+            self._deletions[number] = [(Moment(end, n, at), str(it)) for at, n, end, it in rows]
         return self._deletions[number]
 
     def _deleted_package(self, member: Stored) -> Stored | None:

@@ -7,7 +7,7 @@ from django.db import models
 from .fields import IdentifierField, NumberField
 from .indexes import EventColumns, IndexTable, table_index
 
-STATES = OPEN, CLEARED, RESOLVED = "open", "cleared", "resolved"
+STATES = OPEN, CLEARED, RESOLVED, REPEAT = "open", "cleared", "resolved", "repeat"
 
 
 class Failure(EventColumns):
@@ -21,6 +21,17 @@ class Failure(EventColumns):
     #: The ordinal of the event that closed it, and when that counts.
     closed_by = models.BigIntegerField(null=True)
     closed_at = models.BigIntegerField(null=True)
+
+    # For finding repeats: see ``indexes.repeats``.
+    counts_at = models.BigIntegerField(default=0)
+    #: If it has a check's extension, the keys of its objects and copy, its places, and its notes.
+    series = models.BigIntegerField(null=True, db_index=True)
+    places = models.BigIntegerField(null=True)
+    notes = models.BigIntegerField(null=True)
+    #: When it was cleared, or resolved as anything but accepted. Nothing later repeats it.
+    settled_at = models.BigIntegerField(null=True)
+    #: The ordinal of the first failure that said the same, if this is a repeat.
+    repeat_of = models.BigIntegerField(null=True, db_index=True)
 
     class Meta(IndexTable.Meta):
         indexes = (
@@ -42,9 +53,8 @@ class FailedCopy(IndexTable):
     is_product = models.BooleanField()
 
     # What a success must have to clear it.
-    kind = IdentifierField(max_length=3)
-    #: Without a kind, the key of the failure's type.
-    type_key = models.BigIntegerField()
+    #: ``object_links.task_of`` the failure.
+    task = models.BigIntegerField(default=0)
     #: The keys of the identifiers of the failure's agents, with spaces between.
     agents = models.TextField()
     counts_at = models.BigIntegerField()
@@ -68,3 +78,5 @@ class Resolution(IndexTable):
     #: What ``Failure.named`` is for the other event.
     named = models.BigIntegerField(db_index=True)
     counts_at = models.BigIntegerField()
+    #: After this, the same fault is a new failure. An acceptance has none.
+    settles_at = models.BigIntegerField(null=True)

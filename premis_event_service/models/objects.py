@@ -36,6 +36,11 @@ class Effect:
     NONE = 6
 
 
+def storable_size(size: int | None) -> int | None:
+    """Return a number of bytes, or None if no file has it and a sum of such could overflow."""
+    return size if size is not None and 0 <= size < 2**56 else None
+
+
 class Description(IndexTable):
     """An object's description, as far as lists need it. Its ledger entry has the rest."""
 
@@ -49,6 +54,9 @@ class Description(IndexTable):
     format_folded = IdentifierField(max_length=255, blank=True)
     puid = IdentifierField("PUID", max_length=32, blank=True, db_index=True)
     is_disputed = models.BooleanField("disputed", default=False)
+    size = models.BigIntegerField(null=True, editable=False)
+    #: Its digests, with spaces between and without their algorithms.
+    digests = models.TextField(default="", editable=False)
 
     class Meta(IndexTable.Meta):
         verbose_name = "object description"
@@ -87,9 +95,20 @@ class KnownObject(IndexTable):
     events = models.IntegerField()
     #: A bit for each kind of event that it has.
     kinds = models.BigIntegerField(default=0)
-    #: ``fixity_status.encode`` of the latest events on each copy.
+    #: The date of the first that has one.
+    first_instant = models.BigIntegerField(null=True)
+    #: ``copy_states.encode`` of the latest events on each copy.
     copies = models.TextField(default="")
     has_failures = models.BooleanField(default=False)
+    #: Whether it has been checked as a package, such as a bag, even if no member is known.
+    has_package_checks = models.BooleanField(default=False)
+    #: What the latest such check that passed counted or, with none, the latest warning.
+    checked_files = models.BigIntegerField(null=True)
+    checked_bytes = models.BigIntegerField(null=True)
+    #: The name of its copy, and ``good_copies.key_of`` it, if it has exactly one. An object with
+    #: several has rows in ``ObjectCopy``. This saves the usual check a statement.
+    sole_copy = IdentifierField(max_length=255, null=True)
+    sole_copy_key = models.BigIntegerField(null=True)
 
     # From the descriptions.
     is_described = models.BooleanField(default=False)
@@ -97,18 +116,26 @@ class KnownObject(IndexTable):
     is_package = models.BooleanField(default=False)
     #: The number of the package that it is directly within.
     package = models.IntegerField(null=True)
+    size = models.BigIntegerField(null=True)
+    #: The key of its format's name or, with none, of its PUID.
+    format_key = models.BigIntegerField(null=True)
 
     # From its packages: see ``fixity_status.Cover``.
     in_checked_package = models.BooleanField(default=False)
+    in_doubted_package = models.BooleanField(default=False)
     package_retired = models.BigIntegerField(null=True)
+    package_retired_until = models.BigIntegerField(null=True)
+    package_failures = models.TextField(default="")
 
-    # From all of those.
+    # From all of those. The first three are how it would stand without its packages.
     own_standing = models.SmallIntegerField(default=Standing.NEVER)
+    own_instant = models.BigIntegerField(default=0)
+    own_ordinal = models.BigIntegerField(default=0)
     standing = models.SmallIntegerField()
     #: The check that decides its standing. With none, both are 0.
     check_instant = models.BigIntegerField()
     check_ordinal = models.BigIntegerField()
-    #: The latest pass of any copy that stands as passed.
+    #: The latest pass of its own good copies.
     newest_pass = models.BigIntegerField(null=True)
 
     class Meta(IndexTable.Meta):
@@ -118,14 +145,27 @@ class KnownObject(IndexTable):
         )
 
 
-class FurtherCopy(IndexTable):
-    """A copy that stands as passed, besides the one that has its object's ``newest_pass``."""
+class ObjectCopy(IndexTable):
+    """How one of an object's own copies stands, retired or not, if it has several."""
 
     id = models.BigAutoField(primary_key=True)
-    object = models.IntegerField(db_index=True)
-    #: 2 for the copy with the second latest pass, and so on.
-    place = models.IntegerField()
-    passed = models.BigIntegerField()
+    object = models.IntegerField()
+    #: ``good_copies.key_of`` its name.
+    name_key = models.BigIntegerField()
+    name = IdentifierField(max_length=255)
+    #: A copy that differs from another is unclear here.
+    standing = models.SmallIntegerField()
+    check_instant = models.BigIntegerField()
+    files = models.BigIntegerField(null=True)
+    bytes = models.BigIntegerField(null=True)
+    #: If it counts as a good copy: 1 for the one with the latest pass, and so on, and that pass.
+    good_rank = models.IntegerField(null=True)
+    passed = models.BigIntegerField(null=True)
+
+    class Meta(IndexTable.Meta):
+        constraints = (
+            models.UniqueConstraint(fields=["object", "name_key"], name="premis_object_copy"),
+        )
 
 
 class ObjectEvent(IndexTable):
@@ -144,6 +184,11 @@ class ObjectEvent(IndexTable):
     counts_at = models.BigIntegerField(default=0)
     #: The copies that it names, one a line.
     copies = models.TextField(default="")
+    #: ``event_effects.Facts``, encoded.
+    facts = models.TextField(default="")
+    #: If it can clear a failure: ``object_links.task_of`` it, and ``agent_keys`` of its agents.
+    task = models.BigIntegerField(null=True)
+    agents = models.TextField(default="")
 
     class Meta(IndexTable.Meta):
         indexes = (table_index("object_instant", "object instant ordinal facet"),)

@@ -21,6 +21,11 @@ def resolved_by(record: EventRecord) -> list[str]:
     return own_elements.texts_of(record, "resolves")
 
 
+def is_acceptance(record: EventRecord) -> bool:
+    """Whether a resolution accepts the fault: one of its details begins with "Accepted"."""
+    return any(it.text.lstrip().casefold().startswith("accepted") for it in record.details)
+
+
 def with_resolves(record: EventRecord, failures: Iterable[str]) -> EventRecord:
     """Return an event that resolves the events with these identifiers."""
     names = dict.fromkeys(filter(None, map(str.strip, failures)))

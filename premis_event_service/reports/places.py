@@ -9,6 +9,7 @@ from .. import indexes
 from ..checking import places
 from ..checking.places import KnownPlace, Sighting
 from ..indexes import descriptions, fixity_status, known_objects
+from ..indexes.copy_states import EVERY_COPY, NO_EVENTS
 from ..indexes.known_objects import State
 from ..indexes.places import Row
 from ..ledger import sql
@@ -61,13 +62,13 @@ def _places(using: str, rows: Iterable[Row]) -> Iterator[KnownPlace]:
 def _with_status(found: list[KnownPlace], copy: str, state: State) -> Iterator[KnownPlace]:
     """Add to the places of one copy what the object's other events say."""
     copies = state.copies
-    own, unnamed = (copies.get(name, fixity_status.Copy()) for name in (copy, ""))
+    own, every = (copies.get(name, NO_EVENTS) for name in (copy, EVERY_COPY))
     retired = bool(
         fixity_status.deletion_of(copies, copy)
         or fixity_status.deletion_of(copies)
         or fixity_status.is_retired_with_package(copies, state.cover)
     )
-    deleted = max((it.shown for it in (own.deleted, unnamed.deleted) if it), default=None)
+    deleted = max((it.shown for it in (own.deleted, every.deleted) if it), default=None)
     if deleted is not None and any(it.last_seen > deleted for it in found):
         # It has come back since it was deleted, but not to the places that it had before.
         found = [it for it in found if it.last_seen > deleted]

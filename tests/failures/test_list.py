@@ -56,6 +56,9 @@ def test_a_row_has_names_and_reasons(client, five):
         "names": ["map.tif", None],
         "closed_at": None,
         "closed_how": None,
+        "repeats": 0,
+        "last_repeat": None,
+        "repeat_of": None,
     }
     assert [(rows[uuid_of(n)]["closed_at"], rows[uuid_of(n)]["closed_how"]) for n in (4, 5)] == [
         ("2021-01-01T00:00:00+00:00", "A later success"),
@@ -93,7 +96,7 @@ def test_filters_and_pages(client, five):
         )
     assert (walked, answer["total"]) == (expected["state=all"], 5)
     page = Page(client, "/event/failures/?count=2")
-    assert page.of_class("states", "/li") == ["3 Open", "1 Cleared", "1 Resolved"]
+    assert page.of_class("states", "/li") == ["3 Open", "1 Cleared", "1 Resolved", "0 Repeat"]
     assert page.follow("Next").of_class("failures", "/tbody//td[3]/a") == ["map.tif", "atlas"]
 
 

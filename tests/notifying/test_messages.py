@@ -94,7 +94,7 @@ def test_users_text_starts_no_line_and_no_header(client, sent):
         lines = body.splitlines()
         assert all(map(str.isprintable, lines))
         starts = [line.split()[0] for line in lines if line]
-        assert starts == ["1", "Failed:", "Object:", "Copy:", "Reason:", "Event:", "This"]
+        assert starts == ["1", "Failed:", "Object:", "Copy:", "Reason:", *"---", "Event:", "This"]
 
 
 def test_users_text_is_no_markup_in_a_chat(client, settings, sent):

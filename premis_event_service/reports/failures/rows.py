@@ -2,21 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
+
+from django.db.models import Count, Max
 
 from ... import settings
 from ...common import instants
 from ...errors import cut
-from ...indexes import fixity_status
+from ...indexes.event_effects import DELETIONS
 from ...ledger import Damaged, StoredEvent, sql
 from ...ledger.damage import require_numbers
-from ...models.failures import OPEN, RESOLVED, STATES, Failure
+from ...models import LedgerEntry
+from ...models.failures import CLEARED, RESOLVED, STATES, Failure
 from ...premis.copies import copies_of
 from ...records import EventRecord, Term
 from ...search import events_by_ordinal
 from ...search.object_lookups import object_names
-from ..columns import TEXT, TEXT_OR_NULL, Column, Json, list_of, text_from, values_of, with_meaning
+from ..columns import (
+    COUNT,
+    TEXT,
+    TEXT_OR_NULL,
+    Column,
+    Json,
+    list_of,
+    text_from,
+    values_of,
+    with_meaning,
+)
+from .reasons import shortened, with_totals
 
 #: A reason is cut here. The event has the rest.
 LONGEST_REASON = 1000
@@ -74,6 +88,11 @@ class FailureRow(NamedTuple):
     more_objects: int
     copy: str
     closure: Closure | None = None
+    #: How often it came again, and the date of the last of those repeats.
+    repeats: int = 0
+    last_repeat: int | None = None
+    #: If it is a repeat, the identifier of the first failure that said the same.
+    repeat_of: str | None = None
 
     def as_json(self) -> Json:
         return values_of(COLUMNS, self)
@@ -96,38 +115,71 @@ COLUMNS = (
         lambda row: [name or None for name in row.objects.values()],
         cell=lambda row: "\n".join(it.replace("\n", " ") for it in row.objects.values()).rstrip(),
     ),
-    Column(
-        "closed_at",
-        TEXT_OR_NULL,
-        lambda row: row.closure and instants.to_datetime(row.closure.instant).isoformat(),
-    ),
+    Column("closed_at", TEXT_OR_NULL, lambda row: row.closure and _iso(row.closure.instant)),
     Column("closed_how", TEXT_OR_NULL, lambda row: row.closure and row.closure.how),
+    Column("repeats", COUNT, lambda row: row.repeats),
+    Column("last_repeat", TEXT_OR_NULL, lambda row: _iso(row.last_repeat)),
+    Column("repeat_of", TEXT_OR_NULL, lambda row: row.repeat_of),
 )
+
+
+class _Indexed(NamedTuple):
+    """What a row needs of ``Failure``."""
+
+    ordinal: int
+    state: str
+    kind: str
+    closed_by: int
+    closed_at: int
+    series: int | None
+    repeat_of: int | None
 
 
 def failure_rows(ordinals: Sequence[int], most_objects: int | None = None) -> Iterator[FailureRow]:
     """Yield the rows of these failures, in that order. One that has gone is left out."""
-    columns = ["ordinal", "state", "kind", "closed_by", "closed_at"]
-    rows = sql.select(sql.alias(), Failure, columns, "ordinal", ordinals)
-    found = {ordinal: facts for ordinal, *facts in rows}
-    for state, kind, by, at in found.values():
-        if state not in STATES or not isinstance(kind, str):
-            raise Damaged("a failure's row cannot be read", status=503, remedy="`reindex`")
-        require_numbers([by, at] if state != OPEN else [])
-    closers = events_by_ordinal({by for state, _, by, _ in found.values() if state != OPEN})
+    rows = sql.select(sql.alias(), Failure, _Indexed._fields, "ordinal", ordinals)
+    found = {it.ordinal: it for it in map(_Indexed._make, rows)}
+    if any(it.state not in STATES or not isinstance(it.kind, str) for it in found.values()):
+        raise Damaged("a failure's row cannot be read", status=503, remedy="`reindex`")
+    closed = [it for it in found.values() if it.state in (CLEARED, RESOLVED)]
+    require_numbers(number for it in closed for number in (it.closed_by, it.closed_at))
+    closers = events_by_ordinal({it.closed_by for it in closed})
     closures = {event.ordinal: _closure(event) for event in closers}
+    repeats = _repeats_of([it.ordinal for it in found.values() if it.series and not it.repeat_of])
+    firsts = _identifiers_of({it.repeat_of for it in found.values() if it.repeat_of})
 
     def row(event: StoredEvent) -> FailureRow:
-        state, kind, by, at = found[event.ordinal]
-        closure = closures.get(by)
-        if closure and state == RESOLVED:
-            closure = closure._replace(instant=at, means="resolution")
+        it = found[event.ordinal]
+        closure = closures.get(it.closed_by)
+        if closure and it.state == RESOLVED:
+            closure = closure._replace(instant=it.closed_at, means="resolution")
         elif closure:
-            means = "earlier deletion" if at < event.instant else closure.means
-            closure = closure._replace(instant=at, means=means, reason="", agents="")
-        return _row(event, state, kind, most_objects)._replace(closure=closure)
+            means = "earlier deletion" if it.closed_at < event.instant else closure.means
+            closure = closure._replace(instant=it.closed_at, means=means, reason="", agents="")
+        times, last = repeats.get(it.ordinal, (0, None))
+        return _row(event, it.state, it.kind, most_objects)._replace(
+            closure=closure, repeats=times, last_repeat=last, repeat_of=firsts.get(it.repeat_of)
+        )
 
     return _with_names(map(row, events_by_ordinal([it for it in ordinals if it in found])))
+
+
+def _repeats_of(firsts: Collection[int]) -> dict[int | None, tuple[int, int]]:
+    """Return how often each of these failures came again, and when last, if it did."""
+    repeats = Failure.objects.using(sql.alias()).filter(repeat_of__in=sql.in_list(firsts))
+    totals = repeats.values_list("repeat_of").annotate(Count("pk"), Max("instant"))
+    require_numbers(last for _, _, last in totals)
+    return {first: (times, last) for first, times, last in totals}
+
+
+def _identifiers_of(failures: Collection[int]) -> dict[int | None, str]:
+    ordinals = dict(sql.select(sql.alias(), Failure, ["entry", "ordinal"], "ordinal", failures))
+    named = sql.select(sql.alias(), LedgerEntry, ["number", "identifier"], "number", ordinals)
+    return {ordinals[entry]: identifier for entry, identifier in named}
+
+
+def _iso(instant: int | None) -> str | None:
+    return None if instant is None else instants.to_datetime(instant).isoformat()
 
 
 def _row(event: StoredEvent, state: str, kind: str, most_objects: int | None) -> FailureRow:
@@ -135,7 +187,7 @@ def _row(event: StoredEvent, state: str, kind: str, most_objects: int | None) ->
     terms = [outcome.term for outcome in record.outcomes]
     failed = (term for term in terms if meanings.result([term], record.type) == "failure")
     objects = list(dict.fromkeys(link.value for link in record.objects if link.value))
-    shown = objects[:most_objects]
+    shown, texts = objects[:most_objects], with_totals(_notes(record)) or _details(record)
     return FailureRow(
         event=event.identifier,
         ordinal=event.ordinal,
@@ -143,7 +195,7 @@ def _row(event: StoredEvent, state: str, kind: str, most_objects: int | None) ->
         kind=kind,
         type=record.type,
         outcome=next(failed, Term()),
-        reason=cut("\n".join(_notes(record) or _details(record)), LONGEST_REASON),
+        reason=shortened("\n".join(texts), LONGEST_REASON),
         date_time=record.date_time,
         instant=event.instant if event.dated else None,
         objects=dict.fromkeys(shown, ""),
@@ -160,7 +212,7 @@ def how_resolved(resolution: StoredEvent) -> str:
 def _closure(event: StoredEvent) -> Closure:
     """Describe an event that closed failures. Each failure's row then says by what means."""
     record = event.record
-    is_deletion = settings.vocabulary().kind(record.type) in fixity_status.DELETIONS
+    is_deletion = settings.vocabulary().kind(record.type) in DELETIONS
     texts = [text.rstrip(".") for text in _details(record)]
     return Closure(
         event=event.identifier,

@@ -15,12 +15,13 @@ from ...common import instants
 from ...errors import Invalid
 from ...indexes import facets, fixity_status
 from ...indexes.comparison import rows_of
+from ...indexes.copy_states import Copies
 from ...indexes.known_objects import copies_in
 from ...ledger import Damaged, sql
 from ...ledger.damage import require_numbers
 from ...models import LedgerEntry
 from ...models.indexes import EventIndex
-from ...models.objects import FixityTally, FurtherCopy, KnownObject, Standing
+from ...models.objects import FixityTally, KnownObject, ObjectCopy, Standing
 from ...presentation import wording
 from ...records import Term
 from ...search import object_lookups
@@ -65,7 +66,7 @@ def _short_of_copies(wanted: int, report: FixityReport) -> Q:
         return Q()
     enough = Q(newest_pass__gte=report.cutoff)
     if wanted > 1:
-        further = FurtherCopy.objects.filter(place=wanted, passed__gte=report.cutoff)
+        further = ObjectCopy.objects.filter(good_rank=wanted, passed__gte=report.cutoff)
         enough = Q(pk__in=further.values("object"))
     return ~(enough | report.with_status("retired") | report.with_status("covered"))
 
@@ -155,7 +156,9 @@ class FixityReport(Listing[ReportRow]):
     def unclear_without_pass(self) -> int:
         """Count the unclear objects that have a copy with no pass within ``max_age_days``."""
 
-        def has_passed(copies: fixity_status.Copies) -> bool:
+        def has_passed(copies: Copies) -> bool:
+            if any(map(fixity_status.is_unavailable, copies.values())):
+                return False
             verdicts = fixity_status.verdicts(copies).items()
             passes = [
                 copies[name].passed for name, it in verdicts if it.standing != Standing.RETIRED

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ...common import instants
-from ...indexes import fixity_status
+from ...indexes.copy_states import Moment
 from ...records import Term
 from ..columns import TEXT, TEXT_OR_NULL, Column, list_of, schemas_of, served, text_from, values_of
 
@@ -18,7 +18,7 @@ class CopyRow(NamedTuple):
 
     name: str
     status: str
-    check: fixity_status.Moment
+    check: Moment
 
 
 class ReportRow(NamedTuple):

@@ -13,6 +13,7 @@ from ...ledger import Damaged
 from ...models import SiteDetails
 from ...presentation.wording import Words
 from ..failures import FailureRow, failure_rows
+from ..failures.reasons import shortened
 from . import links
 from .markup import in_chat, one_line
 
@@ -23,7 +24,7 @@ MOST_ROWS, MOST_OBJECTS = 100, 10
 
 # Each leaves room for the lines around the list. Slack asks for 4,000 characters at most.
 _MAIL_CHARACTERS, _CHAT_CHARACTERS, _ARRAY_BYTES = 20_000, 3_300, 100_000
-_LONGEST_NAME, _LONGEST_VALUE = 120, 255
+_LONGEST_NAME, _LONGEST_VALUE, _LONGEST_REASON = 120, 255, 300
 
 #: Makes a user's text safe to stand in a message.
 Quoting = Callable[[str], str]
@@ -86,7 +87,9 @@ class Message:
         if row.copy:
             lines.append(f"Copy: {quoting(row.copy)}")
         if row.reason:
-            lines.append(f"Reason: {quoting(row.reason)}")
+            first, *others = shortened(row.reason, _LONGEST_REASON).splitlines()
+            lines.append(f"Reason: {quoting(first)}")
+            lines += [f"  - {quoting(line)}" for line in others]
         else:
             lines.append(f"Outcome: {quoting(row.outcome.value or row.outcome.value_uri)}")
         lines.append(links.to_event(row.event) or f"Event: {quoting(row.event)}")

@@ -8,7 +8,8 @@ from typing import NamedTuple
 from ... import settings
 from ...common.progress import counted
 from ...indexes import fixity_status
-from ...indexes.fixity_status import Copies, Moment
+from ...indexes.copy_states import EVERY_COPY, NO_EVENTS, Copies, Moment
+from ...indexes.event_effects import is_doubtful
 from ...indexes.known_objects import copies_in
 from ...ledger import StoredEvent
 from ...models.objects import KnownObject
@@ -41,7 +42,7 @@ class Sentence(NamedTuple):
 
 def doubt_about(event: StoredEvent) -> str:
     """Say what is wrong with an event's date, or return "" if nothing is."""
-    if not fixity_status.is_doubtful(event):
+    if not is_doubtful(event):
         return ""
     return "is dated more than a day after it arrived" if event.dated else "has no date"
 
@@ -96,7 +97,7 @@ class Reasons:
                 "Its identifier has arrived with another digest, so its events may be those of two "
                 "files. It is disputed until an admin saves its description."
             )
-        if self._copies.get("", fixity_status.Copy()).checks and self._is_relabelled():
+        if self._copies.get("", NO_EVENTS).checks and self._is_relabelled():
             yield Sentence("An earlier pass that named no copy was set aside.")
         if event := self._cite(self._set_aside):
             reason = f"it {event.doubt}" if event.doubt else "this object is only its outcome"
@@ -130,7 +131,7 @@ class Reasons:
     def _retired(self) -> Sentence:
         if self._known.own_standing != self._known.standing:
             return Sentence("Its package was retired, and it has had no check since.")
-        what = "It" if self._copies.get("", fixity_status.Copy()).deleted else "Its last known copy"
+        what = "It" if self._copies.get(EVERY_COPY, NO_EVENTS).deleted else "Its last known copy"
         return Sentence(f"{what} was deleted or deaccessioned (", self._cite(self._deletion), ").")
 
     def _covered(self) -> Sentence:

@@ -9,6 +9,7 @@ from django.utils.text import Truncator
 
 from ...presentation.wording import DateLabel, Words
 from ...reports.failures import FailureRow
+from ...reports.failures.reasons import shortened
 from ..events.rows import ObjectLink
 from ..links import Paths
 
@@ -17,8 +18,9 @@ STATE_LABELS = {
     "open": ("Open", "failure", "Nothing has answered it yet."),
     "cleared": ("Cleared", "success", "A later success, or a deletion, has answered it."),
     "resolved": ("Resolved", "covered", "Another event says that it was dealt with."),
+    "repeat": ("Repeat", "unknown", "It says again what an earlier failure said."),
 }
-LONGEST_TEXT = 200
+LONGEST_TEXT = 300
 
 
 class ClosureLabel(TypedDict):
@@ -45,6 +47,11 @@ class FailureTableRow(TypedDict):
     state: str
     mark: str
     closure: ClosureLabel | None
+    #: How often it came again, and when last.
+    repeats: int
+    last_repeat: DateLabel | None
+    #: If it is a repeat, the path of the first failure's page.
+    first: str
 
 
 def failure_table(rows: Iterable[FailureRow], longest: int = LONGEST_TEXT) -> list[FailureTableRow]:
@@ -64,7 +71,7 @@ def failure_table(rows: Iterable[FailureRow], longest: int = LONGEST_TEXT) -> li
             "path": paths.event(row.event),
             "date": words.date_of(row.date_time, row.instant),
             "type": words.type(row.type),
-            "reason": cut(reason),
+            "reason": shortened(reason, longest),
             "objects": [
                 {"identifier": identifier, "path": paths.object(identifier), "name": name}
                 for identifier, name in row.objects.items()
@@ -73,6 +80,9 @@ def failure_table(rows: Iterable[FailureRow], longest: int = LONGEST_TEXT) -> li
             "copy": row.copy,
             "state": state,
             "mark": mark,
+            "repeats": row.repeats,
+            "last_repeat": None if row.last_repeat is None else words.time(row.last_repeat),
+            "first": paths.event(row.repeat_of) if row.repeat_of else "",
             "closure": closure
             and {
                 "identifier": closure.event,
