@@ -9,7 +9,7 @@ from django.urls import URLPattern, re_path
 
 from .views.adding import recording, uploading
 from .views.api import atompub, bulk, formats, ledger, metrics, places
-from .views.events import details, event_lists
+from .views.events import details, event_lists, proving
 from .views.front import front_pages
 from .views.lists import LISTS
 from .views.objects import object_list
@@ -52,6 +52,7 @@ urlpatterns = [
     *_route(r"event/search\.csv", bulk.search_csv, "event-search-csv"),
     *_route(r"event/search\.premis\.xml", bulk.search_premis, "event-search-premis-xml"),
     *_route("event/lookup/", event_lists.lookup, "event-lookup"),
+    *_route("event/proof/", proving.proof_page, "event-proof"),
     *_route("event/overview/", front_pages.overview, "event-overview"),
     *(pattern for views in LISTS for route in views.routes() for pattern in _route(*route)),
     *_route("event/report/", period.report_page, "period-report"),

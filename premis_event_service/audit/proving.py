@@ -79,7 +79,7 @@ def _version_at(size: int, entries: list[Entry], identifier: str) -> Entry:
     if seen[-1].action == format.REMOVE:
         raise NotFound(
             f"{named} was removed in entry {seen[-1].number:,}. To prove that it was there, "
-            "give `prove --checkpoint` a checkpoint from before that."
+            "use a checkpoint from before that."
         )
     raise seen[-1].damage("was erased, but not by a purge")
 

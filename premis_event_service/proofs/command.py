@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--checkpoint",
         required=True,
         metavar="FILE",
-        help="a file with one checkpoint or many, from a source that you trust",
+        help="checkpoints, or a report as HTML or JSON, from a source that you trust",
     )
 
 

@@ -11,6 +11,8 @@ from ..errors import Invalid
 from . import merkle
 from .checkpoints import Checkpoint
 
+_HEADER = ("number", "format", "recorded", "subject", "action", "identifier", "author")
+
 
 class ProvenEntry(NamedTuple):
     """All that the hash of a ledger entry in format 1 covers."""
@@ -31,7 +33,7 @@ class ProvenEntry(NamedTuple):
     @property
     def hash(self) -> bytes:
         """The entry's hash, as ``ledger.format`` makes it."""
-        header = "\0".join(map(str, self[:7])).encode()
+        header = "\0".join(str(getattr(self, name)) for name in _HEADER).encode()
         return sha256(self.previous + sha256(self.salt + self.payload).digest() + header).digest()
 
     def to_json(self) -> dict[str, Any]:
@@ -61,7 +63,8 @@ class Proof(NamedTuple):
         if not candidates:
             raise Invalid(
                 f"The proof is for a checkpoint of size {size}, and the file has none of that "
-                "size. Ask for a proof that is made with `prove --checkpoint` and your checkpoint."
+                "size. Send your file, and ask for a proof that is made with it, on the event's "
+                "page or by `prove --checkpoint`."
             )
         if not any(it.root for it in candidates):
             raise Invalid(f"The file's checkpoint of size {size} has no root to check a proof by.")

@@ -38,7 +38,9 @@ def event_versions(context: Any, identifier: str) -> dict[str, Any]:
     return {
         "unrecorded": in_store and any(entry.action == format.UNRECORDED for entry in entries),
         "versions": [_described(entry, in_store and entry is entries[-1]) for entry in shown],
-        "provable": identifier if in_store else "",
+        "identifier": identifier,
+        "in_store": in_store,
+        "is_provable": any(entry.has_content for entry in entries),
         "older": len(entries) - len(shown),
     }
 

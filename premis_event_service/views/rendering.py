@@ -16,6 +16,7 @@ _SECTIONS = {
     "overview.html": "overview",
     "recent_event_list.html": "events",
     "event.html": "events",
+    "proof.html": "events",
     "search.html": "search",
     "object.html": "objects",
     "object_search.html": "objects",

@@ -109,3 +109,12 @@ def test_a_checkpoint_is_dated(client, db, authority, tmp_path):
 
     checkpoint.write_text(checkpoint.read_text().replace("0", "1", 1))
     assert "Verification: FAILED" in follow("Dating a checkpoint", tmp_path, environment, 1).stdout
+
+
+def test_a_date_is_still_checked_once_the_authoritys_certificate_has_expired(cases, tmp_path):
+    """The stamp is of June 2020, and the certificate ended in July."""
+    if not shutil.which("openssl"):
+        pytest.skip("openssl is not on PATH")
+    shutil.copytree(cases / "expired-stamp", tmp_path, dirs_exist_ok=True)
+    done = follow("Dating a checkpoint", tmp_path, {"PATH": os.environ["PATH"]}, 1)
+    assert done.stdout.endswith("Verification: OK\nTime stamp: Jun  1 12:00:00.25 2020 GMT\n")

@@ -25,8 +25,8 @@ class Command(LedgerCommand):
             "--checkpoint",
             action="append",
             metavar="FILE",
-            help="also check that the ledger begins with what the checkpoints in FILE saw "
-            "(- for standard input)",
+            help="also check that the ledger begins with what the checkpoints, or the report, "
+            "in FILE saw (- for standard input)",
         )
 
     def handle(self, *, checkpoint: list[str] | str | Path | None, **options: Any) -> None:

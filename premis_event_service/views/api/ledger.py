@@ -9,6 +9,7 @@ from django.views.decorators.cache import never_cache
 from ... import auth
 from ...audit import checkpoints
 from ...audit.proving import prove
+from ...proofs.proof import Proof
 from ..base import READING, allow, api_view, page_view
 from ..permissions import staff_may
 from ..refusals import to_login
@@ -27,12 +28,22 @@ def checkpoint(request: HttpRequest) -> HttpResponse:
 @page_view
 def proof(request: HttpRequest, identifier: str) -> HttpResponse:
     """Serve a proof of an event's current version. It names the author, so it is for staff."""
+    return login_for_proofs(request) or proof_download(prove(identifier))
+
+
+def login_for_proofs(request: HttpRequest) -> HttpResponse | None:
+    """Return None if a request may have proofs. Otherwise send it to log in, or refuse it."""
     user = auth.user_of(request)
-    if not staff_may(user, "view_ledgerentry"):
-        if user is None and auth.secret_of(request) is None and (redirect := to_login(request)):
-            return redirect
-        raise auth.Forbidden("A proof takes the login of staff who may view ledger entries.")
-    response = json_response(prove(identifier).to_json())
-    name = slugify(identifier)[:100] or "event"
+    if staff_may(user, "view_ledgerentry"):
+        return None
+    if user is None and auth.secret_of(request) is None and (redirect := to_login(request)):
+        return redirect
+    raise auth.Forbidden("A proof takes the login of staff who may view ledger entries.")
+
+
+def proof_download(proof: Proof) -> HttpResponse:
+    """Return a proof as a file that is named for its event."""
+    response = json_response(proof.to_json())
+    name = slugify(proof.entry.identifier)[:100] or "event"
     response["Content-Disposition"] = f'attachment; filename="{name}.proof.json"'
     return response
