@@ -15,7 +15,7 @@ from pathlib import Path
 from tests.support.stores import CHECKOUT
 from tests.upgrade import releases
 
-from . import checks, failures, memory, objects, reads, scans, tables, writes
+from . import checks, failures, many_packages, memory, objects, reads, scans, tables, writes
 from .databases import VENDORS
 from .report import Report
 from .run import Run
@@ -35,6 +35,7 @@ PARTS = {
     "outcomes": reads.many_outcomes,
     "memory": memory.large_events,
     "checks": checks.check_files,
+    "places": many_packages.many_packages,
 }
 # With --quick, the other parts run on the first database only.
 _QUICK_ON_EVERY_DATABASE = ("usual", "others", "failures", "objects")

@@ -12,7 +12,7 @@ from .views.api import atompub, bulk, formats, ledger, metrics, places
 from .views.events import details, event_lists, proving
 from .views.front import front_pages
 from .views.lists import LISTS
-from .views.objects import object_list
+from .views.objects import checksums, object_list
 from .views.reports import period, resolving
 
 # An identifier may hold anything, slashes and line breaks too.
@@ -59,6 +59,7 @@ urlpatterns = [
     *_route(r"event/report\.json", period.report_json, "period-report-json"),
     *_route(r"event/report\.html", period.report_file, "period-report-file"),
     *_route("agent/", details.agent_page, "agent-list"),
+    *_route("object/checksums/", checksums.checksum_list, "object-checksums"),
     *_route("object/feed/", object_list.description_feed, "object-feed"),
     # Forms that add events.
     *_route("event/record/", recording.record_page, "event-record"),

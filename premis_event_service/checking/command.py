@@ -53,6 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--due", type=_days, metavar="DAYS", help="skip what passed on this copy so recently")
     add("--max-time", type=_seconds, metavar="TIME", help="start no package after 6h, 90m or 30s")
+    add("--baseline", action="store_true", help="log a list for each folder that has no manifest")
     add("--accept-manifest", action="store_true", help="let a manifest that has changed pass")
     add("--reason", default="", metavar="TEXT", help="why the changed manifest is accepted")
     add("--dry-run", action="store_true", help="check, but log nothing")

@@ -37,7 +37,7 @@ class Due:
         known = visit.known or (visit.former if self._options.transient else None)
         if not (known and known.state == PASSED and self._options.is_recent(known.last_check)):
             return True
-        if task.gone or task.left or known.retired or known.superseded:
+        if task.gone or task.left or known.retired or known.relisted:
             return True
         if self._options.transient and known.place:
             return True  # The log has yet to be told not to expect it.

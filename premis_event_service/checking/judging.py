@@ -15,6 +15,7 @@ from ..premis.package_checks import FAILED, PASSED, WARNING, PackageCheck
 from .archives import Archives
 from .comparing import Comparison, Reading
 from .expected import Expected
+from .logged_lists import BASELINE
 from .manifest_changes import ManifestChanges, are_unchanged
 from .manifests.manifest import EXTRA, OUTSIDE, WRONG_OXUM, Manifest, Problem
 from .options import RunOptions
@@ -34,6 +35,8 @@ class Result(NamedTuple):
     #: Lines for the event's details. Those in ``remarks`` are printed too.
     details: list[str]
     remarks: list[str]
+    #: For a folder with no manifest, a list to be logged before the check.
+    new_list: bytes = b""
 
 
 class Judge:
@@ -45,30 +48,22 @@ class Judge:
     def read(self, visit: Visit, stage: str) -> Result:
         """Read every file of a package. ``stage`` goes before the progress bar."""
         manifest = visit.found.package.read(self._archives)
+        return self.judge(visit, manifest, self.compare(manifest, stage))
+
+    def compare(self, manifest: Manifest, stage: str) -> Reading:
         comparison = Comparison(manifest)
         hidden = None if self._options.verbosity else True  # None: unless it is a terminal.
-        bar = tqdm(
-            desc=stage,
-            total=comparison.bytes,
-            unit="B",
-            unit_scale=True,
-            disable=hidden,
-            leave=False,
-        )
+        size = comparison.bytes
+        bar = tqdm(desc=stage, total=size, unit="B", unit_scale=True, disable=hidden, leave=False)
         with bar:
-            reading = comparison.read(self._options.jobs, bar.update)
-        result = self.judge(visit, manifest, reading)
-        if not self._options.transient:
-            size = _size(comparison.files, comparison.bytes)
-            result.details.append(f"Package: {visit.found.place} ({result.check.kind}, {size})")
-        return result
+            return comparison.read(self._options.jobs, bar.update)
 
     def judge(self, visit: Visit, manifest: Manifest, reading: Reading) -> Result:
         """Add to a reading what has changed since the package last passed, and sum it up."""
         earlier = visit.earlier
         if earlier and earlier.retired and earlier.state != FAILED:
             earlier = None  # What is taken in again after a deletion starts afresh.
-        problems = [it for it in reading.problems if not self._is_ignored(visit, manifest, it)]
+        problems = [it for it in reading.problems if self.counts(visit, manifest, it)]
         stale = [it for it in problems if it.kind == WRONG_OXUM]
         problems = [it for it in problems if it.kind != WRONG_OXUM]
         doubts = self._changes(visit, manifest, earlier) if earlier else []
@@ -76,25 +71,35 @@ class Judge:
         if not are_unchanged(accepted_with, manifest.digests):
             doubts += stale
         details, remarks = [], []
+        if not self._options.transient:
+            size = _size(len(manifest.expected), sum(map(manifest.files.size, manifest.expected)))
+            details.append(f"Package: {visit.found.place} ({visit.found.package.kind}, {size})")
         if visit.former and visit.former.place:
             remarks.append(f"Moved from {visit.former.place}")
         if not self._options.accept_manifest or any(it.is_failure for it in problems):
             problems += doubts
         elif doubts:
             details.append("A changed manifest was accepted.")
-            remarks.append(self._acceptance(earlier, reading))
+            remarks.append(self.acceptance(earlier, reading))
         check = self._described(visit, manifest, reading, problems)._replace(stale_oxum=bool(stale))
         return Result(visit, check, problems, details, remarks)
 
-    def _is_ignored(self, visit: Visit, manifest: Manifest, problem: Problem) -> bool:
-        """Return whether a problem is only a file that no manifest lists, and ``--ignore`` does."""
+    def counts(self, visit: Visit, manifest: Manifest, problem: Problem) -> bool:
+        """Return whether a problem counts. ``--ignore`` passes over files that nothing lists."""
         is_link = problem.kind == OUTSIDE and problem.path in manifest.files.outside
-        if not (problem.kind == EXTRA or is_link) or problem.path in manifest.expected:
+        is_unlisted = (problem.kind == EXTRA or is_link) and problem.path not in manifest.expected
+        return not (is_unlisted and self.ignores(visit, problem.path))
+
+    def ignores(self, visit: Visit, path: str) -> bool:
+        """Return whether ``--ignore`` matches a path in a package."""
+        if not self._options.ignore:
             return False
         start = visit.found.scope.relative(visit.found.package.place)
-        return self._options.ignores(f"{start}/{problem.path}".lstrip("/"))
+        return self._options.ignores(f"{start}/{path}".lstrip("/"))
 
     def _changes(self, visit: Visit, manifest: Manifest, earlier: KnownPlace) -> list[Problem]:
+        if earlier.kind == visit.found.package.kind == BASELINE:
+            return []  # Its list is in the log, where the storage cannot change it.
         before = {digest: as_path(name) for name, digest in earlier.manifests}
         changes = ManifestChanges(before)
         changes.see(manifest)
@@ -107,7 +112,8 @@ class Judge:
             problems.append(Problem(LOST_IDENTIFIER, earlier.identifier, advice))
         return problems
 
-    def _acceptance(self, earlier: KnownPlace | None, reading: Reading) -> str:
+    def acceptance(self, earlier: KnownPlace | None, reading: Reading) -> str:
+        """Return who accepted a changed manifest, why, and what that did to the payload."""
         reason = f": {self._options.reason.rstrip('.')}" if self._options.reason else ""
         before = ""
         if earlier and earlier.files is not None and earlier.bytes is not None:

@@ -10,7 +10,7 @@ from . import identity
 from .archives import Archives
 from .expected import Expected, hold_the_same
 from .manifests.files import folders_of
-from .moves import Moves
+from .moves import Moves, is_gone
 from .options import RunOptions
 from .outages import outages
 from .packages import LIST, UNKNOWN, Package
@@ -157,7 +157,7 @@ class Plan:
 
     def _has_twin(self, known: KnownPlace, gone: set[KnownPlace]) -> bool:
         others = (it for it in self._expected.of(known.object) if it.place and it not in gone)
-        return any(it.has_passed and hold_the_same(known, it) for it in others)
+        return any(it.has_passed and hold_the_same(known, it) and not is_gone(it) for it in others)
 
     def _add_other_places(self, task: Task) -> None:
         for known in self._expected.of(task.object):

@@ -30,6 +30,7 @@ class RunOptions:
     due: float | None
     #: In seconds.
     max_time: float | None
+    baseline: bool
     accept_manifest: bool
     reason: str
     dry_run: bool

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -68,6 +67,8 @@ class KnownPlace(NamedTuple):
     superseded: bool = False
     #: Whether the latest check of this copy passed, whatever tool made it.
     copy_passed: bool = False
+    #: Whether its list is in the log, and a newer one may have been logged since its last check.
+    relisted: bool = False
 
     @property
     def is_expected(self) -> bool:
@@ -150,15 +151,16 @@ def is_under(place: str, folder: str) -> bool:
 
 def as_text(path: str) -> str:
     """Spell a path so that XML can hold it: a byte that it cannot is U+FFFD and two hex digits."""
+    return _NOT_TEXT.sub(lambda match: as_escapes(match[0]), path)
 
-    def escape(match: re.Match[str]) -> str:
-        return "".join(f"\ufffd{byte:02X}" for byte in match[0].encode("utf-8", "surrogateescape"))
 
-    return _NOT_TEXT.sub(escape, path)
+def as_escapes(text: str) -> str:
+    return "".join(f"\ufffd{byte:02X}" for byte in text.encode("utf-8", "surrogateescape"))
 
 
 def as_path(text: str) -> str:
     """Undo ``as_text``."""
     if "\ufffd" not in text:
         return text
-    return os.fsdecode(_ESCAPED_BYTE.sub(lambda it: bytes.fromhex(it[1].decode()), text.encode()))
+    raw = _ESCAPED_BYTE.sub(lambda it: bytes.fromhex(it[1].decode()), text.encode())
+    return raw.decode("utf-8", "surrogateescape")

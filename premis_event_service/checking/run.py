@@ -14,8 +14,11 @@ from ..common.progress import counted
 from ..errors import Invalid, PremisError
 from ..premis.package_checks import StorageCheck
 from ..records import EventRecord
-from . import events, verdicts
+from . import events, logged_lists, verdicts
 from .archives import Archives
+from .baseline_finding import BaselineFinder
+from .baseline_judging import BaselineJudge
+from .baselines import Baseline
 from .due import Due, longest_waiting_first
 from .expected import Expected
 from .judging import Judge, Result
@@ -68,6 +71,7 @@ class Run:
             summary.warn(_TOO_OLD)
             expected = self._from_history(survey)
             survey.expect(expected)
+        BaselineFinder(survey, expected, options, self._log).add_all()
         can_miss = known is not None and not options.transient
         plan = Plan(survey, expected, options, self._archives, can_miss)
 
@@ -133,7 +137,9 @@ class Run:
             stage = f"{done + 1:,} of {len(tasks):,}"
             try:
                 visits = to_read[task.object]
-                results = [judge.read(it, stage) for it in visits if not self._is_out_of_time()]
+                results = [
+                    self._read(judge, it, stage) for it in visits if not self._is_out_of_time()
+                ]
                 if len(results) < len(visits) and not (results or task.gone):
                     self._summary.counts[OUT_OF_TIME] += 1
                 else:
@@ -156,6 +162,15 @@ class Run:
         if task.visits and not (visits or task.gone):
             self._summary.counts[reason] += 1
         return visits
+
+    def _read(self, judge: Judge, visit: Visit, stage: str) -> Result:
+        package = visit.found.package
+        if not isinstance(package, Baseline):
+            return judge.read(visit, stage)
+        result = BaselineJudge(judge, self._options, self._log).read(visit, package, stage)
+        if result.new_list:
+            self._add(partial(logged_lists.events_for, visit.object, result.new_list))
+        return result
 
     def _is_out_of_time(self) -> bool:
         limit = self._options.max_time

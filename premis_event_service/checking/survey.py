@@ -13,6 +13,7 @@ from ..premis.package_checks import PASSED
 from .archives import Archives
 from .expected import Expected
 from .finding import Finder
+from .logged_lists import BASELINE
 from .options import RunOptions
 from .packages import LIST, UNKNOWN, Package
 from .places import KnownPlace, as_path, as_text
@@ -59,7 +60,7 @@ class Survey:
         taken = {it.place for it in self.found}
         for scope, places in self.scopes.items():
             for known in places:
-                if known.is_expected and known.place not in taken:
+                if known.is_expected and known.place not in taken and known.kind != BASELINE:
                     self._look_again(scope, known, taken)
 
     def expect(self, expected: Expected) -> None:
@@ -107,11 +108,13 @@ class Survey:
 
     def _add(self, scope: Scope, package: Package, in_archive: int) -> None:
         place = scope.place_of(package.place)
-        if package.kind == UNKNOWN and (inside := self._expected.inside(place)):
-            # The packages that were in it answer for it, and no object is made up for it.
-            if os.path.isfile(package.path):
-                places = dict.fromkeys(it.place for it in inside)
-                self.found += [Found(package, scope, it) for it in places]
+        # The packages that were in something unreadable answer for it, so no object is made up.
+        inside = self._expected.inside(place) if package.kind == UNKNOWN else []
+        if inside and os.path.isfile(package.path):
+            places = dict.fromkeys(it.place for it in inside)
+            self.found += [Found(package, scope, it) for it in places]
+            return
+        if any(it.is_expected for it in inside):
             return
         stamp = "" if package.root is None else _stamp(package.path, in_archive)
         self.found.append(Found(package, scope, place, stamp))

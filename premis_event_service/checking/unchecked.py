@@ -8,7 +8,9 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 
 from ..common.progress import counted
+from .manifests.files import folders_of
 from .options import RunOptions
+from .recognising import PASSED_OVER
 from .scopes import Scope
 from .survey import Survey
 
@@ -23,7 +25,9 @@ def not_checked(survey: Survey, checked: Collection[str], options: RunOptions) -
     only_recent = options.due and not options.verbosity
     loose: dict[str, dict[str, int]] = defaultdict(dict)
     for path, (scope, reason) in sorted(survey.unaccounted.items()):
-        files = list(_files(path, scope, checked, options))
+        if any(folder in checked for folder in folders_of(path)):
+            continue
+        files = [status for _, status in files_under(path, scope, checked, options)]
         if only_recent:
             files = [it for it in files if options.is_recent(it.st_mtime_ns // 1000)]
         size = sum(it.st_size for it in files)
@@ -45,10 +49,10 @@ def _line(path: str, files: int, size: int, remark: str) -> str:
     return f"Not checked: {path} ({counts}{': ' if remark else ''}{remark})"
 
 
-def _files(
+def files_under(
     top: str, scope: Scope, checked: Collection[str], options: RunOptions
-) -> Iterator[os.stat_result]:
-    """Yield the status of each file or link at or under a path. No link is followed."""
+) -> Iterator[tuple[str, os.stat_result]]:
+    """Yield each file or link at or under a path, with its status. No link is followed."""
     waiting = [top]
     while waiting:
         path = waiting.pop()
@@ -57,8 +61,12 @@ def _files(
         try:
             status = os.lstat(path)
             if stat.S_ISDIR(status.st_mode):
-                waiting += (os.path.join(path, name) for name in os.listdir(path))
+                waiting += (
+                    os.path.join(path, it)
+                    for it in os.listdir(path)
+                    if not PASSED_OVER.fullmatch(it)
+                )
             else:
-                yield status
+                yield path, status
         except OSError:  # It has gone since the search, which reports what it cannot read.
             continue

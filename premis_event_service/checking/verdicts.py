@@ -90,6 +90,7 @@ def _is_superfluous(
         return True  # It was only ever the place that the package had moved to.
     read = [it.check for it in results if it.check.state != FAILED and it.check.place]
     sound = [it for it in others if it.has_passed and not (it.stands_failed or it.unavailable)]
+    sound = [it for it in sound if not is_gone(it)]  # No run may ever look there again.
     if not (gone.has_passed or gone.contents or gone.manifests):
         return bool(read or sound)
     if gone.from_details:

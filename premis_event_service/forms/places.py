@@ -1,9 +1,10 @@
-"""The parameters of the list of places."""
+"""The parameters of the list of places, and of an object's checksum list."""
 
 from __future__ import annotations
 
 from django import forms
 
+from ..records import MAX_VALUE_LENGTH
 from .parameters import MAX_COUNT, ParameterForm
 
 
@@ -13,3 +14,7 @@ class PlacesForm(ParameterForm):
     count = forms.IntegerField(
         required=False, min_value=1, max_value=MAX_COUNT, help_text="how many objects a page has"
     )
+
+
+class ChecksumsForm(ParameterForm):
+    id = forms.CharField(max_length=MAX_VALUE_LENGTH)

@@ -48,6 +48,8 @@ class PlacesIndex(Index):
     def apply(self, change: Change) -> None:
         using, rows = change.using, _rows_in(change, change.added_events)
         removed = _rows_in(change, change.removed_events)
+        if not (rows or removed):
+            return
         stored = _stored_times(using, removed)
         if lost := [it for it in removed if stored.get(it.slot) == (it.instant, it.ordinal)]:
             sql.delete(using, LatestSighting, "slot", [it.slot for it in lost])

@@ -6,7 +6,7 @@ Other checkers may write it too, so whatever cannot be understood is passed over
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from lxml import etree
@@ -101,7 +101,7 @@ def with_storage(record: EventRecord, check: StorageCheck) -> EventRecord:
 
 def packages_in(record: EventRecord) -> list[PackageCheck]:
     """Return what an event's extension says of packages."""
-    return [_read(element) for element in _elements(record, "package")]
+    return [_read(element) for element in own_elements.elements_of(record, "package")]
 
 
 def packages_or_details_in(record: EventRecord) -> list[PackageCheck]:
@@ -130,7 +130,7 @@ def packages_or_details_in(record: EventRecord) -> list[PackageCheck]:
 
 def storage_in(record: EventRecord) -> StorageCheck | None:
     """Return what an event says of its objects' storage, if anything."""
-    for element in _elements(record, "storage"):
+    for element in own_elements.elements_of(record, "storage"):
         if (state := element.get("state")) in ("available", "unavailable"):
             place, host = element.get("place", ""), element.get("host", "")
             return StorageCheck(place, state == "available", host)
@@ -178,15 +178,6 @@ def _read(element: etree._Element) -> PackageCheck:
         **{name: _count(element.get(name, "")) for name in _COUNTS},  # type: ignore[arg-type]
         **{name: element.get(_attribute(name)) in ("true", "1") for name in _FLAGS},  # type: ignore[arg-type]
     )
-
-
-def _elements(record: EventRecord, tag: str) -> Iterator[etree._Element]:
-    notes = [note for outcome in record.outcomes for note in outcome.notes]
-    for xml in (xml for note in (*notes, *record.details) for xml in note.extensions):
-        if KEPT in xml and tag in xml:
-            parser = etree.XMLParser(huge_tree=True, resolve_entities=False)
-            root = etree.fromstring(f"<extension>{xml}</extension>", parser)
-            yield from root.iter(f"{{{KEPT}}}{tag}")
 
 
 def _count(text: str) -> int | None:

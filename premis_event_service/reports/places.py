@@ -5,14 +5,19 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 
+from django.db.models import Max
+
 from .. import indexes
 from ..checking import places
+from ..checking.logged_lists import BASELINE, LIST_KIND
 from ..checking.places import KnownPlace, Sighting
+from ..common import instants
 from ..indexes import descriptions, fixity_status, known_objects
 from ..indexes.copy_states import EVERY_COPY, NO_EVENTS
 from ..indexes.known_objects import State
 from ..indexes.places import Row
 from ..ledger import sql
+from ..models.objects import ObjectEvent
 from ..models.places import LatestSighting
 
 #: How many objects a page has, unless it is told.
@@ -54,9 +59,27 @@ def _places(using: str, rows: Iterable[Row]) -> Iterator[KnownPlace]:
         sightings[str(row.object), str(row.copy)].append(row.sighting())
     meant = descriptions.resolve(using, {name for name, _ in sightings})
     objects = known_objects.read(using, "identifier", set(meant.values()))
+    found: list[KnownPlace] = []
     for (name, copy), seen in sorted(sightings.items()):
         state = objects[meant[name]].state if meant[name] in objects else State()
-        yield from _with_status(list(places.known_places(name, copy, seen)), copy, state)
+        found += _with_status(list(places.known_places(name, copy, seen)), copy, state)
+    baselines = {meant[it.object] for it in found if it.kind == BASELINE} & objects.keys()
+    listed = _last_listed(using, {objects[name].number: name for name in baselines})
+    for it in found:
+        is_relisted = it.kind == BASELINE and listed.get(meant[it.object], 0) > it.last_check
+        yield it._replace(relisted=True) if is_relisted else it
+
+
+def _last_listed(using: str, objects: dict[int, str]) -> dict[str, int]:
+    """Return when a list was last logged for each of some objects, which are given by number."""
+    lists = ObjectEvent.objects.using(using).filter(kind=LIST_KIND, instant__lte=instants.now())
+    return {
+        objects[number]: instant
+        for some in sql.chunks(objects)
+        for number, instant in lists.filter(object__in=some)
+        .values_list("object")
+        .annotate(Max("instant"))
+    }
 
 
 def _with_status(found: list[KnownPlace], copy: str, state: State) -> Iterator[KnownPlace]:

@@ -36,6 +36,10 @@ def of_filtered(stem: str, table: Iterable[Filter], values: Mapping[str, Any], s
     return "_".join([stem, *filters])[:_LONGEST_STEM] + suffix
 
 
+def of_object(identifier: str, suffix: str) -> str:
+    return (_slug(identifier)[-_LONGEST_VALUE:] or "object") + suffix
+
+
 def _slug(text: str) -> str:
     """Reduce a text to ASCII letters, digits and dashes, which any header and disk can hold."""
     return slugify(re.sub(r"[\W_]+", " ", text))

@@ -133,6 +133,17 @@ def test_a_place_is_dropped_if_another_holds_the_same(path, is_damaged, tmp_path
     assert statuses(client) == {"MS 1": "ok", "b/other": "ok"}
 
 
+def test_a_place_that_is_no_longer_there_vouches_for_no_other(tmp_path, client):
+    make_bag(tmp_path / "old" / "box")
+    make_list(tmp_path / "old" / "other")
+    check(tmp_path / "old")
+    check(shutil.copytree(tmp_path / "old", tmp_path / "new"))
+    shutil.rmtree(tmp_path / "old")
+    shutil.rmtree(tmp_path / "new" / "box")
+    check(tmp_path / "new", status=1)
+    assert statuses(client) == {"box": "failed", "other": "ok"}
+
+
 def test_a_place_with_bytes_that_are_no_text_is_known_again(tmp_path):
     make_list(tmp_path / "sound")
     folder = make_list(tmp_path / "caf\udce9 \x1b\n ", {"c": "c"})

@@ -23,6 +23,7 @@ from ..links import Paths, Query, pager
 from ..rendering import past_the_end, render
 from ..reports import failure_notes
 from . import object_rows
+from .checksums import has_checksum_list
 from .reasons import Reasons
 from .timeline import timeline
 
@@ -63,6 +64,7 @@ def object_page(request: HttpRequest, form: HistoryForm, known: KnownObject) -> 
         "longer_pages": page.window.size < min(page.total, MAX_COUNT)
         and query.changed(count=MAX_COUNT),
         "download": f"?{urlencode(downloaded)}",
+        "has_checksum_list": has_checksum_list(known),
         "record_action": actions.form_path(own),
     }
     return render(request, "object.html", context | contents)

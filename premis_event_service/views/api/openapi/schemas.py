@@ -188,7 +188,7 @@ _PLACE = {
     "manifests": with_meaning(list_of(list_of(TEXT)), "Pairs of a name and its SHA-256."),
     "unavailable": with_meaning(list_of(TEXT), "The folders around it that could not be reached."),
     **dict.fromkeys(("has_passed", "from_details", "stale_oxum"), _FLAG),
-    **dict.fromkeys(("retired", "superseded", "copy_passed"), _FLAG),
+    **dict.fromkeys(("retired", "superseded", "copy_passed", "relisted"), _FLAG),
 }
 
 SCHEMAS: dict[str, Json] = {
