@@ -26,6 +26,7 @@ _POINT = _pattern(rf"""
         (?: :?(?P<minute>\d\d) (?: :?(?P<second>\d\d) (?:[.,](?P<fraction>\d+))? )? )? )?
     \s* {_ZONE}?""")
 _YEAR_OR_MONTH = _pattern(r"(?P<year>\d{4}) (?:-(?P<month>\d\d))?")
+_YEARS = _pattern(r"(?P<first>[12]\d{3}) \s? [-\u2013\u2014] \s? (?P<last>\d{4})")
 _UNCERTAIN = _pattern(r"""
     (?P<year>\d\d[\d?xu]{2})
     (?: (?P<dash>-?) (?P<month>[\d?xu]{2}) (?: (?P=dash) (?P<day>[\d?xu]{2}) )? )? [~?%]{0,2}""")
@@ -87,6 +88,8 @@ def read_event_date(sent: str) -> EventDate:
             pass  # The long way says what is wrong.
     if not sent:
         raise Invalid("eventDateTime is missing or empty. Send OPEN if the date is not known.")
+    if (years := _YEARS.fullmatch(sent)) and years["first"] <= years["last"]:
+        sent = f"{years['first']}/{years['last']}"
     if _DAY_OR_MONTH_FIRST.fullmatch(sent):
         raise Invalid(
             f"eventDateTime {quoted(sent)} is ambiguous: the day or the month could come first. "

@@ -7,7 +7,7 @@ import re
 import sqlite3
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..premis import descriptions
 from ..premis import object_facts as premis_objects
@@ -20,10 +20,12 @@ TABLES = """
     CREATE TABLE described (number INTEGER PRIMARY KEY, part, value, category, line, record);
     CREATE TABLE included (value, package, part, line);
     CREATE TABLE files (number INTEGER PRIMARY KEY, part, id, owner, digest, record);
-    CREATE TABLE locations (file INTEGER PRIMARY KEY, location);
+    CREATE TABLE locations (file INTEGER PRIMARY KEY, location, base_name);
+    CREATE TABLE pointed (div, part, id);
     CREATE TABLE packages (part INTEGER PRIMARY KEY, line, objid, label, created, div, div_label);
 """
-# A METS file element speaks for an object if neither has another: by ADMID, its ID or its digest.
+# A METS file element describes an object if each is the other's only match: by the file's ADMID,
+# its ID or its digest, or by the ADMID of a div that points at the file.
 _FINISHING = (
     "CREATE INDEX described_1 ON described (part, value)",
     "CREATE INDEX included_1 ON included (part, value)",
@@ -38,6 +40,18 @@ _FINISHING = (
     "CREATE INDEX files_1 ON files (part, id)",
     "CREATE INDEX files_2 ON files (part, owner)",
     "CREATE INDEX files_3 ON files (part, digest)",
+    # The files of each div that names an object's section, unless they are another object's.
+    "CREATE TABLE on_page AS SELECT DISTINCT div, part, number AS file, base_name FROM pointed "
+    "CROSS JOIN files USING (part, id) LEFT JOIN locations ON file = number "
+    "WHERE div IN (SELECT reference FROM holding) AND number NOT IN (SELECT file FROM filed)",
+    "CREATE INDEX on_page_1 ON on_page (part, base_name)",
+    "CREATE TABLE alone_on_page AS SELECT part, file, MIN(value) AS value FROM "
+    "(SELECT div, part, MIN(file) AS file FROM on_page GROUP BY div HAVING COUNT(*) = 1) "
+    "CROSS JOIN holding ON reference = div CROSS JOIN placed USING (section) "
+    "CROSS JOIN (SELECT number, value, category FROM described) ON number = object "
+    "WHERE category NOT IN ('intellectualentity', 'representation') "
+    "GROUP BY div HAVING COUNT(DISTINCT value) = 1",
+    "CREATE INDEX alone_on_page_1 ON alone_on_page (part, value)",
 )
 _FILE = "SELECT record, location FROM files LEFT JOIN locations ON file = number WHERE "
 _FILES_OF = (
@@ -46,6 +60,13 @@ _FILES_OF = (
     f"{_FILE} part = ? AND id = ? LIMIT 2",
 )
 _FILES_WITH_DIGEST = f"{_FILE} part = ? AND digest = ? LIMIT 2"
+_NAMESAKES_ON_PAGE = (
+    f"{_FILE} number IN (SELECT file FROM on_page CROSS JOIN holding ON reference = div "
+    "CROSS JOIN placed USING (section) WHERE part = ? AND base_name = ? AND object = ?) LIMIT 2"
+)
+_ALONE_ON_PAGE = (
+    f"{_FILE} number IN (SELECT file FROM alone_on_page WHERE part = ? AND value = ?) LIMIT 2"
+)
 _ENTITIES = (
     "SELECT DISTINCT value FROM described WHERE part = ? AND category = 'intellectualentity'"
 )
@@ -86,7 +107,10 @@ class Objects:
     def add_from_mets(
         self, element: Element, name: str, number: int, parent: int, part: int
     ) -> None:
-        """Note what a METS element says of its package, or of a file."""
+        """Note what a METS element says of its package, or of a file.
+
+        ``parent`` is the number of the element around it or, for a pointer to a file, of its div.
+        """
         execute, label = self._tables.execute, element.get("LABEL", "")
         if name == "mets":
             row = (part, element.sourceline, element.get("OBJID", "").strip(), label)
@@ -105,9 +129,11 @@ class Objects:
             own = (facts.digests[0][1] if facts.digests else None, pickle.dumps(facts))
             execute("INSERT INTO files VALUES (?, ?, ?, ?, ?, ?)", (number, part, *names, *own))
         elif name == "FLocat":
-            execute(
-                "INSERT OR IGNORE INTO locations VALUES (?, ?)", (parent, mets.location(element))
-            )
+            location = mets.location(element)
+            located = (parent, location, _base_name(location))
+            execute("INSERT OR IGNORE INTO locations VALUES (?, ?, ?)", located)
+        elif name in mets.FILE_POINTERS and (file_id := element.get("FILEID", "").strip()):
+            execute("INSERT INTO pointed VALUES (?, ?, ?)", (parent, part, file_id))
 
     def finish(self) -> None:
         for statement in _FINISHING:
@@ -128,8 +154,9 @@ class Objects:
                 if row := own.fetchone():
                     named = descriptions.merged(pickle.loads(row[0]), named)
                 yield Described(named, line, part)
-        for part, line, record in execute("SELECT part, line, record FROM described"):
-            filed = self._with_its_file(pickle.loads(record), part)
+        described = execute("SELECT number, part, line, record FROM described")
+        for number, part, line, record in described:
+            filed = self._with_its_file(pickle.loads(record), part, number)
             yield Described(self._with_its_package(filed, part), line, part)
         for value, package, part, line in execute(
             "SELECT * FROM included AS i WHERE NOT EXISTS "
@@ -137,11 +164,14 @@ class Objects:
         ):
             yield Described(ObjectRecord((links.bare_link(value),), within=package), line, part)
 
-    def _with_its_file(self, record: ObjectRecord, part: int) -> ObjectRecord:
+    def _with_its_file(self, record: ObjectRecord, part: int, number: int) -> ObjectRecord:
         """Fill an object's gaps from its METS file element, or else from a ``file:`` identifier."""
-        queries = [(query, record.identifier) for query in _FILES_OF]
+        queries: list[tuple[Any, ...]] = [(query, record.identifier) for query in _FILES_OF]
         queries += [(_FILES_WITH_DIGEST, digest) for _, digest in record.digests]
-        found = (self._tables.execute(query, (part, key)).fetchall() for query, key in queries)
+        names = filter(None, (*(link.value for link in record.identifiers), record.name))
+        queries += [(_NAMESAKES_ON_PAGE, _base_name(name), number) for name in names]
+        queries.append((_ALONE_ON_PAGE, record.identifier))
+        found = (self._tables.execute(query, (part, *keys)).fetchall() for query, *keys in queries)
         files = next(filter(None, found), []) if self._has_files else []
         if len(files) == 1:
             filed = pickle.loads(files[0][0])._replace(name=files[0][1] or "")
@@ -177,3 +207,7 @@ class Objects:
             if len(entities := execute(f"{query} LIMIT 2", values).fetchall()) == 1:
                 return str(entities[0][0])
         return match[0] if (match := _UUID_AT_END.search(row[2])) else ""
+
+
+def _base_name(path: str) -> str:
+    return re.split(r"[/\\]", path)[-1]

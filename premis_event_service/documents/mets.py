@@ -21,6 +21,7 @@ SECTIONS = {
     *("amdSec", "dmdSec", "techMD", "rightsMD", "sourceMD", "digiprovMD", "mdWrap"),
     *("mdSec", "mdGrp", "md"),
 }
+FILE_POINTERS = ("fptr", "area")
 _XPOINTER = re.compile(r"""(?:xpointer\()?id\(['"]?([^'")]+)['"]?\)\)?|element\(([^/)]+)\)""")
 _ID_ATTRIBUTES = ("xmlID", "ID", "id", "{http://www.w3.org/XML/1998/namespace}id")
 

@@ -160,11 +160,14 @@ class Scanner(Visitor):
                 place = place._replace(sections=(*place.sections, section))
                 if named:  # A section that names others belongs with them.
                     named.append(section)
-            context = Context(place, True, *context[2:])
+            context = context._replace(place=place, any_namespace=True)
         elif role is Role.BIN_DATA and not self._bin_data:
             self._bin_data = BinData(element)
         elif role is Role.IN_METS and place.in_mets:
             name, parent = split_name(str(element.tag))[1], self.open[-1].number
+            if name in mets.FILE_POINTERS:
+                divs = (it for it in reversed(self.open) if str(it.element.tag).endswith("}div"))
+                parent = next(divs, self.open[-1]).number
             self.scan.structure.objects.add_from_mets(
                 element, name, self._count, parent, place.part
             )
@@ -228,7 +231,7 @@ class Scanner(Visitor):
         if this.is_foreign and not place.part:
             place = place._replace(part=this.context.foreign_part)
         if located:
-            return Place(*place[:-1], tuple([around.number for around in self.open[:-1]]))
+            return place._replace(path=tuple([around.number for around in self.open[:-1]]))
         return place
 
     def _origin(self, this: OpenElement) -> Origin:

@@ -86,7 +86,7 @@ class ObjectPlan:
         """
         for name in sorted(new_identifiers - {record.identifier}):
             other = self._current(name)
-            if other is None or len(other.identifiers) > 1 or self._owners(name):
+            if other is None or not descriptions.has_one_identifier(other) or self._owners(name):
                 continue
             if self._may_merge(record, other) and not descriptions.rival_digests(record, other):
                 record = descriptions.merged(record, other)

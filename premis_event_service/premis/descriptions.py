@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import re
 import unicodedata
 from typing import Any
 
@@ -35,6 +36,13 @@ def names_of(record: ObjectRecord) -> list[str]:
         by_path = path_identifier(record.within, record.name)
         names += [] if by_path in names else [by_path]
     return names
+
+
+def has_one_identifier(record: ObjectRecord) -> bool:
+    """Return whether an object has one identifier, apart from other spellings of a path."""
+    first, *others = (link.value for link in record.identifiers)
+    splits = (re.split(r"[\\#]", other) for other in others)
+    return all(len(parts) > 1 and first.endswith(f"/{parts[-1]}") for parts in splits)
 
 
 def rival_digests(stored: ObjectRecord, new: ObjectRecord) -> list[tuple[str, str]]:

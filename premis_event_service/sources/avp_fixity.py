@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from functools import partial
 
 from ..documents import Options
@@ -23,6 +24,12 @@ _RESULTS = {
     **dict.fromkeys(("movedorrenamed", "moved", "renamed"), (WARNING, "Moved or renamed")),
 }
 _FACTS = {"projectname": "Project", "algorithmused": "Algorithm"}
+_LABEL_AND_VALUE = re.compile(
+    r"(project name|algorithm used|date|(?:confirmed|moved or renamed|new|changed|removed) files?)"
+    r"(?: *:)? +([^: ].*)",
+    re.IGNORECASE,
+)
+_TOTAL = re.compile(r"[0-9]{1,12}")
 _CHANGED_TO = re.compile(r"\schanged to\s", re.IGNORECASE)
 
 
@@ -34,11 +41,13 @@ def read(file: Input, options: Options) -> Items:
     reporter, table = Reporter(_TOOL, options), _table(file)
     assert table, "it was recognised"
     facts: dict[str, str] = {}
+    # By its note, how many failures the totals count that no row has named yet.
+    unnamed: Counter[str] = Counter()
     for row in table.all_rows():
-        label, *values = filter(None, row.cells)
-        name = re.sub(r"files?$", "", plain(label))
-        if not values or (name in _RESULTS and values[0].isdigit()):
-            continue  # A title, or a total.
+        label, *values = _label_and_values(row.cells)
+        name = _name(label)
+        if not values:
+            continue  # A title.
         if name in _FACTS:
             facts[name] = values[0]
             reporter.details = [f"{_FACTS[it]}: {facts[it]}" for it in _FACTS if it in facts]
@@ -47,22 +56,50 @@ def read(file: Input, options: Options) -> Items:
             reporter.date = dates.iso(values[0])
         elif name in _RESULTS:
             outcome, note = _RESULTS[name]
-            before, path = _paths(values, is_moved=note.startswith("Moved"))
-            notes = [f"{note}, from {before}" if before else note]
-            yield reporter.item(path, outcome, notes, row.text.encode(), row.number)
+            is_total = bool(_TOTAL.fullmatch(values[0]))
+            if outcome == FAILURE:
+                unnamed[note] += int(values[0]) if is_total else -1
+            if not is_total:
+                before, path = _paths(values, is_moved=note.startswith("Moved"))
+                notes = [f"{note}, from {before}" if before else note]
+                yield reporter.item(path, outcome, notes, row.text.encode(), row.number)
         elif re.search(r"[/\\]", values[0]) and reporter.date:
             yield Invalid(f"{quoted(label)} is no result that is known.", line=row.number)
+    for note, count in (+unnamed).items():
+        yield Invalid(f"{note} files that the totals count, but no row names: {count:,}.")
     yield reporter.reading(*file.remarks())
 
 
 def _table(file: Input) -> Table | None:
-    return find_table(file, _is_fixitys)
+    """Find the delimiter. The lines above the files may have spaces in its place."""
+    table = find_table(file, _is_fixitys)
+    if table and len(list(filter(None, table.header.cells))) == 1:
+        return find_table(file, _is_a_result) or Table(file, "\t", table.header)
+    return table
 
 
 def _is_fixitys(cells: list[str]) -> bool:
-    """Whether a row is one of the two above the files that only such a report has."""
-    filled = list(filter(None, cells))
-    return len(filled) == 2 and plain(filled[0]) in ("algorithmused", "confirmedfiles")
+    """Return whether a row is one of the two above the files that only such a report has."""
+    label, *values = _label_and_values(cells)
+    if len(values) != 1 or plain(label) not in ("algorithmused", "confirmedfiles"):
+        return False
+    return label in cells or bool(re.fullmatch(r"md5|sha-?\d+|\d+", values[0], re.IGNORECASE))
+
+
+def _is_a_result(cells: list[str]) -> bool:
+    label, *values = filter(None, cells)
+    return bool(values) and _name(label) in _RESULTS
+
+
+def _label_and_values(cells: list[str]) -> list[str]:
+    """Return a row's cells that are not empty, with a label set apart from a value beside it."""
+    first, *others = filter(None, cells)
+    spaced = _LABEL_AND_VALUE.fullmatch(first)
+    return [spaced[1], spaced[2], *others] if spaced else [first, *others]
+
+
+def _name(label: str) -> str:
+    return re.sub(r"^file|files?$", "", plain(label))
 
 
 def _paths(values: list[str], is_moved: bool) -> tuple[str, str]:

@@ -7,128 +7,137 @@ from collections.abc import Iterator
 from contextlib import closing
 from itertools import groupby
 from operator import attrgetter
-from typing import NamedTuple
 
 from ..documents import Options
+from ..documents.links import bare_link
 from ..documents.spool import Spool
-from .protocol import Format, Items, Syntax
+from ..errors import Invalid
+from .clamav_lines import Result, is_chatter, read_result
+from .protocol import Format, Item, Items, Syntax
+from .refusals import NeedsOptions
 from .reports import FAILURE, SUCCESS, WARNING, Reporter, Tool
 from .table_dates import DateColumn
 from .text import Input
 
-
-def _pattern(text: str) -> re.Pattern[str]:
-    return re.compile(text, re.IGNORECASE | re.MULTILINE)
-
-
 _TOOL = Tool("ClamAV", "virus check")
-_SUMMARY = _pattern(r"^-+ SCAN SUMMARY -+\s*$")
-_FACT = _pattern(r"(Engine version|Start Date|Date scanned): +(.+)")
-# With LogTime, clamd starts each line so.
-_STAMP = _pattern(r"\w{3} (\w{3}) +(\d\d?) (\d\d:\d\d:\d\d) (\d{4}) -> ")
-# Progress, the library's own messages, and what was done with an infected file.
-_NOT_A_RESULT = _pattern(
-    r"(?:LibClamAV |Loading: |Compiling: |Scanning (?!.*: \S))"
-    r"|.*: (?:Removed\.|(?:moved|copied) to '.*')$"
+_SUMMARY = re.compile(r"^-+ SCAN SUMMARY -+\s*$", re.IGNORECASE | re.MULTILINE)
+# With --log, each scan starts with this line.
+_SCAN_START = "-" * 79
+_FACT = re.compile(
+    r"(Engine version|Start Date|Date scanned|Scanned files|Infected files|Total errors): +(.+)",
+    re.IGNORECASE,
 )
-_NOT_SCANNED = (
-    r"Empty file|Symbolic link|Excluded(?: \(.*\))?|Access denied|Permission denied"
-    r"|No such file or directory|Not supported file type|Can't [^:]+"
-)
-_FAILED_STEP = r"(?:[\w ]+\(\) failed|File path check failure|Failed to open file)"
-#: The first that fits a line gives its result. A path may have ": " in it.
-_RESULTS = (
-    (_pattern(r"(?P<path>.+): (?P<note>\S+ FOUND)"), FAILURE),
-    (_pattern(r"(?P<path>.+): OK(?P<note>)"), SUCCESS),
-    (
-        _pattern(r"(?:WARNING|ERROR): (?P<note>Can't \w+ (?:file|directory)) (?P<path>.+): [^:]+"),
-        WARNING,
-    ),
-    (_pattern(r"(?:WARNING|ERROR): (?P<note>Can't \w+ (?:file|directory)) (?P<path>.+)"), WARNING),
-    (_pattern(rf"(?P<path>.+): (?P<note>{_FAILED_STEP}: [^:]+ ERROR)"), WARNING),
-    (
-        _pattern(
-            rf"(?:WARNING: |(?!ERROR: ))(?P<path>.+): (?P<note>{_NOT_SCANNED}|[^:]+ (?-i:ERROR))\.?"
-        ),
-        WARNING,
-    ),
-)
-# Whatever else is said of something that is surely a path.
-_OTHER_RESULT = _pattern(r"(?P<path>(?:\.{0,2}[/\\]|[a-z]:[/\\]).*): (?P<note>.+)")
-_LONGEST_LINE = 10_000
 _WORST_FIRST = (FAILURE, WARNING, SUCCESS)
+# These have no content to scan, or were left out on purpose.
+_HARMLESS = ("Empty file", "Symbolic link", "Excluded")
 
 
-class _Result(NamedTuple):
-    path: str
-    outcome: str
-    note: str
-    date: str
-    text: str
-    line: int
+class _Scan:
+    """One run of the scanner: its results, and the facts of its summary."""
+
+    def __init__(self) -> None:
+        self.results: Spool[Result] = Spool()
+        self.facts: dict[str, str] = {}
+        #: The line on which the summary starts, and its text so far.
+        self.summary_line, self.summary = 0, ""
+        self.finds = 0
+        #: Whether its lines name no file but those with nothing to scan, as with -i or --log.
+        self.is_silent = True
+
+    def add(self, result: Result) -> None:
+        self.results.append(result, 200 + 2 * len(result.text))
+        self.finds += result.is_a_find
+        self.is_silent &= result.note.startswith(_HARMLESS)
+
+    def count(self, fact: str) -> int | None:
+        text = self.facts.get(fact, "")
+        return int(text) if re.fullmatch(r"[0-9]{1,12}", text) else None
+
+    def close(self) -> None:
+        self.results.close()
 
 
 def recognises(file: Input, options: Options) -> bool:
-    lines = [line for line in file.head.split("\n")[:100] if line.strip()]
-    results = sum(bool(_result(line, 0, sure=True)) for line in lines)
-    return bool(_SUMMARY.search(file.head)) or results * 2 > len(lines) or results > 5
+    lines = [line for line in file.head.split("\n")[:500] if line.strip("-\t ")]
+    lines = [line for line in lines if not is_chatter(line)][:100]
+    results = list(filter(None, (read_result(line, 0, sure=True) for line in lines)))
+    is_clamds = any(result.date for result in results)
+    is_mostly_results = len(results) * 2 > len(lines) or len(results) > 5
+    return bool(_SUMMARY.search(file.head)) or is_clamds or is_mostly_results
 
 
 def read(file: Input, options: Options) -> Items:
     reporter, dates = Reporter(_TOOL, options), DateColumn("", list)
-    for results, facts in _scans(file):
-        version = facts.get("engine version")
+    remarks: set[str] = set()
+    for scan in _scans(file):
+        version = scan.facts.get("engine version")
         reporter.details = [f"{_TOOL.name} {version}"] if version else []
-        date = dates.iso(facts.get("start date") or facts.get("date scanned", ""))
+        date = dates.iso(scan.facts.get("start date") or scan.facts.get("date scanned", ""))
         # A file has a line for each signature that it matches, or for each message.
-        for path, group in groupby(results, attrgetter("path")):
+        for path, group in groupby(scan.results, attrgetter("path")):
             own = list(group)
             reporter.date = dates.iso(own[0].date) or date
             outcome = min((it.outcome for it in own), key=_WORST_FIRST.index)
             notes = list(dict.fromkeys(it.note for it in own))
             original = "".join(it.text for it in own).encode()
             yield reporter.item(path, outcome, notes, original, own[0].line)
-    yield reporter.reading(*file.remarks())
+        reporter.date, infected = date, scan.count("infected files")
+        has_subject = options.object.strip() or options.within.strip()
+        if scan.results and not scan.summary:
+            remarks.add("A scan has no summary, so it may not have reached every file.")
+        elif scan.is_silent and infected is not None and has_subject:
+            yield _whole_scan(scan, reporter, options)
+        elif (infected or 0) > scan.finds:
+            reason = f"The summary counts {infected:,} infected files, but names {scan.finds:,}."
+            yield Invalid(f"{reason} Is the log cut short?", line=scan.summary_line)
+        elif infected == 0 and not scan.results:
+            yield NeedsOptions(
+                "This scan names no file, as when clamscan runs with -i and finds nothing.",
+                "Say what was scanned with --object ID or --within ID.",
+                options=["object", "within"],
+                line=scan.summary_line,
+            )
+    yield reporter.reading(*remarks, *file.remarks())
 
 
-def _scans(file: Input) -> Iterator[tuple[Spool[_Result], dict[str, str]]]:
-    """Yield each scan's results, and the facts of the summary after them. A log may have many."""
-    lines = enumerate(file.lines(), 1)
-    waiting: list[_Result] = []
-    while True:
-        facts: dict[str, str] = {}
-        has_ended = False
-        with closing(Spool[_Result]()) as results:
-            if waiting:
-                results.append(waiting.pop())
-            for number, text in lines:
-                if _SUMMARY.match(text):
-                    if has_ended:  # A scan that named no file.
-                        break
-                    has_ended = True
-                elif fact := _FACT.fullmatch(text.strip()):
-                    facts[fact[1].lower()] = fact[2]
-                elif result := _result(text, number):
-                    if has_ended:
-                        waiting.append(result)
-                        break
-                    results.append(result, 200 + 2 * len(text))
-            else:
-                yield results, facts
-                return
-            yield results, facts
+def _whole_scan(scan: _Scan, reporter: Reporter, options: Options) -> Item | Invalid:
+    """Return the one event of a scan that names no file, for ``--object`` or ``--within``."""
+    if scan.count("infected files"):
+        outcome = FAILURE
+    else:
+        outcome = (
+            WARNING if scan.count("total errors") or scan.count("scanned files") == 0 else SUCCESS
+        )
+    counted = ("scanned files", "infected files", "total errors")
+    notes = [f"{fact.capitalize()}: {scan.facts[fact]}" for fact in counted if fact in scan.facts]
+    subject = bare_link(options.object.strip() or options.within.strip())
+    item = reporter.item_about(subject, outcome, notes, scan.summary.encode(), scan.summary_line)
+    return item if isinstance(item, Invalid) else item._replace(is_qualified=True)
 
 
-def _result(text: str, number: int, sure: bool = False) -> _Result | None:
-    line, date = text.strip(), ""
-    if stamp := _STAMP.match(line):
-        line, date = line[stamp.end() :], stamp.expand(r"\2 \1 \4 \3")
-    if len(line) > _LONGEST_LINE or _NOT_A_RESULT.match(line):
-        return None
-    for pattern, outcome in _RESULTS if sure else (*_RESULTS, (_OTHER_RESULT, WARNING)):
-        if match := pattern.fullmatch(line):
-            return _Result(match["path"], outcome, match["note"], date, text, number)
-    return None
+def _scans(file: Input) -> Iterator[_Scan]:
+    """Yield each scan when all its lines have been read. A log may have many."""
+    scan, path = _Scan(), ""
+    try:
+        for number, text in enumerate(file.lines(), 1):
+            is_summary, fact = _SUMMARY.match(text), _FACT.fullmatch(text.strip())
+            result = None if fact else read_result(text, number, path)
+            if text.strip() == _SCAN_START or (scan.summary and (is_summary or result)):
+                with closing(scan):
+                    yield scan
+                scan = _Scan()
+            if result:
+                scan.add(result)
+                path = result.path
+            elif is_summary:
+                scan.summary_line, scan.summary = number, text
+            elif fact:
+                if scan.summary and fact[1].lower() not in scan.facts:
+                    scan.summary += text
+                scan.facts[fact[1].lower()] = fact[2]
+        yield scan
+    finally:
+        scan.close()
 
 
 FORMAT = Format(

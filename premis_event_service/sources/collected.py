@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from itertools import zip_longest
 
 from ..common import identifiers
 from ..documents import Found, NoPremis, Options, links
@@ -12,7 +13,8 @@ from ..documents.options import NO_PACKAGE, with_copy
 from ..documents.scanning import ScannedAgent
 from ..documents.spool import Spool
 from ..errors import Invalid
-from ..records import Link, ObjectRecord
+from ..records import Link, ObjectRecord, Term
+from .paths import Paths
 from .protocol import Item, Items, Reading
 from .refusals import located
 
@@ -26,6 +28,7 @@ class Collected:
         self, items: Items, options: Options, progress: Callable[[int], object] | None = None
     ) -> None:
         self._options, self._within = options, options.within.strip()
+        self._paths = Paths(options)
         self._events: Spool[Derivable] = Spool()
         self._objects: Spool[Described] = Spool()
         self._refusals: Spool[Invalid] = Spool()
@@ -87,7 +90,7 @@ class Collected:
     def _linked(self, item: Item) -> Derivable:
         record, options = item.record, self._options
         objects = record.objects
-        if not (item.file and self._within):  # Such a file's identifier has its package already.
+        if not item.is_qualified:
             objects = options.qualified_objects(objects, "")
         agents = options.qualified(record.agents)
         if not item.is_exported:
@@ -98,7 +101,7 @@ class Collected:
         if agents != record.agents or objects != record.objects:
             links.check_lengths(agents + objects)
             record = record._replace(agents=agents, objects=objects)
-        # A UUID that is derived from a row's plain details has compared all that counts.
+        # A row that derives a stored event's UUID is that event, however its details are spelt.
         has_own_uuid = identifiers.ends_in_uuid(record.identifier.value)
         details = None if has_own_uuid else item.plain_details
         is_exported = item.is_exported and bool(record.identifier.value)
@@ -107,14 +110,28 @@ class Collected:
         return Derivable(found, objects, details)
 
     def _describe(self, item: Item, objects: tuple[Link, ...]) -> None:
-        if item.file or self._within:
-            facts = (item.file or ObjectRecord(()))._replace(within=self._within)
-            for link in objects:
-                if link.value:
-                    record = facts._replace(identifiers=(Link(link.type, link.value),))
-                    self._objects.append(Described(record, item.line), 300 + len(record.name))
+        """Describe an event's objects: a report's file, a table's paths, and all if ``--within``.
+
+        A path that reports spell in another way becomes a further identifier of their object.
+        """
+        facts = (item.file or ObjectRecord(()))._replace(within=self._within)
+        for link, sent in zip_longest(objects, item.record.objects):
+            named = [Link(link.type, link.value)]
+            if sent and (usual := self._usual_spelling(item, sent)) not in ("", link.value):
+                named.insert(0, Link(Term("local"), usual))
+            if link.value and (item.file or self._within or len(named) > 1):
+                record = facts._replace(identifiers=tuple(named))
+                self._objects.append(Described(record, item.line), 300 + len(record.name))
+
+    def _usual_spelling(self, item: Item, sent: Link) -> str:
+        """Return the identifier that other tools' reports give an event's object, or ""."""
+        if item.file:
+            usual = item.file.identifier
+        else:
+            usual = self._paths.as_reported(sent.value) if item.is_row else ""
+        return usual if self._within else self._options.qualified((Link(value=usual),))[0].value
 
 
 def _named(agent: Link) -> Link:
-    """As its own name, a number keeps the event from the agent that a document gave that number."""
+    """Name a numbered agent by its number, so that it is not taken for some METS's agent."""
     return agent._replace(name=agent.value) if agent.value.isdigit() and not agent.name else agent

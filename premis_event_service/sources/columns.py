@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Callable
 from functools import lru_cache
 
 from ..documents import Options
 from ..errors import quoted
 from .refusals import NoTable
-from .rows import plain
+from .rows import Row, plain
+from .table_dates import is_clock, is_day
 
 #: Each field's usual headers. Of several in one table, the first here is taken.
 USUAL_HEADERS = {
@@ -47,8 +49,11 @@ def known_fields(headers: list[str], options: Options) -> int:
     return len(given | {_FIELD_OF[name] for name in names if name in _FIELD_OF})
 
 
-def fields_of(headers: list[str], options: Options) -> list[tuple[int, str]]:
-    """Return the position and the field of each column that has one. Raises ``NoTable``."""
+def fields_of(headers: list[str], options: Options, rows: list[Row]) -> list[tuple[int, str]]:
+    """Return the position and the field of each column that has one. Raises ``NoTable``.
+
+    ``rows`` are the first few, by which a column of dates is known if its header is not.
+    """
     found = [
         (_position(headers, header, field), field)
         for field, header in options.columns
@@ -61,7 +66,10 @@ def fields_of(headers: list[str], options: Options) -> list[tuple[int, str]]:
         name = next((name for name in usual if name in names), None)
         if name and field not in dict(options.columns):
             found.append((names.index(name), field))
-    have = {field for _, field in found} | {field for field, value in options.defaults if value}
+    filled = {field for field, value in options.defaults if value}
+    if "date_time" not in filled and "date_time" not in dict(options.columns):
+        found = _with_only_dates(found, len(headers), rows)
+    have = {field for _, field in found} | filled
     examples = {"type": "accession", "date_time": "2025-03-01"}
     if missing := [field for field in examples if field not in have]:
         name_it = " ".join(f"--column {field}=HEADER" for field in missing)
@@ -73,6 +81,24 @@ def fields_of(headers: list[str], options: Options) -> list[tuple[int, str]]:
             columns=filter(None, headers),
         )
     return found
+
+
+def _with_only_dates(
+    found: list[tuple[int, str]], width: int, rows: list[Row]
+) -> list[tuple[int, str]]:
+    """Read the only column of dates as the date, unless a header names one that has any."""
+
+    def is_mostly(test: Callable[[str], bool], at: int) -> bool:
+        cells = [row.cells[at] for row in rows if at < len(row.cells) and row.cells[at]]
+        return sum(map(test, cells)) * 2 > len(cells)
+
+    if any(field == "date_time" and not is_mostly(is_clock, at) for at, field in found):
+        return found
+    taken = {at for at, _ in found}
+    dates = [at for at in range(width) if at not in taken and is_mostly(is_day, at)]
+    if len(dates) != 1:
+        return found
+    return [*((at, field) for at, field in found if field != "date_time"), (dates[0], "date_time")]
 
 
 def _position(headers: list[str], wanted: str, field: str) -> int:

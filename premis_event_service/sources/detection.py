@@ -14,7 +14,7 @@ from ..errors import Invalid
 from . import json_stream, table, workbook
 from .collected import Collected
 from .formats import FORMATS, PREMIS, format_named
-from .protocol import Format, Item, Items, Reading, Source, Syntax
+from .protocol import Format, Items, Reading, Source, Syntax
 from .refusals import NoTable, located
 from .text import Input, is_text
 from .unknown_formats import UnknownFormat, unknown, what_is, with_formats
@@ -106,26 +106,33 @@ def _format_to_read(
 def _read_sheets(file: Input, options: Options, wanted: str, is_searching: bool) -> Items:
     """Read each sheet as a file of its own. One that is no table of events is passed over."""
     passed_over: list[tuple[str, Invalid]] = []
-    sheets = 0
-    for title, sheet in workbook.sheets(file):
-        if not sheet.head.strip():
-            continue
-        sheets += 1
-        try:
-            found = _format_to_read(sheet, options, wanted, is_searching)
-            if not found:
-                raise UnknownFormat("It has no row of known headers.")
-            for item in found.read(sheet, options):
-                if isinstance(item, Item | Reading):
-                    yield item._replace(sheet=title)
-                else:
-                    yield located(item, sheet=title)
-        except (NoTable, UnknownFormat) as refusal:
-            passed_over.append((title, refusal))
-        except Invalid as refusal:
-            raise located(refusal, sheet=title) from None
-    if passed_over and len(passed_over) == sheets:
+    has_read_any = False
+    for sheet in workbook.sheets(file):
+        if sheet.is_hidden:
+            passed_over.append((sheet.title, UnknownFormat("It is hidden.")))
+        elif sheet.head.strip():
+            try:
+                yield from _read_sheet(sheet, options, wanted, is_searching)
+                has_read_any = True
+            except (NoTable, UnknownFormat) as refusal:
+                passed_over.append((sheet.title, refusal))
+            except Invalid as refusal:
+                raise located(refusal, sheet=sheet.title) from None
+    if passed_over and not has_read_any:
         title, why = min(passed_over, key=lambda it: isinstance(it[1], UnknownFormat))
         raise located(why if isinstance(why, NoTable) else with_formats(why.reason), sheet=title)
     for title, why in passed_over:
         yield Reading("holding no events", remarks=(why.reason,), sheet=title, passed_over=why)
+
+
+def _read_sheet(sheet: workbook.Sheet, options: Options, wanted: str, is_searching: bool) -> Items:
+    found = _format_to_read(sheet, options, wanted, is_searching)
+    if not found:
+        raise UnknownFormat("It has no row of known headers.")
+    for item in found.read(sheet, options):
+        if not isinstance(item, Reading):
+            item = sheet.refusal_of(item.line) or item
+        if isinstance(item, Invalid):
+            yield located(item, sheet=sheet.title)
+        else:
+            yield item._replace(sheet=sheet.title)

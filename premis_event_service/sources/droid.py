@@ -7,6 +7,7 @@ from itertools import groupby
 
 from ..documents import Options
 from ..errors import Invalid
+from .paths import plain_path
 from .protocol import Format, Item, Items, Syntax
 from .reports import SUCCESS, WARNING, Reporter, Tool, file_facts
 from .rows import Row, Table, find_table, plain
@@ -27,13 +28,17 @@ def read(file: Input, options: Options) -> Items:
     assert table, "it was recognised"
     for path, rows in groupby(table.rows(), lambda row: _path(table.named(row))):
         first, *more = rows
-        if table.named(first).get("type", "").lower() != "folder":
+        cells = table.named(first)
+        if cells.get("type", "").lower() != "folder":
             yield _item(reporter, table, path, [first, *more])
+        elif (status := cells.get("status", "")).lower() not in ("", "done", "empty"):
+            notes = ["The folder was not read", f"Status: {status}"]
+            yield reporter.item(path, WARNING, notes, table.original(first), first.number)
     yield reporter.reading(*file.remarks())
 
 
 def _is_header(cells: list[str]) -> bool:
-    """An export may leave columns out. A log that only mentions a PUID has none of DROID's own."""
+    """Return whether a row is DROID's header, which may leave columns out, and no log's."""
     names = set(map(plain, cells))
     own = names & {"parentid", "formatcount", "extensionmismatch", "formatname"}
     is_a_log = names & {"action", "event", "eventtype", "date"}
@@ -41,9 +46,15 @@ def _is_header(cells: list[str]) -> bool:
 
 
 def _path(cells: dict[str, str]) -> str:
-    """A file inside an archive may have only a URI."""
-    path = cells.get("filepath", "")
-    return path if "file:/" in path else _ARCHIVE_KINDS.sub("", path) or cells.get("uri", "")
+    """Return a row's path. For a file inside an archive, that is its URI if the name agrees.
+
+    DROID leaves the path of such a file empty, or writes a space in it for each plus sign.
+    """
+    path, uri, name = (cells.get(it, "") for it in ("filepath", "uri", "name"))
+    is_member = "!/" in uri and not uri.lower().startswith("file:")
+    if is_member and plain_path(uri).endswith(plain_path(name)):
+        return uri
+    return path if "file:/" in path else _ARCHIVE_KINDS.sub("", path) or uri
 
 
 def _item(reporter: Reporter, table: Table, path: str, rows: list[Row]) -> Item | Invalid:
@@ -72,7 +83,7 @@ def _item(reporter: Reporter, table: Table, path: str, rows: list[Row]) -> Item 
 
 
 def _formats(table: Table, row: Row) -> list[dict[str, str]]:
-    """Each further format repeats the columns of the first, to the right of the last header."""
+    """Return a row's formats. Each after the first repeats its columns, beyond the header."""
     names = [name for name in table.names if name in _FORMAT_COLUMNS]
     first = {name: table.named(row).get(name, "") for name in names}
     end = max(table.names.index(name) for name in names) + 1

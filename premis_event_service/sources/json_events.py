@@ -25,6 +25,8 @@ _TEXTS = (*FIELDS, "identifier_type", "sent_identifier", "kind", "result", "adde
 KEYS = (*_TEXTS, *_LISTS.values(), "resolves")
 
 _SIGN_OF_EVENTS = re.compile(r'"(?:type|date_time|outcomes?|objects?)"\s*:|\A\s*\[\s*\]')
+# It has the key "type" too.
+_JHOVE = re.compile(r'\s*\{\s*"jhove"')
 # No line of an indented object both starts and ends an object.
 _OBJECT_ON_A_LINE = re.compile(r"\A\s*(?:\{.*\n\s*?)?^\{.*\} *$", re.MULTILINE)
 
@@ -72,7 +74,7 @@ def with_identifiers(record: EventRecord, identifier_type: str, sent: str) -> Ev
 
 
 def recognises(file: Input, options: Options) -> bool:
-    return bool(_SIGN_OF_EVENTS.search(file.head))
+    return bool(_SIGN_OF_EVENTS.search(file.head)) and not _JHOVE.match(file.head)
 
 
 def read(file: Input, options: Options) -> Items:

@@ -51,8 +51,9 @@ def _not_json(error: Exception, first_line: int) -> Invalid:
 class JsonStream:
     """A position in a file. Each method reads on from there, or raises ``Invalid``."""
 
-    def __init__(self, file: Input) -> None:
-        self._pieces, self._largest = file.pieces(), file.largest
+    def __init__(self, file: Input, pieces: Iterator[str] | None = None) -> None:
+        """Start at the top of a file, or of ``pieces`` that stand for its text."""
+        self._pieces, self._largest = pieces or file.pieces(), file.largest
         self._text, self._at = "", 0
         self.line = 1
 

@@ -38,13 +38,20 @@ class Item(NamedTuple):
     original: bytes
     #: Its line, or in a table its row.
     line: int | None
-    #: For a tool's report, the file that it is about.
+    #: For a tool's report, the file that it is about, under the usual spelling of its path.
     file: ObjectRecord | None = None
     #: Whether it comes from the service's own export.
     is_exported: bool = False
     #: For a row, its details as they count in its derived UUID.
     plain_details: tuple[Detail, ...] | None = None
     sheet: str = ""
+    #: Whether its object is named in full, so that ``--prefix`` and ``--qualify`` leave it alone.
+    is_qualified: bool = False
+
+    @property
+    def is_row(self) -> bool:
+        """Whether it comes from a table that people keep."""
+        return self.plain_details is not None
 
 
 #: What a format's ``read`` yields. It raises ``Invalid`` if nothing of the file may be stored.

@@ -18,6 +18,8 @@ _DELIMITERS = ",;\t|"
 #: How many rows that are not empty may stand above the header.
 _MOST_TITLE_ROWS = 50
 _LONGEST_HEADER = 200
+#: The most cells in a row, as in Excel.
+MAX_COLUMNS = 16_384
 # Each event's original has the header, so a huge one above tiny rows could fill the disk.
 _MOST_GROWTH, _ALWAYS_ALLOWED = 100, 16 * 2**20
 
@@ -59,6 +61,11 @@ class Table:
                 raise Invalid("The header is too long for such short rows.", line=header.number)
             if row.number > header.number and row.cells != header.cells:
                 yield row
+
+    def first_rows(self) -> list[Row]:
+        """Return the rows below the header that are near the top of the file."""
+        rows = _first_rows(self.file, self.delimiter, 2 * _MOST_TITLE_ROWS)
+        return [row for row in rows if row.number > self.header.number]
 
     def all_rows(self) -> Iterator[Row]:
         return _rows(self.file.lines(), self.delimiter, self.file.largest)
@@ -102,12 +109,12 @@ def any_table(file: Input) -> Table | None:
     return found
 
 
-def _first_rows(file: Input, delimiter: str) -> list[Row]:
+def _first_rows(file: Input, delimiter: str, count: int = _MOST_TITLE_ROWS) -> list[Row]:
     rows: list[Row] = []
     if delimiter == "," or delimiter in file.head:
         with suppress(Invalid):
             found = _rows(io.StringIO(file.head), delimiter, file.largest)
-            rows.extend(islice(found, _MOST_TITLE_ROWS))
+            rows.extend(islice(found, count))
     return rows
 
 

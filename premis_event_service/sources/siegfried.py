@@ -14,6 +14,7 @@ from .json_stream import JsonStream
 from .protocol import Format, Item, Items, Syntax
 from .reports import SUCCESS, WARNING, Reporter, Tool, file_facts
 from .rows import Row, Table, table_with
+from .siegfried_escapes import mended_json, mended_yaml
 from .text import Input
 
 _TOOL = Tool("Siegfried", "format identification")
@@ -24,6 +25,12 @@ _JSON_START = re.compile(
     r'\s*\{\s*"(?:siegfried"|(?:scandate|signature|created|identifiers|files)".*"(?:siegfried|matches)")',
     re.DOTALL,
 )
+# What ``sf -z`` opens: zip, tar, gzip, ARC and WARC.
+_ARCHIVE_NAME = re.compile(r"\.(?:zip|tar|t?gz|w?arc)(?=#.)", re.IGNORECASE)
+_ARCHIVE_FORMATS = {
+    *("x-fmt/263", "x-fmt/265", "x-fmt/266", "x-fmt/219"),
+    *("fmt/410", "fmt/289", "fmt/1281", "fmt/1355"),
+}
 
 #: What a report says of a file or of the scan, with its text and its line.
 Parts = Iterator[tuple[Any, str, int]]
@@ -35,13 +42,13 @@ def recognises(file: Input, options: Options) -> bool:
 
 
 def read(file: Input, options: Options) -> Items:
-    reporter = Reporter(_TOOL, options)
+    reporter, archives = Reporter(_TOOL, options), _Archives()
     if _JSON_START.match(file.head):
         parts = _json_parts(file)
     elif table := _table(file):
         parts = _csv_parts(table)
     else:
-        parts = yaml_documents.read(file, first=_YAML_START)
+        parts = yaml_documents.read(file, _YAML_START, mended_yaml)
     for part, text, line in parts:
         if isinstance(part, Invalid):
             yield part
@@ -49,7 +56,7 @@ def read(file: Input, options: Options) -> Items:
             reporter.date = _text(part, "scandate")
             reporter.details = _details(part)
         elif isinstance(part, dict) and "matches" in part:
-            yield _item(reporter, part, text, line)
+            yield _item(reporter, archives, part, text, line)
         else:
             yield Invalid("This part of the report has no matches. Is it cut short?", line=line)
     yield reporter.reading(*file.remarks())
@@ -60,8 +67,8 @@ def _table(file: Input) -> Table | None:
 
 
 def _json_parts(file: Input) -> Parts:
-    """Several reports may follow one another. With sorted keys, files come before the version."""
-    ahead, stream = JsonStream(file), JsonStream(file)
+    """Yield each report's scan, and then its files, which come first if the keys were sorted."""
+    ahead, stream = (JsonStream(file, mended_json(file.pieces(), file.head)) for _ in range(2))
     while ahead.peek():
         scan: dict[str, Any] = {"siegfried": ""}
         for key in ahead.keys():  # noqa: SIM118
@@ -79,7 +86,7 @@ def _json_parts(file: Input) -> Parts:
 
 
 def _csv_parts(table: Table) -> Parts:
-    """A file has a row for each match, and a group of columns for each identifier."""
+    """Yield each file. It has a row for each match, and some columns for each identifier."""
     for _, group in groupby(table.rows(), lambda row: table.named(row).get("filename")):
         rows = list(group)
         groups = zip(*(_matches_in(table, row) for row in rows), strict=True)
@@ -98,7 +105,25 @@ def _matches_in(table: Table, row: Row) -> list[dict[str, str]]:
     return [{"id": "", **match} for match in matches]
 
 
-def _item(reporter: Reporter, file: dict[str, Any], text: str, line: int) -> Item | Invalid:
+class _Archives:
+    """Respells ``a.zip#in.txt``, a file inside an archive, as DROID's ``a.zip!/in.txt``."""
+
+    def __init__(self) -> None:
+        #: The archives that the report is inside, outermost first.
+        self._open: list[str] = []
+
+    def usual_path(self, path: str, puid: str) -> str:
+        """Take the report's next file. Return DROID's spelling, or "" if it is in no archive."""
+        self._open = [archive for archive in self._open if path.startswith(f"{archive}#")]
+        marks = {*map(len, self._open), *(found.end() for found in _ARCHIVE_NAME.finditer(path))}
+        if puid in _ARCHIVE_FORMATS:
+            self._open.append(path)
+        return "".join("!/" if at in marks else it for at, it in enumerate(path)) if marks else ""
+
+
+def _item(
+    reporter: Reporter, archives: _Archives, file: dict[str, Any], text: str, line: int
+) -> Item | Invalid:
     matches = [_as_today(match) for match in _list(file, "matches")]
     known = [match for match in matches if _text(match, "id").upper() not in ("", "UNKNOWN")]
     notes = [_note(match) for match in known] or ["Not identified"]
@@ -108,11 +133,13 @@ def _item(reporter: Reporter, file: dict[str, Any], text: str, line: int) -> Ite
     digests = [(name, _text(file, name)) for name in _ALGORITHMS]
     facts = file_facts(_text(file, "filesize"), _text(best, "format"), _text(best, "id"), digests)
     outcome = SUCCESS if known else WARNING
-    return reporter.item(_text(file, "filename"), outcome, notes, text.encode(), line, **facts)
+    path = _text(file, "filename")
+    usual = archives.usual_path(path, facts["puid"])
+    return reporter.item(path, outcome, notes, text.encode(), line, usual_path=usual, **facts)
 
 
 def _as_today(match: dict[str, Any]) -> dict[str, Any]:
-    """Before Siegfried 1.5, ``id`` named the identifier, and ``puid`` the format."""
+    """Return a match with its format as ``id``. Before Siegfried 1.5, that was ``puid``."""
     return {**match, "id": match["puid"]} if "puid" in match else match
 
 

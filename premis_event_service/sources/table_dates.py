@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from datetime import datetime, timedelta
 
 from dateutil.parser import parserinfo
 
-from ..errors import quoted
+from ..dates import read_event_date
+from ..errors import Invalid, quoted
 from .refusals import NeedsOptions
+from .text import EXCELS_EPOCH
 
 
 def _pattern(text: str) -> re.Pattern[str]:
@@ -39,7 +42,7 @@ _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:T\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[+-]\d\d:\d\
 _ONLY_A_CLOCK = _pattern(_CLOCK)
 # Days as Excel counts them, from 1927 to 2173. Four digits are a year.
 _SERIAL = _pattern(r"[1-9]\d{4} (?:[.,]\d+)?")
-_EXCELS_FIRST_DAY = datetime(1899, 12, 30)
+_NUMBER_OR_VERSION = _pattern(r"[\d,]+ (?:\.\d+)? | (?:\d\.\d\d? | \d\d\.\d) \.\d\d")
 _MONTHS = parserinfo()
 _CENTURY_TURNS = 69  # As in POSIX: 68 is 2068, and 69 is 1969.
 
@@ -52,11 +55,28 @@ def is_clock(text: str) -> bool:
     return bool(_ONLY_A_CLOCK.fullmatch(text))
 
 
+def is_day(text: str) -> bool:
+    """Return whether a text can only be a day's date. A bare number may be anything."""
+    text = " ".join(text.split())
+    if _NUMBER_OR_VERSION.fullmatch(text):
+        return False
+    for order in ("dmy", "mdy"):
+        with suppress(Invalid):
+            if _ISO.match(read_event_date(DateColumn(order, list).iso(text)).text):
+                return True
+    return False
+
+
 class DateColumn:
     """Reads one column's dates. ``column`` yields each row's number and date, if that is needed."""
 
-    def __init__(self, order: str, column: Callable[[], Iterable[tuple[int, str]]]) -> None:
-        self._given, self._column = order, column
+    def __init__(
+        self,
+        order: str,
+        column: Callable[[], Iterable[tuple[int, str]]],
+        epoch: datetime = EXCELS_EPOCH,
+    ) -> None:
+        self._given, self._column, self._epoch = order, column, epoch
         #: ``dmy`` or ``mdy``, once a date has called for it.
         self.order = ""
 
@@ -67,7 +87,7 @@ class DateColumn:
         text = " ".join(text.split())
         if _SERIAL.fullmatch(text):
             seconds = round(float(text.replace(",", ".")) * 86400)
-            moment = _EXCELS_FIRST_DAY + timedelta(seconds=seconds)
+            moment = self._epoch + timedelta(seconds=seconds)
             return moment.isoformat().removesuffix("T00:00:00")
         if match := _EITHER_FIRST.fullmatch(text):
             self.order = self.order or self._given or _order_of(self._column())

@@ -27,12 +27,12 @@ class TableReader:
     def __init__(self, table: Table, options: Options) -> None:
         self.table, self.defaults = table, dict(options.defaults)
         self.headers = [" ".join(header.split()) for header in table.header.cells]
-        self.fields = columns.fields_of(self.headers, options)
+        self.fields = columns.fields_of(self.headers, options, table.first_rows())
         taken = {position for position, _ in self.fields}
         self.others = [at for at in range(len(self.headers)) if at not in taken]
         self._plain_headers = [plain(header) for header in self.headers]
         self._time_at = next((at for at in self.others if table.names[at] in _TIME_HEADERS), None)
-        self.dates = DateColumn(options.date_order, self._date_column)
+        self.dates = DateColumn(options.date_order, self._date_column, table.file.epoch)
 
     def items(self) -> Items:
         for row in self.table.rows():
@@ -57,13 +57,14 @@ class TableReader:
         cells = self.cells_of(row)
         if not row.text.isascii():  # What looks the same in a spreadsheet is the same.
             cells = [unicodedata.normalize("NFC", cell).replace("\xa0", " ") for cell in cells]
+        values = self.table.file.unformatted(row.number)
         fields: dict[str, str] = {}
         more: dict[str, list[str]] = {}
         for at, field in self.fields:
             if cells[at] and field in fields:
                 more.setdefault(field, []).append(cells[at])
             elif cells[at]:
-                fields[field] = cells[at]
+                fields[field] = values.get(at, cells[at]) if field == "date_time" else cells[at]
         others = [at for at in self.others if cells[at]]
         if "date_time" in fields:
             fields["date_time"] = date = self.dates.iso(fields["date_time"])
@@ -81,8 +82,10 @@ class TableReader:
             agents=[bare_link(checked("agent", it)) for it in more.get("agent", ())],
             objects=[bare_link(checked("object", it)) for it in more.get("object", ())],
         )
-        # The same row is the same event, however its columns are ordered and their headers spelt.
-        plainly = sorted([Detail(f"{self._plain_headers[at]}: {cells[at]}") for at in others])
+        # The same row is the same event, however these columns are ordered, headed or formatted.
+        plainly = sorted(
+            [Detail(f"{self._plain_headers[at]}: {values.get(at, cells[at])}") for at in others]
+        )
         details = (*record.details[: len(record.details) - len(kept)], *plainly)
         return Item(record, self.table.original(row), row.number, plain_details=details)
 

@@ -7,6 +7,7 @@ import io
 import re
 import tempfile
 from collections.abc import Iterable, Iterator
+from datetime import datetime
 from functools import cached_property
 from itertools import islice
 from typing import IO
@@ -18,6 +19,7 @@ _CHUNK = 64 * 1024
 _IN_MEMORY = 1024 * 1024
 #: The most characters of one row, line or JSON value, unless the options set another limit.
 LARGEST_ITEM = 64 * 1024 * 1024
+EXCELS_EPOCH = datetime(1899, 12, 30)
 
 _CONTROL = re.compile("[\0-\x08\x0e-\x19]")
 
@@ -37,25 +39,36 @@ def too_large(limit: int, line: int | None) -> Invalid:
 class Input:
     """A copy of a file, on disk if it is large. Close it after use."""
 
+    #: The day from which a spreadsheet's numbers for dates count.
+    epoch = EXCELS_EPOCH
+
     def __init__(self, chunks: Iterable[bytes], largest: int | None = None) -> None:
         self.largest = largest or LARGEST_ITEM
         #: Whether a line that has been read was not UTF-8.
         self.is_windows = False
         self.file: IO[bytes] = io.BytesIO()
+        self.size = 0
         try:
             for chunk in chunks:
-                self.file.write(chunk)
-                # As SpooledTemporaryFile does, which zipfile cannot read in Python 3.10.
-                if isinstance(self.file, io.BytesIO) and self.file.tell() > _IN_MEMORY:
-                    held, self.file = self.file, tempfile.TemporaryFile()  # noqa: SIM115
-                    self.file.write(held.getvalue())
+                self.write(chunk)
         except BaseException:
             self.close()
             raise
-        self.size = self.file.tell()
+
+    def write(self, chunk: bytes) -> None:
+        """Add to the end, before anything is read."""
+        self.size += self.file.write(chunk)
+        # As SpooledTemporaryFile does, which zipfile cannot read in Python 3.10.
+        if isinstance(self.file, io.BytesIO) and self.size > _IN_MEMORY:
+            held, self.file = self.file, tempfile.TemporaryFile()  # noqa: SIM115
+            self.file.write(held.getvalue())
 
     def close(self) -> None:
         self.file.close()
+
+    def unformatted(self, row: int) -> dict[int, str]:
+        """Return by position the values of a row's cells that a number format shows otherwise."""
+        return {}
 
     def remarks(self) -> tuple[str, ...]:
         return ("It is not UTF-8, so it was read as Windows-1252.",) if self.is_windows else ()

@@ -25,6 +25,7 @@ _BINARY = {
 _TEXT = {
     r"\s*\Z": "empty",
     r"\s*<": "XML",
+    r'\s*\{\s*"jhove"': "JHOVE's JSON output. Run JHOVE with -h xml",
     r"\s*[\[{]": "JSON, or something like it, with no event",
     r"%%%% HASHDEEP|\\?[0-9a-fA-F]{32,128} ": "a list of checksums, which check-files reads",
     r"BagIt-Version": "part of a bag, which check-files reads",

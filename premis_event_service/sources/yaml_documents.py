@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import yaml
@@ -15,17 +15,22 @@ from .text import Input, too_large
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _LARGEST_DOCUMENT = 2**20
 _DEEPEST = 20
+# The characters that YAML refuses or takes for line breaks, and private ones to stand in for them.
+_CODES = [*range(9), 11, 12, *range(14, 32), *range(0x7F, 0xA0), 0x2028, 0x2029, 0xFFFE, 0xFFFF]
+_HIDE = {code: 0x10FF00 + number for number, code in enumerate(_CODES)}
+_SHOW = {private: code for code, private in _HIDE.items()}
 
 
-def read(file: Input, first: re.Pattern[str]) -> Iterator[tuple[Any, str, int]]:
+def read(
+    file: Input, first: re.Pattern[str], mend: Callable[[str], str]
+) -> Iterator[tuple[Any, str, int]]:
     """Yield each document, or why it cannot be read, with its text and its line.
 
-    What stands above the line that matches ``first`` is a title.
+    What stands above the line that matches ``first`` is a title. ``mend`` is given each text first.
     """
     for text, line in _texts(file, first):
         try:
-            _refuse_expansion(text, line)
-            document = yaml.load(text, _LOADER)
+            document = _loaded(mend(text), line)
         except yaml.YAMLError as error:
             problem = getattr(error, "problem", None) or getattr(error, "reason", "")
             document = Invalid(f"The YAML is not well-formed: {problem}.", line=line)
@@ -33,6 +38,22 @@ def read(file: Input, first: re.Pattern[str]) -> Iterator[tuple[Any, str, int]]:
             document = {key.lower(): value for key, value in document.items()}
         if document:
             yield document, text, line
+
+
+def _loaded(text: str, line: int) -> Any:
+    """Parse a document, which may have control characters in a file's name."""
+    hidden = text.translate(_HIDE)
+    _refuse_expansion(hidden, line)
+    document = yaml.load(hidden, _LOADER)
+    return document if hidden == text else _shown(document)
+
+
+def _shown(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _shown(member) for key, member in value.items()}
+    if isinstance(value, list):
+        return [_shown(member) for member in value]
+    return value and value.translate(_SHOW)
 
 
 def _texts(file: Input, first: re.Pattern[str]) -> Iterator[tuple[str, int]]:
@@ -53,7 +74,7 @@ def _texts(file: Input, first: re.Pattern[str]) -> Iterator[tuple[str, int]]:
 
 
 def _refuse_expansion(text: str, line: int) -> None:
-    """Aliases of aliases make a few lines stand for billions, and depth overflows the C stack."""
+    """Refuse aliases, which can stand for billions of values, and depth, which crashes libyaml."""
     depth = 0
     for event in yaml.parse(text, _LOADER):
         depth += isinstance(event, yaml.CollectionStartEvent)

@@ -175,20 +175,21 @@ def test_a_shared_text_is_read_as_excel_writes_it():
 
 def test_a_workbook_that_expands_without_bound_is_refused():
     book = log_workbook()
-    wide = b"".join(b'<row r="%d"><c r="XFD%d"/></row>' % (n, n) for n in range(9, 999))
+    wide = b"".join(b'<row r="%d"><c r="XFD%d"><v>1</v></c></row>' % (n, n) for n in range(9, 999))
     long_text = with_shared_text(book, "x" * 10**6)
     shared = b'<row><c t="s"><v>0</v></c></row>' * 999
+    padded = with_part(book, SHEET, lambda xml: xml + b" " * 500_000)
     sheet = re.compile(rb"<sheet .*?/>")
     for bomb in (
         with_part(book, SHEET, lambda xml: xml + b" " * 30_000_000),
         with_part(book, SHEET, before_the_end(b'<row r="2000000000"/>')),
         with_part(book, SHEET, before_the_end(wide)),
         with_part(long_text, SHEET, before_the_end(shared)),
-        with_part(book, "xl/workbook.xml", lambda xml: sheet.sub(rb"\g<0>" * 500, xml)),
+        with_part(padded, "xl/workbook.xml", lambda xml: sheet.sub(rb"\g<0>" * 1500, xml)),
     ):
         with pytest.raises(Invalid, match="workbook expands"):
             read(bomb)
-    with pytest.raises(Invalid, match="declares an XML entity"):
+    with pytest.raises(Invalid, match="declares the entity"):
         read(with_part(book, SHEET, lambda xml: b'<!DOCTYPE a [<!ENTITY b "c">]>' + xml))
     with pytest.raises(Invalid, match="workbook cannot be read"):
         read(with_part(book, SHEET, lambda xml: xml[:-40]))
