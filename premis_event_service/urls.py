@@ -7,7 +7,7 @@ from collections.abc import Callable
 from django.http import HttpResponseBase
 from django.urls import URLPattern, re_path
 
-from .views.adding import recording, uploading
+from .views.adding import imports, recording, uploading
 from .views.api import atompub, bulk, formats, ledger, metrics, places
 from .views.events import details, event_lists, proving
 from .views.front import front_pages
@@ -66,6 +66,8 @@ urlpatterns = [
     *_route("event/failures/resolve/", resolving.resolve_page, "failure-resolve"),
     *_route("event/failures/undo/", resolving.undo_page, "failure-undo"),
     *_route("event/upload/", uploading.upload_page, "event-upload"),
+    *_route("event/imports/(?P<number>[0-9]{1,15})/", imports.import_page, "import-detail"),
+    *_route("event/imports/(?P<number>[0-9]{1,15})/undo/", imports.undo_page, "import-undo"),
     # One event or agent. These match any path under event/ or agent/, so they come last.
     *_route(rf"event/{_ID}\.premis\.xml", formats.event_premis, "event-detail-premis-xml"),
     *_route(rf"event/{_ID}\.original\.xml", formats.event_original, "event-detail-original"),

@@ -8,10 +8,11 @@ from typing import Any, NamedTuple, cast
 from .. import indexes, ledger
 from ..errors import NotFound, quoted
 from ..ledger import Damaged, Draft, Entry, StoredEvent, StoredObject, Writer, format, sql
+from ..ledger.subjects.imports import created_by, written_by
 from ..models import Event, LedgerEntry, Upload
 from ..models.objects import Description
 from ..premis.descriptions import names_of
-from ..store import events, recording, row_checks, rows
+from ..store import events, imports, recording, row_checks, rows
 from . import traces
 from .versions import entries_of
 
@@ -70,6 +71,7 @@ def _purge_event(writer: Writer, identifier: str, reason: str) -> list[Erasure]:
     names = {event.identifier for event in live} or {versions[-1].identifier}
     drafts = [Draft(format.EVENT, format.PURGE, name, facts) for name in sorted(names)]
     recording.record(writer, drafts, live)  # Every index forgets what it is told to remove.
+    _purge_imports(writer, versions, reason)
     traces.forget_object_rows(using, versions)
     traces.forget_in_admin(Event, {str(event.ordinal) for event in versions})
     objects = {name for event in versions for name in rows.expected_links(event)}
@@ -85,9 +87,22 @@ def _purge_description(writer: Writer, identifier: str, reason: str) -> Erasure:
     names = {entry.identifier for entry in entries}
     names |= {name for version in versions for name in names_of(version.record)}
     _purge_entries(writer, entries, reason)
+    _purge_imports(writer, versions, reason)
     traces.forget_in_admin(Description, names)
     stays = traces.what_stays(writer.using, entries, names)
     return Erasure(format.OBJECT, entries[0].identifier, len(versions), stays)
+
+
+def _purge_imports(writer: Writer, versions: Sequence[Entry], reason: str) -> None:
+    """Erase the files' names and the options of the imports that wrote these versions.
+
+    An option such as ``--set`` is part of an event, and a file is often named after its object.
+    """
+    numbers = filter(None, (of(it) for it in versions for of in (written_by, created_by)))
+    for number, old in sorted(imports.find_all(set(numbers), writer.using).items()):
+        if not old.record.is_purged:
+            _purge_entries(writer, ledger.history(old.subject, [str(number)], writer.using), reason)
+            imports.save(writer, number, old.record.purged())
 
 
 def _purge_entries(writer: Writer, entries: Sequence[Entry], reason: str) -> int:

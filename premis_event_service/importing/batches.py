@@ -13,8 +13,8 @@ from ..errors import Invalid
 Item = TypeVar("Item", Found, ScannedAgent, Described)
 
 # A transaction holds the ledger's lock, and other writers wait for as long as it lasts.
-_MOST_ITEMS = 500
-_MOST_BYTES = 2 * 1024 * 1024
+MOST_ITEMS = 500
+MOST_BYTES = 2 * 1024 * 1024
 
 
 class Batch(Generic[Item]):
@@ -32,7 +32,7 @@ def batches(items: Iterable[Item | Invalid]) -> Iterator[Batch[Item]]:
         else:
             batch.items.append(item)
             size += _size_of(item)
-        if len(batch.items) + len(batch.refusals) == _MOST_ITEMS or size > _MOST_BYTES:
+        if len(batch.items) + len(batch.refusals) == MOST_ITEMS or size > MOST_BYTES:
             yield batch
             batch, size = Batch(), 0
     yield batch

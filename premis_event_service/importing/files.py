@@ -19,9 +19,10 @@ from ..documents.document import OnlyReferences, OtherNamespace
 from ..documents.packages import READ_ERRORS, Member, Unreadable, members, unreadable
 from ..documents.references import FileReferences, References
 from ..errors import Invalid
+from ..ledger.subjects.imports import ImportedFile
 from ..sources import Source, UnknownFormat, open_source
 from .catalogue import Catalogue, chunks_of, may_be_xml
-from .importer import Importer
+from .runs import Digested, ImportRun
 
 _SIGNS_OF_PREMIS = [
     b"eventidentifiervalue>",
@@ -32,7 +33,7 @@ _SIGNS_OF_PREMIS = [
 class FileImport:
     """Reads paths into an importer. ``bars`` shows progress if standard error is a terminal."""
 
-    def __init__(self, importer: Importer, options: Options, *, bars: bool = False) -> None:
+    def __init__(self, importer: ImportRun, options: Options, *, bars: bool = False) -> None:
         self.importer, self.options, self.report = importer, options, importer.report
         self._bar: dict[str, Any] = {"disable": None if bars else True, "leave": False}
         self._documents = 0
@@ -115,15 +116,17 @@ class FileImport:
 
     def _import_any(self, member: Member, references: FileReferences | None) -> None:
         """Import a file that was named, or one that may be in the format that is sought."""
+        chunks = Digested(member.name, chunks_of(member))
         try:
             with tqdm(desc="Checking", unit=" events", delay=1, **self._bar) as bar:
                 source = open_source(
-                    chunks_of(member),
+                    chunks,
                     self.options,
                     open_xml=partial(Document, references=references),
                     is_searching=not member.asked_for,
                     progress=None if bar.disable else bar.update,
                 )
+            file = chunks.file()
         except Invalid as refusal:
             if member.asked_for or not isinstance(refusal, UnknownFormat | NoPremis):
                 self.report.refuse(member.name, refusal)
@@ -132,15 +135,17 @@ class FileImport:
         except READ_ERRORS as error:
             self.report.refuse(member.name, unreadable(error))
         else:
-            self._store(source, member.name)
+            self._store(source, file, member.name)
 
     def _import_document(
         self, name: str, chunks: Iterator[bytes], references: FileReferences | None
     ) -> None:
         """Import what may be PREMIS XML, in a folder or a package."""
-        watched = _WatchedFile(name, chunks)
+        digested = Digested(name, chunks)
+        watched = _WatchedFile(name, iter(digested))
         try:
             document = Document(watched, self.options, references)
+            file = digested.file()
         except Invalid as refusal:
             if watched.may_have_lost_events(refusal):
                 self.report.refuse(name, refusal)
@@ -152,16 +157,16 @@ class FileImport:
         except READ_ERRORS as error:
             self.report.refuse(name, unreadable(error))
             return
-        self._store(document, name)
+        self._store(document, file, name)
 
-    def _store(self, source: Source, name: str) -> None:
+    def _store(self, source: Source, file: ImportedFile, name: str) -> None:
         self._documents += 1
         total = source.event_count
         with (
             source,
             tqdm(desc="Storing", total=total, unit=" events", delay=1, **self._bar) as bar,
         ):
-            self.importer.store(source, name, bar.update)
+            self.importer.store_file(source, file, name, bar.update)
 
 
 class _WatchedFile:

@@ -4,33 +4,42 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import cast
+from typing import TypeVar
 
 from .. import ledger, store
-from ..dates import read_event_date
 from ..documents import Found
 from ..documents.described import Described
 from ..documents.scanning import ScannedAgent
 from ..errors import Invalid, PremisError
-from ..ledger import StoredAgent, Writer, format, sql
+from ..ledger import Writer, sql
 from ..sources import Source
 from ..store import describing, mysql_limits, row_checks
 from ..store.recording import Prepared
 from . import plans
+from .agent_plans import AgentPlan, plan_agents
 from .batches import Batch, Item, batches
+from .counting import EventCounter
 from .naming import SentIdentifiers, identified
 from .object_plans import ObjectPlan
 from .rehearsal import Rehearsal
 from .report import Report
 
+Result = TypeVar("Result")
+
 
 class Importer:
-    """Stores documents and sums up in ``report``. Use it in a ``with`` statement."""
+    """Stores documents and sums up in ``report``. Use it in a ``with`` statement.
 
-    def __init__(self, by: str, *, may_change: bool = True, dry_run: bool = False) -> None:
-        self.by, self.may_change = by, may_change
+    With ``restore``, events that were deleted are stored again.
+    """
+
+    def __init__(
+        self, by: str, *, may_change: bool = True, dry_run: bool = False, restore: bool = False
+    ) -> None:
+        self.by, self.may_change, self.restore = by, may_change, restore
         self.report = Report()
         self._rehearsal = Rehearsal() if dry_run else None
+        self._counter = EventCounter(self.report)
         self._sent_identifiers = SentIdentifiers()
         self._file: str | None = None
         self._renamed: set[tuple[str, str]] = set()
@@ -40,6 +49,7 @@ class Importer:
 
     def __exit__(self, *exception: object) -> None:
         self.report.close()
+        self._counter.close()
         self._sent_identifiers.close()
         if self._rehearsal:
             self._rehearsal.close()
@@ -67,6 +77,13 @@ class Importer:
             if progress:
                 progress(len(events.items))
 
+    def _write(self, work: Callable[[Writer], Result]) -> Result:
+        """Run one transaction. ``ImportRun`` overrides this, to mark its entries as an import's."""
+        return ledger.write(work, self.by)
+
+    def _before_storing(self, plan: plans.Plan, ready: dict[str, Prepared]) -> None:
+        """Look at a batch's new events while the store is still without them. For ``ImportRun``."""
+
     def _store_batch(self, attempt: Callable[[Sequence[Item]], None], batch: Batch[Item]) -> None:
         for refusal in batch.refusals:
             self.report.refuse(self._file, refusal)
@@ -74,7 +91,7 @@ class Importer:
             self._store(attempt, batch.items)
 
     def _store(self, attempt: Callable[[Sequence[Item]], None], batch: Sequence[Item]) -> None:
-        """If the store refuses a batch, halve it until the refusal has its one cause."""
+        """Store a batch. If the store refuses it, halve it until the one item at fault is found."""
         try:
             attempt(batch)
         except PremisError as refusal:
@@ -90,51 +107,28 @@ class Importer:
         # Planned before the lock is taken, so that a repeated import never takes it.
         ledger_size, _ = ledger.head()
         batch = self._sent_identifiers.matched(batch)
-        plan = plans.plan(batch, may_change=self.may_change)
+        plan = self._plan(batch)
         ready = _prepared(plan, {})
+
+        def work(writer: Writer) -> None:
+            nonlocal plan, ready
+            if writer.size != ledger_size:  # Another writer came first.
+                plan = self._plan(self._sent_identifiers.matched(batch))
+                ready = _prepared(plan, ready)
+            _write_events(writer, plan, ready)
+
         if self._rehearsal:
             mysql_limits.check_events(sql.alias(), list(ready.values()))
             self.report.relinked += self._rehearsal.amend(plan, batch)
-        elif plan.new or plan.relinked:
-            work = partial(self._write_events, batch, plan, ready, ledger_size)
-            plan = ledger.write(work, self.by)
-        report = self.report
-        if self._rehearsal:
-            report.show(arrival.record for arrival in plan.new.values())
-        report.created += len(plan.new)
-        report.existing += len(plan.identifiers) - len(plan.new)
-        report.relinked += len(plan.relinked)
-        for record, _ in plan.new.values():
-            report.undated += read_event_date(record.date_time).start is None
-            report.unlinked += not any(link.value for link in record.objects)
-            report.not_understood.note(record)
-        for identifier in plan.identifiers:
-            report.identifiers.append(identifier, 50)
-        for refusal in plan.refusals:
-            report.refuse(self._file, refusal)
+            self.report.show(arrival.record for arrival in plan.new.values())
+        self._before_storing(plan, ready)
+        if not self._rehearsal and (plan.new or plan.relinked):
+            self._write(work)
+        self._counter.count(plan, ready, self._file)
 
-    def _write_events(
-        self,
-        batch: Sequence[Found],
-        plan: plans.Plan,
-        ready: dict[str, Prepared],
-        planned_at: int,
-        writer: Writer,
-    ) -> plans.Plan:
-        if writer.size != planned_at:
-            # Another writer came first.
-            plan = plans.plan(self._sent_identifiers.matched(batch), may_change=self.may_change)
-            ready = _prepared(plan, ready)
-        if plan.relinked and plan.new:
-            # MyISAM cannot roll back, so every refusal must come before the first write.
-            changes = plan.relinked.values()
-            mysql_limits.check_events(writer.using, [Prepared.of(new) for _, new in changes])
-            row_checks.require_events(writer.using, [old for old, _ in changes])
-        if plan.new:
-            store.adding.add_all(writer, [ready[name] for name in plan.new])
-        if plan.relinked:
-            store.events.replace_all(writer, [*plan.relinked.values()])
-        return plan
+    def _plan(self, batch: Sequence[Found]) -> plans.Plan:
+        ignored = self._rehearsal.removed_among(batch) if self._rehearsal else ()
+        return plans.plan(batch, may_change=self.may_change, restore=self.restore, ignored=ignored)
 
     def _store_objects(self, verbatim: bool, batch: Sequence[Described]) -> None:
         def work(writer: Writer) -> ObjectPlan:
@@ -145,20 +139,21 @@ class Importer:
         ledger_size, _ = ledger.head()
         plan = ObjectPlan(batch, verbatim, self._rehearsal.objects if self._rehearsal else None)
         if plan.records and not self._rehearsal:
-            plan = ledger.write(work, self.by)
+            plan = self._write(work)
         self.report.objects_described += sum(map(bool, plan.records.values()))
+        self._counter.existing_descriptions.update(plan.imports_that_described())
         for dispute in plan.disputes:
             self.report.dispute(self._file, *dispute)
         for notice in plan.notices:
             self.report.notice(self._file, *notice)
 
     def _store_agents(self, batch: Sequence[ScannedAgent]) -> None:
-        new, names = self._new_agents(batch)
+        new, names = plan_agents(batch, self._rehearsal)
         if self._rehearsal:
             mysql_limits.check_agents(sql.alias(), [(it.record, it.original) for it in new])
             self._rehearsal.add_agents(agent.record for agent in new)
         elif new:
-            new, names = ledger.write(partial(self._write_agents, batch), self.by)
+            new, names = self._write(partial(_write_agents, batch))
         self.report.agents_created += len(new)
         for record, _, line in batch:
             agent, stored = (record.identifier, record.name), names.get(record.identifier)
@@ -169,34 +164,24 @@ class Importer:
                     self._file, line, identifier=agent[0], name=agent[1], stored_name=stored or ""
                 )
 
-    def _write_agents(
-        self, batch: Sequence[ScannedAgent], writer: Writer
-    ) -> tuple[list[ScannedAgent], dict[str, str]]:
-        new, names = self._new_agents(batch)
-        if new:
-            store.agents.add_agents(writer, [(agent.record, agent.original) for agent in new])
-        return new, names
 
-    def _new_agents(
-        self, batch: Sequence[ScannedAgent]
-    ) -> tuple[list[ScannedAgent], dict[str, str]]:
-        """The agents to create, and the name that each identifier will then have."""
-        wanted = {agent.record.identifier for agent in batch}
-        entries = cast("list[StoredAgent]", ledger.latest_entries(format.AGENT, wanted))
-        names = {entry.identifier: entry.record.name for entry in entries if entry.has_content}
-        if self._rehearsal:
-            names |= self._rehearsal.agent_names(wanted)
-        # An agent that was deleted stays deleted, but its identifier is free for another.
-        gone = [entry.identifier for entry in entries if not entry.has_content]
-        earlier = cast("list[StoredAgent]", ledger.history(format.AGENT, gone))
-        deleted = {(entry.identifier, entry.record.name) for entry in earlier if entry.has_content}
-        new = []
-        for agent in batch:
-            identifier, name = agent.record.identifier, agent.record.name
-            if identifier not in names and (identifier, name) not in deleted:
-                names[identifier] = name
-                new.append(agent)
-        return new, names
+def _write_events(writer: Writer, plan: plans.Plan, ready: dict[str, Prepared]) -> None:
+    if plan.relinked and plan.new:
+        # MyISAM cannot roll back, so every refusal must come before the first write.
+        changes = plan.relinked.values()
+        mysql_limits.check_events(writer.using, [Prepared.of(new) for _, new in changes])
+        row_checks.require_events(writer.using, [old for old, _ in changes])
+    if plan.new:
+        store.adding.add_all(writer, [ready[name] for name in plan.new])
+    if plan.relinked:
+        store.events.replace_all(writer, [*plan.relinked.values()])
+
+
+def _write_agents(batch: Sequence[ScannedAgent], writer: Writer) -> AgentPlan:
+    plan = plan_agents(batch)
+    if plan.new:
+        store.agents.add_agents(writer, [(agent.record, agent.original) for agent in plan.new])
+    return plan
 
 
 def _prepared(plan: plans.Plan, earlier: dict[str, Prepared]) -> dict[str, Prepared]:

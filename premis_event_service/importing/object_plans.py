@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol, cast
 
 from ..documents.described import Described
 from ..errors import quoted
 from ..indexes.descriptions import claims
 from ..ledger import Entry, StoredObject, format, sql
+from ..ledger.subjects.imports import written_by
 from ..premis import descriptions
 from ..records import MAX_VALUE_LENGTH, ObjectRecord
 from ..store import describing
@@ -51,10 +52,22 @@ class ObjectPlan:
         self._pending: Pending = {} if pending is None else pending
         self._claims: dict[str, set[str]] = {}
         self._verbatim = verbatim
+        self._unchanged: set[str] = set()
         self._look_up({name for it in batch for name in _names_in(it.record)})
         for record, line, _ in batch:
             if short := self._without_long_identifiers(record, line):
                 self._add(short, line)
+
+    def put_back(self, records: Mapping[str, ObjectRecord | None]) -> None:
+        """Plan to give objects these descriptions, whatever they have now."""
+        self._look_up(records)
+        for name, record in records.items():
+            self._change(name, self._current(name), record)
+
+    def imports_that_described(self) -> Iterator[int]:
+        """For each description that needed no change, yield the import that wrote it, if any."""
+        entries = (self.entries[name] for name in self._unchanged & self.entries.keys())
+        return filter(None, map(written_by, entries))
 
     def _add(self, new: ObjectRecord, line: int | None) -> None:
         name = new.identifier if self._verbatim else self._main_identifier(new.identifier)
@@ -78,6 +91,8 @@ class ObjectPlan:
             record = record._replace(within=before.within, within_date=before.within_date)
         if record != stored:
             self._change(name, stored, record)
+        else:
+            self._unchanged.add(name)
 
     def _merge_aliases(self, record: ObjectRecord, new_identifiers: set[str]) -> ObjectRecord:
         """Merge in the descriptions that are stored under one of this object's new identifiers.

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import shlex
 from collections.abc import Iterable
 
 from django.http import QueryDict
 
 from ..documents import Options
 from ..errors import Invalid, quoted
+from ..records import MAX_VALUE_LENGTH, NOT_IN_XML
 from ..sources import format_named
 
 _ON, _OFF = ("", "1", "true", "yes", "on"), ("0", "false", "no", "off")
@@ -27,6 +29,43 @@ def options_from(parameters: QueryDict) -> Options:
         strip_prefixes=tuple(filter(None, _all(parameters, "strip_prefix"))),
         copy=_one(parameters, "copy"),
     )
+
+
+def as_parameters(options: Options) -> tuple[tuple[str, str], ...]:
+    """Undo ``options_from``. Options that mean the same give the same pairs, in the same order."""
+
+    def by_field(pairs: Iterable[tuple[str, str]]) -> list[str]:
+        return [f"{field}={text}" for field, text in sorted(pairs, key=lambda pair: pair[0])]
+
+    values = {
+        "from": [options.source_format],
+        "within": [options.within.strip()],
+        "object": [options.object.strip()],
+        "prefix": [options.prefix.lstrip()],
+        "qualify": ["1" if options.qualify else ""],
+        "copy": [options.copy.strip()],
+        "date_order": [options.date_order],
+        "strip_prefix": [it.encode(errors="replace").decode() for it in options.strip_prefixes],
+        "column": by_field(options.columns),
+        "set": by_field(options.defaults),
+    }
+    return tuple((name, value) for name, given in values.items() for value in given if value)
+
+
+def as_flags(parameters: Iterable[tuple[str, str]]) -> str:
+    """Write the pairs of ``as_parameters`` as they would be typed after ``import``."""
+    words = []
+    for name, value in parameters:
+        words += [f"--{name.replace('_', '-')}"] + ([] if name == "qualify" else [value])
+    return shlex.join(words)
+
+
+def label_from(parameters: QueryDict) -> str:
+    """Read a batch's ``label``. Raises ``Invalid``."""
+    label = _one(parameters, "label").strip()
+    if len(label) > MAX_VALUE_LENGTH or NOT_IN_XML.search(label):
+        raise Invalid(f"label: Give up to {MAX_VALUE_LENGTH} characters, with no control code.")
+    return label
 
 
 def is_on(parameters: QueryDict, name: str) -> bool:

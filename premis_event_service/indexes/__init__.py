@@ -20,6 +20,7 @@ from .descriptions import DescriptionsIndex
 from .events import EventsIndex
 from .facets import FacetsIndex
 from .failures import FailuresIndex
+from .imports import ImportsIndex
 from .object_index import ObjectsIndex
 from .places import PlacesIndex
 from .tree import TreeIndex
@@ -39,6 +40,7 @@ INDEXES: list[Index] = [
     PlacesIndex(),
     DerivationsIndex(),
     WordsIndex(),
+    ImportsIndex(),
     TreeIndex(),
 ]
 

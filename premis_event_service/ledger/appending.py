@@ -51,11 +51,14 @@ class Writer:
         self.size, self.hash = size, last_hash
         #: The instant of this writer's entries. It is read under the lock, to follow their order.
         self.now = instants.now()
+        #: Facts that every further entry gets, such as the number of the import that writes it.
+        self.facts: dict[str, Any] = {}
 
     def append(self, drafts: Sequence[Draft]) -> list[Entry]:
         """Chain and store entries, and return them. ``store.recording`` also indexes them."""
         rows, entries = [], []
         for subject, action, identifier, facts, premis, original, by in drafts:
+            facts = facts | self.facts
             payload = format.pack(facts, premis, original)
             salt = os.urandom(format.SALT_SIZE)
             digest = format.digest(salt, payload)

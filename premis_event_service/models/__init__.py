@@ -1,6 +1,6 @@
 """The tables: 4.0's three models, the ledger, and the indexes that are derived from the ledger."""
 
-from . import failures, indexes, notices, objects, places, tree, words  # noqa: F401
+from . import failures, imports, indexes, notices, objects, places, tree, words  # noqa: F401
 from .agents import AGENT_TYPE_CHOICES, Agent
 from .events import Event, EventManager, EventObjectLink, LinkObject
 from .harvests import HarvestPoint

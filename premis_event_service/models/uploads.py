@@ -20,7 +20,7 @@ class Upload(models.Model):
     #: Percent-encoded, since a connection to MySQL may not carry all of Unicode.
     quoted_name = models.TextField()
     size = models.BigIntegerField()
-    #: What the import did, as JSON.
+    #: JSON: the ``options`` that it is being stored with and, once it is stored, its ``report``.
     result = models.TextField(default="")
 
     class Meta:

@@ -13,6 +13,7 @@ from django.db.models import Q
 from .. import ledger
 from ..indexes.events import sent_key
 from ..ledger import sql
+from ..models.imports import ImportedEvent
 from ..models.indexes import UNDATED, AgentTally, EventIndex, Facet, MonthTally
 from ..models.objects import KnownObject, ObjectEvent
 from ..models.words import EventWords
@@ -210,6 +211,17 @@ FILTERS = (
         help="yes or no: whether the event has a usable date, without which it is in no period",
         condition=lambda answer, _: _DATED if answer == "yes" else Q(month=UNDATED),
         tallies=(MonthTally, AgentTally),
+    ),
+    Filter(
+        names=("import",),
+        attribute="import_number",
+        field=forms.IntegerField(
+            required=False, min_value=1, max_value=LARGEST_NUMBER, label="Import", widget=Box
+        ),
+        help="an import's number, for the events that it created",
+        condition=lambda number, _: Q(
+            ordinal__in=ImportedEvent.objects.filter(number=number).values("ordinal")
+        ),
     ),
     Filter(
         names=("min_ordinal",),

@@ -46,6 +46,7 @@ class Search:
     object_format: str = ""
     #: "yes" or "no".
     dated: str = ""
+    import_number: int | None = None
 
     @property
     def by_text(self) -> bool:

@@ -62,11 +62,18 @@ def remove_agent(identifier: str, *, by: str, condition: Condition | None = None
 
     def work(writer: Writer) -> StoredAgent:
         old = _current(writer, identifier, condition)
-        sql.delete(writer.using, Agent, "agent_identifier", [old.identifier])
-        recording.record(writer, [Draft(format.AGENT, format.REMOVE, old.identifier, {})], [old])
+        remove_agents(writer, [old])
         return old
 
     return ledger.write(work, by)
+
+
+def remove_agents(writer: Writer, agents: Sequence[StoredAgent]) -> None:
+    """Take the current versions of agents out of the store."""
+    row_checks.require_agents(writer.using, agents)
+    names = [agent.identifier for agent in agents]
+    sql.delete(writer.using, Agent, "agent_identifier", names)
+    recording.record(writer, [Draft(format.AGENT, format.REMOVE, it, {}) for it in names], agents)
 
 
 def _current(writer: Writer, identifier: str, condition: Condition | None) -> StoredAgent:

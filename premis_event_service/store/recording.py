@@ -9,6 +9,7 @@ from .. import dates, indexes, premis, settings
 from ..common import instants
 from ..ledger import SUBJECTS, Draft, Entry, StoredEvent, Writer, format
 from ..ledger.subjects.event import event_facts
+from ..ledger.subjects.imports import CREATED_BY, created_by
 from ..records import AgentRecord, EventRecord
 from . import columns
 from .announcing import announce
@@ -90,11 +91,14 @@ def record_versions(
     zone = ColumnClock(writer.using).facts
     # With this, verify can name the event whose entry has gone from the chain.
     follows = {old.ordinal: old.number for old in replacing}
+    imports = {old.ordinal: number for old in replacing if (number := created_by(old))}
     drafts = []
     for action, event, ordinal, added, more in versions:
         facts = {**event_facts(event.record, ordinal, added, event.instant), **more}
         if ordinal in follows:
             facts["follows"] = follows[ordinal]
+        if ordinal in imports:
+            facts[CREATED_BY] = imports[ordinal]
         facts |= zone
         name = facts.get("columns", {}).get("event_identifier", event.record.identifier.value)
         drafts.append(Draft(format.EVENT, action, name, facts, event.xml, event.original, event.by))

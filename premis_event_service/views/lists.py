@@ -1,5 +1,6 @@
 """Every list that is not of events. The routes and the API's description come from here."""
 
+from .adding.imports import ImportViews
 from .objects.object_list import ObjectViews
 from .reports.failures import FailureViews
 from .reports.fixity import FixityViews
@@ -8,4 +9,5 @@ LISTS = (
     ObjectViews(),
     FixityViews(),
     FailureViews(),
+    ImportViews(),
 )

@@ -24,13 +24,15 @@ FOR_STAFF = ("proof",)
 
 def every_path(without=()):
     for route in urls.urlpatterns:
-        if route.callback.__name__ in without:
-            continue
         pattern = route.pattern.regex.pattern
+        # Even to read imports takes the right to add: see pages/test_imports.py.
+        if route.callback.__name__ in without or (without and "event/imports" in pattern):
+            continue
         values = {
             "identifier": "checker" if "agent/" in pattern else UUID,
             "linked_identifier": "map",
             "event_type": "fixity",
+            "number": "1",
         }
         path = re.sub(r"\(\?P<(\w+)>[^)]*\)", lambda group, v=values: v[group[1]], pattern)
         path = "/" + path.removesuffix(r"\Z").strip("^$").replace("\\", "")

@@ -43,7 +43,8 @@ def test_good_events_are_stored_and_each_refusal_has_its_line(client):
         "existing": 1,
         "unlinked": 1,
         "agents_created": 1,
-        "objects_described": 0,
+        **dict.fromkeys(("objects_described", "retired", "deleted", "purged", "repeat"), 0),
+        "import": None,
         "identifiers": [uuid_of(1), uuid_of(2), uuid_of(4)],
         "refused": [
             {"line": 4, "reason": empty},
@@ -170,7 +171,7 @@ def test_one_event_that_the_store_refuses_does_not_stop_its_neighbours(client):
 
 
 def test_a_later_batch_of_a_document_is_stored_as_its_first(client, monkeypatch):
-    monkeypatch.setattr(batches, "_MOST_ITEMS", 3)
+    monkeypatch.setattr(batches, "MOST_ITEMS", 3)
     events = [event(uuid_of(number), objects=[f"o{number}"]) for number in range(1, 12)]
     events[4] = event(uuid_of(5), date="yesterday")
     events[7] = event(uuid_of(1), type="ingestion")

@@ -137,7 +137,7 @@ def test_a_dry_run_reports_what_a_real_one_does_and_stores_nothing(tmp_path):
     rehearsed = run_json("import", saved(tmp_path, files), "--dry-run", fails=True)
     assert ledger.head()[0] == 0
     assert (*counts(rehearsed), rehearsed["relinked"], len(rehearsed["refused"])) == (2, 2, 1, 1)
-    assert run_json("import", tmp_path, fails=True) == rehearsed
+    assert run_json("import", tmp_path, fails=True) == rehearsed | {"import": 1}
 
 
 @pytest.mark.only_on("sqlite")
@@ -151,6 +151,7 @@ def test_the_summary_is_plain_and_refusals_go_to_standard_error(make_store):
         "Events already stored: 0",
         "Agents created: 0",
         "Refused: 1",
+        "This is import 1. `imports undo 1` takes it back.",
     ]
     assert done.stderr.startswith(b"-/m\\x1b.xml:3: eventDateTime '03/04/2020' is ambiguous")
 

@@ -154,12 +154,12 @@ def test_the_case_of_one_event_twice_has_two_objects(shared):
 def test_an_event_under_one_urn_is_stored_once_with_all_its_objects(tmp_path, monkeypatch, how):
     copies = [event(URN, objects=["aip"]), event(URN, objects=["sip", "aip"], version=3)]
     if how == "two batches":
-        monkeypatch.setattr(batches, "_MOST_ITEMS", 1)
+        monkeypatch.setattr(batches, "MOST_ITEMS", 1)
     if how == "two imports":
         run_json("import", saved(tmp_path, {"a.xml": copies.pop(0)}))
     saved(tmp_path, {"a.xml": premis_root(*copies)})
     rehearsed = run_json("import", tmp_path, "--dry-run")
-    assert run_json("import", tmp_path) == rehearsed
+    assert run_json("import", tmp_path) | {"import": None} == rehearsed
     assert linked() == [["aip", "sip"]]
     size = ledger.head()[0]
     assert (run_json("import", tmp_path)["created"], ledger.head()[0]) == (0, size)

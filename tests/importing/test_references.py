@@ -70,7 +70,7 @@ def test_the_case_with_references_has_two_events_on_its_package(shared):
 def test_named_files_are_part_of_their_mets_and_count_once(tmp_path, how):
     rehearsed = run_json("import", saved(tmp_path, PACKED[how]), "--dry-run")
     result = run_json("import", tmp_path)
-    assert (*counts(result), result["skipped"], result) == (3, 0, 1, rehearsed)
+    assert (*counts(result), result["skipped"], result) == (3, 0, 1, rehearsed | {"import": 1})
     assert linked() == {"check": ["map"], "inline": ["map"], "ingest": ["aip"]}
     assert [link.name for record in records() for link in record.agents] == ["Checker"]
     assert ledger.head()[0] == 4 + 2  # And the descriptions of the package and its file.

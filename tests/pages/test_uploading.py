@@ -3,12 +3,11 @@
 import json
 
 import pytest
-from django.core.files.uploadedfile import SimpleUploadedFile
 
 from premis_event_service import ledger
 from premis_event_service.common import instants
 from premis_event_service.models import Event, Upload, UploadPart
-from tests.support.adding import submit, user_client
+from tests.support.adding import again, preview, send, stored, submit, user_client
 from tests.support.documents import event_xml, post
 from tests.support.ledgers import run
 from tests.support.pages import MARKUP, Page
@@ -21,24 +20,6 @@ LOG = b"Date,Action,Item\n2025-04-03,Virus scan,CD-1\n"
 @pytest.fixture
 def zoe():
     return user_client()
-
-
-def send(client, content, name="log.csv", **options):
-    file = SimpleUploadedFile(name, content)
-    return submit(Page(client, "/event/upload/"), "Preview", file=file, **options)
-
-
-def preview(client, content, name="log.csv", status=200, **options):
-    return Page(client, send(client, content, name, **options)["Location"], status)
-
-
-def again(page, status=200, **options):
-    sent = submit(page, "Preview again", **options).wsgi_request
-    return Page(page.client, sent.get_full_path(), status)
-
-
-def stored(page):
-    return Page(page.client, submit(page, "Store")["Location"])
 
 
 def events(client):
@@ -96,7 +77,8 @@ def test_a_long_file_is_kept_whole_and_only_its_start_is_shown(zoe, settings):
 )
 def test_an_unreadable_file_is_mended_without_sending_it_again(zoe, content, box, option, date):
     page = preview(zoe, content, status=400)
-    assert box in page.of_class("mending", "/a")
+    assert box in page.of_class("mending", "//label")
+    assert "--" not in page.text and "cannot be answered" not in page.text
     assert not page.tree.xpath("//button[starts-with(., 'Store')]")
     stored(again(page, **option))
     assert {event["date_time"] for event in events(zoe)} == {f"2025-{date}"}
@@ -117,7 +99,7 @@ def test_bad_input_is_named(zoe):
     assert "PDF" in preview(zoe, b"%PDF-1.7\n\xe2\xe3\0\0\0\1\2", status=400).text
     page = preview(zoe, LOG, status=400, within="a\x01")
     assert page.of_class("problems", "//li")[0].startswith("Package: ")
-    assert "qualify: " in again(page, 400, within="", qualify="on").text
+    assert "“Qualify”: " in again(page, 400, within="", qualify="on").text
 
 
 @pytest.mark.parametrize("size", [1001, 200_000])

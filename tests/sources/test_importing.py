@@ -44,7 +44,7 @@ def imported_twice(*arguments):
     """The results of a file's events. A dry run must foresee them, and a repeat add nothing."""
     rehearsed, first = run_json("import", *arguments, "--dry-run"), run_json("import", *arguments)
     size = ledger.head()
-    assert rehearsed == first
+    assert rehearsed == first | {"import": None}
     assert counts(run_json("import", *arguments)) == (0, first["created"])
     assert ledger.head() == size
     return Counter(it["result"] for it in stored())

@@ -3,7 +3,10 @@
 from urllib.parse import urljoin
 
 from django.contrib.auth.models import Permission, User
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
+
+from tests.support.pages import Page
 
 
 def user_client(name="zoe", may=("add_event",), **details):
@@ -28,3 +31,21 @@ def submit(page, button, **changes):
     if form.method == "GET":
         return page.client.get(address.partition("?")[0], values)
     return page.client.post(address, values)
+
+
+def send(client, content, name="log.csv", **options):
+    file = SimpleUploadedFile(name, content)
+    return submit(Page(client, "/event/upload/"), "Preview", file=file, **options)
+
+
+def preview(client, content, name="log.csv", status=200, **options):
+    return Page(client, send(client, content, name, **options)["Location"], status)
+
+
+def again(page, status=200, **options):
+    sent = submit(page, "Preview again", **options).wsgi_request
+    return Page(page.client, sent.get_full_path(), status)
+
+
+def stored(page):
+    return Page(page.client, submit(page, "Store")["Location"])

@@ -41,9 +41,10 @@ def write_history(client):
 
 
 def describe_a_package(client):
-    """Fill every table about objects."""
+    """Fill every table about objects and imports."""
     made = related("is source of", "e", type="derivation")
     post_batch(client, described("a/1", "c", name="one", md5="a", within="box", more=made))
+    post_batch(client, event_xml(uuid_of(0xD0)), "?label=an import")
     for number, copy in enumerate(("disk", "tape"), 0xE0):
         more = on_copy(copy) + at_place(f"/mnt/{copy}/twice")
         post(client, event_xml(uuid_of(number), objects=["twice"], more=more))

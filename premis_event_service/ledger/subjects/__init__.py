@@ -12,6 +12,7 @@ from ..entries import Entry
 from .agent import StoredAgent
 from .description import StoredObject
 from .event import StoredEvent
+from .imports import StoredImport
 from .store import StoreNote
 
 _CLASSES: list[type[Entry]] = [
@@ -19,6 +20,7 @@ _CLASSES: list[type[Entry]] = [
     StoredAgent,
     StoredObject,
     StoreNote,
+    StoredImport,
 ]
 
 SUBJECTS = {stored_class.subject: stored_class for stored_class in _CLASSES}

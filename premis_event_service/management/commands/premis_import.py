@@ -1,16 +1,18 @@
+import os
 import sqlite3
 from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
 from premis_event_service import settings
+from premis_event_service.common import progress
 from premis_event_service.documents import Options
 from premis_event_service.documents.options import DATE_ORDERS, FIELDS
 from premis_event_service.errors import PremisError
-from premis_event_service.importing import Importer
 from premis_event_service.importing.command import ImportingCommand, user
 from premis_event_service.importing.files import FileImport
 from premis_event_service.importing.options import pairs
+from premis_event_service.importing.runs import ImportRequest, ImportRun, run_import
 from premis_event_service.sources import FORMATS, format_named
 
 _OPTIONS = ("object", "prefix", "within", "qualify", "date_order", "copy")
@@ -53,6 +55,14 @@ class Command(ImportingCommand):
             help="put each package's identifier and a slash before its local object identifiers",
         )
         self._add_format_arguments(parser)
+        parser.add_argument(
+            "--restore", action="store_true", help="store deleted events again, but no purged one"
+        )
+        parser.add_argument(
+            "--replace",
+            action="store_true",
+            help="take back an earlier import of the same files with other options",
+        )
         parser.add_argument("--dry-run", action="store_true", help="report, but store nothing")
         super().add_arguments(parser)
 
@@ -99,17 +109,32 @@ class Command(ImportingCommand):
         )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        with Importer(f"import by {user()}", dry_run=options["dry_run"]) as importer:
-            try:
-                files = FileImport(importer, _reading(options), bars=options["verbosity"] > 0)
-                files.run([str(path) for path in options["paths"]])
-            except PremisError as refusal:
-                raise CommandError(str(refusal)) from None
-            except sqlite3.OperationalError as error:
-                raise CommandError(f"Cannot use the temporary folder (TMPDIR): {error}.") from None
-            if options["dry_run"] and options["verbosity"] and not options["json"]:
-                self.stdout.write("Dry run: nothing was stored.")
-            self.finish(importer.report, options)
+        paths, verbosity = [str(path) for path in options["paths"]], options["verbosity"]
+        if options["replace"] and any(map(_is_pipe, paths)):
+            raise CommandError("--replace reads each file twice. Save what the pipe gives first.")
+
+        def read(run: ImportRun) -> None:
+            FileImport(run, request.options, bars=verbosity > 0).run(paths)
+
+        try:
+            switches = {name: options[name] for name in ("dry_run", "restore", "replace")}
+            request = ImportRequest(f"import by {user()}", _reading(options), **switches)
+            with run_import(
+                request, read, progress.bar if verbosity else progress.unseen
+            ) as report:
+                if request.dry_run and verbosity and not options["json"]:
+                    self.stdout.write("Dry run: nothing was stored.")
+                self.finish(report, options)
+        except PremisError as refusal:
+            raise CommandError(str(refusal)) from None
+        except sqlite3.OperationalError as error:
+            raise CommandError(f"Cannot use the temporary folder (TMPDIR): {error}.") from None
+
+
+def _is_pipe(path: str) -> bool:
+    return path == "-" or (
+        os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path))
+    )
 
 
 def _reading(options: dict[str, Any]) -> Options:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import wraps
+from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 
@@ -14,31 +15,39 @@ from ..permissions import user_may
 from ..refusals import to_login, unread
 from ..rendering import render
 
-_View = Callable[[HttpRequest], HttpResponse]
+_View = Callable[..., HttpResponse]
 
 
-def adding_page(view: _View) -> _View:
-    """Decorate a page for users who may add events, whatever ``PREMIS_WRITE_ACCESS`` says.
+def page_for(*permissions: str) -> Callable[[_View], _View]:
+    """Decorate a page for users with any of these permissions, whatever ``PREMIS_WRITE_ACCESS`` is.
 
-    The view must have ``csrf_protect`` inside this. ``guarded`` exempts it from the middleware,
-    which would read the whole of a stranger's upload before anything could refuse it.
+    A view that takes a POST must have ``csrf_protect`` inside this. ``guarded`` exempts it from the
+    middleware, which would read the whole of a stranger's upload before anything could refuse it.
     """
+    verb = permissions[0].removesuffix("_event")
 
-    @wraps(view)
-    def admitting(request: HttpRequest) -> HttpResponse:
-        if request.method not in auth.SAFE_METHODS:
-            auth.refuse_other_sites(request)
-        user = auth.user_of(request)
-        if user is None:
-            return unread(request, to_login(request) or _forbidden(request, has_user=False))
-        if not user_may(user, "add_event"):
-            return unread(request, _forbidden(request, has_user=True))
-        allow(request, *READING, "POST")
-        return view(request)
+    def decorate(view: _View) -> _View:
+        @wraps(view)
+        def admitting(request: HttpRequest, **arguments: Any) -> HttpResponse:
+            if request.method not in auth.SAFE_METHODS:
+                auth.refuse_other_sites(request)
+            user = auth.user_of(request)
+            if user is None:
+                return unread(request, to_login(request) or _forbidden(request, verb))
+            if not any(user_may(user, permission) for permission in permissions):
+                return unread(request, _forbidden(request, verb))
+            allow(request, *READING, "POST")
+            return view(request, **arguments)
 
-    return guarded(keeping_drafts(admitting))
+        return guarded(keeping_drafts(admitting))
+
+    return decorate
 
 
-def _forbidden(request: HttpRequest, *, has_user: bool) -> HttpResponse:
+adding_page = page_for("add_event")
+
+
+def _forbidden(request: HttpRequest, verb: str) -> HttpResponse:
     logger.info("Refused %s %r by %r: 403", request.method, request.path, auth.author(request))
-    return render(request, "may_not_add.html", {"has_user": has_user}, 403)
+    context = {"has_user": auth.user_of(request) is not None, "verb": verb}
+    return render(request, "may_not_add.html", context, 403)

@@ -5,30 +5,53 @@ from __future__ import annotations
 from itertools import islice
 from typing import Any
 
-from ...forms.uploads import FIELD_LABELS
+from ...errors import PremisError
+from ...forms.uploads import FIELD_LABELS, OptionsForm
 from ...importing import Report
+from ...importing.summary import places
 from ...premis.copies import copies_of
 from ...presentation.wording import Words
 from ...records import EventRecord, Link
+from ...sources import NeedsOptions
 
 PROBLEMS_SHOWN = 50
 _LINKS_SHOWN, _TEXTS_SHOWN, _LONGEST_TEXT = 3, 5, 300
-_COUNTS = (
-    *("created", "existing", "relinked", "unlinked", "undated"),
-    *("agents_created", "objects_described"),
-)
 
 
 def outline(report: Report) -> dict[str, Any]:
     """Return a report's counts and its first problems, which are small enough to keep as JSON."""
+    form = OptionsForm()
+
+    def plainly(text: str) -> str:
+        for advice in report.advice:
+            text = text.removesuffix(advice)
+        return form.without_flags(text.strip())
+
     # The report lists refusals last, and the page has them first.
     notices = islice(report.problems(), min(PROBLEMS_SHOWN, _number_of_notices(report)))
+    refusals = islice(report.refused, PROBLEMS_SHOWN)
     return {
-        **{name: getattr(report, name) for name in _COUNTS},
-        "refused": len(report.refused),
-        "refusals": list(islice(report.refused, PROBLEMS_SHOWN)),
-        "notices": [*notices, *report.not_understood.sentences()],
+        **report.counts(),
+        "import": report.import_number,
+        "stored_before": report.stored_before,
+        "places": {mark: places(rows) for mark, rows in report.marked.items()},
+        "passed_over": [(sheet, problem_of(why)) for sheet, why in report.passed_over],
+        "silenced": len(report.retired_with_failures),
+        "first_silenced": list(islice(report.retired_with_failures, PROBLEMS_SHOWN)),
+        "imported_before": [
+            row | {"options": OptionsForm.from_parameters(row["options"]).chosen()}
+            for row in report.imported_before
+        ],
+        "replaced": report.replaced,
+        "refusals": [row | {"reason": plainly(row["reason"])} for row in refusals],
+        "notices": [*map(plainly, notices), *report.not_understood.sentences()],
     }
+
+
+def problem_of(refusal: PremisError) -> str:
+    """Say why a file or a sheet cannot be read, in words that need no terminal."""
+    advice = refusal.advice if isinstance(refusal, NeedsOptions) else ""
+    return OptionsForm().without_flags(str(refusal).removesuffix(advice).strip())
 
 
 def _number_of_notices(report: Report) -> int:
@@ -38,14 +61,20 @@ def _number_of_notices(report: Report) -> int:
 
 def readings(report: Report) -> list[dict[str, Any]]:
     """Say how each table or report was read, calling its fields what the options call them."""
+    form, passed_over = OptionsForm(), {sheet for sheet, _ in report.passed_over}
     return [
-        row | {"columns": [(it["header"], _label(it["field"])) for it in row["columns"]]}
+        row
+        | {
+            "columns": [(it["header"], _label(it["field"])) for it in row["columns"]],
+            "remarks": [form.without_flags(remark) for remark in row["remarks"]],
+        }
         for row in report.read_as
+        if row.get("sheet") not in passed_over
     ]
 
 
-def _label(field: str) -> str:
-    return FIELD_LABELS.get(field, field)
+def _label(fields: str) -> str:
+    return ", ".join(FIELD_LABELS.get(field, field) for field in fields.split(", "))
 
 
 def first_events(report: Report) -> list[dict[str, Any]]:

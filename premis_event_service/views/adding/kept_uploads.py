@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import secrets
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import IO, Any
 from urllib.parse import quote
 
@@ -70,9 +71,25 @@ def chunks_of(upload: Upload) -> Iterator[bytes]:
         yield bytes(content)
 
 
-def finish(upload: Upload, result: dict[str, Any]) -> None:
-    """Put what an import did in place of its file. Of two at once, the first result stands."""
-    _all().filter(key=upload.key, result="").update(result=json.dumps(result))
+@contextmanager
+def claim(upload: Upload, options: dict[str, Any]) -> Iterator[bool]:
+    """Note that a file is being stored with these options, and give whether nobody else began.
+
+    Two requests that both stored it would share its events between two imports.
+    """
+    row = _all().filter(key=upload.key)
+    is_first = bool(row.filter(result="").update(result=json.dumps({"options": options})))
+    try:
+        yield is_first
+    except BaseException:
+        if is_first:
+            row.update(result="")
+        raise
+
+
+def finish(upload: Upload, options: dict[str, Any], report: dict[str, Any]) -> None:
+    """Put what an import did in place of its file."""
+    _all().filter(key=upload.key).update(result=json.dumps({"options": options, "report": report}))
     _parts(upload).delete()
 
 

@@ -12,8 +12,8 @@ from ... import auth
 from ...documents import Options
 from ...exporting import CSV_TYPE, export
 from ...forms.event_search import EventSearchForm
-from ...importing import Importer
-from ...importing.options import is_on, options_from
+from ...importing.options import is_on, label_from, options_from
+from ...importing.runs import Digested, ImportRequest, run_import
 from ...sources import open_source
 from .. import filenames
 from ..base import READING, allow, api_view
@@ -33,16 +33,22 @@ def batch(request: HttpRequest) -> HttpResponse:
 
 
 def _store(request: HttpRequest, options: Options) -> HttpResponse:
-    may_change, dry_run = auth.can(request, "change"), is_on(request.GET, "dry_run")
+    label = label_from(request.GET)
+    switches = {name: is_on(request.GET, name) for name in ("dry_run", "restore", "replace")}
+    if switches["replace"]:
+        auth.require(request, "change")
+    may_change = auth.can(request, "change")
+    is_listed = bool(label) or switches["replace"]
+    wanted = ImportRequest(auth.author(request), options, label, is_listed, may_change, **switches)
+    body = Digested(label or "(batch)", body_chunks(request, "PREMIS_MAX_BATCH_BYTES"))
     with (
-        open_source(body_chunks(request, "PREMIS_MAX_BATCH_BYTES"), options) as source,
-        Importer(auth.author(request), may_change=may_change, dry_run=dry_run) as importer,
+        open_source(body, options) as source,
+        run_import(wanted, lambda run: run.store_file(source, body.file())) as report,
     ):
-        importer.store(source)
         return HttpResponse(
-            "".join(importer.report.json(auth.can(request, "read"))),
+            "".join(report.json(auth.can(request, "read"))),
             "application/json",
-            422 if importer.report.refused else 200,
+            422 if report.refused else 200,
             headers={"X-Content-Type-Options": "nosniff"},
         )
 

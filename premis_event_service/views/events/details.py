@@ -8,6 +8,7 @@ from ... import auth, ledger, presentation
 from ...errors import no_such
 from ...forms.parameters import PagingForm, ignored_names
 from ...ledger import StoredAgent
+from ...ledger.subjects.imports import created_by
 from ...models import Agent
 from ...premis.copies import copies_of
 from ...presentation.wording import Words
@@ -59,6 +60,7 @@ def event_page(request: HttpRequest, identifier: str | None = None) -> HttpRespo
             for link in record.objects
         ],
         "copies": copies_of(record),
+        "import_number": created_by(event),
         "failure": failure_notes.of_failure(event),
         "resolves": failure_notes.of_resolution(event, auth.user_of(request)),
         "date_notice": notice_about(event),

@@ -21,6 +21,7 @@ from ..adding.access import adding_page
 from ..api.bulk import download
 from ..base import READING, allow, api_view, page_view
 from ..links import Query
+from ..permissions import user_may
 from ..rendering import past_the_end, render
 from ..responses import json_response
 from .no_matches import filters_alone
@@ -130,7 +131,7 @@ class ListViews:
 
     def _admit(self, request: HttpRequest) -> ListForm[Any]:
         allow(request, *READING)
-        if self.needs_add_permission:
+        if self.needs_add_permission and not user_may(auth.user_of(request), "add_event"):
             auth.require(request, "add")
         return ListForm(self.listing, request.GET)
 

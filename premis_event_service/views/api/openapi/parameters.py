@@ -86,6 +86,7 @@ def of_imports() -> list[Json]:
         *boxes,
         parameter("column", "FIELD=HEADER: the column from which to read a field", pairs),
         parameter("set", "FIELD=VALUE: a field's value wherever it is empty", pairs),
+        parameter("label", "a name for the batch, which makes it an import", {"type": "string"}),
         parameter("dry_run", "count what would be stored, and store nothing", {"type": "boolean"}),
     ]
 

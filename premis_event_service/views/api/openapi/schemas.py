@@ -202,7 +202,11 @@ SCHEMAS: dict[str, Json] = {
             "identifiers": list_of(TEXT),
             "refused": list_of(served(_REFUSAL)),
         },
-        dict.fromkeys(("relinked", "undated"), COUNT),
+        {
+            **dict.fromkeys(("relinked", "undated", "future", "restored", "retired"), COUNT),
+            **dict.fromkeys(("deleted", "purged", "repeat"), with_meaning(COUNT, "Of `existing`.")),
+            "import": with_meaning({"type": ["integer", "null"]}, "Its number, given a label."),
+        },
     ),
     "PlacePage": served({"places": list_of(served(_PLACE)), "next": TEXT_OR_NULL}),
     "Report": served(_REPORT),
