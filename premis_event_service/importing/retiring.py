@@ -14,8 +14,8 @@ from ..common import instants
 from ..documents.spool import scratch_tables
 from ..indexes import descriptions, fixity_status, known_objects, object_links, packages
 from ..indexes.base import Change, FacetColumns
+from ..indexes.event_effects import DELETIONS
 from ..indexes.facets import meaning_of
-from ..indexes.fixity_status import Cover
 from ..indexes.known_objects import State
 from ..ledger import StoredEvent, format, sql
 from ..models.failures import OPEN, FailedCopy, Failure
@@ -55,7 +55,7 @@ class Retirements:
         """Note events, each with its line, and how the objects that they delete stand so far."""
         vocabulary = settings.vocabulary()
         kinds = {vocabulary.kind(term) for term in {event.record.type for event, _ in batch}}
-        if not self._dry_run and kinds.isdisjoint(fixity_status.DELETIONS):
+        if not self._dry_run and kinds.isdisjoint(DELETIONS):
             return  # The store will have all that these events do.
         links = list(self._links(batch))
         meant = descriptions.resolve(self._using, {name for name, _, _ in links})
@@ -78,10 +78,10 @@ class Retirements:
         for rows in sql.chunks(self._tables.execute(query)):
             states, failing = self._final_states({name for row in rows for name in row[:2]})
             for name, deleted, was_retired, has_failure, place in rows:
-                deletion = fixity_status.deletion_of(states[deleted].copies)
-                if name == last or was_retired or not deletion:
+                package = states[deleted].copies
+                if name == last or was_retired or not fixity_status.deletion_of(package):
                     continue
-                cover = Cover(retired=deletion.shown)
+                cover = fixity_status.cover_after(package)
                 if name == deleted or fixity_status.is_retired_with_package(
                     states[name].copies, cover
                 ):
