@@ -7,6 +7,7 @@ import zlib
 from typing import Any
 
 from django.contrib import admin
+from django.contrib.admin.views.main import ALL_VAR, ORDER_VAR, PAGE_VAR
 from django.core.paginator import Paginator
 from django.db.models import Max, QuerySet
 from django.http import HttpRequest
@@ -35,10 +36,7 @@ class _NumberedPaginator(Paginator):
 
     @cached_property
     def count(self) -> int:
-        entries: Any = self.object_list
-        if entries.query.has_filters():
-            return int(entries.count())
-        return int(entries.aggregate(last=Max("number"))["last"] or 0)
+        return int(LedgerEntry.objects.aggregate(last=Max("number"))["last"] or 0)
 
 
 @admin.register(LedgerEntry)
@@ -49,7 +47,6 @@ class LedgerEntryAdmin(admin.ModelAdmin):
     sortable_by = ("number",)
     search_fields = ("identifier",)
     search_help_text = "The whole identifier of an event, or of anything else in the ledger."
-    paginator = _NumberedPaginator
     show_full_result_count = False
     fields = readonly_fields = (*list_display, "entry_hash", "facts", "premis", "original")
 
@@ -64,6 +61,12 @@ class LedgerEntryAdmin(admin.ModelAdmin):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[LedgerEntry]:
         return super().get_queryset(request).defer("payload")
+
+    def get_paginator(
+        self, request: HttpRequest, queryset: Any, per_page: int, *args: Any, **kwargs: Any
+    ) -> Paginator:
+        is_whole = request.GET.keys() <= {ALL_VAR, ORDER_VAR, PAGE_VAR}
+        return (_NumberedPaginator if is_whole else Paginator)(queryset, per_page, *args, **kwargs)
 
     def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> Any:
         if term := search_term.strip():

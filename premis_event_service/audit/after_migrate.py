@@ -37,7 +37,7 @@ def finish(using: str, verbosity: int = 1, stdout: Any = None, **kwargs: Any) ->
 
 
 def _build_indexes(using: str, verbosity: int) -> list[str]:
-    """Rebuild the indexes if they need it, and return what there is to say of that."""
+    """Rebuild the indexes if they need it, and return the lines to print about that."""
     if indexes.are_built(using):
         return []
     # One damaged entry must not keep the rest of the store from being served.

@@ -1,4 +1,4 @@
-"""Walking the ledger from its first entry, trusting nothing that a hash does not cover."""
+"""Checking every entry of the ledger against its hashes, from the first to the last."""
 
 from __future__ import annotations
 
@@ -94,10 +94,10 @@ class Chain:
         follows = entry.number == self.size + 1
         if entry.number > self.size + 1:
             self._note_gap(range(self.size + 1, entry.number))
-        computed = format.chain(self.hash, digest, *row[:7])
+        computed = format.chain(self.hash, digest, *entry.header)
         if computed != entry.hash and self._recomputed != self.hash:
             # If only the last entry's hash was edited, this one is not to blame.
-            computed = format.chain(self._recomputed, digest, *row[:7])
+            computed = format.chain(self._recomputed, digest, *entry.header)
         # After a gap, the hash that this entry was chained to is gone.
         sound = computed == entry.hash or (not follows and entry.number > self.size)
         sound &= lookup == format.lookup(str(entry.subject), str(entry.written_as))
@@ -107,16 +107,16 @@ class Chain:
             self._tree.add(entry.hash)
         if entry.number in self._checkpoints:
             self._compare_checkpoints()
-        if row[8] is None and salt is None:
+        if entry.stored_payload is None and salt is None:
             self._erased[entry.number], entry.facts = entry, {}
         else:
-            sound &= _unpack(entry, as_bytes(row[8]), as_bytes(salt), digest)
+            sound &= _unpack(entry, as_bytes(salt), digest)
         if not sound:
             self.damaged.add((entry.subject, entry.identifier))
-            self._tell(entry, f"its ledger entry {entry.number} was altered")
+            self._report(entry, f"its ledger entry {entry.number} was altered")
             return None
         if entry.subject not in SUBJECTS:
-            self._tell(
+            self._report(
                 entry,
                 f"its ledger entry {entry.number} has the subject {entry.subject!r}, which this "
                 "version does not know and cannot check",
@@ -126,17 +126,18 @@ class Chain:
         return entry
 
     def _is_version(self, entry: Entry) -> bool:
-        """Whether an entry holds a record that can be read. A forged chain may hold anything."""
+        """Return whether an entry holds a readable record. Report one that cannot be read."""
         if not (entry.has_content and entry.subject in SUBJECTS):
             return False
         with suppress(PremisError, SyntaxError, ValueError, LookupError, TypeError):
             entry.check_content()
             return True
         self.damaged.add((entry.subject, entry.identifier))
-        self._tell(entry, f"its ledger entry {entry.number} cannot be read")
+        self._report(entry, f"its ledger entry {entry.number} cannot be read")
         return False
 
     def _note_action(self, entry: Entry) -> None:
+        """Count an unrecorded row, accept a purge's erasures, or report a missing version."""
         if entry.action == format.UNRECORDED:
             self.findings.unrecorded += 1
         elif entry.action == format.PURGE:
@@ -146,7 +147,9 @@ class Chain:
             first = ledger.history(entry.subject, [entry.identifier], self.using)[0]
             follows = entry.facts.get("follows", 0)
             if first.number == entry.number or any(follows in gap for gap in self._gaps):
-                self._tell(entry, f"the ledger entry of its version before {entry.number} is gone")
+                self._report(
+                    entry, f"the ledger entry of its version before {entry.number} is gone"
+                )
 
     def _note_gap(self, gap: range) -> None:
         self._gaps.append(gap)
@@ -169,7 +172,7 @@ class Chain:
     def _check_end(self) -> None:
         for entry in self._erased.values():
             self.damaged.add((entry.subject, entry.identifier))
-            self._tell(entry, f"its ledger entry {entry.number} was erased, but not by a purge")
+            self._report(entry, f"its ledger entry {entry.number} was erased, but not by a purge")
         for size in sorted(self._checkpoints):
             self.findings.add(
                 f"The checkpoint saw {size:,} entries, but the ledger has no entry {size}: "
@@ -194,21 +197,21 @@ class Chain:
                     f"The stored copy of the dictionary {number} was altered. Run `reindex --rows`."
                 )
 
-    def _tell(self, entry: Entry, what: str) -> None:
+    def _report(self, entry: Entry, what: str) -> None:
         self.findings.add(f"{named(entry.subject, entry.identifier)}: {what}.")
 
 
-def _unpack(entry: Entry, stored: bytes, salt: bytes, digest: bytes) -> bool:
-    """Give an entry its payload, if that is the one that was hashed, with nothing after it."""
+def _unpack(entry: Entry, salt: bytes, digest: bytes) -> bool:
+    """Unpack an entry's payload, and return whether it is exactly the one that was hashed."""
     if not salt or entry.format not in format.DICTIONARIES:
         return False
     reader = zlib.decompressobj(zdict=format.DICTIONARIES[entry.format])
     try:
-        payload = reader.decompress(stored)
+        payload = reader.decompress(as_bytes(entry.stored_payload))
         if not reader.eof or reader.unused_data or format.digest(salt, payload) != digest:
             return False
-        entry.parts = payload.split(b"\0", 2)
-        entry.facts = json.loads(entry.parts[0].decode())
+        entry.parts = format.unpack(payload)
+        entry.facts = json.loads(entry.parts.facts.decode())
     except (zlib.error, ValueError):
         return False
-    return len(entry.parts) == 3 and isinstance(entry.facts, dict)
+    return isinstance(entry.facts, dict)

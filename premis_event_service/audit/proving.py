@@ -28,10 +28,10 @@ def prove(
         if checkpoint is None:
             checkpoint = checkpoints.current(using)
         else:
-            _require_ours(checkpoint, using)
+            _require_of_this_ledger(checkpoint, using)
         version = _version_at(checkpoint.size, entries, identifier)
         tree = checkpoints.tree_of(checkpoint.size, using)
-        entry = _in_full(version, tree)
+        entry = _proven_entry(version, tree)
         proof = Proof(entry, tree.path(version.number), checkpoint)
     if entry.hash != version.hash:
         raise version.damage("or the entry before it, was altered")
@@ -41,7 +41,7 @@ def prove(
     return proof
 
 
-def _require_ours(checkpoint: Checkpoint, using: str) -> None:
+def _require_of_this_ledger(checkpoint: Checkpoint, using: str) -> None:
     """Refuse a checkpoint to which no proof from this ledger can lead."""
     size, (have, _) = checkpoint.size, ledger.head(using)
     if not checkpoint.root:
@@ -84,8 +84,8 @@ def _version_at(size: int, entries: list[Entry], identifier: str) -> Entry:
     raise seen[-1].damage("was erased, but not by a purge")
 
 
-def _in_full(version: Entry, tree: Tree) -> ProvenEntry:
-    """Return all that an entry's hash covers."""
+def _proven_entry(version: Entry, tree: Tree) -> ProvenEntry:
+    """Return an entry with its salt and the previous hash, which its own hash covers too."""
     [(salt,)] = sql.select(tree.using, LedgerEntry, ["salt"], "number", [version.number])
     return ProvenEntry(
         number=version.number,

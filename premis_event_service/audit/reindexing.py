@@ -29,7 +29,7 @@ def reindex(
         if rows:
             restoring.restore_dictionaries(alias)
         for batch in Chain(alias, findings).current(progress, "Reindexing"):
-            versions = [entry for entry in batch if _claims_ordinal(entry, ordinals, findings)]
+            versions = [entry for entry in batch if _has_own_ordinal(entry, ordinals, findings)]
             if findings.count and not force:
                 break
             indexes.apply(alias, added=versions, is_rebuild=True)
@@ -52,8 +52,8 @@ def reindex(
         return ledger.write(work, "reindex", alias)
 
 
-def _claims_ordinal(entry: Entry, taken: KeySet, findings: Findings) -> bool:
-    """Take an event's ordinal. If another event has it, report that and return False."""
+def _has_own_ordinal(entry: Entry, taken: KeySet, findings: Findings) -> bool:
+    """Note an event's ordinal as taken. If it was already, report that and return False."""
     if not isinstance(entry, StoredEvent):
         return True
     if entry.ordinal in taken:

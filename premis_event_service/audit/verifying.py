@@ -73,7 +73,7 @@ def _compare(chain: Chain, complain: Complain, progress: Progress) -> None:
         findings.objects += len(change.added_objects)
     _report_strays(chain, rows, complain)
     if not chain.is_sound:
-        return  # Nobody knows what the indexes should hold.
+        return  # A damaged chain cannot say what the indexes should hold.
     for index in built:
         index.read_tables(tables)
         for model in index.models:

@@ -16,13 +16,13 @@ _LOOPBACK = [".localhost", "127.0.0.1", "[::1]"]
 
 
 def page_key(url: str) -> int | None:
-    """The key of the agent that a URL ends in, if it has the form of a page on any site."""
+    """Return the key of the agent that a URL names, if it looks like any site's agent page."""
     match = _PAGE.fullmatch(url)
     return identifiers.key(unquote(match[2])) if match else None
 
 
 def agent_of_page(url: str) -> str | None:
-    """The identifier of the agent whose page this is. Another site's ``/agent/1`` is not ours."""
+    """Return the identifier of the agent whose page a URL is, unless it is another site's."""
     match = _PAGE.fullmatch(url)
     if match is None:
         return None

@@ -73,7 +73,7 @@ class Change:
 
 
 class Index(ABC):
-    """Some tables, and all that keeps them true to the ledger."""
+    """Tables that are derived from the ledger, with the code that fills and checks them."""
 
     name: str
     #: Raise this when the tables are to hold something else. ``migrate`` then rebuilds them.

@@ -51,7 +51,7 @@ class FacetsIndex(Index):
     def read_tables(self, comparison: Comparison) -> None:
         for _, total, *values in comparison.rows(Facet, ["total", *_COLUMNS]):
             stored = dict(zip(_COLUMNS, values, strict=True))
-            comparison.find(Facet, values[:2], total)
+            comparison.find(Facet, (stored["digest"], stored["spelling"]), total)
             right = _corrected(stored)
             if right and right["vocabulary"] != stored["vocabulary"]:
                 # Searches do not rely on a meaning that other spellings gave.

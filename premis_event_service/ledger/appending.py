@@ -31,7 +31,7 @@ _POSTGRESQL_CONFLICTS = ("40001", "40P01", "55P03")
 
 
 class Draft(NamedTuple):
-    """What an entry is to say."""
+    """An entry before it is numbered, chained and stored."""
 
     subject: str
     action: str
@@ -78,7 +78,7 @@ class Writer:
                 )
             )
             entry = from_row((*header, self.hash, compressed))
-            entry.facts, entry.parts = facts, payload.split(b"\0", 2)
+            entry.facts, entry.parts = facts, format.unpack(payload)
             entries.append(entry)
         if rows:
             sql.insert(self.using, LedgerEntry, rows)
@@ -116,7 +116,7 @@ def write(
 
 
 def _is_conflict(error: DatabaseError) -> bool:
-    """Whether the database rolled a transaction back because it got in another's way."""
+    """Return whether the database rolled a transaction back for a conflict with another."""
     if isinstance(error, Busy):
         return False
     cause = error.__cause__

@@ -1,4 +1,4 @@
-"""The refusal that a store gives when it has been changed behind the service's back."""
+"""The refusal for a store whose tables were changed other than through the service."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ class Damaged(Invalid):
 
 @contextmanager
 def clashes_as_damage() -> Iterator[None]:
-    """Turn a broken unique key into ``Damaged``. Writers check their keys, so SQL is to blame."""
+    """Turn an ``IntegrityError`` into ``Damaged``. Writers check first, so raw SQL caused it."""
     try:
         yield
     except IntegrityError as error:

@@ -14,13 +14,14 @@ from .. import premis
 from ..errors import quoted
 from . import format
 from .damage import Damaged
+from .format import Payload
 
 _decode_json = json.JSONDecoder().raw_decode
 _VERSION_3 = premis.NAMESPACES[3].encode()
 
 
 class Entry:
-    """One entry, from a row of ``finding.COLUMNS``. Its payload is unpacked when it is needed.
+    """One entry, from a row of ``with_payload``. Its payload is unpacked when it is needed.
 
     Each subject has a subclass in ``subjects``, which sets the attributes below.
     """
@@ -33,16 +34,24 @@ class Entry:
     can_be_purged: ClassVar[bool] = True
 
     def __init__(self, row: Sequence[Any]) -> None:
-        self.number: int = row[0]
-        self.format: int = row[1]
-        self._recorded = row[2]
-        self.subject = row[3]
-        self.action: str = row[4]
+        number, entry_format, recorded, subject, action, identifier, author, own_hash, stored = row
+        self.number: int = number
+        self.format: int = entry_format
+        self._recorded = recorded
+        self.subject = subject
+        self.action: str = action
         #: The ``identifier`` column, which the hash covers and a purge leaves.
-        self.written_as: str = row[5]
-        self.author: str = row[6]
-        self.hash = as_bytes(row[7])
-        self._stored: bytes | None = row[8]
+        self.written_as: str = identifier
+        self.author: str = author
+        self.hash = as_bytes(own_hash)
+        #: The compressed payload, or None if it has been erased.
+        self.stored_payload: bytes | None = stored
+
+    @property
+    def header(self) -> tuple[Any, ...]:
+        """The columns that ``format.chain`` hashes, as they are stored."""
+        what = (self.subject, self.action, self.written_as)
+        return self.number, self.format, self._recorded, *what, self.author
 
     @classmethod
     def ways_to_write(cls, identifier: str) -> list[str]:
@@ -67,23 +76,22 @@ class Entry:
 
     @property
     def has_content(self) -> bool:
-        """False for a removal, and for an entry that a purge has erased."""
-        return self._stored is not None and self.action not in format.ENDINGS
+        """Whether this is a version: neither a removal, nor an entry that a purge has erased."""
+        return self.stored_payload is not None and self.action not in format.ENDINGS
 
     @cached_property
-    def parts(self) -> list[bytes]:
-        """The facts, the PREMIS and the original. Raises ``Damaged`` if they are not there."""
+    def parts(self) -> Payload:
+        """The facts, the PREMIS and the original. Raises ``Damaged`` if they cannot be read."""
         try:
-            facts, xml, original = format.decompress(self._stored, self.format).split(b"\0", 2)  # type: ignore[arg-type]
+            return format.unpack(format.decompress(as_bytes(self.stored_payload), self.format))
         except (zlib.error, KeyError, TypeError, ValueError):
             raise self.damage() from None
-        return [facts, xml, original]
 
     @cached_property
     def facts(self) -> dict[str, Any]:
-        """What the service knows besides the PREMIS."""
+        """The payload's JSON, which holds all that is not PREMIS."""
         try:
-            facts = _decode_json(self.parts[0].decode())[0]
+            facts = _decode_json(self.parts.facts.decode())[0]
             if self._has_needed_facts(facts) or not self.has_content:
                 return facts
         except (TypeError, ValueError):
@@ -105,7 +113,7 @@ class Entry:
 
     @property
     def is_readable(self) -> bool:
-        """False for an entry that is erased or damaged."""
+        """Whether the facts and the time can be read: the entry is neither erased nor damaged."""
         try:
             return isinstance(self.facts, dict) and self.has_valid_time
         except Damaged:
@@ -118,19 +126,19 @@ class Entry:
 
     @property
     def original(self) -> bytes:
-        """What was received: XML, JSON or plain text. Empty if it was made in a store."""
-        return self.parts[2]
+        """What was received: XML, JSON or plain text. Empty for an ORM write or adoption."""
+        return self.parts.original
 
     @cached_property
     def version(self) -> int:
         """The PREMIS version that is stored: the sender's, or 3 where 2.3 would lose something."""
-        return 3 if _VERSION_3 in self.parts[1][:64] else 2
+        return 3 if _VERSION_3 in self.parts.premis[:64] else 2
 
     def _element(self) -> etree._Element:
         parser = etree.XMLParser(huge_tree=True, resolve_entities=False)
-        return etree.fromstring(self.parts[1], parser)
+        return etree.fromstring(self.parts.premis, parser)
 
 
 def as_bytes(value: Any) -> bytes:
-    """Return a binary column's bytes, or none if SQL has put something else into it."""
+    """Return a binary column's bytes, or empty bytes if raw SQL has put something else there."""
     return bytes(value) if isinstance(value, bytes | memoryview) else b""

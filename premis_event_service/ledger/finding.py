@@ -29,11 +29,11 @@ COLUMNS = (
 
 
 def with_payload(using: str, row: Sequence[Any]) -> Sequence[Any]:
-    """Return a row that begins with ``COLUMNS``, with its payload even if that is large."""
-    if (row[9] or 0) <= LARGE_PAYLOAD:
-        return row
-    [(payload,)] = sql.select(using, LedgerEntry, ["payload"], "number", [row[0]])
-    return (*row[:8], payload, *row[9:])
+    """Return a row of ``COLUMNS`` as ``Entry`` takes it: with even a large payload, and no size."""
+    number, *others, payload, size = row
+    if (size or 0) > LARGE_PAYLOAD:
+        [(payload,)] = sql.select(using, LedgerEntry, ["payload"], "number", [number])
+    return number, *others, payload
 
 
 def read_entries(numbers: Iterable[int], using: str | None = None) -> Iterator[Entry]:
@@ -52,7 +52,7 @@ def entries_by_number(numbers: Collection[int], using: str | None = None) -> dic
 
 
 def history(subject: str, names: Iterable[str], using: str | None = None) -> list[Entry]:
-    """Return every entry of these identifiers, oldest first. Any spelling of a UUID does."""
+    """Return every entry of these identifiers, oldest first. A UUID may have any spelling."""
     return _read_named(dict(_numbers(subject, names, using)), using)
 
 
@@ -64,7 +64,7 @@ def latest_entries(subject: str, names: Iterable[str], using: str | None = None)
     latest = {identifier: number for number, identifier in _numbers(subject, names, using)}
     entries = _read_named({number: name for name, number in latest.items()}, using)
     for entry in entries:
-        # A purge leaves an entry of its own, so an event whose last is erased was not purged.
+        # A purge appends an entry of its own. An erased last entry is therefore damage.
         if subject == format.EVENT and not (entry.has_content or entry.action in format.ENDINGS):
             raise entry.damage()
     return entries

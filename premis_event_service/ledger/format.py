@@ -8,7 +8,7 @@ from __future__ import annotations
 import hashlib
 import json
 import zlib
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..common import identifiers
 from .dictionary import DICTIONARY_1
@@ -36,6 +36,21 @@ _FOR_SMALL = zlib.compressobj(
     level=3, wbits=13, memLevel=5, strategy=zlib.Z_FIXED, zdict=DICTIONARIES[FORMAT]
 )
 _compact_json = json.JSONEncoder(separators=(",", ":")).encode
+
+
+class Payload(NamedTuple):
+    """The three parts of an entry's payload, each in UTF-8."""
+
+    #: JSON.
+    facts: bytes
+    premis: bytes
+    original: bytes
+
+
+def unpack(payload: bytes) -> Payload:
+    """Undo ``pack``. Raises ``ValueError`` unless there are three parts."""
+    facts, premis, original = payload.split(b"\0", 2)
+    return Payload(facts, premis, original)
 
 
 def pack(facts: dict[str, Any], premis: bytes = b"", original: bytes = b"") -> bytes:

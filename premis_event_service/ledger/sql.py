@@ -1,6 +1,6 @@
 """Plain SQL for the statements that every write repeats: select, insert, update and delete by key.
 
-A POST runs about twenty of them, and the ORM takes longer to build each than the database takes to
+A POST runs about sixteen of them, and the ORM takes longer to build each than the database takes to
 run it. They also bypass ``save()``, which the store needs when it writes 4.0's rows itself.
 Names of tables and columns come from this package. Every value is a parameter.
 """
@@ -165,7 +165,7 @@ def insert_or_update(
     add: Iterable[str] = (),
     returning: Sequence[str] = (),
 ) -> list[tuple[Any, ...]] | None:
-    """Do as ``insert``, but where a row's ``key`` is taken, replace or add to some columns."""
+    """Insert rows, or replace or add to some columns where the ``key`` is taken. See ``insert``."""
     if not rows:
         return []
     on_conflict, new = f"ON CONFLICT ({', '.join(key)}) DO UPDATE SET", "excluded.{}"

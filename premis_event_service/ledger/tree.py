@@ -52,7 +52,7 @@ class Tree:
             node = merkle.node_hash(*(stored.get(half) or self._hash(half) for half in halves))
         else:
             node = merkle.node_hash(*map(self._hash, halves))
-        # A checkpoint is kept for years, so one wrong node must not find its way into one.
+        # A checkpoint is kept for years, so each stored node is checked against its halves.
         if stored.get(span, node) != node:
             what = f"the stored hash of entries {span.start + 1} to {span.stop} is not theirs"
             raise Damaged(what, status=503, remedy="`reindex`")

@@ -87,7 +87,7 @@ def _current(writer: Writer, identifier: str, condition: Condition | None) -> St
 
 
 def _successor(old: AgentRecord, new: AgentRecord) -> AgentRecord:
-    """Return the new version under the old one's identifier, where it names the agent's page."""
+    """Return the new version under the old identifier. The body may give the page's URL for it."""
     named, *others = new.identifiers
     if named.value == old.identifier:
         return new

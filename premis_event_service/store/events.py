@@ -114,7 +114,7 @@ def _current(writer: Writer, identifier: str, condition: Condition | None) -> St
 
 
 def _successor(old: EventRecord, new: EventRecord) -> EventRecord:
-    """Return the new version, with what the old one knew and PREMIS has no element for."""
+    """Return the new version with the old one's identifier, sent identifier and agents' names."""
     named = new.identifier.value
     if named and identifiers.canonical(named) != identifiers.canonical(old.identifier.value):
         raise Invalid(

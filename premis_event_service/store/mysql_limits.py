@@ -46,7 +46,8 @@ def check_events(using: str, events: Sequence[Prepared]) -> None:
     if sql.connection_of(using).vendor != "mysql":
         return
     limits, texts, objects = _limits(using), [], []
-    for record, original, xml, *_ in events:
+    for event in events:
+        record, original, xml = event.record, event.original, event.xml
         if not _surely_fits(limits, xml, original):
             facts = event_facts(record, 0, 0, 0)
             draft = Draft(format.EVENT, format.ADD, "", facts, xml, original)
@@ -61,7 +62,7 @@ def check_events(using: str, events: Sequence[Prepared]) -> None:
 
 
 def check_agents(using: str, agents: Sequence[tuple[AgentRecord, bytes]]) -> None:
-    """Do the same for agents, each with its original."""
+    """Refuse agents, each given with its original, that the database cannot hold."""
     if sql.connection_of(using).vendor != "mysql":
         return
     for record, original in agents:
@@ -72,7 +73,7 @@ def check_agents(using: str, agents: Sequence[tuple[AgentRecord, bytes]]) -> Non
 
 
 def check_descriptions(using: str, drafts: Sequence[Draft]) -> None:
-    """Do the same for the entries of objects' descriptions."""
+    """Refuse the entries of objects' descriptions that the database cannot hold."""
     if sql.connection_of(using).vendor != "mysql":
         return
     for draft in drafts:

@@ -27,7 +27,7 @@ def without_transactions(using: str) -> list[str]:
 
 
 def rounds_times(using: str) -> bool:
-    """Whether the events' table is so old that it has whole seconds only."""
+    """Return whether the events' table keeps only whole seconds, as very old ones do."""
     statement = (
         "SELECT 1 FROM information_schema.columns WHERE table_schema = DATABASE() "
         "AND table_name = %s AND datetime_precision < 6"

@@ -58,7 +58,7 @@ def record_events(
     _refuse_repeats(writer, [record.identifier.value for record in new])
     with clashes_as_damage():
         news = record_versions(writer, versions, replacing=replaced)
-    _refuse_cover_ups(writer, recorded, before, news, after)
+    _refuse_hiding_alterations(writer, recorded, before, news, after)
 
 
 def record_agents(writer: Writer, before: Mapping[int, dict[str, str] | None]) -> None:
@@ -101,7 +101,7 @@ def record_agents(writer: Writer, before: Mapping[int, dict[str, str] | None]) -
         recording.record(writer, endings + drafts, replaced)
 
 
-def _refuse_cover_ups(
+def _refuse_hiding_alterations(
     writer: Writer,
     olds: Mapping[int, StoredEvent],
     before: Mapping[int, EventRow | None],

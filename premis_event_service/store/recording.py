@@ -1,4 +1,4 @@
-"""The one way in which any change enters the ledger and the indexes."""
+"""Recording a change: every write ends here, to enter the ledger and the indexes."""
 
 from __future__ import annotations
 
@@ -51,7 +51,7 @@ class Prepared(NamedTuple):
 
 
 class Version(NamedTuple):
-    """What the ledger is to say of an event whose row has been written."""
+    """A new version of an event, whose row has been written and whose entry has not."""
 
     action: str
     event: Prepared

@@ -1,6 +1,7 @@
-"""What must hold before a stored version is built on, replaced or erased.
+"""Checks that come before a stored version is replaced, removed or erased.
 
-A write over an altered row would destroy the evidence, and one on an altered entry would seal it.
+Writing over an altered row would destroy the evidence. Building on an altered entry would give the
+alteration a valid hash.
 """
 
 from __future__ import annotations

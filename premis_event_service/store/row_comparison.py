@@ -50,7 +50,10 @@ class RowComparison:
         for event, ordinal in zip(events, ordinals, strict=True):
             self._events_seen.add(ordinal)
             if row := found.get(ordinal):
-                for difference in self._differences(event, row[1:3], row[3:], links[ordinal]):
+                _, date_time, added, *texts = row
+                for difference in self._differences(
+                    event, (date_time, added), texts, links[ordinal]
+                ):
                     self.complain(format.EVENT, event.identifier, difference)
             else:
                 self.complain(format.EVENT, event.identifier, "its row was removed")
@@ -62,8 +65,9 @@ class RowComparison:
         found = {row[0]: row for row in selected}
         for agent in agents:
             if row := found.get(agent.identifier):
-                self._agents_seen.add(row[-1])
-                if altered := _altered(rows.expected_agent_texts(agent), row[:-1]):
+                *texts, key = row
+                self._agents_seen.add(key)
+                if altered := _altered(rows.expected_agent_texts(agent), texts):
                     self.complain(format.AGENT, agent.identifier, _was_altered(altered))
             else:
                 self.complain(format.AGENT, agent.identifier, "its row was removed")
@@ -121,7 +125,7 @@ class RowComparison:
         return differences
 
     def _shows(self, event: StoredEvent, column: Any, instant: int) -> bool:
-        """Whether a column holds an instant, in any zone that it may have been written in."""
+        """Return whether a column holds an instant, in any zone that it may be written in."""
         if isinstance(column, str):
             try:
                 column = datetime.fromisoformat(column)
@@ -155,7 +159,7 @@ class RowComparison:
 
     @cached_property
     def allows_rounding(self) -> bool:
-        """Whether a time may be out by less than a second."""
+        """Whether the table rounds times to whole seconds, so that such a difference is none."""
         return mysql_tables.rounds_times(self.using)
 
 

@@ -1,4 +1,4 @@
-"""4.0's rows as they stand in the database, and the versions that account for them."""
+"""Reading 4.0's rows, and turning a row, or a change to one, into a version for the ledger."""
 
 from __future__ import annotations
 
@@ -104,7 +104,7 @@ def expected_links(event: StoredEvent) -> set[str]:
 
 
 def first_version(action: str, row: EventRow, clock: ColumnClock) -> Version:
-    """Return the version that a row amounts to when nothing else is known of its event."""
+    """Return an event's first version, made from its row alone."""
     record = columns.change_event(_NOTHING, row.texts)._replace(
         date_time=clock.to_premis(row.date_time),
         objects=tuple(_link(name, *row.objects[name]) for name in sorted(row.objects)),

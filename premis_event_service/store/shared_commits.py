@@ -2,7 +2,7 @@
 
 Writers take the ledger's lock one at a time, and a few events cost little more than one. So the
 thread that gets the lock, the leader, also writes for the threads that are waiting behind it.
-Nobody waits for company, and nobody is answered before the commit.
+No thread waits for others to arrive, and none is answered before the commit.
 """
 
 from __future__ import annotations
@@ -55,7 +55,7 @@ class SharedCommits(Generic[_Item, _Result]):
                         self.waiting.remove(turn)
         if turn.error:
             raise turn.error
-        if turn.result is None:  # One of its group was refused. Alone, each finds out if it was.
+        if turn.result is None:  # One item of its group was refused, so each is tried alone.
             return ledger.write(lambda writer: self._work(writer, [item])[0], "", wait=wait)
         return turn.result
 
@@ -96,7 +96,7 @@ class SharedCommits(Generic[_Item, _Result]):
         try:
             ledger.write(work, "", wait=wait)
         except (OperationalError, InterfaceError) as error:
-            # The commit may have gone through. Only a client can try again, and be told 409.
+            # The commit may have gone through. A client that retries will then get a 409.
             for turn in (own, *group):
                 turn.error = error
         except Exception:

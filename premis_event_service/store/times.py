@@ -43,7 +43,7 @@ class ColumnClock:
         return instants.from_datetime(column, self.zone)
 
     def shows(self, column: datetime, instant: int) -> bool:
-        """Whether a column holds an instant, as well as a wall clock can in a repeated hour."""
+        """Return whether a column holds an instant. When clocks go back, the same time will do."""
         if self.to_instant(column) == instant:
             return True
         return column.replace(tzinfo=None) == self.to_column(instant).replace(tzinfo=None)

@@ -71,7 +71,7 @@ def _original(entry: Entry) -> str:
 def _indented(entry: Entry) -> str:
     parser = etree.XMLParser(huge_tree=True, resolve_entities=False)
     try:
-        element = etree.fromstring(entry.parts[1], parser)
+        element = etree.fromstring(entry.parts.premis, parser)
     except (Damaged, etree.XMLSyntaxError):
         return str(entry.damage())
     return etree.tostring(element, encoding="unicode", pretty_print=True)

@@ -3,11 +3,12 @@
 import asyncio
 
 import pytest
+import requests
 from asgiref.sync import async_to_sync
 from django.core.handlers.asgi import ASGIHandler
 
 from premis_event_service.views.api import bulk
-from tests.support.documents import UUID, agent_xml, event_xml, post, put
+from tests.support.documents import UUID, agent_xml, event_xml, post, put, uuid_of
 
 COMPRESSED = ['"{}-gzip"', '"{}-br"', 'W/"{}"', 'W/"{}-gzip"', '"other", "{}-gzip"']
 
@@ -53,3 +54,13 @@ def test_under_asgi_a_download_is_sent_while_it_is_made(transactional_db, monkey
     monkeypatch.setattr(bulk, "export", export)
     async_to_sync(download)()
     assert steps[-6:] == ["made 2", "sent 2", "made 3", "sent 3", "made 4", "sent 4"]
+
+
+@pytest.mark.only_on("sqlite")
+def test_djangos_own_server_takes_a_chunked_body_and_then_another_request(live_server):
+    with requests.Session() as session:
+        for number in (1, 2):
+            body = event_xml(uuid_of(number))
+            chunks = iter([body[:50], body[50:]])
+            response = session.post(f"{live_server.url}/APP/event/", chunks, timeout=30)
+            assert (response.status_code, uuid_of(number) in response.text) == (201, True)

@@ -49,7 +49,7 @@ def adopt(by: str, using: str | None = None, progress: Progress = unseen) -> Ado
 
 
 def adopt_and_report(by: str, using: str | None, verbosity: int) -> list[str]:
-    """Finish adoption, and return what there is to say of it."""
+    """Finish adoption, and return the lines to print about it."""
     using = sql.alias(using)
     adopted = adopt(by, using, bar if verbosity else unseen)
     if adopted is None:

@@ -32,5 +32,6 @@ def class_of(subject: str) -> type[Entry]:
 
 
 def from_row(row: Sequence[Any]) -> Entry:
-    """Return the entry in a row of ``finding.COLUMNS``, as an instance of its subject's class."""
-    return class_of(row[3])(row)
+    """Return the entry in a row of ``with_payload``, as an instance of its subject's class."""
+    _number, _format, _recorded, subject, *_ = row
+    return class_of(subject)(row)

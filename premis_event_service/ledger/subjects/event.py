@@ -39,7 +39,7 @@ class StoredEvent(Entry):
 
     @property
     def edited(self) -> int:
-        """The instant of this version. Adoption is no edit."""
+        """The instant at which this version was written or, for an adopted one, first added."""
         return self.added if self.action == format.ADOPT else self.recorded
 
     @property
@@ -48,19 +48,20 @@ class StoredEvent(Entry):
 
     @property
     def instant(self) -> int:
-        """Where the event sorts: the start of its date, or its arrival if it has none."""
+        """The instant by which the event sorts: the start of its date, or else its arrival."""
         instant = self.facts["instant"]
         return self.added if instant is None else int(instant)
 
     @cached_property
     def record(self) -> EventRecord:
         try:
-            record = premis.read_stored(self.parts[1], self.version)
+            record = premis.read_stored(self.parts.premis, self.version)
             record = record or premis.read_event(self._element())
         except (Invalid, SyntaxError, ValueError):
             raise self.damage() from None
         if sent := self.facts.get("sent"):
-            record = record._replace(sent_identifier=Link(Term(sent[0]), sent[1]))
+            sent_type, sent_value = sent
+            record = record._replace(sent_identifier=Link(Term(sent_type), sent_value))
         if names := self.facts.get("names"):
             named = zip(record.agents, names, strict=True)
             record = record._replace(agents=tuple(link._replace(name=n) for link, n in named))
@@ -72,7 +73,7 @@ class StoredEvent(Entry):
 
     def xml(self, version: int = 2) -> bytes:
         """Return the event as valid PREMIS of either version."""
-        xml, stored = self.parts[1], self.version
+        xml, stored = self.parts.premis, self.version
         if version == stored:
             return xml
         return premis.convert_stored(xml, stored, version) or premis.write_event(
@@ -83,7 +84,7 @@ class StoredEvent(Entry):
 def event_facts(
     record: EventRecord, ordinal: int, added: int, instant: int | None
 ) -> dict[str, Any]:
-    """Return the facts from which ``StoredEvent`` gets back what PREMIS has no element for."""
+    """Return an event's facts: what its entry must keep, but PREMIS has no element for."""
     facts: dict[str, Any] = {"ordinal": ordinal, "added": added, "instant": instant}
     if record.sent_identifier:
         facts["sent"] = [record.sent_identifier.type.value, record.sent_identifier.value]

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import contextlib
 import errno
+import sys
 import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from django.core.handlers.wsgi import LimitedStream
 from django.http import HttpRequest
 
 from ... import settings
@@ -102,7 +104,7 @@ def _blocks(request: HttpRequest, announced: int) -> Iterator[bytes]:
         return _until_end(request.read)
     if request.META.get("wsgi.input_terminated") or "mod_wsgi.version" in request.META:
         return _until_end(stream.read)
-    if hasattr(stream, "_readline"):
+    if isinstance(stream, LimitedStream):
         return _decode_runservers_chunks(stream)
     raise LengthRequired("This web server does not pass on chunked bodies. Send a Content-Length.")
 
@@ -111,24 +113,29 @@ def _until_end(read: Callable[[int], bytes]) -> Iterator[bytes]:
     return iter(lambda: read(BLOCK), b"")
 
 
-def _decode_runservers_chunks(stream: Any) -> Iterator[bytes]:
-    """Decode a chunked body under ``runserver``, whose public reader stops at 0 bytes.
+def _decode_runservers_chunks(stream: LimitedStream) -> Iterator[bytes]:
+    """Decode a chunked body under ``runserver``, which limits such a body to 0 bytes."""
 
-    Django has no public way round that reader. If these private names go, the answer is a 411.
-    """
+    def past_limit(read: Callable[[int], bytes], size: int) -> bytes:
+        stream.limit = sys.maxsize
+        try:
+            return read(size)
+        finally:
+            stream.limit = 0  # After its answer, the server reads up to the limit.
+
     while True:
         try:
-            remaining = int(stream._readline(1024).partition(b";")[0], 16)
+            remaining = int(past_limit(stream.readline, 1024).partition(b";")[0], 16)
         except ValueError:
             raise OSError("no chunk size") from None
         if remaining <= 0:
-            while stream._readline(1024).strip():
+            while past_limit(stream.readline, 1024).strip():
                 pass
             return
         while remaining:
-            block = stream._read(min(remaining, BLOCK))
+            block = past_limit(stream.read, min(remaining, BLOCK))
             if not block:
                 raise OSError("chunk cut short")
             remaining -= len(block)
             yield block
-        stream._readline(2)
+        past_limit(stream.readline, 2)

@@ -37,7 +37,7 @@ def event_in(request: HttpRequest) -> PostedEvent:
         return _from_xml(request, body)
     with closing(Input([body])) as file:
         if not (is_text(body[:HEAD_SIZE]) and _ONE_OBJECT.match(file.head)):
-            raise _misdirected(request, _what_is(file, body[:HEAD_SIZE]))
+            raise _belongs_in_batch(request, _what_is(file, body[:HEAD_SIZE]))
         return _from_json(request, file)
 
 
@@ -60,7 +60,7 @@ def _from_xml(request: HttpRequest, body: bytes) -> PostedEvent:
         element, original = _premis(body, "event")
     except Invalid:
         if (format := detection.xml_format_of(body)) is not PREMIS:
-            raise _misdirected(request, f"The body is {format.label}.") from None
+            raise _belongs_in_batch(request, f"The body is {format.label}.") from None
         raise
     return PostedEvent(premis.read_event(element), original, is_json=False)
 
@@ -71,9 +71,9 @@ def _from_json(request: HttpRequest, file: Input) -> PostedEvent:
         record = json_events.read_event(json_events.parse(original))
     except Invalid:
         if _SECOND_OBJECT.match(file.head):
-            raise _misdirected(request, "The body is JSON Lines.") from None
+            raise _belongs_in_batch(request, "The body is JSON Lines.") from None
         if (format := detection.format_of(file, Options())) and format is not json_events.FORMAT:
-            raise _misdirected(request, f"The body is {format.label}.") from None
+            raise _belongs_in_batch(request, f"The body is {format.label}.") from None
         raise
     return PostedEvent(record, original, is_json=True)
 
@@ -87,7 +87,7 @@ def _what_is(file: Input, head: bytes) -> str:
     return unknown_formats.unknown(head).reason
 
 
-def _misdirected(request: HttpRequest, what_it_is: str) -> Invalid:
+def _belongs_in_batch(request: HttpRequest, what_it_is: str) -> Invalid:
     return Invalid(
         f"{what_it_is} This URL takes one event, as PREMIS in XML or as a JSON object. "
         f"POST a file of events to {Urls(request).to('app-batch')}"
