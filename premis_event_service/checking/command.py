@@ -15,6 +15,7 @@ from ..client.command import add_connection_arguments
 from ..errors import PremisError
 from ..records import MAX_VALUE_LENGTH
 from .archives import MOST_EXPANSION
+from .listings.run import ListingRun
 from .logs import Log, ServiceLog
 from .options import RunOptions
 from .run import TROUBLE, Run
@@ -56,6 +57,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--baseline", action="store_true", help="log a list for each folder that has no manifest")
     add("--accept-manifest", action="store_true", help="let a manifest that has changed pass")
     add("--reason", default="", metavar="TEXT", help="why the changed manifest is accepted")
+    add("--listing", default="", metavar="FILE", help="check --copy by this list of its digests")
+    add("--strip-prefix", default="", metavar="FOLDER", help="where PATH is in the listing")
     add("--dry-run", action="store_true", help="check, but log nothing")
     add(
         "--jobs",
@@ -109,7 +112,8 @@ def check_files(options: Mapping[str, Any], local: Log | None, say: Say, warn: S
     except PremisError as refusal:
         warn(str(refusal))
         return TROUBLE
-    return Run(log, chosen, Summary(chosen, say, warn)).status()
+    run = ListingRun if chosen.listing else Run
+    return run(log, chosen, Summary(chosen, say, warn)).status()
 
 
 def _add_url(parser: argparse.ArgumentParser) -> None:

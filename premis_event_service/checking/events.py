@@ -6,6 +6,7 @@ import socket
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 
 from .. import __version__
 from ..client import Client
@@ -63,10 +64,12 @@ class Check:
             for it in self._ordered()
         ]
 
-    def event(self, copy: str, room: int) -> EventRecord:
+    def event(self, copy: str, room: int, date: datetime | None = None) -> EventRecord:
         """Return the event. It names as many problems and failed files as fit in ``room`` bytes."""
         kind = "fixity check" if self.is_fixity_check else STORAGE_TYPE
-        event = Client.event(kind, outcome=self.result, object=self.object, agent=AGENT, copy=copy)
+        event = Client.event(
+            kind, outcome=self.result, object=self.object, agent=AGENT, copy=copy, date_time=date
+        )
         manifests = (pair for package in self.packages for pair in package.manifests)
         details = [
             *self.details,

@@ -27,8 +27,8 @@ _VOCABULARY = Vocabulary()
 class Log(Protocol):
     """A service, or the local store. Each method raises ``PremisError`` if it cannot be used."""
 
-    def places(self, copy: str) -> list[KnownPlace] | None:
-        """Return the known places of a copy, or None if the service is too old to know them."""
+    def places(self, copy: str | None) -> list[KnownPlace] | None:
+        """Return the known places of a copy, or of all. A service that is too old gives None."""
 
     def events(self, object: str, kind: str) -> Iterator[EventRecord]:
         """Yield an object's events of one kind, the latest first."""
@@ -43,7 +43,7 @@ class ServiceLog:
     def __init__(self, client: Client) -> None:
         self._client = client
 
-    def places(self, copy: str) -> list[KnownPlace] | None:
+    def places(self, copy: str | None) -> list[KnownPlace] | None:
         try:
             return [KnownPlace.from_json(it) for it in self._client.places(copy)]
         except ServiceError as error:

@@ -31,6 +31,8 @@ class RunOptions:
     #: In seconds.
     max_time: float | None
     baseline: bool
+    listing: str
+    strip_prefix: str
     accept_manifest: bool
     reason: str
     dry_run: bool
@@ -46,6 +48,10 @@ class RunOptions:
             raise Invalid("--root names one PATH. Run the command once for each.")
         if options.reason and not options.accept_manifest:
             raise Invalid("--reason goes with --accept-manifest.")
+        if options.strip_prefix and not options.listing:
+            raise Invalid("--strip-prefix goes with --listing.")
+        if options.listing and (not options.copy or options.paths[1:] or options.transient):
+            raise Invalid("--listing needs --copy and one PATH, and takes no --transient.")
         return options
 
     @cached_property

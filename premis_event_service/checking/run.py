@@ -6,8 +6,9 @@ import os
 import shlex
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import closing
+from datetime import datetime
 from functools import partial
 
 from ..common.progress import counted
@@ -26,6 +27,7 @@ from .logs import Log, add_fitting, places_from_history
 from .matching import Plan
 from .options import RunOptions
 from .packages import printable
+from .places import KnownPlace
 from .summary import NOT_DUE, NOT_REACHED, OUT_OF_TIME, RETIRED, Summary
 from .survey import Survey
 from .tasks import Task, Visit
@@ -47,6 +49,8 @@ class Run:
         self._log, self._options, self._summary = log, options, summary
         self._archives = Archives(options.max_expansion)
         self._started = time.monotonic()
+        #: The date of the checks, if it is not now.
+        self._date: datetime | None = None
 
     def status(self) -> int:
         """Check everything, and return the exit status."""
@@ -75,8 +79,8 @@ class Run:
         can_miss = known is not None and not options.transient
         plan = Plan(survey, expected, options, self._archives, can_miss)
 
-        self._log_storage(plan)
-        self._check_all(plan, expected)
+        self._log_storage(plan.settled, plan.outages, plan.tasks)
+        self._check_all(plan.tasks, expected)
         self._add(lambda room: map(events.stand_in_deletion, plan.stand_ins))
         for it in plan.superfluous:
             command = verdicts.retiring(it, alone=not expected.of(it.object)[1:])
@@ -85,20 +89,33 @@ class Run:
         checked = {os.path.abspath(visit.found.package.path) for visit in visits}
         for line in not_checked(survey, checked, options):
             summary.say(line)
+        return self._finish(survey) and not plan.outages
+
+    def _finish(self, survey: Survey) -> bool:
+        """Print the totals. Return whether there was something to check under each PATH."""
+        summary = self._summary
         summary.print_totals()
         for trouble in survey.troubles or ([] if summary.counts else ["Found nothing to check."]):
             summary.warn(trouble)
-        return bool(summary.counts) and not (survey.troubles or plan.outages)
+        return bool(summary.counts) and not survey.troubles
 
     def _from_history(self, survey: Survey) -> Expected:
         objects = {it.package.object(self._options.naming) for it in survey.found}
         histories = (places_from_history(self._log, it, self._options.copy) for it in objects)
         return Expected(known for history in histories for known in history)
 
-    def _log_storage(self, plan: Plan) -> None:
-        """Log the storage that is back, and that which cannot be reached."""
+    def _log_storage(
+        self,
+        reached: Iterable[KnownPlace],
+        outages: Mapping[str, list[KnownPlace]],
+        checked: Collection[str] = (),
+    ) -> None:
+        """Log the storage that is back, and that which cannot be reached.
+
+        ``checked`` are the objects that get a check all the same, from another of their places.
+        """
         back = defaultdict(list)
-        for known in plan.settled:
+        for known in reached:
             for folder in known.unavailable:
                 back[folder].append(known.object)
         for folder, objects in back.items():
@@ -106,7 +123,7 @@ class Run:
             self._add_storage(StorageCheck(folder, is_available=True), objects, note)
             if self._options.verbosity:
                 self._summary.say(note)
-        for folder, places in plan.outages.items():
+        for folder, places in outages.items():
             objects = [it.object for it in places]
             command = shlex.join(["retire-copy", self._options.copy, "--place", folder])
             note = (
@@ -117,7 +134,7 @@ class Run:
             )
             for line in note.split("\n"):
                 self._summary.warn(line)
-            self._summary.counts[NOT_REACHED] += len(set(objects) - plan.tasks.keys())
+            self._summary.counts[NOT_REACHED] += len(set(objects).difference(checked))
             self._add_storage(StorageCheck(folder, is_available=False), objects, note)
 
     def _add_storage(self, check: StorageCheck, objects: Iterable[str], note: str) -> None:
@@ -125,11 +142,11 @@ class Run:
         names = sorted(set(objects))
         self._add(partial(events.storage_events, check, names, self._options.copy, note))
 
-    def _check_all(self, plan: Plan, expected: Expected) -> None:
+    def _check_all(self, planned: Mapping[str, Task], expected: Expected) -> None:
         options, due = self._options, Due(self._options, expected, self._archives)
         judge = Judge(options, expected, self._archives)
-        to_read = {name: self._to_read(task, due) for name, task in plan.tasks.items()}
-        tasks = [it for it in plan.tasks.values() if to_read[it.object] or it.gone or it.left]
+        to_read = {name: self._to_read(task, due) for name, task in planned.items()}
+        tasks = [it for it in planned.values() if to_read[it.object] or it.gone or it.left]
         if options.due is not None or options.max_time is not None:
             tasks = longest_waiting_first(tasks)
         tasks.sort(key=lambda task: not task.gone)  # What is missing is logged at once.
@@ -181,7 +198,7 @@ class Run:
         check = verdicts.check_of(task, results, options)
         try:
             within = options.within if results else ""
-            self._add(lambda room: [check.event(options.copy, room)], within)
+            self._add(lambda room: [check.event(options.copy, room, self._date)], within)
         finally:  # A result that could not be logged is still worth knowing.
             if check.is_fixity_check:
                 self._summary.print_check(check)

@@ -125,9 +125,10 @@ class Client:
             raise TypeError(f"Unknown search parameters: {', '.join(sorted(unknown))}")
         return (premis.read_event(event) for event in self._matches(_as_parameters(filters)))
 
-    def places(self, copy: str = "") -> Iterator[dict[str, Any]]:
-        """Yield each place where a copy's packages were last seen, fetching a page at a time."""
-        url = self._url("APP/places/", _as_parameters({"copy": copy}))
+    def places(self, copy: str | None = "") -> Iterator[dict[str, Any]]:
+        """Yield each place where a copy's packages were last seen. None stands for every copy."""
+        asked = {"every_copy": "true"} if copy is None else {"copy": copy}
+        url = self._url("APP/places/", _as_parameters(asked))
         while url:
             answer = self._transport.request(url)
             try:

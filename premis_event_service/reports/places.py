@@ -27,7 +27,7 @@ PAGE = 1000
 def known_places(
     using: str, copy: str | None = None, objects: Collection[str] | None = None
 ) -> Iterator[KnownPlace]:
-    """Yield the places on one copy, or those of some objects under any of their identifiers."""
+    """Yield the places on one copy or on all, or only some objects', by any of their names."""
     if objects is not None:
         indexes.require_built(using)
         meant = set(descriptions.resolve(using, objects).values())
@@ -37,16 +37,17 @@ def known_places(
         return
     after: str | None = ""
     while after is not None:
-        found, after = page(using, copy or "", after)
+        found, after = page(using, copy, after)
         yield from found
 
 
 def page(
-    using: str, copy: str, after: str = "", count: int = PAGE
+    using: str, copy: str | None, after: str = "", count: int = PAGE
 ) -> tuple[list[KnownPlace], str | None]:
     """Return the places of a copy's next objects and, if more follow, the last of those objects."""
     indexes.require_built(using)
-    rows = LatestSighting.objects.using(using).filter(copy=copy, object__gt=after)
+    rows = LatestSighting.objects.using(using).filter(object__gt=after)
+    rows = rows if copy is None else rows.filter(copy=copy)
     names = list(rows.order_by("object").values_list("object", flat=True).distinct()[: count + 1])
     last = names[count - 1] if len(names) > count else None
     rows = rows if last is None else rows.filter(object__lte=last)

@@ -26,6 +26,12 @@ class BagManifest(Manifest):
     payload_folder = "data/"
     oxum = ""
 
+    def is_record(self, path: str) -> bool:
+        return path in self.digests or path in ("bagit.txt", "bag-info.txt")
+
+    def extra(self, path: str) -> Problem | None:
+        return Problem(EXTRA, path) if self.is_payload(path) else None
+
     def wrong_counts(self) -> list[Problem]:
         """Compare Payload-Oxum with the payload. It shows a file that went along with its line."""
         if not self.oxum:

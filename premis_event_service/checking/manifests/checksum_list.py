@@ -10,7 +10,7 @@ from ...common.decoding import decode
 from . import list_guesses, list_lines
 from .files import Files, folders_of, plain
 from .list_tables import DIGEST, Entry
-from .manifest import EXTRA, MISSING, NO_DIGEST, UNREADABLE, Manifest, Problem
+from .manifest import MISSING, NO_DIGEST, UNREADABLE, Manifest, Problem
 
 _ALGORITHM = r"md5|sha-?(?:1|224|256|384|512)|sha3-(?:224|256|384|512)|b2"
 #: A file with such a name is a list, even if it is damaged.
@@ -44,6 +44,13 @@ class ListManifest(Manifest):
 
     def is_payload(self, path: str) -> bool:
         return path not in self._lists
+
+    def is_record(self, path: str) -> bool:
+        return path in self._lists
+
+    def extra(self, path: str) -> Problem | None:
+        is_transfer = not self._lists.isdisjoint(OF_A_TRANSFER)
+        return None if is_transfer and path.split("/")[0] in _NOT_OBJECTS else super().extra(path)
 
     def follows_from(self, name: str, digest: str) -> bool:
         """Return whether the lists that had this name and digest are all among today's."""
@@ -99,12 +106,10 @@ def read(
         if (text := manifest.read_manifest(name)) is not None:
             _read_list(manifest, name, text, locations)
     manifest.each_digest, manifest.digests = manifest.digests, _joined_if_many(manifest.digests)
-    if not set(lists).isdisjoint(OF_A_TRANSFER):
-        others = {*others, *_NOT_OBJECTS}
     undigested = {it.path for it in manifest.problems if it.kind == NO_DIGEST}
     for name in set(files.names()).difference(manifest.expected, lists, others, undigested):
         if not any(folder in others for folder in folders_of(name)):
-            manifest.problems.add(Problem(EXTRA, name, is_failure=False))
+            manifest.problems.update(filter(None, [manifest.extra(name)]))
     files.unlisted = {it: why for it, why in files.unlisted.items() if it[:-1] not in others}
     return manifest
 

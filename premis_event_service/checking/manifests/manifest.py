@@ -72,6 +72,14 @@ class Manifest:
         """Return whether a listed file is content, and not one of the package's own records."""
         return path.startswith(self.payload_folder)
 
+    def is_record(self, path: str) -> bool:
+        """Return whether a file is one of the package's own records, listed or not."""
+        return path in self.digests
+
+    def extra(self, path: str) -> Problem | None:
+        """Return what is wrong with having a file that no manifest lists, if anything."""
+        return Problem(EXTRA, path, is_failure=False)
+
     def payload(self) -> dict[str, Digests]:
         """Return the digests of each listed file of the payload, whether or not it is there."""
         listed = self.expected | self.absent

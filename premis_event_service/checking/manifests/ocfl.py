@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from ...common.decoding import decode
 from .algorithms import hasher
 from .files import Files, cause
-from .manifest import DISPUTED, EXTRA, MISSING, UNREADABLE, Manifest
+from .manifest import DISPUTED, EXTRA, MISSING, UNREADABLE, Manifest, Problem
 
 VERSION = re.compile("v[0-9]{1,18}")
 _INVENTORY = "inventory.json"
@@ -47,6 +47,16 @@ class ObjectManifest(Manifest):
 
     def is_payload(self, path: str) -> bool:
         return not _AN_INVENTORY.fullmatch(path)
+
+    def is_record(self, path: str) -> bool:
+        return path.startswith(_DECLARATION) or bool(
+            _AN_INVENTORY.fullmatch(path.rpartition(".")[0])
+        )
+
+    def extra(self, path: str) -> Problem | None:
+        content_folder = re.escape(self.inventory.content_folder if self.inventory else "content")
+        is_content = re.match(f"(?:{VERSION.pattern}/|{_MUTABLE_HEAD}){content_folder}/", path)
+        return Problem(EXTRA, path) if is_content else None
 
     def follows_from(self, name: str, digest: str) -> bool:
         """A new version must leave the old one's inventory, if it is kept, and its digests."""
@@ -125,11 +135,8 @@ def read(files: Files) -> Manifest:
             older = _parse(files.read(folder + _INVENTORY))
             _compare_inventories(manifest, manifest.inventory, older, folder + _INVENTORY)
 
-    content_folder = re.escape(manifest.inventory.content_folder)
-    is_content = re.compile(f"(?:{VERSION.pattern}/|{_MUTABLE_HEAD}){content_folder}/").match
-    for name in filter(is_content, files.names()):
-        if name not in manifest.expected:
-            manifest.fail(EXTRA, name)
+    unlisted = (name for name in files.names() if name not in manifest.expected)
+    manifest.problems.update(filter(None, map(manifest.extra, unlisted)))
     return manifest
 
 

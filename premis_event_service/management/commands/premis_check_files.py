@@ -40,7 +40,7 @@ class StoreLog:
     def __init__(self, by: str) -> None:
         self._by = by
 
-    def places(self, copy: str) -> list[KnownPlace]:
+    def places(self, copy: str | None) -> list[KnownPlace]:
         with _database_errors_as_refusals():
             return list(known_places(sql.alias(), copy))
 

@@ -20,7 +20,10 @@ def known_places(request: HttpRequest) -> HttpResponse:
     allow(request, *READING)
     asked = PlacesForm(request.GET).valid()
     copy, count = " ".join(asked["copy"].split()), asked["count"] or places.PAGE
-    found, last = places.page(sql.alias(), copy, asked["after"], count)
-    query = urlencode({"copy": copy, "count": count, "after": last})
+    found, last = places.page(
+        sql.alias(), None if asked["every_copy"] else copy, asked["after"], count
+    )
+    which = {"every_copy": "true"} if asked["every_copy"] else {"copy": copy}
+    query = urlencode({**which, "count": count, "after": last})
     following = last and request.build_absolute_uri(f"{reverse('app-places')}?{query}")
     return json_response({"places": [place.to_json() for place in found], "next": following})
