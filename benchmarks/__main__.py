@@ -15,7 +15,18 @@ from pathlib import Path
 from tests.support.stores import CHECKOUT
 from tests.upgrade import releases
 
-from . import checks, failures, many_packages, memory, objects, reads, scans, tables, writes
+from . import (
+    checks,
+    failures,
+    many_packages,
+    memory,
+    objects,
+    reads,
+    scans,
+    tables,
+    undoing,
+    writes,
+)
 from .databases import VENDORS
 from .report import Report
 from .run import Run
@@ -31,6 +42,7 @@ PARTS = {
     "objects": objects.described_objects,
     "writes": writes.writes,
     "tables": tables.tables,
+    "undo": undoing.undo,
     "scans": scans.scans,
     "outcomes": reads.many_outcomes,
     "memory": memory.large_events,

@@ -44,10 +44,9 @@ def test_record_an_action_and_upload_the_hand_kept_log(server, visit, log_in, ca
     upload({"name": "large.csv", "mimeType": "text/csv", "buffer": b"x" * 8_000_000})
     expect(page.get_by_role("alert")).to_contain_text("larger than the limit of 100,000 bytes")
     upload({"name": "a.csv", "mimeType": "text/csv", "buffer": b"Date,Action\n03/04/2025,Scan"})
-    page.get_by_role("link", name="Order of dates").click()
     assert faults_here(page) == []
     page.get_by_label("Order of dates").select_option("Day first")
-    page.get_by_role("button", name="Preview again").click()
+    page.get_by_role("button", name="Preview again").first.click()
     expect(page.locator("td.pes-when")).to_have_text("2025-04-03")
 
     upload(cases / "hand-kept-log.csv")
@@ -56,7 +55,7 @@ def test_record_an_action_and_upload_the_hand_kept_log(server, visit, log_in, ca
     page.get_by_role("button", name="Store 3 events").click()
     expect(page.get_by_role("heading", level=1)).to_have_text("Stored hand-kept-log.csv")
     assert faults_here(page) == []
-    page.get_by_role("link", name="See the latest events").click()
+    page.get_by_role("link", name="See its events").click()
     page.get_by_role("link", name="CD-001").first.click()
     expect(page.get_by_role("heading", name="Fixity:")).to_have_text("Fixity: Failed")
 

@@ -11,6 +11,7 @@ from django.views.decorators.csrf import csrf_protect
 from ... import auth, settings
 from ...forms.uploads import FileForm, OptionsForm
 from ...sources import known_formats
+from .. import drafts
 from ..api.bodies import announced_length, in_words
 from ..permissions import user_may
 from ..refusals import unread
@@ -50,7 +51,8 @@ def _next_step(request: HttpRequest) -> HttpResponse:
 
 def _first_step(request: HttpRequest, status: int = 200, **context: Any) -> HttpResponse:
     limit = in_words(settings.PREMIS_MAX_BATCH_BYTES)
-    context = {"form": FileForm(), "options": OptionsForm(), "limit": limit, **context}
+    options = OptionsForm(drafts.restore(request))
+    context = {"form": FileForm(), "options": options, "limit": limit, **context}
     context |= {"may_undo": user_may(auth.user_of(request), "delete_event"), **_NOT_UPLOADED}
     return render(request, "upload.html", context | {"formats": known_formats()}, status)
 
