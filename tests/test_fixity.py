@@ -107,6 +107,7 @@ def test_a_row_names_the_latest_check_and_its_worst_outcome(client):
                 "copies": [
                     {"copy": None, "status": "failed", "last_check": "2020-05-13T09:00:00+00:00"}
                 ],
+                "worst": "failed",
             },
             {
                 "object": "new",
@@ -116,15 +117,16 @@ def test_a_row_names_the_latest_check_and_its_worst_outcome(client):
                 "event": None,
                 "name": None,
                 "copies": [],
+                "worst": "never",
             },
         ],
         "next": None,
     }
     table = client.get("/event/fixity.csv").getvalue().decode("utf-8-sig")
     assert list(csv.reader(io.StringIO(table))) == [
-        ["object", "status", "last_check", "outcome", "event", "name", "copies"],
-        ["'=é", "failed", "2020-05-13T09:00:00+00:00", "Fail", uuid_of(1), "", ""],
-        ["new", "never", "", "", "", "", ""],
+        ["object", "status", "last_check", "outcome", "event", "name", "copies", "worst"],
+        ["'=é", "failed", "2020-05-13T09:00:00+00:00", "Fail", uuid_of(1), "", "", "failed"],
+        ["new", "never", "", "", "", "", "", "never"],
     ]
 
 

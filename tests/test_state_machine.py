@@ -17,8 +17,8 @@ from premis_event_service.audit.verifying import verify
 from premis_event_service.models import Event, LinkObject
 from tests.support.bulk import post_batch
 from tests.support.documents import post, put, titles, total, uuid_of
-from tests.support.objects import described, failures, statuses
-from tests.support.plain_model import KINDS, RESULTS, TODAY, Archive, Plain
+from tests.support.objects import described, failures, found, statuses
+from tests.support.plain_model import FINDINGS, KINDS, RESULTS, TODAY, Archive, Plain
 
 # "x" is a further identifier of one file, of both or of neither, and "B" of the box.
 OBJECTS = ["a", "A", "x", "box", "B", "room"]
@@ -42,6 +42,7 @@ events = st.builds(
     st.sampled_from(["", "disk", "tape"]),
     st.sampled_from(["", "red", "red fox"]),
     st.just("") | identifiers,
+    st.sampled_from(list(FINDINGS)),
 )
 
 
@@ -100,8 +101,9 @@ class Store(RuleBasedStateMachine):
         )
         linked = [LinkObject.objects.get_or_create(pk=name)[0] for name in event.objects]
         row.linking_objects.set(linked)
-        old = self.model.get(identifier, replace(event, copy="", resolves=""))
-        self.added(identifier, replace(event, copy=old.copy, resolves=old.resolves))
+        old = self.model.get(identifier, replace(event, copy="", resolves="", found=""))
+        extensions = {name: getattr(old, name) for name in ("copy", "resolves", "found", "place")}
+        self.added(identifier, replace(event, **extensions))
 
     @rule(agent=st.sampled_from(["x", "y"]), outcome=st.sampled_from(list(RESULTS)))
     def orm_update(self, agent, outcome):
@@ -123,7 +125,8 @@ class Store(RuleBasedStateMachine):
     @rule(description=st.sampled_from(DESCRIPTIONS))
     def describe(self, description):
         name, further, package = description
-        post_batch(self.client, described(*filter(None, (name, further)), within=package))
+        identifiers = filter(None, (name, further))
+        post_batch(self.client, described(*identifiers, name=f"{name}.tif", within=package))
         if name not in self.purged:
             had, within = self.descriptions.get(name, (set(), ""))
             self.descriptions[name] = (had | {further} - {""}, within or package)
@@ -165,16 +168,29 @@ class Store(RuleBasedStateMachine):
 
     @invariant()
     def the_fixity_report_agrees(self):
-        assert statuses(self.client) == Archive(self.model.values(), self.descriptions).statuses()
+        assert statuses(self.client) == Archive(self.model.values(), self.descriptions).statuses
+
+    def packages_and_copies_agree(self):
+        archive = Archive(self.model.values(), self.descriptions)
+        worst = {name: archive.worst(name) for name in archive.statuses}
+        assert {name: row["worst"] for name, row in found(self.client).items()} == worst
+        for status in ("failed", "ok"):
+            wanted = {name for name in worst if worst[name] == status}
+            assert found(self.client, f"worst={status}").keys() == wanted
+        on_tape = {name: archive.on_copy(name, "tape") for name in worst}
+        assert statuses(self.client, "copy=TAPE") == on_tape
+        judged = [name for name, it in archive.statuses.items() if it not in ("covered", "retired")]
+        for least in (1, 2):
+            short = {name for name in judged if archive.good_copies(name) < least}
+            assert statuses(self.client, f"min_copies={least}").keys() == short
 
     @invariant()
     def the_failures_agree(self):
         archive, listed = Archive(self.model.values(), self.descriptions), failures(self.client)
         failed = {name: e for name, e in self.model.items() if RESULTS[e.outcome] == "failure"}
         ages = {name: event.age for name, event in self.model.items()} | {None: 0}
-        assert {name: (row["state"], ages[row["closed_by"]]) for name, row in listed.items()} == {
-            name: archive.closure(name, event) for name, event in failed.items()
-        }
+        states = {name: (row["state"], ages[row["closed_by"]]) for name, row in listed.items()}
+        assert states == archive.states(failed)
 
     @invariant()
     def the_store_verifies(self):
@@ -207,6 +223,45 @@ def test_so_do_long_histories_of_a_few_objects(seed):
                 store.purge_description(chance.choice(["a", "box"]))
             store.the_fixity_report_agrees()
             store.the_failures_agree()
+        store.the_store_verifies()
+        store.rebuild()
+        store.the_fixity_report_agrees()
+        store.the_failures_agree()
+    finally:
+        store.teardown()
+
+
+@pytest.mark.django_db
+@pytest.mark.parametrize("seed", range(3))
+def test_so_do_files_packages_and_copies_in_any_order_of_arrival(seed):
+    chance, store = random.Random(seed), Store()
+    usual = [("fixity check", "Pass", found) for found in ("one", "one", "one", "two", "")]
+    others = [
+        *(("fixity check", "not ok", found) for found in ("names a", "names a", "missing", "")),
+        ("fixity check", "partial pass", "extra"),
+        ("storage check", "not ok", "down"),
+        ("storage check", "Pass", "up"),
+        ("deletion", "Pass", ""),
+    ]
+    try:
+        for number in range(30):
+            kind, outcome, finding = chance.choice(usual * 2 + others)
+            copy = chance.choice(["disk", "disk", "tape", "tape", ""])
+            # No two have one age. In a deletion's own second, order of arrival decides a place.
+            age = chance.choice([2, 100, 400]) + number
+            objects = frozenset([chance.choice(["box", "box", "box", "room", "a", "A"])])
+            place = chance.choice([f"/{copy}"] * 5 + ["/disk"])
+            event = Plain(kind, outcome, age, "x", objects, copy, found=finding, place=place)
+            name = uuid_of(chance.randrange(40))
+            store.put(name, event) if name in store.model else store.post(name, event, 2)
+            if chance.random() < 0.1:
+                store.delete(chance.choice(list(store.model)))
+            if chance.random() < 0.3:
+                store.describe(chance.choice(DESCRIPTIONS))
+            store.the_fixity_report_agrees()
+            if number % 3 == 2:
+                store.packages_and_copies_agree()
+                store.the_failures_agree()
         store.the_store_verifies()
         store.rebuild()
         store.the_fixity_report_agrees()

@@ -180,8 +180,13 @@ def in_package(own: int, is_package: bool, cover: Cover, copies: Copies) -> Verd
 
 def latest_failures(copies: Copies) -> PackageFailures:
     """Return the copies that are not retired and whose latest check failed, each with it."""
-    failed = ((n, it.check) for n, it in verdicts(copies).items() if it.standing == Standing.FAILED)
-    return tuple(sorted((n, it) for n, it in failed if it and it == max(copies[n].checks)))
+    return tuple(
+        (name, check)
+        for name, (standing, check) in sorted(verdicts(copies).items())
+        if standing == Standing.FAILED
+        and check
+        and check.counts_at == max(copies[name].checks).counts_at
+    )
 
 
 def cover_after(deletions: Copies) -> Cover:

@@ -55,18 +55,34 @@ class StatusLabel(NamedTuple):
 
 
 STATUSES = {
-    "failed": StatusLabel("Failed", "failure", "A check failed, and none has passed since."),
+    "failed": StatusLabel("Failed", "failure", "A check of it failed, and none has passed since."),
     "unclear": StatusLabel(
         "Unclear",
         "unknown",
-        "The latest check neither passed nor failed, or the identifier is disputed.",
+        "The latest check neither passed nor failed, the copies differ or cannot be reached, "
+        "or the identifier is disputed.",
     ),
     "overdue": StatusLabel("Overdue", "warning", "The latest check passed, but too long ago."),
     "never": StatusLabel("Never checked", "none", "No fixity check counts for it."),
     "ok": StatusLabel("OK", "success", "The latest check passed, and is recent."),
-    "covered": StatusLabel("Covered", "covered", "Its package, or its files, answer for it."),
+    "covered": StatusLabel(
+        "As its package or contents", "covered", "Its package, or what it holds, answers for it."
+    ),
     "retired": StatusLabel("Retired", "retired", "Deleted or deaccessioned."),
 }
+
+
+def status_label(status: str, worst: str, held: int = 0) -> StatusLabel:
+    """Label an object's status. A covered one shows its package's, or the worst that it holds."""
+    if status != "covered":
+        return STATUSES[status]
+    plain = STATUSES[worst]
+    word = plain.label if worst == "ok" else plain.label.lower()
+    if held:
+        label = f"Holds {held:,} {word}"
+    else:
+        label = "OK with its package" if worst == "ok" else f"Package {word}"
+    return StatusLabel(label, plain.mark, STATUSES["covered"].meaning)
 
 
 class Words:

@@ -20,7 +20,7 @@ from ..search import menus, object_lookups, relatives
 from ..search.fields import Box, KindField, Menu, WordsField
 from .columns import COUNT, TEXT, TEXT_OR_NULL, Column, list_of, text_from
 from .filters import END_DATE, START_DATE, WHOLE_IDENTIFIER, Filter, OneOfField
-from .fixity import STATUS_LABELS, STATUSES, DaysField, FixityReport
+from .fixity import STATUS_LABELS, STATUSES, UNNAMED, WORST, DaysField, FixityReport
 from .listing import Cursor, Listing
 from .period_checks import GROUPS, PeriodChecks
 
@@ -34,6 +34,7 @@ class ObjectRow(NamedTuple):
     sources: list[str]
     derivatives: list[str]
     status: str
+    worst: str
 
 
 def _within(package: str, search: ObjectSearch) -> Q:
@@ -94,6 +95,22 @@ class ObjectSearch(Listing[ObjectRow]):
             condition=lambda status, search: search.report.with_status(status),
         ),
         Filter(
+            name="worst",
+            field=OneOfField(
+                {status: label for status, label in STATUS_LABELS.items() if status != "covered"},
+                label="Fixity, through packages",
+            ),
+            help="a fixity status, where a covered object has its package's or its contents' worst",
+            condition=lambda status, search: search.report.with_worst(status),
+            is_rare=True,
+        ),
+        Filter(
+            name="copy",
+            field=forms.CharField(required=False, widget=Box),
+            help=f"only objects that have this copy, judged by it; {UNNAMED} has no name",
+            condition=lambda _, search: search.report.has_copy,
+        ),
+        Filter(
             name="lacking",
             field=KindField(required=False, label="Never had", widget=Menu(menus.every_kind)),
             help="only objects with no event of this kind",
@@ -134,6 +151,7 @@ class ObjectSearch(Listing[ObjectRow]):
         Column("derivatives", list_of(TEXT), lambda row: row.derivatives),
         Column("events", COUNT, lambda row: row.known.events),
         Column("status", text_from(STATUSES), lambda row: row.status),
+        Column("worst", WORST, lambda row: row.worst),
     )
 
     def __init__(self, **values: Any) -> None:
@@ -141,7 +159,7 @@ class ObjectSearch(Listing[ObjectRow]):
         if self.values.keys() & {"start_date", "end_date"}:
             self.values.setdefault("in_period", "held")
         #: The report by which objects have their statuses.
-        self.report = FixityReport(max_age_days=self.values.get("max_age_days"))
+        self.report = FixityReport(**{it: self.values.get(it) for it in ("max_age_days", "copy")})
 
     def source(self) -> QuerySet[KnownObject]:
         return KnownObject.objects.defer("copies")
@@ -158,14 +176,17 @@ class ObjectSearch(Listing[ObjectRow]):
         sources, derivatives = relatives.sources_of(names), relatives.derivatives_of(names)
         numbers = {known.package for known in found if known.package}
         packages = dict(sql.select(self.using, KnownObject, ["id", "identifier"], "id", numbers))
+        judged = self.report.judged(found)
         for known, name in zip(found, names, strict=True):
+            status, worst = judged[known.pk]
             yield ObjectRow(
                 known=known,
                 described=described.get(name) or ObjectRecord((Link(value=name),)),
                 package=packages.get(known.package),
                 sources=[it.identifier for it in sources[name]],
                 derivatives=[it.identifier for it in derivatives[name]],
-                status=self.report.status_of(known.standing, known.check_instant),
+                status=status,
+                worst=worst.status,
             )
 
     def write_cursor(self, cursor: Cursor) -> str:

@@ -37,7 +37,12 @@ def file_element(attributes, location):
 def test_the_corpus_has_names_packages_and_derivations(client, shared):
     assert run_json("import", shared / "corpus")["objects_described"] > 40
     (beihai,) = found(client, "q=Beihai.tif").values()
-    assert beihai | {"digests": list(beihai["digests"]), "events": 0, "status": ""} == {
+    assert beihai | {
+        "digests": list(beihai["digests"]),
+        "events": 0,
+        "status": "",
+        "worst": "",
+    } == {
         "id": "ae765ac3-3689-4e14-9689-7911fb3b2384",
         "identifiers": ["ae765ac3-3689-4e14-9689-7911fb3b2384"],
         "name": "objects/beihai.tif",
@@ -50,6 +55,7 @@ def test_the_corpus_has_names_packages_and_derivations(client, shared):
         "derivatives": [],
         "events": 0,
         "status": "",
+        "worst": "",
     }
     assert list(found(client, f"q={beihai['digests']['sha256'].upper()}")) == [beihai["id"]]
     jpeg = Page(client, "/event/lookup/?q=Landing zone.jpg").follow("objects/Landing zone.jpg")

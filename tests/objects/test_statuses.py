@@ -160,7 +160,7 @@ def test_a_retired_package_retires_what_has_had_no_check_since_and_covers_nothin
     check(client, 4, "room", 600)
     check(client, 5, "room", 450, type="deaccession")
     after = {"bad": "failed", "old": "overdue", "fresh": "ok", "new": "retired", "box": "retired"}
-    assert statuses(client, "within=room") == after
+    assert statuses(client, "within=room") == after | {"room": "retired"}
     assert "Its package was retired" in Page(client, "/object/?id=new").text
     assert verify().problems == []
 
@@ -170,7 +170,7 @@ def test_a_check_of_a_package_writes_its_files_together(client):
     with CaptureQueriesContext(connection) as queries:
         check(client, 1, "box", 1)
     assert len(queries) < 45
-    assert set(statuses(client, "within=box").values()) == {"covered"}
+    assert set(statuses(client, "within=box").values()) == {"covered", "ok"}
 
 
 def test_min_copies_lists_what_has_too_few_copies_that_are_ok(client, nested):

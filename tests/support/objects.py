@@ -5,6 +5,8 @@ from xml.sax.saxutils import escape
 
 from tests.support.documents import NS, link
 
+_OWN = 'xmlns="urn:premis-event-service:extension:1"'
+
 
 def related(subtype, *others, type="structural"):
     named = "".join(link("relatedObjectIdentifier", other) for other in others)
@@ -27,11 +29,8 @@ def described(*identifiers, name="", md5="", within="", more="", facts="", categ
 
 
 def extension(tag, *texts):
-    namespace = 'xmlns="urn:premis-event-service:extension:1"'
-    elements = "".join(f"<{tag} {namespace}>{escape(text)}</{tag}>" for text in texts if text)
-    detail = f"<eventOutcomeDetailExtension>{elements}</eventOutcomeDetailExtension>"
-    detail = f"<eventOutcomeDetail>{detail}</eventOutcomeDetail>"
-    return f"<eventOutcomeInformation>{detail}</eventOutcomeInformation>" if elements else ""
+    elements = "".join(f"<{tag} {_OWN}>{escape(text)}</{tag}>" for text in texts if text)
+    return _in_extension(elements) if elements else ""
 
 
 def on_copy(name):
@@ -47,6 +46,26 @@ def at_place(place):
 def resolving(*failures):
     """The ``more`` of an event that resolves these."""
     return extension("resolves", *failures)
+
+
+def _in_extension(element):
+    detail = f"<eventOutcomeDetailExtension>{element}</eventOutcomeDetailExtension>"
+    detail = f"<eventOutcomeDetail>{detail}</eventOutcomeDetail>"
+    return f"<eventOutcomeInformation>{detail}</eventOutcomeInformation>"
+
+
+def package(place="/here", contents="", failed=(), algorithm="md5", **attributes):
+    """The ``more`` of a check of a package. Each of ``failed`` is a path, or one and a digest."""
+    said = "".join(f' {name.replace("_", "-")}="{it}"' for name, it in attributes.items())
+    inside = f'<contents algorithm="{algorithm}" digest="{contents}"/>' if contents else ""
+    for path, digest in ((it, "") if isinstance(it, str) else it for it in failed):
+        inside += f'<failed path="{path}" how="changed" algorithm="md5" digest="{digest * 32}"/>'
+    return _in_extension(f'<package {_OWN} place="{place}"{said}>{inside}</package>')
+
+
+def storage(place, state):
+    """The ``more`` of a storage check."""
+    return _in_extension(f'<storage {_OWN} place="{place}" state="{state}"/>')
 
 
 def ago(days):

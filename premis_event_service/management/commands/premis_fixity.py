@@ -9,7 +9,9 @@ from premis_event_service.common.progress import counted
 from premis_event_service.errors import Invalid, quoted
 from premis_event_service.forms.lists import ListForm
 from premis_event_service.models import SiteDetails
+from premis_event_service.presentation.wording import status_label
 from premis_event_service.reports import fixity, object_search
+from premis_event_service.reports.fixity import attention
 from premis_event_service.reports.notifying import destinations, mail
 
 from ._filters import add_filter_arguments, given
@@ -32,7 +34,7 @@ class Command(BaseCommand):
             "--fail-on",
             metavar="STATUS,...",
             help="the statuses that need attention "
-            "(default: failed, overdue, and unclear where there is no recent pass)",
+            "(default: failed, overdue, and unclear with no recent pass or out of reach)",
         )
         parser.add_argument("--json", action="store_true", help="print JSON")
         parser.add_argument(
@@ -50,7 +52,9 @@ class Command(BaseCommand):
             report = ListForm(fixity.FixityReport, values).listing()
             if (within := report.values.get("within")) and not object_search.find(within):
                 raise Invalid(f"within: No object has the identifier {quoted(within)}.")
-            attention = _needing_attention(report, options["fail_on"])
+            if report.copy is not None:
+                _require_copy(report)
+            needing = _needing_attention(report, options["fail_on"])
         except Invalid as refusal:
             raise CommandError(refusal.reason, returncode=_TROUBLE) from None
         if count is not None and not 0 <= count < 2**31:
@@ -63,30 +67,38 @@ class Command(BaseCommand):
             self.stdout.write(json.dumps(report.as_json(rows)))
         elif options["verbosity"]:
             self.stdout.write(text)
-        if any(attention.values()):
-            summary = ", ".join(f"{total:,} {name}" for name, total in attention.items())
+        if any(needing.values()):
+            summary = ", ".join(f"{total:,} {name}" for name, total in needing.items())
             if recipients:
                 _send(summary, text, recipients)
             raise CommandError(f"Objects need attention: {summary}.")
 
 
+def _require_copy(report: fixity.FixityReport) -> None:
+    """Refuse a copy that nothing has: a slip in its name must not look like a good day."""
+    wanted, names = report.copy or fixity.UNNAMED, report.copy_names()
+    if wanted.casefold() not in map(str.casefold, names):
+        kept = f" The copies are {', '.join(map(quoted, names))}." if names else ""
+        raise Invalid(f"copy: No object has the copy {quoted(wanted)}.{kept}")
+
+
 def _needing_attention(report: fixity.FixityReport, fail_on: str | None) -> dict[str, int]:
     """Return how many objects have each of the statuses that make the exit status 1."""
     if fail_on is None:
-        unclear = {"unclear": total} if (total := report.unclear_without_pass()) else {}
-        return {status: report.counts[status] for status in ("failed", "overdue")} | unclear
+        return attention.by_default(report)
     statuses = [part.strip().lower() for part in fail_on.split(",")]
     for status in statuses:
         if status not in fixity.STATUSES:
             raise Invalid(
                 f"--fail-on: {quoted(status)} is not one of {', '.join(fixity.STATUSES)}."
             )
-    return {status: report.counts[status] for status in statuses}
+    return attention.with_statuses(report, statuses)
 
 
 def _as_text(report: fixity.FixityReport, limit: int) -> str:
+    by_copy = "" if report.copy is None else f", by the copy {quoted(report.values['copy'])}"
     lines = [
-        f"Fixity of {counted(sum(report.counts.values()), 'object')}. "
+        f"Fixity of {counted(sum(report.counts.values()), 'object')}{by_copy}. "
         f"A check is overdue after {counted(report.max_age_days, 'day')}.",
         "",
         *(f"{name:<8} {total:>9,}" for name, total in report.counts.items()),
@@ -101,6 +113,8 @@ def _as_text(report: fixity.FixityReport, limit: int) -> str:
         what = f"{row.name} ({row.object})" if row.name else row.object
         if copies := [it.name for it in row.copies if it.name and it.status == row.status]:
             what += f" [{', '.join(copies)}]"
+        if row.status == "covered":
+            what += f": {status_label(row.status, *row.worst).label}"
         # No text must be able to start a line of its own, or steer a terminal.
         lines.append(f"{row.status:<8} {when:<22} {what if what.isprintable() else repr(what)}")
     if rows and (more := report.total - len(rows)) > 0:

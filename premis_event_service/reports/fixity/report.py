@@ -8,46 +8,30 @@ from operator import or_
 from typing import Any
 
 from django import forms
-from django.db.models import Count, Q, QuerySet, Sum
+from django.db.models import Count, Q, QuerySet, Sum, Value
+from django.db.models.lookups import Exact
 
 from ... import settings
 from ...common import instants
 from ...errors import Invalid
-from ...indexes import facets, fixity_status
-from ...indexes.comparison import rows_of
-from ...indexes.copy_states import Copies
-from ...indexes.known_objects import copies_in
-from ...ledger import Damaged, sql
+from ...ledger import sql
 from ...ledger.damage import require_numbers
-from ...models import LedgerEntry
-from ...models.indexes import EventIndex
-from ...models.objects import FixityTally, KnownObject, ObjectCopy, Standing
+from ...models.objects import FixityTally, KnownObject, Standing
 from ...presentation import wording
-from ...records import Term
 from ...search import object_lookups
 from ...search.fields import Box
-from ...vocabulary import RESULTS
-from ...vocabulary.spellings import Spelling
 from ..columns import COUNT, Column, served
 from ..filters import Filter, OneOfField
 from ..listing import NOT_A_CURSOR, TOP, Cursor, Listing, cursor_numbers
-from .rows import COLUMNS, STATUSES, CopyRow, ReportRow
+from . import few_copies, reading
+from .rows import COLUMNS, STATUSES, ReportRow, Worst
+from .statuses import EveryCopy, OneCopy, as_expression, copy_names, statuses_of
+from .worst import Worsts
 
 MAX_AGE_DAYS = 1_000_000
 STATUS_LABELS = {status: wording.STATUSES[status].label for status in STATUSES}
-
-#: The status of each standing, where its check is too old and where it is recent.
-_STATUSES_OF = {
-    Standing.FAILED: ("failed", "failed"),
-    Standing.UNCLEAR: ("unclear", "unclear"),
-    Standing.PASSED: ("overdue", "ok"),
-    Standing.PASSED_OR_COVERED: ("covered", "ok"),
-    Standing.NEVER: ("never", "never"),
-    Standing.COVERED: ("covered", "covered"),
-    Standing.RETIRED: ("retired", "retired"),
-}
-#: What ``find`` reads of a ``KnownObject``.
-_FIELDS = ("check_instant", "id", "check_ordinal", "standing", "identifier", "copies")
+#: The value of ``copy`` that stands for the checks which name no copy.
+UNNAMED = "(unnamed)"
 
 
 class DaysField(forms.IntegerField):
@@ -64,11 +48,15 @@ def _short_of_copies(wanted: int, report: FixityReport) -> Q:
     """Match the objects, not retired or covered, with fewer than so many copies that are ok."""
     if not wanted:
         return Q()
-    enough = Q(newest_pass__gte=report.cutoff)
-    if wanted > 1:
-        further = ObjectCopy.objects.filter(good_rank=wanted, passed__gte=report.cutoff)
-        enough = Q(pk__in=further.values("object"))
-    return ~(enough | report.with_status("retired") | report.with_status("covered"))
+    enough = few_copies.with_enough(report.using, wanted, report.cutoff)
+    every_copy = report.changed(copy=None)
+    return ~(enough | every_copy.with_status("retired") | every_copy.with_status("covered"))
+
+
+def _within(package: str, report: FixityReport) -> Q:
+    """Match what is in a package, and the package itself if it has checks."""
+    itself = Q(pk=object_lookups.object_number(package, report.using) or 0, own_ordinal__gt=0)
+    return object_lookups.within(package, report.using) | itself
 
 
 class FixityReport(Listing[ReportRow]):
@@ -77,7 +65,7 @@ class FixityReport(Listing[ReportRow]):
     key = "objects"
     columns = COLUMNS
     #: Within each status. The statuses come worst first.
-    order = ("check_instant", "id")
+    order = ("at", "id")
     summary = (
         Column("max_age_days", COUNT, lambda report: report.max_age_days),
         Column("counts", served(dict.fromkeys(STATUSES, COUNT)), lambda report: report.counts),
@@ -112,9 +100,15 @@ class FixityReport(Listing[ReportRow]):
             field=forms.CharField(
                 required=False, widget=Box({"placeholder": "A package\u2019s identifier"})
             ),
-            help="only the objects within this package",
-            condition=lambda package, report: object_lookups.within(package, report.using),
+            help="only the objects within this package, and the package if it has checks",
+            condition=_within,
             metavar="ID",
+        ),
+        Filter(
+            name="copy",
+            field=forms.CharField(required=False, label="By the copy", widget=Box),
+            help=f"judge each object by this copy alone; {UNNAMED} is the one with no name",
+            metavar="NAME",
         ),
     )
 
@@ -141,10 +135,12 @@ class FixityReport(Listing[ReportRow]):
     def counts(self) -> dict[str, int]:
         """How many objects the other filters find with each status."""
         counts = dict.fromkeys(STATUSES, 0)
+        if self.copy is not None:
+            return counts | _totals(self._objects, as_expression(self.judge.rules))
         rows = self._counted() if self.conditions.keys() - {"status"} else self._tallied()
         for standing, every, too_old in rows:
             require_numbers([every, too_old])
-            if_old, if_recent = _statuses_of(standing)
+            if_old, if_recent = statuses_of(standing)
             counts[if_old] += too_old
             counts[if_recent] += every - too_old
         return counts
@@ -153,30 +149,48 @@ class FixityReport(Listing[ReportRow]):
     def total(self) -> int:
         return self.counts.get(self.values.get("status", ""), sum(self.counts.values()))
 
-    def unclear_without_pass(self) -> int:
-        """Count the unclear objects that have a copy with no pass within ``max_age_days``."""
+    @property
+    def copy(self) -> str | None:
+        """The name of the copy by which objects are judged, or None if it is by all of them."""
+        name = self.values.get("copy")
+        return None if name is None else "" if name == UNNAMED else " ".join(name.split())
 
-        def has_passed(copies: Copies) -> bool:
-            if any(map(fixity_status.is_unavailable, copies.values())):
-                return False
-            verdicts = fixity_status.verdicts(copies).items()
-            passes = [
-                copies[name].passed for name, it in verdicts if it.standing != Standing.RETIRED
-            ]
-            return bool(passes) and all(it and it.shown >= self.cutoff for it in passes)
+    @cached_property
+    def judge(self) -> EveryCopy:
+        if self.copy is None:
+            return EveryCopy(self.using, self.cutoff)
+        return OneCopy(self.using, self.cutoff, self.copy)
 
-        unclear = self._objects.filter(standing=Standing.UNCLEAR)
-        return sum(not has_passed(copies_in(text)) for _, text in rows_of(unclear, ["copies"]))
+    def copy_names(self) -> list[str]:
+        """Return the value of ``copy`` for each copy that the store keeps."""
+        return [name or UNNAMED for name in copy_names(self.using)]
 
-    def status_of(self, standing: int, check_instant: int) -> str:
-        """Return the status of an object or a copy that has this standing and deciding check."""
-        require_numbers([check_instant])
-        if_old, if_recent = _statuses_of(standing)
-        return if_recent if check_instant >= self.cutoff else if_old
+    @property
+    def has_copy(self) -> Q:
+        """The condition that a ``KnownObject`` has the report's copy, itself or by a package."""
+        return self.judge.has_copy if isinstance(self.judge, OneCopy) else Q()
 
     def with_status(self, status: str) -> Q:
         """Return the condition that a ``KnownObject`` has a status."""
-        return reduce(or_, self._ranges_of(status))
+        return reduce(or_, self.judge.ranges_of(status))
+
+    @cached_property
+    def worst(self) -> Any:
+        """The expression for a ``KnownObject``'s worst status. It is never "covered"."""
+        return Worsts(self.judge).expression()
+
+    def with_worst(self, status: str) -> Q:
+        """Return the condition that a ``KnownObject`` has this worst status."""
+        return Q(Exact(self.worst, Value(status)))
+
+    def counts_by_worst(self, objects: QuerySet[KnownObject]) -> dict[str, int]:
+        """Count some objects by their worst status."""
+        statuses = [it for it in STATUSES if it != "covered"]
+        return dict.fromkeys(statuses, 0) | _totals(objects, self.worst)
+
+    def judged(self, found: Sequence[Any]) -> dict[int, tuple[str, Worst]]:
+        """Return the status and the worst of each of these objects, by its number."""
+        return reading.judged(self.judge, found)
 
     def row_of(self, known: KnownObject) -> ReportRow:
         return self.read([known])[0]
@@ -186,7 +200,7 @@ class FixityReport(Listing[ReportRow]):
         found: list[Any] = []
         first, instant, number = start.place or (STATUSES[0], None, None)
         skipped = 0 if start.place else start.passed
-        in_order = self._objects.order_by(*self.order).values_list(*_FIELDS, named=True)
+        in_order = self._objects.annotate(at=self.judge.instant).order_by(*self.order)
         for status in STATUSES[STATUSES.index(first) :]:
             wanted = limit - len(found)
             if not wanted or self.values.get("status", status) != status:
@@ -194,21 +208,21 @@ class FixityReport(Listing[ReportRow]):
             if skipped >= self.counts[status]:
                 skipped -= self.counts[status]
             elif skipped:
-                found += in_order.filter(self.with_status(status))[skipped : skipped + wanted]
+                found += _rows(in_order, self.with_status(status), status)[skipped:][:wanted]
                 skipped = 0
             else:
                 beyond = [Q()]
                 if start.place and status == first:
                     # Two ranges of the index, because every unchecked object has the same instant.
-                    beyond = [Q(check_instant=instant, pk__gt=number), Q(check_instant__gt=instant)]
-                ranges = [own & rest for own in self._ranges_of(status) for rest in beyond]
-                rows = [row for it in ranges for row in in_order.filter(it)[:wanted]]
-                require_numbers(row.check_instant for row in rows)
-                found += sorted(rows, key=lambda row: (row.check_instant, row.id))[:wanted]
+                    beyond = [Q(at=instant, pk__gt=number), Q(at__gt=instant)]
+                ranges = [own & rest for own in self.judge.ranges_of(status) for rest in beyond]
+                rows = [row for it in ranges for row in _rows(in_order, it, status)[:wanted]]
+                require_numbers(row.at for row in rows)
+                found += sorted(rows, key=lambda row: (row.at, row.id))[:wanted]
         return found
 
     def place_of(self, found: Any) -> tuple[Any, ...]:
-        return self.status_of(found.standing, found.check_instant), *super().place_of(found)
+        return found.status, *super().place_of(found)
 
     def write_cursor(self, cursor: Cursor) -> str:
         return f"{super().write_cursor(cursor)}_{self.now}"
@@ -224,19 +238,6 @@ class FixityReport(Listing[ReportRow]):
     @property
     def _objects(self) -> QuerySet[KnownObject]:
         return self.queryset(without="status")
-
-    def _ranges_of(self, status: str) -> list[Q]:
-        """Return the ranges of the table index on standing that have a status."""
-        ages = {
-            (True, True): Q(),
-            (True, False): Q(check_instant__lt=self.cutoff),
-            (False, True): Q(check_instant__gte=self.cutoff),
-        }
-        return [
-            Q(standing=standing) & ages[if_old == status, if_recent == status]
-            for standing, (if_old, if_recent) in _STATUSES_OF.items()
-            if status in (if_old, if_recent)
-        ]
 
     def _counted(self) -> list[tuple[int, int, int]]:
         """Return each standing, its number of objects, and how many have too old a check."""
@@ -255,57 +256,15 @@ class FixityReport(Listing[ReportRow]):
             yield standing, every, before
 
     def read(self, found: Sequence[Any]) -> list[ReportRow]:
-        require_numbers(known.check_ordinal for known in found)
-        checks = _checks({known.check_ordinal for known in found})
-        names = object_lookups.object_names([known.identifier for known in found])
-        rows = []
-        for known in found:
-            status = self.status_of(known.standing, known.check_instant)
-            outcome, event = checks.get(known.check_ordinal, (None, None))
-            row = ReportRow(
-                object=known.identifier,
-                status=status,
-                last_check=known.check_instant if known.check_ordinal else None,
-                outcome=outcome,
-                event=event,
-                name=names.get(known.identifier, ""),
-                copies=self._copy_rows(known.copies, status),
-            )
-            rows.append(row)
-        return rows
-
-    def _copy_rows(self, column: str, status: str) -> tuple[CopyRow, ...]:
-        """Give each copy its status. It is retired with its object, or covered if overdue."""
-        rows = []
-        for name, (standing, check) in fixity_status.verdicts(copies_in(column)).items():
-            assert check
-            own = self.status_of(standing, check.shown)
-            is_overruled = status == "retired" or (status, own) == ("covered", "overdue")
-            rows.append(CopyRow(name, status if is_overruled else own, check))
-        return tuple(rows)
+        return reading.report_rows(self.judge, found, self.copy)
 
 
-def _statuses_of(standing: int) -> tuple[str, str]:
-    if standing not in _STATUSES_OF:
-        raise Damaged("an object's standing cannot be read", status=503, remedy="`reindex`")
-    return _STATUSES_OF[standing]
+def _rows(objects: QuerySet[Any], condition: Q, status: str) -> QuerySet[Any, Any]:
+    """Return what ``find`` finds of the objects that meet a condition, and so have a status."""
+    rows = objects.filter(condition).annotate(status=Value(status))
+    return rows.values_list(*reading.FIELDS, "at", "status", named=True)
 
 
-def _checks(ordinals: set[int]) -> dict[int, tuple[Term | None, str | None]]:
-    """Return the worst outcome and the identifier of each of these events."""
-    using = sql.alias()
-    indexed = sql.select(using, EventIndex, ["ordinal", "facet", "entry"], "ordinal", ordinals)
-    numbers = [entry for _, _, entry in indexed]
-    named = dict(sql.select(using, LedgerEntry, ["number", "identifier"], "number", numbers))
-    spellings = facets.spellings_of(using, {facet for _, facet, _ in indexed})
-    worst = {facet: _worst_outcome(spelling) for facet, spelling in spellings.items()}
-    return {ordinal: (worst.get(facet), named.get(entry)) for ordinal, facet, entry in indexed}
-
-
-def _worst_outcome(spelling: Spelling) -> Term:
-    meanings = settings.vocabulary()
-    return min(
-        spelling.outcomes,
-        key=lambda term: RESULTS.index(meanings.result([term], spelling.type)),
-        default=Term(),
-    )
+def _totals(objects: QuerySet[KnownObject], status: Any) -> dict[str, int]:
+    groups = objects.order_by().values(its=status).annotate(total=Count("pk"))
+    return {group["its"]: group["total"] for group in groups}

@@ -7,10 +7,28 @@ from typing import NamedTuple
 from ...common import instants
 from ...indexes.copy_states import Moment
 from ...records import Term
-from ..columns import TEXT, TEXT_OR_NULL, Column, list_of, schemas_of, served, text_from, values_of
+from ..columns import (
+    TEXT,
+    TEXT_OR_NULL,
+    Column,
+    list_of,
+    schemas_of,
+    served,
+    text_from,
+    values_of,
+    with_meaning,
+)
 
 #: Each status, worst first.
 STATUSES = ("failed", "unclear", "overdue", "never", "ok", "covered", "retired")
+
+
+class Worst(NamedTuple):
+    """An object's own status or, if it is covered, the worst of those that answer for it."""
+
+    status: str
+    #: If that is the status of things that it holds, how many have it.
+    held: int = 0
 
 
 class CopyRow(NamedTuple):
@@ -26,6 +44,7 @@ class ReportRow(NamedTuple):
 
     object: str
     status: str
+    worst: Worst
     last_check: int | None = None
     outcome: Term | None = None
     event: str | None = None
@@ -37,6 +56,11 @@ def _iso(instant: int | None) -> str | None:
     return None if instant is None else instants.to_datetime(instant).isoformat()
 
 
+WORST = with_meaning(
+    text_from(STATUSES),
+    "For a covered object, the status of its package or the worst of what it holds. "
+    "For any other, its own.",
+)
 _COPY_COLUMNS = (
     Column("copy", TEXT_OR_NULL, lambda copy: copy.name or None),
     Column("status", text_from(STATUSES), lambda copy: copy.status),
@@ -59,4 +83,5 @@ COLUMNS = (
         lambda row: [values_of(_COPY_COLUMNS, copy) for copy in row.copies],
         cell=lambda row: [f"{copy.name}: {copy.status}" for copy in row.copies if copy.name],
     ),
+    Column("worst", WORST, lambda row: row.worst.status),
 )

@@ -16,7 +16,7 @@ from django.utils.safestring import SafeString
 
 from ...common import fulltext
 from ...ledger import StoredEvent
-from ...presentation.wording import STATUSES, DateLabel, OutcomeLabel, StatusLabel, Words
+from ...presentation.wording import DateLabel, OutcomeLabel, StatusLabel, Words, status_label
 from ...records import Term
 from ...reports import fixity
 from ...search.object_lookups import object_names
@@ -172,17 +172,20 @@ def fixity_rows(
     """Make a row for each object of the fixity report. Its link keeps a chosen ``max_age_days``."""
     words, paths = Words(), Paths()
     outcome_labels = lru_cache(16)(words.outcomes)
+    labels = {(row.status, row.worst) for row in found}
     statuses = {
-        name: {field: _escaped(text) for field, text in label._asdict().items()}
-        for name, label in STATUSES.items()
+        (status, worst): {
+            field: _escaped(text) for field, text in status_label(status, *worst)._asdict().items()
+        }
+        for status, worst in labels
     }
     return [
         {
             "identifier": _escaped(row.object),
             "name": row.name,
-            "copies": [(it.name, STATUSES[it.status]) for it in _named_copies(row)],
+            "copies": [(it.name, status_label(it.status, *row.worst)) for it in _named_copies(row)],
             "path": _escaped(paths.object(row.object, max_age_days)),
-            "status": statuses[row.status],
+            "status": statuses[row.status, row.worst],
             "check_path": _escaped(paths.event(row.event)) if row.event else "",
             "date": date,
             "outcome": next(iter(outcome_labels((row.outcome or Term(),), _A_CHECK)), None),

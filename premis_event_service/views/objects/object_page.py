@@ -54,7 +54,7 @@ def object_page(request: HttpRequest, form: HistoryForm, known: KnownObject) -> 
         "described": described,
         "packages": object_rows.listed(object_rows.packages_of(known), report, days),
         "ignored": ignored_names(form),
-        "status": wording.STATUSES[row.status],
+        "status": wording.status_label(row.status, *row.worst),
         "reasons": Reasons(known, row, report.max_age_days),
         "open_failures": failure_notes.of_object(known),
         "lineage": object_rows.lineage(known),
@@ -73,16 +73,17 @@ def object_page(request: HttpRequest, form: HistoryForm, known: KnownObject) -> 
 def _contents(package: KnownObject, report: FixityReport, days: int | None) -> dict[str, Any]:
     """Return what a package's page says of its files."""
     paths, own = Paths(), package.identifier
-    inside = report.changed(within=own)
-    files = object_rows.listed(ObjectSearch(within=own).find(FILES_ON_PAGE), report, days)
+    inside = ObjectSearch(within=own)
+    counts = report.counts_by_worst(inside.queryset())
+    files = object_rows.listed(inside.find(FILES_ON_PAGE), report, days)
     return {
-        "num_files": inside.total,
+        "num_files": sum(counts.values()),
         "files": object_rows.by_name(files),
         "all_files": paths.objects(within=own, max_age_days=days),
         "all_events": paths.search(within=own, orderby="-event_date_time"),
         "statuses": [
-            (wording.STATUSES[it], total, _query(within=own, status=it, max_age_days=days), False)
-            for it, total in inside.counts.items()
+            (wording.STATUSES[it], total, _query(within=own, worst=it, max_age_days=days), False)
+            for it, total in counts.items()
         ],
     }
 

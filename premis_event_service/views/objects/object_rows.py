@@ -10,7 +10,7 @@ from django.db.models import Count
 from ... import vocabulary
 from ...ledger import sql
 from ...models.objects import Description, KnownObject, ObjectEvent
-from ...presentation.wording import STATUSES, StatusLabel
+from ...presentation.wording import StatusLabel, status_label
 from ...reports import object_search
 from ...reports.fixity import FixityReport
 from ...search import relatives
@@ -68,10 +68,11 @@ def listed(
         sql.alias(), Description, ["identifier", "name", "format"], "identifier", names
     )
     described = {identifier: facts for identifier, *facts in rows}
-    result = []
+    result, judged = [], report.judged(found)
     for known in found:
         name, file_format = described.get(known.identifier, ("", ""))
-        status = STATUSES[report.status_of(known.standing, known.check_instant)]
+        own, worst = judged[known.pk]
+        status = status_label(own, worst.status, worst.held)
         path = paths.object(known.identifier, max_age_days)
         result.append(ListedObject(known.identifier, name, path, status, file_format, known))
     return result
