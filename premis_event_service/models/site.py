@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from django.db import models
+from django.db import connections, models, router
 
 
 class SiteDetails(models.Model):
@@ -31,7 +31,11 @@ class SiteDetails(models.Model):
     @classmethod
     def load(cls) -> SiteDetails:
         """Return the saved details, or else the defaults. Every page asks, so it is plain SQL."""
-        return next(iter(cls.objects.raw(f"SELECT * FROM {cls._meta.db_table}")), None) or cls()
+        using, names = router.db_for_read(cls), [it.attname for it in cls._meta.concrete_fields]
+        with connections[using].cursor() as cursor:
+            cursor.execute(f"SELECT {', '.join(names)} FROM {cls._meta.db_table}")
+            row = cursor.fetchone()
+        return cls.from_db(using, names, row) if row else cls()
 
     @property
     def is_saved(self) -> bool:

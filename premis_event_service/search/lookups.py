@@ -23,11 +23,11 @@ MOST_FACETS = 200
 
 
 class FacetTotal(NamedTuple):
-    """A facet's row: its number, its spelling, its stored meaning, and how many events have it."""
+    """A facet's spelling, what that means by today's settings, and how many events have it."""
 
-    number: int
     spelling: Spelling
-    meaning: tuple[str, str]
+    kind: str
+    result: str
     total: int
 
 
@@ -50,12 +50,14 @@ class Lookups:
     @cached_property
     def commonest(self) -> list[FacetTotal]:
         """The facets that have the most events, the commonest first."""
-        query = f"SELECT id, spelling, kind, result, total FROM {Facet._meta.db_table}"
-        rows = sql.fetch(self.using, f"{query} ORDER BY total DESC LIMIT %s", [MOST_FACETS])
-        found = [
-            FacetTotal(number, facets.decode(text), (kind, result), total)
-            for number, text, kind, result, total in rows
-        ]
+        columns = "spelling, vocabulary, kind, result, total"
+        query = f"SELECT {columns} FROM {Facet._meta.db_table} ORDER BY total DESC LIMIT %s"
+        found, key = [], settings.vocabulary_key()
+        for text, vocabulary, kind, result, total in sql.fetch(self.using, query, [MOST_FACETS]):
+            spelling = facets.decode(text)
+            if vocabulary != key:
+                kind, result = facets.meaning_of(spelling)
+            found.append(FacetTotal(spelling, kind, result, total))
         require_numbers(it.total for it in found)
         return found
 

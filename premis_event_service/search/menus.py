@@ -50,11 +50,11 @@ def outcomes(lookups: Lookups | None = None) -> Choices:
 def kinds(lookups: Lookups | None = None) -> Choices:
     """Offer the kinds that some event has."""
     lookups = lookups or Lookups()
-    codes = {kind for kind, _ in (it.meaning for it in lookups.commonest)}
+    codes = {it.kind for it in lookups.commonest}
     if not lookups.has_few_facets:
         tallies = MonthTally.objects.using(lookups.using).order_by()
         codes.update(tallies.values_list("kind", flat=True).distinct())
-    codes.update(kind for kind, _ in lookups.new_meanings.values())
+        codes.update(kind for kind, _ in lookups.new_meanings.values())
     found = [(code, KIND_LABELS[code]) for code in codes if code in vocabulary.KINDS]
     return [_ANY, *sorted(found, key=lambda choice: choice[1])]
 

@@ -40,7 +40,7 @@ def count_by_meaning(selection: Selection) -> Totals:
         return count(selection, ["kind", "result"])
     totals: Totals = Counter()
     for facet in lookups.commonest:
-        totals[lookups.new_meanings.get(facet.number, facet.meaning)] += facet.total
+        totals[facet.kind, facet.result] += facet.total
     return +totals
 
 

@@ -17,7 +17,7 @@ urlpatterns = [path("logs/", include("premis_event_service.urls"))]
 @pytest.mark.parametrize(
     ("address", "queries"),
     [
-        ("/event/", 7),
+        ("/event/", 6),
         ("/event/?kind=fix&result=success", 7),
         ("/event/search/?start_date=2020&end_date=2020", 8),
     ],

@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 from typing import Any, NamedTuple
+from urllib.parse import urlencode
+
+from django.urls import reverse
 
 from ...forms import EventSearchForm
 from ...forms.event_filters import year_advice
@@ -50,13 +53,15 @@ def offers_for(name: str, value: str, query: Query) -> list[tuple[str, str]]:
         agents = [*agents_named(value), *agents_with_words(value)]
         named = {agent.identifier: agent.record.name for agent in agents}
     elif name in ("linked_object_id", "object", "within"):
-        identifiers = [known.identifier for known in ObjectSearch(q=value).find(MOST_OFFERS)]
+        identifiers = [known.identifier for known in ObjectSearch(q=value).find(MOST_OFFERS + 1)]
         named = dict.fromkeys(identifiers, "") | object_names(identifiers)
     offers = [
         (f"{own} ({identifier})" if own else identifier, query.changed(**{name: identifier}))
         for identifier, own in list(named.items())[:MOST_OFFERS]
         if identifier != value
     ]
+    if len(named) > MOST_OFFERS:
+        offers.append(("more matches", f"{reverse('event-lookup')}?{urlencode({'q': value})}"))
     # An event's own document may give the name of an agent that is not stored.
     if name == "agent" and "q" not in query.sent and Search(q=value).positions(1):
         offers.append(("events that have these words", query.changed(agent=None, q=value)))
