@@ -122,7 +122,7 @@ class FixityReport(Listing[ReportRow]):
     def source(self) -> QuerySet[KnownObject]:
         return KnownObject.objects.all()
 
-    @property
+    @cached_property
     def max_age_days(self) -> int:
         return int(self.values.get("max_age_days", settings.PREMIS_FIXITY_MAX_AGE_DAYS))
 

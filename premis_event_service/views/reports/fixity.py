@@ -8,9 +8,9 @@ from ...presentation import wording
 from ...reports.fixity import FixityReport
 from ...reports.listing import TOP, Page
 from ...reports.not_understood import NotUnderstood
-from ..events.rows import fixity_rows
 from ..links import Query
 from ..objects import object_rows
+from .fixity_rows import fixity_rows
 from .list_views import ListViews
 
 
