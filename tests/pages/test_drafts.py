@@ -3,6 +3,7 @@
 import pytest
 from django.contrib.auth.models import User
 from django.contrib.sessions.models import Session
+from django.urls import reverse
 
 from premis_event_service import ledger
 from tests.support.adding import user_client
@@ -80,3 +81,11 @@ def test_a_draft_is_shown_only_to_its_writer_and_a_strangers_form_is_not_kept(zo
 def test_a_form_with_a_wrong_csrf_token_is_still_refused(zoe, path):
     answer = send(Page(zoe, address_of(path)), **FORMS[path], csrfmiddlewaretoken="b" * 32)
     assert (answer.status_code, ledger.head()[0]) == (403, 1)
+
+
+def test_a_pasted_checkpoint_outlives_the_login(zoe):
+    form = Page(zoe, f"{reverse('event-proof')}?identifier={1:032x}")
+    Session.objects.all().delete()
+    send(form, text=NOTE)
+    log_in(zoe)
+    assert Page(zoe, form.path).texts("//textarea") == [NOTE]

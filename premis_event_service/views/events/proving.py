@@ -11,6 +11,7 @@ from ...audit.versions import versions_of
 from ...errors import Invalid, NotFound, TooLarge, no_such
 from ...forms.proofs import ProofForm
 from ...ledger import Damaged
+from .. import drafts
 from ..api import bodies
 from ..api.ledger import login_for_proofs, proof_download
 from ..base import READING, allow, guarded
@@ -21,6 +22,7 @@ from ..rendering import not_found, render
 
 @never_cache
 @guarded
+@drafts.keeping_drafts
 def proof_page(request: HttpRequest) -> HttpResponse:
     """Ask for a checkpoint, or answer one with the proof. A POST changes nothing in the store."""
     if redirect := login_for_proofs(request):
@@ -29,7 +31,7 @@ def proof_page(request: HttpRequest) -> HttpResponse:
     identifier = request.GET.get("identifier", "").replace("\0", "")
     if not versions_of(identifier):
         return unread(request, not_found(request, no_such("event", identifier)))
-    form, status = ProofForm(), 200
+    form, status = ProofForm(initial=drafts.restore(request)), 200
     if request.method == "POST":
         auth.refuse_other_sites(request)
         if bodies.announced_length(request.META) > settings.PREMIS_MAX_BATCH_BYTES:
