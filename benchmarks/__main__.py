@@ -16,6 +16,7 @@ from tests.support.stores import CHECKOUT
 from tests.upgrade import releases
 
 from . import (
+    archives,
     checks,
     failures,
     many_packages,
@@ -48,6 +49,7 @@ PARTS = {
     "memory": memory.large_events,
     "checks": checks.check_files,
     "places": many_packages.many_packages,
+    "archives": archives.archives_and_listings,
 }
 # With --quick, the other parts run on the first database only.
 _QUICK_ON_EVERY_DATABASE = ("usual", "others", "failures", "objects")
