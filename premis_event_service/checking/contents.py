@@ -6,8 +6,8 @@ It is stored in events and compared between releases, so it is a format and cann
 from __future__ import annotations
 
 import hashlib
-from collections import defaultdict
 from collections.abc import Iterable
+from itertools import groupby
 
 from .manifests.manifest import Digests
 
@@ -19,17 +19,16 @@ def contents_digests(payload: Iterable[tuple[str, Digests]]) -> dict[str, str]:
     UTF-8, and a NUL. The lines are sorted by the bytes of the path. ``payload`` gives each path
     from the payload's folder, as ``plain`` spells it.
     """
-    lines = defaultdict(set)
-    paths = set()
-    for path, digests in payload:
-        paths.add(encoded := path.encode("utf-8", "surrogatepass"))
-        for algorithm, digest in digests:
-            lines[algorithm].add((encoded, digest))
+    files = [(path.encode("utf-8", "surrogatepass"), digests) for path, digests in payload]
+    count = len({path for path, _ in files})
     contents = {}
-    for algorithm, listed in sorted(lines.items()):
-        if len({path for path, _ in listed}) == len(paths):
+    for algorithm in sorted({algorithm for _, digests in files for algorithm, _ in digests}):
+        lines = sorted(
+            (path, it) for path, pairs in files for name, it in pairs if name == algorithm
+        )
+        if len({path for path, _ in lines}) == count:
             whole = hashlib.sha256()
-            for encoded, digest in sorted(listed):
-                whole.update(b"%s  %s\0" % (digest.encode(errors="replace"), encoded))
+            for (path, digest), _ in groupby(lines):  # A line that is repeated counts once.
+                whole.update(b"%s  %s\0" % (digest.encode(errors="replace"), path))
             contents[algorithm] = whole.hexdigest()
     return contents

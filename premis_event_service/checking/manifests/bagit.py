@@ -91,7 +91,7 @@ def read(files: Files) -> Manifest:
             manifest.fail(UNREADABLE, name, "it lists no files")
     if not listed:
         manifest.fail(MISSING, "manifest-*.txt")
-    if not (files.has_folder("data") or files.has("data") or manifest.payload()):
+    if not (any(listed.values()) or files.has_folder("data") or files.has("data")):
         manifest.fail(MISSING, "data/")
     _note_fetches_outside(manifest, encoding or "utf-8")
     _note_extras(manifest, {name: it for name, it in listed.items() if it is not None}, is_draft)

@@ -105,7 +105,9 @@ class Files:
 
     def target(self, name: str) -> str:
         """Return the path that a path leads to, through the package's own links."""
-        for _ in range(_MOST_LINKS if self.links else 0):
+        if not self.links:
+            return name
+        for _ in range(_MOST_LINKS):
             link = next((it for it in (name, *folders_of(name)) if it in self.links), None)
             if link is None:
                 break
