@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..errors import Invalid, quoted
 from ..records import Detail, EventRecord, Link, ObjectRecord
-from . import links, marks, other_namespaces
+from . import limits, links, marks, other_namespaces
 from .described import Described
 from .options import NO_PACKAGE, Options, inferred_objects, with_copy
 from .references import FileReferences, Given
@@ -191,10 +191,11 @@ class Document:
                     inferred, for_uuid = self._inferred(event, given, package)
                     objects += inferred
             links.check_lengths(agents + objects)
+            if agents != record.agents or objects != record.objects:
+                record = record._replace(agents=agents, objects=objects)
+            limits.check_parts(record)
         except Invalid as refusal:
             return Invalid(refusal.reason, line=line)
-        if agents != record.agents or objects != record.objects:
-            record = record._replace(agents=agents, objects=objects)
         return Derivable(Found(record, event.original, line, verbatim), for_uuid)
 
     def _named(self, agent: Link, event: ScannedEvent, given: Given) -> Link:

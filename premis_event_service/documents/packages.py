@@ -16,6 +16,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing
 from typing import IO, Any, NamedTuple
 
+from ..common import temporary
 from ..errors import Invalid
 from .sevenzip import SIGNATURE, SevenZip
 from .tars import StrictTarInfo
@@ -71,6 +72,9 @@ class Unreadable(NamedTuple):
 
 
 def unreadable(error: Exception) -> Invalid:
+    """Return the refusal of a file whose reading raised one of ``READ_ERRORS``."""
+    if temporary.is_full(error):
+        return Invalid(temporary.FULL)
     reason = getattr(error, "strerror", None) or str(error) or type(error).__name__
     return Invalid(f"The file cannot be read: {reason.rstrip('.')}.")
 

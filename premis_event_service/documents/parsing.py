@@ -10,11 +10,9 @@ from lxml import etree
 
 from .. import xmlinput
 from ..errors import Invalid
+from .limits import MAX_ELEMENTS, MAX_PARTS, PARTS
 
 Element = etree._Element
-
-#: The most elements in one event or agent. Each takes over 100 bytes, however short it is.
-MAX_ELEMENTS = 1_000_000
 
 # Inside these three, "<" is a character like any other.
 _SECTION_START = re.compile(rb"<(?:!\[CDATA\[|!--|\?)")
@@ -68,7 +66,9 @@ def visit(chunks: Iterable[bytes], visitor: Visitor, max_bytes: int | None = Non
                 depth -= 1
             elif not held_depth:
                 visitor.instruction(element)
-        if held is not None and (limit := _passed_limit(held_elements, held_bytes, max_bytes)):
+        if held is not None and (
+            limit := _passed_limit(held, held_elements, held_bytes, max_bytes)
+        ):
             visitor.too_large(held, limit)
             held = None
         # The parser hands text over as it comes, but keeps a tag or a comment until its end.
@@ -91,9 +91,13 @@ def visit_children(parent: Element, visitor: Visitor) -> None:
             visitor.end(child)
 
 
-def _passed_limit(elements: int, size: int, max_bytes: int | None) -> str:
+def _passed_limit(held: Element, elements: int, size: int, max_bytes: int | None) -> str:
+    """Return the limit that an element which is held whole has passed, or ""."""
     if max_bytes and size > max_bytes:
         return _in_words(max_bytes)
+    # An event has three other children. Counting them takes time, so do it only when it may tell.
+    if elements > MAX_PARTS and len(held) > MAX_PARTS + 3:
+        return PARTS
     return f"{MAX_ELEMENTS:,} elements" if elements > MAX_ELEMENTS else ""
 
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from .. import premis
 from ..errors import Invalid
 from ..premis.versions import split_name
-from . import marks, mets, other_namespaces, roles
+from . import limits, marks, mets, other_namespaces, roles
 from .bin_data import BinData
 from .open_object import OpenObject
 from .parsing import Element, Visitor, visit, visit_children
@@ -140,6 +140,9 @@ class Scanner(Visitor):
         self.open[-1] = this._replace(role=Role.REFUSED)
 
     def before_pruning(self) -> None:
+        if len(self.scan.refusals) - len(self.scan.events) > limits.MAX_REFUSALS:
+            line, reason = next(iter(self.scan.refusals))
+            raise Invalid(limits.too_many_refusals(reason), line=line)
         if self._bin_data:
             self._bin_data.take_text()
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import errno
 import os
 import pickle
 import sqlite3
@@ -74,8 +73,3 @@ def scratch_tables(schema: str) -> sqlite3.Connection:
         f"PRAGMA journal_mode = OFF; PRAGMA cache_size = -16000; BEGIN; {schema}"
     )
     return database
-
-
-def is_disk_full(error: BaseException) -> bool:
-    """Return whether an error comes from writing a file for which there is no room."""
-    return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from itertools import zip_longest
 
 from ..common import identifiers
-from ..documents import Found, NoPremis, Options, links
+from ..documents import Found, NoPremis, Options, limits, links
 from ..documents.described import Described
 from ..documents.document import Derivable
 from ..documents.options import NO_PACKAGE, with_copy
@@ -38,6 +38,10 @@ class Collected:
                 raise Invalid(NO_PACKAGE)
             for item in items:
                 self._take(item)
+                if len(self._refusals) - len(self._events) > limits.MAX_REFUSALS:
+                    first = next(iter(self._refusals))
+                    first.reason = limits.too_many_refusals(first.reason)
+                    raise first
                 if progress:
                     progress(1)
             is_export = any(reading.is_export for reading in self.readings)

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
 from ..dates import read_event_date
+from ..documents import limits
 from ..documents.links import bare_link
 from ..documents.options import with_copy
 from ..errors import Invalid, quoted
@@ -62,6 +63,7 @@ def event_of(
         (_link(agent), *agents) if agent else tuple(agents),
         (_link(subject), *objects) if subject else tuple(objects),
     )
+    limits.check_parts(record)
     return with_copy(record, get("copy", ""))
 
 

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator, Mapping
 from contextlib import closing
 from typing import Any
 
-from ..documents import Options
+from ..documents import Options, limits
 from ..documents.links import bare_link
 from ..documents.options import FIELDS
 from ..errors import Invalid, quoted
@@ -130,6 +130,8 @@ def _list(key: str, value: object) -> list[tuple[str, object]]:
     """Return each member of a list, after the name by which a refusal calls it."""
     if value is not None and not isinstance(value, list):
         raise Invalid(f"{key}: It must be a list.")
+    if len(value or ()) > limits.MAX_PARTS:
+        raise Invalid(f"{key}: This event is past the limit of {limits.PARTS}.")
     return [(f"{key}[{index}]", member) for index, member in enumerate(value or ())]
 
 

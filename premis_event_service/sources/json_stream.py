@@ -11,7 +11,11 @@ from typing import Any
 from ..errors import Invalid, quoted
 from .text import Input, too_large
 
+#: The most values in one event. Each takes up to 100 bytes, however short it is.
+MAX_VALUES = 600_000
+
 _SPACE = re.compile(r"[ \t\n]*")
+_SIGN = re.compile(r'[",\[\]{}]')
 _START = re.compile(r"\s*(?:\{|\[\s*(?:[\]{\[\"]|\d+\s*,|null))")
 
 
@@ -20,7 +24,7 @@ def is_json(file: Input) -> bool:
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """Of a key that stands twice, the first value would be lost."""
+    """Return an object's members. Refuse a key that stands twice, or a value would be lost."""
     if len(found := dict(pairs)) < len(pairs):
         ((key, _),) = Counter(key for key, _ in pairs).most_common(1)
         raise Invalid(f"The JSON has the key {quoted(key)} twice in one object.")
@@ -32,10 +36,35 @@ _DECODER = json.JSONDecoder(object_pairs_hook=_without_repeats, strict=False)
 
 def decoded(text: str) -> object:
     """Return the one value in a text."""
+    if _is_crowded(text):
+        _check_size(text, 0, None)
     try:
         return _DECODER.decode(text)
     except (ValueError, RecursionError) as error:
         raise _not_json(error, 1) from None
+
+
+def _is_crowded(text: str) -> bool:
+    """Return whether a text may hold too many values, by a quick count that includes strings."""
+    return len(text) > MAX_VALUES and sum(map(text.count, ",[{")) > MAX_VALUES
+
+
+def _check_size(text: str, at: int, line: int | None) -> None:
+    """Refuse the array or object that starts here, unbuilt, if it has too many values."""
+    depth = count = 0
+    while sign := _SIGN.search(text, at):
+        at = sign.end()
+        if sign[0] == '"':
+            try:
+                _, at = _DECODER.raw_decode(text, sign.start())
+            except ValueError:
+                return  # The parser stops here too.
+        depth += (sign[0] in "[{") - (sign[0] in "]}")
+        count += sign[0] in ",[{"
+        if depth <= 0:
+            return
+        if count > MAX_VALUES:
+            raise Invalid(f"One event is past the limit of {MAX_VALUES:,} JSON values.", line=line)
 
 
 def _not_json(error: Exception, first_line: int) -> Invalid:
@@ -54,7 +83,7 @@ class JsonStream:
     def __init__(self, file: Input, pieces: Iterator[str] | None = None) -> None:
         """Start at the top of a file, or of ``pieces`` that stand for its text."""
         self._pieces, self._largest = pieces or file.pieces(), file.largest
-        self._text, self._at = "", 0
+        self._text, self._at, self._is_crowded = "", 0, False
         self.line = 1
 
     def peek(self) -> str:
@@ -69,6 +98,8 @@ class JsonStream:
         """Read a whole value. Return it, its text and its line."""
         self.peek()
         while True:
+            if self._is_crowded:
+                _check_size(self._text, self._at, self.line)
             try:
                 value, end = _DECODER.raw_decode(self._text, self._at)
             except (ValueError, RecursionError) as error:
@@ -132,4 +163,5 @@ class JsonStream:
                 break
         if size:
             self._text, self._at = "".join([held, *more]), 0
+            self._is_crowded = _is_crowded(self._text)
         return bool(size)

@@ -20,6 +20,8 @@ _MOST_TITLE_ROWS = 50
 _LONGEST_HEADER = 200
 #: The most cells in a row, as in Excel.
 MAX_COLUMNS = 16_384
+_MOST_LINES_IN_A_ROW = 1_000_000
+_UNCLOSED = "A quotation mark opens a cell and does not close it, which hides rows."
 # Each event's original has the header, so a huge one above tiny rows could fill the disk.
 _MOST_GROWTH, _ALWAYS_ALLOWED = 100, 16 * 2**20
 
@@ -118,32 +120,56 @@ def _first_rows(file: Input, delimiter: str, count: int = _MOST_TITLE_ROWS) -> l
     return rows
 
 
+def too_wide(row: int | None) -> Invalid:
+    return Invalid(f"A row has more than the limit of {MAX_COLUMNS:,} cells.", line=row)
+
+
+def refuse_wide_start(file: Input) -> None:
+    """Raise if no header can be found because a row at the top has too many cells."""
+    for number, line in enumerate(file.head.split("\n", _MOST_TITLE_ROWS)[:_MOST_TITLE_ROWS], 1):
+        if any(_delimiters_in(line, it, is_quoted=False) >= MAX_COLUMNS for it in _DELIMITERS):
+            raise too_wide(number)
+
+
+def _delimiters_in(line: str, delimiter: str, is_quoted: bool) -> int:
+    """Count a line's delimiters outside quoted cells, up to the limit."""
+    sign = re.escape(delimiter)
+    cell = re.compile(rf' *(?:"[^"]*"?)?[^{sign}]*({sign})?')
+    text = '"' * is_quoted + line.replace('""', "")
+    return sum(bool(found[1]) for found in islice(cell.finditer(text), MAX_COLUMNS))
+
+
 def _rows(lines: Iterable[str], delimiter: str, largest: int) -> Iterator[Row]:
     """Yield each row that is not empty."""
     taken: list[str] = []
-    number = size = 0
+    number = size = delimiters = 0
 
     def taking() -> Iterator[str]:
-        nonlocal size
+        nonlocal size, delimiters
         for line in lines:
             taken.append(line)
             size += len(line)
             if size > largest:
                 raise too_large(largest, number)
+            if len(taken) > _MOST_LINES_IN_A_ROW:
+                raise Invalid(_UNCLOSED, line=number)
+            if size > MAX_COLUMNS and delimiter in line:  # Before csv makes a list of them all.
+                delimiters += _delimiters_in(line, delimiter, is_quoted=len(taken) > 1)
+                if delimiters >= MAX_COLUMNS:
+                    raise too_wide(number)
             yield line.replace("\0", "\1")  # Python 3.10's csv stops at a NUL. Both are refused.
 
     reader = csv.reader(taking(), delimiter=delimiter, skipinitialspace=True, strict=True)
     while True:
         taken.clear()
-        number, size = number + 1, 0
+        number, size, delimiters = number + 1, 0, 0
         try:
             cells = next(reader)
         except StopIteration:
             return
         except csv.Error as error:
             if len(taken) > 1 or "end of data" in str(error):
-                reason = "A quotation mark opens a cell and does not close it, which hides rows."
-                raise Invalid(reason, line=number) from None
+                raise Invalid(_UNCLOSED, line=number) from None
             line = taken[0].replace("\0", "\1")  # It has a cell such as: "Best of" tape
             cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
         cells = [cell.strip() for cell in cells]

@@ -7,7 +7,7 @@ from . import columns
 from .csv_export import ExportReader, find_export
 from .protocol import Format, Items, Syntax
 from .refusals import NoTable
-from .rows import Table, any_table, find_table
+from .rows import Table, any_table, find_table, refuse_wide_start
 from .table_reader import TableReader
 from .text import Input
 
@@ -23,6 +23,8 @@ def find(file: Input, options: Options) -> Table | None:
     if named and columns.known_fields(named.header.cells, options) > 1:
         return named
     shaped = any_table(file)
+    if not (named or shaped):
+        refuse_wide_start(file)
     is_same = named and shaped and named.delimiter == shaped.delimiter
     if named and shaped and is_same and named.header.number < shaped.header.number:
         return named if len(list(filter(None, named.header.cells))) > 2 else shaped

@@ -97,18 +97,22 @@ class Input:
 
     def lines(self) -> Iterator[str]:
         """Yield each line with its line feed."""
-        rest, number = io.StringIO(), 1
+        unended: list[str] = []
+        number, size = 1, 0
         for piece in self.pieces():
             lines = io.StringIO(piece).readlines()
             last = lines.pop() if lines and not piece.endswith("\n") else ""
-            if lines and rest.tell():
-                lines[0], rest = rest.getvalue() + lines[0], io.StringIO()
+            if lines and unended:
+                lines[0], unended, size = "".join([*unended, lines[0]]), [], 0
             yield from lines
             number += len(lines)
-            rest.write(last)
-            if rest.tell() > self.largest:
+            if last:
+                unended.append(last)
+                size += len(last)
+            if size > self.largest:
                 raise too_large(self.largest, number)
-        if last := rest.getvalue().rstrip("\x1a\0"):  # The end-of-file mark of DOS.
+        last, unended = "".join(unended).rstrip("\x1a\0"), []  # The end-of-file mark of DOS.
+        if last:
             yield last
 
     def _decoded(self) -> Iterator[str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import sqlite3
 from collections.abc import Callable
 from functools import wraps
 from itertools import chain, islice
@@ -14,10 +15,10 @@ from django.utils.cache import patch_cache_control
 from django.views.decorators.csrf import csrf_exempt
 
 from .. import auth
+from ..common import temporary
 from ..errors import PremisError
 from ..ledger import Damaged
-from .api.bodies import DISK_FULL
-from .refusals import RefusalResponse, Unavailable, to_login
+from .refusals import NoRoom, RefusalResponse, Unavailable, to_login
 
 logger = logging.getLogger("premis_event_service")
 
@@ -97,10 +98,12 @@ def guarded(view: _View) -> _View:
             )
         except PremisError as refusal:
             response = _refuse(request, refusal, logging.INFO, str(refusal))
-        except (OperationalError, InterfaceError, InternalError, OSError) as error:
-            if isinstance(error, OSError) and error.errno not in DISK_FULL:
-                raise
+        except (OperationalError, InterfaceError, InternalError) as error:
             response = _refuse(request, Unavailable(), logging.ERROR, str(error))
+        except (OSError, sqlite3.OperationalError) as error:
+            if not temporary.is_full(error):
+                raise
+            response = _refuse(request, NoRoom(), logging.ERROR, f"{temporary.FULL} {error}")
         is_page = response.get("Content-Type", "").startswith("text/html")
         if auth.is_private() or (is_page and auth.user_of(request)):
             # Without no-store, Back would show the page after its reader has logged out.

@@ -11,6 +11,7 @@ from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import resolve_url
 from django.urls import NoReverseMatch, is_valid_path, reverse
 
+from ..common import temporary
 from ..errors import PremisError
 from .api.bodies import discard_rest
 
@@ -25,6 +26,18 @@ class Unavailable(PremisError):
             "The store is unavailable: its database is down or busy, or a disk is full. "
             "Try again shortly.",
             headers={"Retry-After": "5", "Cache-Control": "no-store"},
+        )
+
+
+class NoRoom(PremisError):
+    """The folder for temporary files is full."""
+
+    status = 503
+
+    def __init__(self) -> None:
+        super().__init__(
+            f"{temporary.FULL} Try again when an administrator has made room on the server.",
+            headers={"Retry-After": "60", "Cache-Control": "no-store"},
         )
 
 

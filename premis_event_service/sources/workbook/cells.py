@@ -18,12 +18,14 @@ from openpyxl.utils.datetime import from_excel, from_ISO8601
 from ...documents.parsing import Element, Visitor
 from ...documents.spool import scratch_tables
 from ...errors import Invalid
-from ..rows import MAX_COLUMNS
+from ..rows import MAX_COLUMNS, too_wide
 from .allowance import Allowance
 from .number_formats import shown, unformatted
 
 #: Excel's own limit.
 MAX_ROWS = 1_048_576
+#: The most bytes of XML in one cell. Excel allows 32,767 characters.
+MAX_CELL = 2**20
 # Excel's spelling of an underscore and of white space. A carriage return is half of a line break.
 _ESCAPES = {"_x005F_": "_", "_x000D_": "", "_x000A_": "\n", "_x0009_": "\t"}
 _ESCAPE = re.compile("|".join(_ESCAPES))
@@ -52,7 +54,7 @@ class PartReader(Visitor):
     """Reads a part of a workbook."""
 
     def too_large(self, element: Element, limit: str) -> None:
-        raise Invalid(f"The workbook has a cell that is past the limit of {limit}.")
+        raise Invalid(f"The workbook has a cell that is past the limit of {MAX_CELL:,} bytes.")
 
 
 def name_of(element: Element) -> str:
@@ -150,8 +152,7 @@ class Cells(PartReader):
             self._number = int(place[len(letters) :])
         self._count += 1
         if max(self._column, self._count) > MAX_COLUMNS:
-            reason = f"A row has more than the limit of {MAX_COLUMNS:,} cells."
-            raise Invalid(reason, line=self._number)
+            raise too_wide(self._number)
         if len(element) and (cell := self._cell(element)).shown:
             self._allowance.spend(len(cell.shown))
             self._row[self._column] = cell

@@ -17,12 +17,11 @@ from ...documents.packages import WORKBOOK_PART
 from ...documents.parsing import Element, Visitor, visit
 from ...errors import Invalid
 from .allowance import Allowance, expands_beyond
-from .cells import Book, PartReader, name_of, text_in
+from .cells import MAX_CELL, Book, PartReader, name_of, text_in
 
 # A sheet is read row by row, but the texts that its cells share, and its styles, are held whole.
 _LARGEST_TEXTS, _LARGEST_OTHER_PART = 128 * 2**20, 16 * 2**20
 _MOST_ENTRIES = 100_000
-_LARGEST_CELL = 4 * 2**20
 _CHUNK = 64 * 1024
 _TRUE = ("1", "true")
 
@@ -108,7 +107,7 @@ class Parts:
         part = self._by_path[path.lower()]
         self._allowance.spend(part.file_size)
         with self._package.open(part) as stream:
-            visit(iter(partial(stream.read, _CHUNK), b""), visitor, _LARGEST_CELL)
+            visit(iter(partial(stream.read, _CHUNK), b""), visitor, MAX_CELL)
 
     def _find(self, kind: str) -> str:
         """Return the path of the part of some kind, or "" if there is none."""

@@ -9,8 +9,9 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from typing import TYPE_CHECKING
 
+from ...common import temporary
 from ...documents.packages import READ_ERRORS, WORKBOOK_PART
-from ...documents.spool import ScratchDict, is_disk_full
+from ...documents.spool import ScratchDict
 from ...errors import Invalid, quoted
 from ..refusals import located
 from ..text import Input, too_large
@@ -105,10 +106,11 @@ def _refusing_damage(title: str = "") -> Iterator[None]:
         yield
     except Invalid as refusal:
         if refusal.reason.startswith("The XML"):  # Its line is not a row.
-            refusal = Invalid(f"The workbook cannot be read. {refusal.reason}")
+            reason = refusal.reason.replace(" (PREMIS_MAX_BATCH_BYTES)", "")
+            refusal = Invalid(f"The workbook cannot be read. {reason}")
         raise located(refusal, sheet=title) from None
     except (*READ_ERRORS, ValueError, LookupError, ArithmeticError, RuntimeError) as error:
-        if is_disk_full(error):
+        if temporary.is_full(error):
             raise
         what = f"It lacks {error}" if isinstance(error, KeyError) else str(error)
         raise Invalid(f"The workbook cannot be read: {what[:200].rstrip('.')}.") from None

@@ -13,10 +13,10 @@ from django.core.handlers.wsgi import LimitedStream
 from django.http import HttpRequest
 
 from ... import settings
+from ...common import temporary
 from ...errors import Invalid, PremisError, TooLarge, quoted
 
 BLOCK = 64 * 1024
-DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 #: How long the rest of a refused body may take to arrive, and how long it may pause.
 _DISCARD_SECONDS, _PAUSE_SECONDS = 30, 2
@@ -57,7 +57,7 @@ def body_chunks(request: HttpRequest, setting: str) -> Iterator[bytes]:
                 raise too_large
             yield block
     except OSError as error:
-        if error.errno in DISK_FULL:
+        if temporary.is_full(error):
             raise
         if error.errno in (errno.EAGAIN, errno.ETIMEDOUT):
             raise RequestTimeout("The rest of the body did not arrive in time.") from None

@@ -10,7 +10,7 @@ from django.http import HttpRequest
 from lxml import etree
 
 from ... import atom, premis, xmlinput
-from ...documents import Options, sniffing
+from ...documents import Options, limits, sniffing
 from ...errors import Invalid
 from ...presentation import Urls
 from ...records import EventRecord
@@ -51,7 +51,11 @@ def _body(request: HttpRequest) -> bytes:
 
 
 def _premis(body: bytes, name: str) -> tuple[etree._Element, bytes]:
+    if body.count(b"<") - body.count(b"</") > limits.MAX_ELEMENTS:
+        raise Invalid(f"This {name} is past the limit of {limits.MAX_ELEMENTS:,} elements.")
     element = atom.content_of(xmlinput.parse(body), name)
+    if len(element) > limits.MAX_PARTS + 3:
+        raise Invalid(f"This {name} is past the limit of {limits.PARTS}.")
     return element, premis.as_received(element)
 
 
