@@ -85,7 +85,7 @@ def read_event_date(sent: str) -> EventDate:
         try:
             return EventDate(sent, sent, datetime.fromisoformat(sent.replace("Z", "+00:00")))
         except ValueError:
-            pass  # The long way says what is wrong.
+            pass  # The code below says what is wrong.
     if not sent:
         raise Invalid("eventDateTime is missing or empty. Send OPEN if the date is not known.")
     if (years := _YEARS.fullmatch(sent)) and years["first"] <= years["last"]:
@@ -112,7 +112,7 @@ def read_event_date(sent: str) -> EventDate:
 
 
 def length_of(text: str) -> timedelta | None:
-    """How long the period of an event's date lasts, or None if it has no end that is known."""
+    """Return how long the period of an event's date lasts, or None if its end is not known."""
     with suppress(Invalid, ValueError, OverflowError):
         date = read_event_date(text)
         if date.start and (end := _end_of(date.text, date.start)):
@@ -123,7 +123,7 @@ def length_of(text: str) -> timedelta | None:
 
 
 def _end_of(text: str, start: datetime) -> datetime | None:
-    """The first moment after a date's period."""
+    """Return the first moment after a date's period."""
     if point := _point(text):
         return point.start + _span({point.unit: point.units})
     if match := _UNCERTAIN.fullmatch(text):
@@ -143,7 +143,7 @@ def _end_of(text: str, start: datetime) -> datetime | None:
 
 
 def read_period(text: str, zone: tzinfo) -> tuple[int, int]:
-    """The first and last instant of the period that a search names, such as ``2017-05``."""
+    """Return the first and last instant of the period that a search names, such as ``2017-05``."""
     text = text.strip()
     spelt = text
     if mangled := _SPACE_FOR_PLUS.fullmatch(text):
@@ -217,7 +217,7 @@ def _interval(sent: str) -> EventDate | None:
 
 
 def _point(sent: str) -> _Point | None:
-    """An exact year, month, day or time. Raises ValueError for one that no calendar has."""
+    """Return an exact year, month, day or time. Raises ValueError for one that no calendar has."""
     match = _POINT.fullmatch(sent)
     if match is None:
         match = _YEAR_OR_MONTH.fullmatch(sent)

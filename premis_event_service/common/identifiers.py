@@ -20,7 +20,7 @@ _UUID_AT_END = re.compile(
 
 
 def as_uuid(identifier: str) -> str | None:
-    """The 32 lower-case digits of a UUID in any spelling, or None for anything else."""
+    """Return the 32 lower-case digits of a UUID in any spelling, or None for anything else."""
     if _CANONICAL(identifier):
         return identifier
     match = _UUID.fullmatch(identifier)
@@ -28,13 +28,13 @@ def as_uuid(identifier: str) -> str | None:
 
 
 def canonical(identifier: str) -> str:
-    """One spelling for all that name the same event."""
+    """Return one spelling for all the identifiers that name the same event."""
     identifier = identifier.strip()
     return as_uuid(identifier) or identifier
 
 
 def in_path(identifier: str) -> str:
-    """An identifier as part of a URL's path. Clients would resolve a ``/../`` inside it."""
+    """Return an identifier as part of a URL's path. Clients would resolve a ``/../`` inside it."""
     if _needs_no_quoting(identifier):
         return identifier
     slash = "" if {".", ".."} & set(identifier.split("/")) else "/"
@@ -42,12 +42,12 @@ def in_path(identifier: str) -> str:
 
 
 def ends_in_uuid(value: str) -> bool:
-    """Whether an identifier ends in a UUID, as ``urn:roda:premis:event:…`` does."""
+    """Return whether an identifier ends in a UUID, as ``urn:roda:premis:event:…`` does."""
     return bool(_UUID_AT_END.search(value))
 
 
 def key(text: str) -> int:
-    """A 63-bit number to index a text by. Texts can share one, so compare after the look-up.
+    """Return a 63-bit number to index a text by. Texts can share one, so compare after the look-up.
 
     It is the first 8 bytes of the SHA-256 of the text's UTF-8, big-endian, shifted right by one.
     """

@@ -18,7 +18,7 @@ def now() -> int:
 
 
 def from_datetime(moment: datetime, zone: tzinfo = timezone.utc) -> int:
-    """The instant of a time, read in ``zone`` if it has no offset.
+    """Return the instant of a time, read in ``zone`` if it has no offset.
 
     A local time that is repeated or skipped takes the offset in force before the change.
     """
@@ -33,12 +33,12 @@ _LATEST = from_datetime(datetime(9999, 12, 29))
 
 
 def to_datetime(instant: int, zone: tzinfo = timezone.utc) -> datetime:
-    """An instant as an aware time. The first and last two days of the calendar are drawn in."""
+    """Return an instant as an aware time, kept two days inside the calendar's two ends."""
     return (_EPOCH + min(max(instant, _EARLIEST), _LATEST) * _MICROSECOND).astimezone(zone)
 
 
 def month_of(instant: int) -> int:
-    """The UTC month of an instant, counted as ``year * 12 + month - 1``."""
+    """Return the UTC month of an instant, counted as ``year * 12 + month - 1``."""
     return _month_of_day(instant // DAY)
 
 
@@ -49,6 +49,6 @@ def _month_of_day(day: int) -> int:
 
 
 def month_start(month: int) -> int:
-    """The first instant of a month as ``month_of`` counts them."""
+    """Return the first instant of a month as ``month_of`` counts them."""
     year, index = divmod(month, 12)
     return from_datetime(datetime(year, index + 1, 1))

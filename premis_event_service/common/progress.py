@@ -18,11 +18,11 @@ def unseen(stage: str, total: int) -> Iterator[Callable[[int], object]]:
 
 @contextmanager
 def bar(stage: str, total: int) -> Iterator[Callable[[int], object]]:
-    """A bar on standard error, if that is a terminal."""
+    """Show a bar on standard error, if that is a terminal."""
     with tqdm(desc=stage, total=total, unit="", disable=None, leave=False) as shown:
         yield shown.update
 
 
 def counted(number: int, one: str, many: str = "") -> str:
-    """``1 event``, ``1,200 events``."""
+    """Return a number with its noun, as in ``1 event`` and ``1,200 events``."""
     return f"{number:,} {one if number == 1 else many or one + 's'}"

@@ -10,7 +10,7 @@ from ..records import NO_TERM, AgentRecord
 from .links import is_global
 
 TABLES = """
-    CREATE TABLE first_copies (identifier PRIMARY KEY, part, names) WITHOUT ROWID;
+    CREATE TABLE first_copies (identifier PRIMARY KEY, part, names, position) WITHOUT ROWID;
     CREATE TABLE additions (identifier, field, text, value, UNIQUE (identifier, field, text));
 """
 _LISTS = ("identifiers", "names", "notes", "extensions")
@@ -24,12 +24,16 @@ class AgentCopies:
         self._tables = tables
         self._any = False
 
-    def absorb(self, agent: AgentRecord, part: int) -> bool:
-        """Whether this is a later copy. A local identifier under another name is someone else."""
+    def absorb(self, position: int, agent: AgentRecord, part: int) -> bool:
+        """Note what an agent adds to its first copy, and return whether it has one.
+
+        A local identifier under another name is someone else. ``position`` is the place that the
+        agent takes among the document's, if it is no copy.
+        """
         execute, identifier = self._tables.execute, agent.identifier
         names = {name.value for name in agent.names}
-        row = (identifier, part, pickle.dumps(names))
-        if execute("INSERT OR IGNORE INTO first_copies VALUES (?, ?, ?)", row).rowcount:
+        row = (identifier, part, pickle.dumps(names), position)
+        if execute("INSERT OR IGNORE INTO first_copies VALUES (?, ?, ?, ?)", row).rowcount:
             return False
         query = "SELECT part, names FROM first_copies WHERE identifier = ?"
         first_part, pickled = execute(query, [identifier]).fetchone()
@@ -48,13 +52,15 @@ class AgentCopies:
         self._any = True
         return True
 
-    def completed(self, agent: AgentRecord) -> AgentRecord:
-        """A first copy with all that the later ones add. Ask in the document's order."""
+    def completed(self, position: int, agent: AgentRecord) -> AgentRecord:
+        """Return the document's agent at this position, with all that its later copies add."""
         if not self._any:
             return agent
-        where, key = "FROM additions WHERE identifier = ?", [agent.identifier]
-        rows = self._tables.execute(f"SELECT field, value {where} ORDER BY rowid", key).fetchall()
-        self._tables.execute(f"DELETE {where}", key)
+        rows = self._tables.execute(
+            "SELECT field, value FROM first_copies CROSS JOIN additions USING (identifier) "
+            "WHERE identifier = ? AND position = ? ORDER BY additions.rowid",
+            (agent.identifier, position),
+        )
         fields: dict[str, Any] = {field: [*getattr(agent, field)] for field in _LISTS}
         for field, pickled in rows:
             value = pickle.loads(pickled)

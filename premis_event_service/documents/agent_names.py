@@ -21,20 +21,20 @@ _LISTED = -1
 
 
 class AgentNames:
-    """A local identifier takes its name from the nearest agent, and not from another document."""
+    """Finds an agent's name: that of the nearest agent with its identifier in its own document."""
 
     def __init__(self, tables: sqlite3.Connection) -> None:
         self._tables = tables
         self._any = self._has_order = False
         self._last_with_events: int | None = None
         self._last_with_agents: int | None = None
-        self._settled = lru_cache(1024)(self._settle)
+        self._cached_name_or_part = lru_cache(1024)(self._name_or_part)
 
     def add(self, number: int, agent: AgentRecord, place: Place) -> None:
         execute = self._tables.execute
         if place.part != self._last_with_agents:
             self._last_with_agents = place.part
-            execute("INSERT OR IGNORE INTO with_agents VALUES (?, ?)", place[:2])
+            execute("INSERT OR IGNORE INTO with_agents VALUES (?, ?)", (place.part, place.in_mets))
         for link in agent.identifiers if agent.name else ():
             self._any = True
             kind, path = link.type.value.casefold(), packed(place.path)
@@ -57,16 +57,16 @@ class AgentNames:
     def of(self, agent: Link, place: Place) -> str:
         if not self._any:
             return ""
-        settled = self._settled(agent.value, place.part)
-        return settled if isinstance(settled, str) else self._nearest(agent, settled, place.path)
+        found = self._cached_name_or_part(agent.value, place.part)
+        return found if isinstance(found, str) else self._nearest(agent, found, place.path)
 
-    def _settle(self, value: str, own: int) -> str | int:
-        """The only name that an identifier has in this part, or else the part that has several."""
+    def _name_or_part(self, value: str, own: int) -> str | int:
+        """Return an identifier's name or, if it has several, the number of the part they are in."""
         execute = self._tables.execute
         for part in (own, _WRAPPER, _LISTED):
             if part == _LISTED and self._has_agents(own):
                 break
-            # Asked apart, the least and the greatest are each one step in an index.
+            # As two subqueries, MIN and MAX each take one step in the index, and no scan.
             first, last = execute(
                 "SELECT (SELECT MIN(name) FROM agents WHERE value = :value AND part = :part), "
                 "(SELECT MAX(name) FROM agents WHERE value = :value AND part = :part)",
@@ -83,7 +83,7 @@ class AgentNames:
         return self._tables.execute(query, [part]).fetchone() is not None
 
     def _nearest(self, agent: Link, part: int, path: tuple[int, ...]) -> str:
-        """Of the link's type if there is one. Among others, a tie gives no name."""
+        """Return the nearest agent's name, preferring the link's type. A tie of others gives ""."""
         if not self._has_order:  # Most documents never need these.
             self._has_order = True
             self._tables.execute("CREATE INDEX agents_2 ON agents (value, part, type, number)")
@@ -98,9 +98,9 @@ class AgentNames:
     def _nearest_names(
         self, rows: str, values: tuple[object, ...], path: tuple[int, ...]
     ) -> list[str]:
-        """The names of the first two of the nearest."""
-        if not (reach := innermost_with(self._tables, rows, values, path)):
+        """Return the names of at most two agents in the innermost element that has any."""
+        if not (scope := innermost_with(self._tables, rows, values, path)):
             return []
         query = f"SELECT name, path FROM {rows} AND number > ? ORDER BY number LIMIT 2"
-        found = self._tables.execute(query, (*values, reach))
-        return [name for name, other in found if reach in unpacked(other)]
+        found = self._tables.execute(query, (*values, scope))
+        return [name for name, other in found if scope in unpacked(other)]

@@ -35,7 +35,7 @@ class BinData:
             self._decode(text[:whole])
 
     def holds_metadata(self, says_premis: bool, max_bytes: int | None) -> bool:
-        """At the element's end: whether it has well-formed XML that may hold PREMIS.
+        """Return whether the element, which has ended, has well-formed XML that may hold PREMIS.
 
         Raises ``Invalid`` if there should be PREMIS in it, but it cannot be read.
         """

@@ -30,7 +30,7 @@ _CALENDAR_DATE = re.compile(r"(\d{4})-?(\d\d)-?(\d\d)(?:Z|[+-]00:00)?")
 
 
 def content(record: EventRecord) -> list[Any]:
-    """All that an event says, apart from its identifier, its objects and how it was written."""
+    """Return all that an event says, apart from its identifier, its objects and its spelling."""
     details = Detail(
         "\n\n".join(detail.text for detail in record.details if detail.text),
         tuple(xml for detail in record.details for xml in detail.extensions),
@@ -50,7 +50,7 @@ def digest(record: EventRecord) -> bytes:
 
 
 def derived_uuid(record: EventRecord) -> str:
-    """The 32 digits of the version 5 UUID of an event that has none of its own."""
+    """Return the 32 digits of the version 5 UUID of an event that has none of its own."""
     sent = [record.identifier.type.value, identifiers.canonical(record.identifier.value)]
     # A UUID that the site replaces still names one event, whichever objects it comes with.
     links = () if identifiers.as_uuid(sent[1]) else record.objects
@@ -59,7 +59,7 @@ def derived_uuid(record: EventRecord) -> str:
 
 
 def same_content(one: EventRecord, other: EventRecord) -> bool:
-    """Whether two events say the same, even if one went through PREMIS 2.3, which says less."""
+    """Return whether two events say the same, allowing for what PREMIS 2.3 cannot express."""
     if content(one) == content(other):
         return True
     if one.version == other.version == 3:
@@ -69,7 +69,7 @@ def same_content(one: EventRecord, other: EventRecord) -> bool:
 
 
 def _date(text: str) -> str:
-    """A time in UTC if it has an offset, a day with dashes, and anything else in capitals."""
+    """Return a time in UTC if it has an offset, a day with dashes, or the text in capitals."""
     text = text.strip().upper()
     if "T" in text:
         with suppress(Invalid, OverflowError):
@@ -99,7 +99,7 @@ def _fragment(xml: str) -> list[Any]:
 
 
 def _text(text: str) -> list[Any]:
-    """What could not be served as XML is kept as text, in which prefixes still don't count."""
+    """Return a text as nodes. One that is XML is parsed, so that its prefixes do not count."""
     text = text.strip()
     if text.startswith("<") and text.endswith(">"):
         with suppress(etree.XMLSyntaxError, RecursionError):

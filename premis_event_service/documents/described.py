@@ -29,6 +29,7 @@ TABLES = """
 _FINISHING = (
     "CREATE INDEX described_1 ON described (part, value)",
     "CREATE INDEX included_1 ON included (part, value)",
+    # The sections that have just one file object, and the file elements that name just one.
     "CREATE TABLE lone AS SELECT section, MIN(value) AS value FROM placed JOIN described "
     "ON number = object WHERE category NOT IN ('intellectualentity', 'representation') "
     "GROUP BY section HAVING COUNT(DISTINCT value) = 1",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 from ..errors import Invalid, quoted
@@ -33,23 +34,24 @@ class OnlyReferences(NoPremis):
 
 
 class Found(NamedTuple):
-    """An event as its document means it."""
+    """An event, with the objects and agents' names that its document gives it."""
 
     record: EventRecord
     original: bytes
     line: int | None
     #: Whether it keeps its identifier, UUID or not.
     verbatim: bool
-    #: If not, a stored event with its identifier is the same event, whatever that one says.
+    #: Whether it is compared with a stored event that has its identifier, or just taken for it.
     is_compared: bool = True
     #: In a workbook, the sheet of which ``line`` is a row.
     sheet: str = ""
 
 
 class Derivable(NamedTuple):
-    """An event, and the objects that count in its derived UUID: it may have gained others."""
+    """An event with what its derived UUID is made from, where that is not the event itself."""
 
     found: Found
+    #: The objects that count in it. A METS that names the event's file may have added others.
     objects: tuple[Link, ...]
     #: The details that count in its derived UUID, if they are not its own.
     details: tuple[Detail, ...] | None = None
@@ -59,7 +61,7 @@ _NOTHING_FOUND = "The document holds no PREMIS event or agent."
 
 
 class Document:
-    """Reads XML to its end at once: a document that is not well-formed raises, and gives no event.
+    """The PREMIS in an XML document. Raises ``Invalid`` at once if it is not well-formed.
 
     Use it in a ``with`` statement, since a large one is held in temporary files.
     """
@@ -112,8 +114,8 @@ class Document:
 
     def agents(self) -> Iterator[ScannedAgent | Invalid]:
         """Yield each agent, with all that its copies say, or why it is refused."""
-        for agent in self._scan.agents:
-            record = self._scan.structure.copies.completed(agent.record)
+        for position, agent in enumerate(self._scan.agents):
+            record = self._scan.structure.copies.completed(position, agent.record)
             try:
                 named = self._options.qualified(record.identifiers)
                 links.check_lengths(named)
@@ -128,7 +130,7 @@ class Document:
         found: Iterable[tuple[Described, str]]
         found = ((it, objects.package_of(it.part)) for it in objects.descriptions())
         if self._references and self._references.is_connected:
-            found = self._references.descriptions()  # A METS speaks for the files that it names.
+            found = self._references.descriptions()  # With those of the files that it names.
         for described, package in found:
             try:
                 yield described._replace(record=options.described(described.record, package))
@@ -159,18 +161,23 @@ class Document:
 
     def derivable_events(self) -> Iterator[Derivable | Invalid]:
         """Yield what ``events`` does, each event with the objects for its derived UUID."""
+        shared = self._shared
+        for position, scanned in enumerate(self._scan.events):
+            event = self._linked(position, scanned)
+            if shared and isinstance(event, Derivable) and shared.includes(event.found.record):
+                record = shared.with_all_objects(position, event.found.record)
+                event = event._replace(found=event.found._replace(record=record))
+            yield event
+
+    @cached_property
+    def _shared(self) -> SharedEvents:
         shared = SharedEvents(self._scan.structure.tables)
         for position, scanned in enumerate(self._scan.events if shared else ()):
             if shared.includes(scanned.record):
                 event = self._linked(position, scanned)
                 if isinstance(event, Derivable):
-                    shared.gather(event.found.record)
-        for position, scanned in enumerate(self._scan.events):
-            event = self._linked(position, scanned)
-            if shared and isinstance(event, Derivable) and shared.includes(event.found.record):
-                record = shared.with_all_objects(event.found.record)
-                event = event._replace(found=event.found._replace(record=record))
-            yield event
+                    shared.gather(position, event.found.record)
+        return shared
 
     def _linked(self, position: int, event: ScannedEvent) -> Derivable | Invalid:
         """Give an event its objects and its agents' names."""
@@ -203,7 +210,7 @@ class Document:
         name = name or dict(given.names).get(agent.value, "")
         (agent,) = self._options.qualified((agent,))
         if not name and agent.value.isdigit():
-            # As its own name, the number keeps the event from another document's agent.
+            # Name it by its number, so that it is not taken for another document's agent.
             name = agent.value
         return agent._replace(name=name) if name else agent
 
@@ -222,7 +229,7 @@ class Document:
 
 
 def why_unread(location: str) -> str:
-    """The sentence about an ``mdRef`` to PREMIS that was not followed."""
+    """Return the sentence about an ``mdRef`` to PREMIS that was not followed."""
     return (
         f"An mdRef names {quoted(location, 200)}, which is not among the PREMIS files given. "
         "Import the folder or package that holds both."

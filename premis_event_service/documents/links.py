@@ -19,12 +19,12 @@ _GLOBAL = re.compile(
 
 
 def is_global(value: str) -> bool:
-    """Whether an identifier means the same in every document. ``staff:1`` only looks like a URI."""
+    """Return whether an identifier means the same in every document. ``staff:1`` does not."""
     return bool(_GLOBAL.fullmatch(value) or as_uuid(value))
 
 
 def bare_link(value: str) -> Link:
-    """An identifier with the type that its form shows: UUID, ARK, URI or local."""
+    """Return an identifier with the type that its form shows: UUID, ARK, URI or local."""
     if as_uuid(value):
         return Link(Term("UUID"), value)
     if is_uri(value):
@@ -33,7 +33,7 @@ def bare_link(value: str) -> Link:
 
 
 def qualified(links: tuple[Link, ...], prefix: str) -> tuple[Link, ...]:
-    """The links, with the prefix before each identifier that is not global."""
+    """Return the links, with the prefix before each identifier that is not global."""
     return tuple(
         link._replace(value=prefix + link.value)
         if link.value and not is_global(link.value)
@@ -43,7 +43,7 @@ def qualified(links: tuple[Link, ...], prefix: str) -> tuple[Link, ...]:
 
 
 def joined(links: tuple[Link, ...], more: Iterable[Link]) -> tuple[Link, ...]:
-    """The links, and then those of ``more`` that have an identifier which they lack."""
+    """Return the links, and then those of ``more`` that have an identifier which they lack."""
     known = {"", *(link.value for link in links)}
     return links + tuple(link for link in more if link.value not in known)
 

@@ -20,7 +20,7 @@ _CARRIED = ("sent", "names", *_OF_AN_OBJECT)
 
 
 def instruction(facts: dict[str, Any]) -> bytes:
-    """``<?premis-event-service {"sent": ["local", "7"], "names": ["Scanner"]}?>``, or nothing."""
+    """Return the instruction for some facts, as in ``<?premis-event-service {"names": …}?>``."""
     carried = {name: facts[name] for name in _CARRIED if name in facts}
     if not carried:
         return b""
@@ -29,7 +29,7 @@ def instruction(facts: dict[str, Any]) -> bytes:
 
 
 def restored(record: EventRecord, text: str) -> EventRecord:
-    """The event with the sent identifier and the agents' names that its instruction gives."""
+    """Return the event with the sent identifier and the agents' names in its instruction."""
     try:
         facts = json.loads(text)
         if "sent" in facts:
@@ -45,7 +45,7 @@ def restored(record: EventRecord, text: str) -> EventRecord:
 
 
 def object_facts(text: str) -> dict[str, Any]:
-    """The fields of a description that an instruction gives. One that does not fit gives none."""
+    """Return the fields of a description that an instruction gives, or none if it is wrong."""
     try:
         record = descriptions.from_facts({**json.loads(text), "identifiers": [["", ""]]})
     except (ValueError, TypeError, RecursionError):

@@ -41,32 +41,32 @@ class MdRef(NamedTuple):
         return cls(location, (pointer[1] or pointer[2]) if pointer else fragment)
 
     def paths(self) -> list[str]:
-        """The relative paths that the location may mean. Not every tool writes it as a URL."""
+        """Return the relative paths that the location may mean. Not every tool writes a URL."""
         path = re.sub("^file:", "", self.location, flags=re.IGNORECASE)
         spellings = (unquote(path), path, unquote_plus(path))
         return [*{spelt.replace("\\", "/").lstrip("/"): None for spelt in spellings}]
 
 
 def says_premis(element: etree._Element | None) -> bool:
-    """Whether an ``mdRef`` or ``mdWrap`` gives PREMIS as the type of its metadata."""
+    """Return whether an ``mdRef`` or ``mdWrap`` gives PREMIS as the type of its metadata."""
     return element is not None and any(
         element.get(name, "").upper().startswith("PREMIS") for name in ("MDTYPE", "OTHERMDTYPE")
     )
 
 
 def named_sections(element: etree._Element) -> list[str]:
-    """The IDs in an element's ``ADMID`` or ``MDID``."""
+    """Return the IDs in an element's ``ADMID`` or ``MDID``."""
     names = (element.get("ADMID") or element.get("MDID") or "").split()
     return [name.removeprefix("#") for name in names]
 
 
 def id_of(element: etree._Element) -> str:
-    """The ID by which an ``mdRef`` can point at one element of a file."""
+    """Return the ID by which an ``mdRef`` can point at one element of a file."""
     return next(filter(None, map(element.get, _ID_ATTRIBUTES)), "").strip()
 
 
 def created(header: etree._Element) -> str:
-    """The ``CREATEDATE`` of a ``metsHdr`` as a time in UTC, or "" if it has none."""
+    """Return the ``CREATEDATE`` of a ``metsHdr`` as a time in UTC, or "" if it has none."""
     with suppress(Invalid):
         if start := dates.read_event_date(header.get("CREATEDATE", "")).start:
             moment = instants.to_datetime(instants.from_datetime(start))
@@ -75,7 +75,7 @@ def created(header: etree._Element) -> str:
 
 
 def file_facts(file: etree._Element) -> ObjectRecord:
-    """What a ``file`` element says of its file. It gives no identifier."""
+    """Return what a ``file`` element says of its file. It gives no identifier."""
     digest = object_facts.read_digest(file.get("CHECKSUMTYPE", ""), file.get("CHECKSUM", ""))
     return ObjectRecord(
         (),
@@ -86,12 +86,12 @@ def file_facts(file: etree._Element) -> ObjectRecord:
 
 
 def location(element: etree._Element) -> str:
-    """The path or URL in an ``FLocat``, as a name."""
+    """Return the path or URL in an ``FLocat``, as a name."""
     return as_name(_href(element))
 
 
 def as_name(url: str) -> str:
-    """A path or URL, decoded and without ``file://`` or ``./`` before it."""
+    """Return a path or URL, decoded and without ``file://`` or ``./`` before it."""
     path = re.sub(r"\Afile:(?://)?(?:\./)*|\A(?:\./)+", "", url, flags=re.IGNORECASE)
     return object_facts.read_name(NOT_IN_XML.sub("\ufffd", unquote(path)))
 

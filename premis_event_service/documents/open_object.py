@@ -48,7 +48,7 @@ class OpenObject:
         } | self.facts
 
     def others(self, relation: str) -> tuple[str, ...]:
-        """Return the objects that it is related to in this way. It is never its own."""
+        """Return the objects that it is related to in this way. Leave out the object itself."""
         named = dict.fromkeys(self.related.get(relation, ()))
         return tuple(value for value in named if value not in self.identifiers)
 

@@ -77,12 +77,12 @@ class Options:
             raise Invalid(f"date_order: {quoted(self.date_order)} is neither dmy nor mdy.")
 
     def qualified(self, named: tuple[Link, ...]) -> tuple[Link, ...]:
-        """The links, with the prefix before each local identifier."""
+        """Return the links, with the prefix before each local identifier."""
         prefix = self.prefix.lstrip()
         return links.qualified(named, prefix) if prefix else named
 
     def qualified_objects(self, named: tuple[Link, ...], package: str) -> tuple[Link, ...]:
-        """The links of objects in a document that has this package, as the options spell them."""
+        """Return the links to objects of this package, as the options spell them."""
         if not self.qualify:
             return self.qualified(named)
         own = self.qualified((links.bare_link(package),))[0].value or self.within.strip()
@@ -94,7 +94,7 @@ class Options:
         )
 
     def described(self, record: ObjectRecord, package: str) -> ObjectRecord:
-        """A description with its identifiers as the options spell them, and inside ``within``."""
+        """Return a description inside ``within``, with its identifiers as the options spell them."""
 
         def spelt(*values: str) -> tuple[str, ...]:
             named = self.qualified_objects(tuple(Link(value=it) for it in values), package)
@@ -133,7 +133,7 @@ def with_copy(record: EventRecord, copy: str) -> EventRecord:
 def inferred_objects(
     event: ScannedEvent, structure: Structure, options: Options, package: str
 ) -> tuple[Link, ...]:
-    """The objects of an event that names none, by the first rule that gives any."""
+    """Return the objects of an event that names none, by the first rule that gives any."""
     identifiers = (event.record.identifier, *event.further)
     if objects := structure.objects_of(event.number, identifiers, event.place):
         return options.qualified_objects(objects, package)

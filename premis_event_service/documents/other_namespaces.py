@@ -29,7 +29,7 @@ _PREMIS_NAME = re.compile(r"(?:event|agent|object|linking)[A-Z]\w*")
 
 
 def has_premis_children(element: etree._Element) -> bool:
-    """Whether an ``event`` or ``agent`` of another namespace is PREMIS, and not a namesake."""
+    """Return whether an ``event`` or ``agent`` of another namespace has PREMIS's children."""
     namespace, kind = split_name(str(element.tag))
     signs = SIGNS | WEAK_SIGNS if "premis" in namespace.lower() else SIGNS
     paths = ["*/" * (down - 1) + f"{{*}}{name}" for name, (of, down) in signs.items() if of == kind]
@@ -60,7 +60,7 @@ def _move(element: etree._Element, old: str, new: str) -> None:
 
 
 def whereabouts(namespace: str) -> str:
-    """The end of a sentence about an event or agent that is not read, for its namespace."""
+    """Return the end of the sentence that refuses an event or agent for its namespace."""
     where = f"the namespace {quoted(namespace)}" if namespace else "no namespace"
     return (
         f"in {where}, but PREMIS is in the namespace {' or '.join(premis.NAMESPACES.values())}. "

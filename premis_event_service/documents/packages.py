@@ -87,7 +87,7 @@ def expands_too_far(held: int, size: int, most_expansion: float = MOST_EXPANSION
 def members(
     name: str, stream: IO[bytes], asked_for: bool, nesting: int = 0, seekable: bool = False
 ) -> Iterator[Member | Unreadable]:
-    """The file itself, or all that it holds. A member's name is ``package.zip/path``."""
+    """Yield the file itself, or all that it holds. A member's name is ``package.zip/path``."""
     try:
         head = stream.read(_HEAD)
         if seekable:

@@ -9,13 +9,14 @@ from ..records import Link
 from .links import is_global
 from .scope import Place, innermost_with, packed, unpacked
 
-# A pointer is aimed at the events with its identifier inside one element, its reach.
+# A pointer means the events with its identifier inside one element. ``scoped`` has that element as
+# ``scope``, and the identifier type that the events must have, or NULL if any will do.
 TABLES = """
     CREATE TABLE pointers (event, type, object, part, in_mets, path);
     CREATE TABLE events (number, event, type, is_first, in_mets, path);
-    CREATE TABLE aimed (event, reach, type, object);
+    CREATE TABLE scoped (event, scope, type, object);
 """
-# A pointer of another type is a slip, unless it fits another event exactly.
+# A pointer with another identifier type counts too, unless some event has exactly that type.
 _AT_A_UUID = (
     "SELECT object FROM pointers AS p WHERE event = ? AND path IS NULL "
     "AND (type = ? OR NOT EXISTS "
@@ -25,7 +26,7 @@ _FIRST_COPY = "SELECT number FROM events WHERE event = ? AND is_first ORDER BY n
 
 
 class Pointers:
-    """A UUID means one event everywhere. Any other identifier means the nearest that have it."""
+    """Matches objects' pointers to events: a UUID anywhere, and any other identifier nearby."""
 
     def __init__(self, tables: sqlite3.Connection) -> None:
         self._tables = tables
@@ -38,7 +39,7 @@ class Pointers:
         self._tables.execute("INSERT INTO pointers VALUES (?, ?, ?, ?, ?, ?)", row)
 
     def add_event(self, number: int, identifier: Link, place: Place, *, is_first: bool) -> None:
-        """``is_first`` says that an event which could be read goes by this identifier."""
+        """Note an event's identifier. ``is_first`` marks the main one of an event not refused."""
         row = (number, *_key(identifier), is_first, place.in_mets, packed(place.path))
         self._tables.execute("INSERT INTO events VALUES (?, ?, ?, ?, ?, ?)", row)
 
@@ -53,12 +54,12 @@ class Pointers:
         for key, kind, pointing, part, in_mets, path in execute(
             "SELECT * FROM pointers WHERE path IS NOT NULL"
         ):
-            if aim := self._aim(key, kind, Place(part, in_mets, path=unpacked(path))):
-                execute("INSERT INTO aimed VALUES (?, ?, ?, ?)", (key, *aim, pointing))
-        execute("CREATE INDEX aimed_1 ON aimed (event, reach)")
+            if found := self._scope_of(key, kind, Place(part, in_mets, path=unpacked(path))):
+                execute("INSERT INTO scoped VALUES (?, ?, ?, ?)", (key, *found, pointing))
+        execute("CREATE INDEX scoped_1 ON scoped (event, scope)")
 
     def at(self, number: int, event: Link, place: Place) -> list[int]:
-        """The numbers of the objects that point at one of an event's identifiers."""
+        """Return the numbers of the objects that point at one of an event's identifiers."""
         if not (self._any and event.value):
             return []
         key, kind = _key(event)
@@ -69,27 +70,27 @@ class Pointers:
             rows = self._tables.execute(_AT_A_UUID, (key, kind, limit))
         else:
             rows = self._tables.execute(
-                "SELECT object FROM aimed WHERE event = ? AND (type = ? OR type IS NULL) "
-                f"AND reach IN ({', '.join('?' * len(place.path))})",
+                "SELECT object FROM scoped WHERE event = ? AND (type = ? OR type IS NULL) "
+                f"AND scope IN ({', '.join('?' * len(place.path))})",
                 (key, kind, *place.path),
             )
         return [row[0] for row in rows]
 
-    def _aim(self, key: str, kind: str, place: Place) -> tuple[int, str | None] | None:
-        """A pointer's reach, and the type that it insists on: none, if its own is a slip."""
+    def _scope_of(self, key: str, kind: str, place: Place) -> tuple[int, str | None] | None:
+        """Return the element to search in, and the identifier type to require, if any."""
         tables, path = self._tables, place.path
         exact = innermost_with(tables, "events WHERE event = ? AND type = ?", (key, kind), path)
         if place.part and exact >= place.part:
             return exact, kind
-        reach = innermost_with(tables, "events WHERE event = ?", (key,), path)
-        if not reach:
+        scope = innermost_with(tables, "events WHERE event = ?", (key,), path)
+        if not scope:
             return None
-        if place.in_mets and reach < place.part and not is_global(key):
-            # A local number whose event is missing says nothing about another METS.
+        if place.in_mets and scope < place.part and not is_global(key):
+            # A local identifier whose event is missing must not match one in another METS.
             query = "SELECT in_mets FROM events WHERE event = ? AND number > ? ORDER BY number"
-            if tables.execute(f"{query} LIMIT 1", (key, reach)).fetchone()[0]:
+            if tables.execute(f"{query} LIMIT 1", (key, scope)).fetchone()[0]:
                 return None
-        return reach, kind if exact == reach else None
+        return scope, kind if exact == scope else None
 
 
 def _key(identifier: Link) -> tuple[str, str]:

@@ -55,7 +55,7 @@ class Given(NamedTuple):
 
 
 class References:
-    """Call ``follow`` for every file, and then ask ``of`` each. Close it afterwards."""
+    """The references among some files. ``follow`` each file before ``of`` any, and close it."""
 
     def __init__(self, files: Files, options: Options) -> None:
         self.files, self.options = files, options
@@ -78,7 +78,7 @@ class References:
         return FileReferences(self, file)
 
     def target(self, reference: mets.MdRef, named_in: int) -> int | None:
-        """The file that a reference leads to."""
+        """Return the file that a reference leads to."""
         found = (self.files.find(path, named_in) for path in reference.paths())
         return next((file for file in found if file is not None), None)
 
@@ -123,11 +123,11 @@ class FileReferences:
         self.is_connected = self.is_referenced or self._is_in("referring")
 
     def scanner(self, scan: Scan) -> Scanner:
-        """A scanner for this file alone."""
+        """Return a scanner for this file alone."""
         return _CheckingScanner(scan, self._references, self._file, self.is_referenced)
 
     def given(self, position: int, event: ScannedEvent) -> Given:
-        """What they say of the file's event at this position, from 0."""
+        """Return what the METS files say of this file's event at a position, counted from 0."""
         if not self.is_connected:
             return Given()
         rows = self._references.tables.execute(

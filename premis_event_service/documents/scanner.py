@@ -24,7 +24,8 @@ class Context(NamedTuple):
     place: Place = Place()
     #: Whether PREMIS's names count in any namespace here.
     any_namespace: bool = False
-    #: The ``premis`` element of another namespace around it: a part only for what is like it.
+    #: The number of a ``premis`` element of another namespace around it. That is the part only
+    #: of elements that are outside PREMIS's namespaces too.
     foreign_part: int = 0
     #: The line of the ``binData`` around it.
     bin_data_line: int | None = None
@@ -109,7 +110,7 @@ class Scanner(Visitor):
             elif role in roles.WHOLE:
                 if not is_foreign or other_namespaces.has_premis_children(element):
                     self._read_entity(this)
-                else:  # A namesake in another format, which may have PREMIS inside.
+                else:  # Another format's event or agent, which may have PREMIS inside.
                     visit_children(element, self)
             elif role is Role.OBJECT:
                 part, line = (
@@ -181,7 +182,7 @@ class Scanner(Visitor):
         return context
 
     def _refuse_stray(self, sign: str) -> None:
-        """Refuse, once, the unread event or agent of another namespace that has this child."""
+        """Refuse the event or agent around this PREMIS name: its namespace is not read here."""
         kind, levels = other_namespaces.SIGNS.get(sign) or other_namespaces.WEAK_SIGNS[sign]
         if len(self.open) < levels or (around := self.open[-levels]).role is Role.REFUSED:
             return
@@ -229,7 +230,7 @@ class Scanner(Visitor):
                 self.read_inside(data.chunks(), context._replace(bin_data_line=line))
 
     def _place(self, this: OpenElement, located: bool) -> Place:
-        """The place of the innermost open element; if ``located``, with the path to it."""
+        """Return the place of the innermost open element; if ``located``, with the path to it."""
         place = this.context.place
         if this.is_foreign and not place.part:
             place = place._replace(part=this.context.foreign_part)
@@ -238,7 +239,7 @@ class Scanner(Visitor):
         return place
 
     def _origin(self, this: OpenElement) -> Origin:
-        """Say where an element comes from. If it is an extra, tell the structure so too."""
+        """Return where an element comes from, and note in the structure if it is an extra."""
         context = this.context
         is_extra = this.is_foreign or context.bin_data_line is not None
         if is_extra:

@@ -32,7 +32,7 @@ class Origin(NamedTuple):
     """Where an element comes from."""
 
     line: int | None
-    #: Whether it is in ``binData``, or outside PREMIS's namespaces. See ``Structure.plain``.
+    #: Whether 5.0.0 did not read it: it is in ``binData``, or outside PREMIS's namespaces.
     is_extra: bool = False
     reading: Reading | None = None
 
@@ -106,7 +106,7 @@ class Scan:
         return marks.object_facts(instruction) if instruction else {}
 
     def add_refused_event(self, element: Element, number: int, place: Place) -> None:
-        """Note a refused event, so that what points at it does not go on to a namesake."""
+        """Note a refused event, so that its objects go to no other event with its identifier."""
         self.instruction = ""
         self.structure.names.add_event(place)
         for identifier in _event_identifiers(element):
@@ -119,7 +119,7 @@ class Scan:
         record = self._known_agents.get(original)
         if record is None:
             record = premis.read_agent(element)
-            if not self.structure.copies.absorb(record, place.part):
+            if not self.structure.copies.absorb(len(self.agents), record, place.part):
                 self.agents.append(ScannedAgent(record, original, origin.line), len(original))
             if len(self._known_agents) < _AGENTS_REMEMBERED and len(original) < 4096:
                 self._known_agents[original] = record

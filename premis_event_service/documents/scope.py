@@ -1,4 +1,4 @@
-"""Which of the elements that share a local identifier is meant: the nearest in the tree.
+"""Where an element stands, and finding the nearest of those that share a local identifier.
 
 Elements are numbered in the order of their start tags. So of those around a place, the innermost
 has the highest number, and the nearest of many is the last before that place or the first after.
@@ -14,7 +14,8 @@ from typing import NamedTuple
 class Place(NamedTuple):
     """Where an element stands."""
 
-    #: The METS or PREMIS document around it. A wrapper may hold several, and their IDs repeat.
+    #: The number of the METS or PREMIS element around it, or 0.
+    #: A wrapper may hold several, and their IDs repeat.
     part: int = 0
     in_mets: bool = False
     #: The METS sections around it.
@@ -35,7 +36,7 @@ def unpacked(path: bytes) -> tuple[int, ...]:
 def innermost_with(
     tables: sqlite3.Connection, rows: str, values: tuple[object, ...], path: tuple[int, ...]
 ) -> int:
-    """The innermost element of a path that holds one of some rows, or 0 if there are none.
+    """Return the innermost element of a path that holds one of some rows, or 0 if there are none.
 
     ``rows`` is ``table WHERE condition``. It needs an index that ends in ``number``.
     """

@@ -38,5 +38,5 @@ class Watch:
 
 
 def mentions(chunks: Iterable[bytes], words: Sequence[bytes]) -> bool:
-    """Whether a file has any of these lower-case words. Reads no further than the first."""
+    """Return whether a file has any of these lower-case words. Stop reading at the first."""
     return any(map(Watch(words).look, chunks))

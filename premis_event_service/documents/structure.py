@@ -11,6 +11,8 @@ from . import agent_copies, agent_names, described, pointers
 from .scope import Place
 from .spool import scratch_tables
 
+# placed: the sections around each object. named: the sections in each ADMID or MDID, whose element
+# is a "reference". holding: those rows of named whose section has an object.
 _TABLES = """
     CREATE TABLE objects (number INTEGER PRIMARY KEY, part, in_mets, type, value);
     CREATE TABLE placed (section, object, PRIMARY KEY (section, object)) WITHOUT ROWID;
@@ -79,9 +81,10 @@ class Structure:
 
     @cached_property
     def plain(self) -> Structure | None:
-        """The structure without its extras, or None if it has none.
+        """The structure as 5.0.0 saw it, or None if that is this one.
 
-        The derived UUID of an event that is no extra itself must not depend on them.
+        That release read no extras: PREMIS in ``binData``, or outside PREMIS's namespaces. They
+        must not change the derived UUIDs of the events that it did read.
         """
         if not self._has_extras:
             return None
@@ -105,7 +108,7 @@ class Structure:
         self.tables.close()
 
     def objects_of(self, number: int, event: Iterable[Link], place: Place) -> tuple[Link, ...]:
-        """The objects that point at an event or, failing that, that METS names together with it."""
+        """Return the objects that point at an event, or else those that METS names with it."""
         pointing = {n for identifier in event for n in self.pointers.at(number, identifier, place)}
         rows = {row for n in pointing for row in self._rows(_NUMBERED, n)} or {
             row for section in place.sections for row in self._reached(section)
@@ -116,14 +119,14 @@ class Structure:
         return tuple(links.values())
 
     def only_object(self, place: Place) -> tuple[Link, ...]:
-        """The document's only object, if it has just one."""
+        """Return the document's only object, if it has just one."""
         return self._only_in_part(place.part) or self._only_of_all(bool(place.part), place.in_mets)
 
     def _reached_from(self, section: str) -> list[Any]:
         return self._rows(_REACHED, section)
 
     def _only_object_for(self, in_a_part: bool, in_mets: bool) -> tuple[Link, ...]:
-        """A METS in a wrapper neither takes another document's object, nor lends its own."""
+        """Return the whole file's only object, unless a METS keeps it apart from the event."""
         within_reach = "part = 0" if in_mets else "NOT in_mets" if in_a_part else "1"
         if not self._rows(f"SELECT 1 FROM objects WHERE {within_reach} LIMIT 1"):
             return ()
@@ -131,7 +134,7 @@ class Structure:
 
     def _only_object_of(self, part: int | None) -> tuple[Link, ...]:
         where, values = ("1", ()) if part is None else ("part = ?", (part,))
-        # Asked apart, the least and the greatest are each one step in an index.
+        # As two subqueries, MIN and MAX each take one step in the index, and no scan.
         ends = (f"(SELECT {end}(value) FROM objects WHERE {where})" for end in ("MIN", "MAX"))
         ((first, last),) = self._rows(f"SELECT {', '.join(ends)}", *values, *values)
         if first is None or first != last:

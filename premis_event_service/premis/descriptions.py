@@ -75,7 +75,7 @@ def merged(stored: ObjectRecord, new: ObjectRecord) -> ObjectRecord:
 
 
 def _gives_way(stored: ObjectRecord, new: ObjectRecord) -> bool:
-    """A file with a UUID is in the latest METS that names it, as when a transfer becomes an AIP."""
+    """Return whether an object takes the new package: it has none, or a UUID and an older METS."""
     is_later = "" < stored.within_date < new.within_date
     has_uuid = any(identifiers.ends_in_uuid(link.value) for link in stored.identifiers)
     return not stored.within or (is_later and has_uuid)

@@ -29,7 +29,7 @@ _PLAIN_URI = re.compile(r"https?://[\w.-]+(?:/[\w./-]*)?(?:#[\w./-]*)?", re.ASCI
 
 
 def escape(text: str) -> str:
-    """Text as XML content. A parser would turn a bare carriage return into a line feed."""
+    """Return text as XML content. Escape a carriage return, or it would become a line feed."""
     return (
         text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace("\r", "&#13;")
     )
@@ -40,19 +40,19 @@ def escape_attribute(text: str) -> str:
 
 
 def kept_element(content: str, path: str = "") -> str:
-    """``<pes:kept from="eventType/@lang">en</pes:kept>``, around content that is XML already."""
+    """Wrap XML content, as in ``<pes:kept from="eventType/@lang">en</pes:kept>``."""
     source = f' from="{escape_attribute(path)}"' if path else ""
     return f'<pes:kept xmlns:pes="{KEPT}"{source}>{content}</pes:kept>'
 
 
 def serialise(element: etree._Element) -> str:
-    """An element on its own, with only the namespaces that it uses."""
+    """Return an element on its own, with only the namespaces that it uses."""
     alone = copy.deepcopy(element)
     return etree.tostring(alone, encoding="unicode", with_tail=False)
 
 
 def read_extension(extension: etree._Element) -> str:
-    """The content of an extension element, in a form that validates in both versions."""
+    """Return the content of an extension element, in a form that validates in both versions."""
     parts = [_as_text(extension.text)]
     for child in extension:
         if isinstance(child.tag, str):
@@ -64,7 +64,7 @@ def read_extension(extension: etree._Element) -> str:
 
 @lru_cache(maxsize=1024)
 def is_any_uri(value: str) -> bool:
-    """Whether a schema validator takes the value as an xs:anyURI."""
+    """Return whether a schema validator takes the value as an xs:anyURI."""
     if _PLAIN_URI.fullmatch(value):
         return True
     element = etree.Element("uri")
@@ -73,7 +73,7 @@ def is_any_uri(value: str) -> bool:
 
 
 def is_valid_xlink(name: str, value: str) -> bool:
-    """Whether PREMIS 2.3 allows this XLink attribute on an identifier."""
+    """Return whether PREMIS 2.3 allows this XLink attribute on an identifier."""
     if name == "href":
         return is_any_uri(value)
     return name in _XLINK_TEXTS or value in _XLINK_CHOICES.get(name, ())
@@ -84,7 +84,7 @@ def _as_text(text: str | None) -> str:
 
 
 def _validates(fragment: etree._Element) -> bool:
-    """Extensions are validated laxly: whatever the schemas declare must be right there too."""
+    """Return whether a fragment is valid in an extension, where declared names are checked."""
     for element in fragment.iter(etree.Element):
         namespace, local = split_name(str(element.tag))
         if namespace in NAMESPACES.values() and (

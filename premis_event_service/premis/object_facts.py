@@ -48,7 +48,7 @@ def read_size(text: str) -> int | None:
 
 
 def read_digest(algorithm: str, value: str) -> tuple[str, str] | None:
-    """Return an algorithm as in ``sha256`` and a digest in hexadecimal, or None for a stand-in."""
+    """Return an algorithm as in ``sha256`` and a digest in hexadecimal, or None for a dummy."""
     name, value = vocabulary.bare(algorithm)[:32], _DIGEST_PREFIX.sub("", "".join(value.split()))
     with suppress(ValueError):
         if len(decoded := base64.b64decode(value, validate=True)) == _DIGEST_BYTES.get(name):

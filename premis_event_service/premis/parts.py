@@ -20,13 +20,13 @@ _READ_AS_PREMIS = {*VERSION_OF_NAMESPACE, "", ATOM}
 # These describe the sender's document, not the event, and would be wrong in any other.
 _OF_THE_DOCUMENT = re.compile(rf"xmlID|Link\w+XmlID|\{{{XSI}\}}\w*[sS]chemaLocation")
 _AUTHORITY = {"authority": "authority", "authorityURI": "authority_uri", "valueURI": "value_uri"}
-# An import sets its records aside, which is far quicker when they share their terms.
+# An import pickles its records, which is far quicker when they share their terms.
 _plain_term = lru_cache(maxsize=1024)(Term)
 
 
 @lru_cache(maxsize=1024)
 def premis_name(tag: object) -> str:
-    """The PREMIS name as which a tag is read. A foreign tag stays as it is; a comment has none."""
+    """Return a tag's PREMIS name. A foreign tag stays as it is, and a comment has none."""
     if not isinstance(tag, str):
         return ""
     namespace, local = split_name(tag)
@@ -45,7 +45,7 @@ class PartReader:
                 self.keep_attribute(root, name, value)
 
     def children(self, parent: Element) -> Iterator[tuple[str, Element]]:
-        """A container's child elements by name. Text between them is kept."""
+        """Yield a container's child elements by name. Text between them is kept."""
         stray = parent.text or ""
         for child in parent:
             stray += child.tail or ""
@@ -55,20 +55,20 @@ class PartReader:
             self.kept.append(Kept(self.path(parent), stray.strip()))
 
     def text(self, element: Element) -> str:
-        """The text of an element that may have no attributes."""
+        """Return the text of an element that may have no attributes."""
         if element.keys():
             self.keep_attributes(element)
         return self._content(element) if len(element) else (element.text or "").strip()
 
     def value(self, element: Element) -> str:
-        """The text of an element whose length is limited."""
+        """Return the text of an element whose length is limited."""
         text = self.text(element)
         if len(text) > MAX_VALUE_LENGTH:
             raise _too_long(element, text)
         return text
 
     def term(self, element: Element, *, limited: bool = True) -> Term:
-        """``<eventType authority="…" valueURI="…">ingestion</eventType>``"""
+        """Read a term, such as ``<eventType authority="…">ingestion</eventType>``."""
         text = self._content(element) if len(element) else (element.text or "").strip()
         if limited and len(text) > MAX_VALUE_LENGTH:
             raise _too_long(element, text)
@@ -84,7 +84,7 @@ class PartReader:
         return Term(text, **fields)
 
     def link(self, element: Element, name: str) -> Link:
-        """An identifier container such as ``linkingAgentIdentifier``, with its roles."""
+        """Read an identifier's container such as ``linkingAgentIdentifier``, with its roles."""
         kind = value = None
         roles = []
         type_name, value_name, role_name = _parts_of(name)
@@ -117,7 +117,7 @@ class PartReader:
         return tuple(sorted(xlink.items()))
 
     def extension(self, element: Element) -> tuple[str, ...]:
-        """The content of an extension element: one string, or none if it is empty."""
+        """Return the content of an extension element: one string, or none if it is empty."""
         self.keep_attributes(element)
         content = read_extension(element)
         return (content,) if content else ()
@@ -136,7 +136,7 @@ class PartReader:
             self.kept.append(Kept(f"{self.path(element)}/@{name}", value))
 
     def path(self, element: Element) -> str:
-        """Where an element stands, as in ``event/eventIdentifier``."""
+        """Return where an element stands, as in ``event/eventIdentifier``."""
         names = [premis_name(str(element.tag))]
         while element is not self.root and (parent := element.getparent()) is not None:
             element = parent
@@ -144,7 +144,7 @@ class PartReader:
         return "/".join(reversed(names))
 
     def _content(self, element: Element) -> str:
-        """The text of an element that has comments or elements inside."""
+        """Return the text of an element that has comments or elements inside."""
         if any(isinstance(child.tag, str) for child in element):
             self.keep(element)
         return str(element.xpath("string()")).strip()
@@ -160,13 +160,13 @@ def _too_long(element: Element, text: str) -> Invalid:
 
 @cache
 def _parts_of(link: str) -> tuple[str, str, str | None]:
-    """The names of a link's type, value and role."""
+    """Return the names of a link's type, value and role."""
     has_roles = link in (f"linking{it}Identifier" for it in ("Agent", "Object", "Environment"))
     return f"{link}Type", f"{link}Value", link.replace("Identifier", "Role") if has_roles else None
 
 
 def kept_earlier(extension: Element) -> list[Element]:
-    """The children of an extension that this service wrote for what it kept, or else none."""
+    """Return an extension's children if they are all this service's ``kept`` elements."""
     children = list(extension)
     ours = all(child.tag == f"{{{KEPT}}}kept" and child.keys() == ["from"] for child in children)
     stray = (extension.text or "") + "".join(child.tail or "" for child in children)

@@ -17,7 +17,7 @@ _KEPT_XLINK = re.compile(r"(\w+)\[([1-9][0-9]{0,8})\]/@xlink:(\w+)")
 
 
 def as_received(element: Element) -> bytes:
-    """An element as its sender wrote it, in UTF-8, to be stored as the original."""
+    """Return an element as its sender wrote it, in UTF-8, to be stored as the original."""
     return etree.tostring(element, encoding="utf-8", with_tail=False)
 
 
@@ -45,7 +45,7 @@ class _Reader(PartReader):
             self.links[name].append(link)
 
     def restore(self, element: Element) -> None:
-        """Take back a ``kept`` element, so that what is served reads as what was stored."""
+        """Put a ``kept`` element's content back in its place, when served PREMIS is read again."""
         if len(element):
             self.keep(element)
             return
@@ -141,7 +141,7 @@ class _EventReader(_Reader):
             self.outcomes += map(Outcome, terms[1:])
 
     def _details(self, container: Element, text_name: str, extension_name: str) -> list[Detail]:
-        """A container of a text and its extensions. Text directly inside it counts as its text."""
+        """Read a text and its extensions. Text directly inside it counts as its text."""
         self.keep_attributes(container)
         texts: list[str] = []
         extensions: tuple[str, ...] = ()

@@ -22,7 +22,7 @@ def resolved_by(record: EventRecord) -> list[str]:
 
 
 def is_acceptance(record: EventRecord) -> bool:
-    """Whether a resolution accepts the fault: one of its details begins with "Accepted"."""
+    """Return whether a resolution accepts the fault: one of its details begins with "Accepted"."""
     return any(it.text.lstrip().casefold().startswith("accepted") for it in record.details)
 
 

@@ -16,7 +16,7 @@ from .versions import NAMESPACES
 
 
 def _leaf(name: str) -> str:
-    """A pattern for ``<premis:name …>text</premis:name>``, which captures attributes and text."""
+    """Return a pattern that captures the attributes and the text of a PREMIS element."""
     return f"<premis:{name}( [^>]*)?>([^<]*)</premis:{name}>"
 
 
@@ -53,7 +53,7 @@ _LONGEST_CACHED = 4000
 
 
 def read_stored(xml: bytes, version: int) -> EventRecord | None:
-    """What ``read_event`` would read."""
+    """Read stored PREMIS as ``read_event`` does, but faster."""
     if not _is_plain(xml, version):
         return None
     text, _, objects = xml.decode().partition("<premis:linkingObjectIdentifier>")
@@ -78,7 +78,7 @@ def read_stored(xml: bytes, version: int) -> EventRecord | None:
 
 
 def convert_stored(xml: bytes, stored: int, version: int) -> bytes | None:
-    """What ``write_event`` would write in the other version."""
+    """Return what ``write_event`` would write in the other version."""
     if not (_is_plain(xml, stored) and _HAS_PLAIN_DATE(xml)):
         return None
     old, new = (_DETAIL_3, _DETAIL_2) if stored == 3 else (_DETAIL_2, _DETAIL_3)
@@ -87,7 +87,7 @@ def convert_stored(xml: bytes, stored: int, version: int) -> bytes | None:
 
 
 def _is_plain(xml: bytes, version: int) -> bool:
-    """An extension, like an XLink attribute in 2.3, brings a namespace declaration with it."""
+    """Return whether stored XML has no extension or XLink, which would declare a namespace."""
     root = _ROOTS[version]
     return xml.startswith(root) and xml.find(b" xmlns", len(root)) < 0 and b"simpleLink=" not in xml
 

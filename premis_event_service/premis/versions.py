@@ -24,13 +24,13 @@ KEPT = "urn:premis-event-service:extension:1"
 
 
 def split_name(name: str) -> tuple[str, str]:
-    """The namespace and the local part of a name in lxml's ``{namespace}local`` form."""
+    """Return the namespace and the local part of a name in lxml's ``{namespace}local`` form."""
     namespace, _, local = name.rpartition("}")
     return namespace[1:], local
 
 
 def is_premis(element: etree._Element, name: str) -> bool:
-    """Whether an element is ``name`` in any version of PREMIS."""
+    """Return whether an element is ``name`` in any version of PREMIS."""
     if not isinstance(element.tag, str):
         return False
     namespace, local = split_name(element.tag)

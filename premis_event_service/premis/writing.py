@@ -26,7 +26,7 @@ from .versions import NAMESPACES, XLINK
 
 
 def lossless_version(record: EventRecord | AgentRecord) -> int:
-    """The sender's version, unless 2.3 would join, shorten or move something: then 3."""
+    """Return the sender's version, or 3 if 2.3 would join, shorten or move something."""
     if record.version == 3:
         return 3
     if isinstance(record, AgentRecord):
@@ -37,7 +37,7 @@ def lossless_version(record: EventRecord | AgentRecord) -> int:
 
 
 def write_event(record: EventRecord, version: int = 2) -> bytes:
-    """``<premis:event>`` in UTF-8."""
+    """Return ``<premis:event>`` in UTF-8."""
     writer = _Writer(version, record.kept)
     parts = [writer.links("eventIdentifier", [record.identifier]), _term("eventType", record.type)]
     if version == 3:
@@ -60,7 +60,7 @@ def write_event(record: EventRecord, version: int = 2) -> bytes:
 
 
 def write_agent(record: AgentRecord, version: int = 2) -> bytes:
-    """``<premis:agent>`` in UTF-8."""
+    """Return ``<premis:agent>`` in UTF-8."""
     writer = _Writer(version, record.kept)
     parts = [writer.links("agentIdentifier", record.identifiers)]
     parts += [_term("agentName", name) for name in record.names]
@@ -143,7 +143,11 @@ def _extension(name: str, xml: str) -> str:
 def _term(name: str, term: Term) -> str:
     if not (term.authority or term.authority_uri or term.value_uri):
         return (_usual_text if len(term.value) <= MAX_VALUE_LENGTH else _text)(name, term.value)
-    named = zip(("authority", "authorityURI", "valueURI"), term[1:], strict=True)
+    named = zip(
+        ("authority", "authorityURI", "valueURI"),
+        (term.authority, term.authority_uri, term.value_uri),
+        strict=True,
+    )
     return _element(name, escape(term.value), _attributes(pair for pair in named if pair[1]))
 
 

@@ -20,7 +20,7 @@ from .refusals import located
 
 
 class Collected:
-    """Reads the items to their end at once, so that a file that is refused whole gives no event."""
+    """A format's events. All are read at once, so that a file that is refused whole gives none."""
 
     is_verbatim = False
 

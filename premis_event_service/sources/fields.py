@@ -22,7 +22,7 @@ from ..records import (
 )
 
 _LIMITED = ("identifier", "type", "outcome", "object", "agent", "copy")
-# Events are set aside until their file has been read, which is far quicker when they share parts.
+# Events wait in a spool until their file has been read. Shared parts are far quicker to pickle.
 _term = lru_cache(maxsize=1024)(Term)
 _link = lru_cache(maxsize=1024)(bare_link)
 

@@ -91,7 +91,7 @@ def read(file: Input, options: Options) -> Items:
 
 
 def _lines(file: Input) -> Iterator[tuple[Any, str, int]]:
-    """In JSON Lines, a broken line spoils no other."""
+    """Yield each line's value, or its refusal: a broken line spoils no other."""
     for number, line in enumerate(file.lines(), 1):
         if text := line.strip():
             try:

@@ -13,12 +13,12 @@ from .text import Input
 
 
 def recognises(file: Input, options: Options) -> bool:
-    """Whether a row near the top has the headers of two fields."""
+    """Return whether a row near the top has the headers of two fields."""
     return bool(find_table(file, lambda cells: columns.known_fields(cells, options) > 1))
 
 
 def find(file: Input, options: Options) -> Table | None:
-    """Find the likeliest header. One known name may be a title's, or a value in some row."""
+    """Find the likeliest header: by two known names, or else by the table's shape or one name."""
     named = find_table(file, lambda cells: columns.known_fields(cells, options))
     if named and columns.known_fields(named.header.cells, options) > 1:
         return named

@@ -25,7 +25,7 @@ _CONTROL = re.compile("[\0-\x08\x0e-\x19]")
 
 
 def is_text(head: bytes) -> bool:
-    """Whether the start of a file is text. One odd name in a report does not make it binary."""
+    """Return whether the start of a file is text, allowing for a few control characters."""
     text = decoding.decode(head)
     if decoding.encoding_of(head).endswith(("-le", "-be")) and max(text[:2]) > "\xff":
         return False  # A zero byte near the start, as UTF-16 has without its mark, and no letters.

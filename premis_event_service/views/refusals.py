@@ -37,7 +37,7 @@ class NoRoom(PremisError):
     def __init__(self) -> None:
         super().__init__(
             f"{temporary.FULL} Try again when an administrator has made room on the server.",
-            headers={"Retry-After": "60", "Cache-Control": "no-store"},
+            headers={"Retry-After": "5", "Cache-Control": "no-store"},
         )
 
 

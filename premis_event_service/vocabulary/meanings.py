@@ -112,7 +112,7 @@ _WORD_BREAK = re.compile(r"(?<=[a-z0-9])(?=[A-Z])|[\s_]+")
 
 
 def is_uri(value: str) -> bool:
-    """Whether a value is an absolute URI."""
+    """Return whether a value is an absolute URI."""
     return _URI.fullmatch(value) is not None
 
 
@@ -126,13 +126,13 @@ def _last_part(value: str) -> str:
 
 @lru_cache(maxsize=4096)
 def bare(value: str) -> str:
-    """A spelling without its URI, letter case, spaces and punctuation."""
+    """Return a spelling without its URI, letter case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", _last_part(value)).casefold()
 
 
 @lru_cache(maxsize=4096)
 def _own(value: str) -> str:
-    """A site's spelling. A URI stays whole, or its last part would speak for other URIs too.
+    """Return the key of a site's own spelling. A URI stays whole: others may end as it does.
 
     So do signs and numbers: without its punctuation, -1 would be 1.
     """
@@ -180,12 +180,12 @@ class Vocabulary:
         }
 
     def kind(self, event_type: Term) -> str | None:
-        """The code of the kind that an event type names, if it names one."""
+        """Return the code of the kind that an event type names, if it names one."""
         spellings = (event_type.value_uri, event_type.value)
         return next(filter(None, (_meaning(self._kinds, value) for value in spellings)), None)
 
     def result(self, outcomes: Iterable[Term], event_type: Term | None = None) -> str:
-        """The worst result among an event's outcomes. Empty ones do not count.
+        """Return the worst result among an event's outcomes. Empty ones do not count.
 
         Some words, such as "changed", are a failure only where the event's type is a check.
         """
@@ -204,7 +204,7 @@ class Vocabulary:
 
 @lru_cache(maxsize=1024)
 def label(value: str) -> str:
-    """A type, outcome or role as words: ``…/#fixityCheck`` is "Fixity check"."""
+    """Return a type, outcome or role as words: ``…/#fixityCheck`` is "Fixity check"."""
     part = _last_part(value)
     if "/eventType/" in value:
         part = KINDS.get(part, part)

@@ -97,7 +97,7 @@ def result_of(outcome: str, kind: str | None) -> str:
 def _results_in(words: list[str], kind: str | None) -> list[str]:
     """Return the result that each telling word of a clause points to."""
     results: list[str] = []
-    negation = ""  # The one that still waits for its word.
+    negation = ""  # A negation whose word has not come yet.
     negated = False  # Whether the last telling word was negated.
     for position, word in enumerate(words):
         before = words[position - 1] if position else ""
@@ -125,7 +125,7 @@ def _results_in(words: list[str], kind: str | None) -> list[str]:
 
 
 def _is_negation(word: str, before: str) -> bool:
-    """A 0 is one only where it counts something: "0 errors", but not "disk 0 failed"."""
+    """Return whether a word negates. A 0 does in "0 errors", but not in "disk 0 failed"."""
     if word != "0":
         return word in _NEGATIONS
     return before in ("", "with", "and", "has", *_FINDINGS, *_SUCCESSES, *_FAILURES)

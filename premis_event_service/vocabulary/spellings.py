@@ -31,7 +31,7 @@ def _plain(term: Term) -> Term:
 
 @lru_cache(maxsize=4096)
 def encode(spelling: Spelling) -> tuple[str, str]:
-    """A facet's digest and text."""
+    """Return a facet's digest and text."""
     terms = [(term.value, term.value_uri) for term in (spelling.type, *spelling.outcomes)]
     text = json.dumps([spelling.dated, *terms], separators=(",", ":"))
     return hashlib.sha256(text.encode()).hexdigest()[:32], text

@@ -149,3 +149,20 @@ def test_two_iterators_over_a_large_document_each_yield_every_event():
             for one, other in zip(first, document.events(), strict=False)
         ]
     assert numbers == [(str(number + 1), str(number)) for number in range(1499)]
+
+
+def test_reading_again_gives_the_same_repeated_events_and_agents():
+    shared = "6f1d0a52-3c0e-4f0b-9d55-0c7f6a1e2b34"
+    document = premis_root(
+        *(event(shared, objects=[name]) for name in "abc"),
+        agent_xml("1", "Zoë").decode(),
+        agent_xml("1", "Zoë", more="<agentNote>Archivist</agentNote>").decode(),
+    )
+    with Document([document.encode()]) as read:
+        pairs = list(zip(read.events(), read.events(), strict=True))
+        assert [[len(it.record.objects) for it in pair] for pair in pairs] == [
+            [3, 3],
+            [1, 1],
+            [1, 1],
+        ]
+        assert [it.record.notes for _ in "12" for it in read.agents()] == [("Archivist",)] * 2

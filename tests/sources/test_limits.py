@@ -11,6 +11,7 @@ from premis_event_service.documents import limits
 from premis_event_service.errors import Invalid
 from tests.support.bulk import post_batch
 from tests.support.documents import event_xml
+from tests.support.ledgers import run
 from tests.support.sources import events_in, read, with_part, workbook
 
 EVENT = '{"type": "scan", "date_time": "2025", "objects": [%s]}'
@@ -35,7 +36,7 @@ def reason_for(data):
     [
         HEADER + "," * 3_000_000,
         HEADER + ',5" disk' + "," * 3_000_000,
-        HEADER + ',"\n"' * 40_000,
+        HEADER + (',"\n"' + "," * 100) * 400,
         "," * 3_000_000,
     ],
     ids=range(4),
@@ -50,7 +51,7 @@ def test_a_row_of_too_many_cells_is_refused_before_they_are_made(table):
 
 
 def test_commas_and_brackets_inside_a_text_do_not_count():
-    note = 'a,"[{,\n' * 200_000 + "z"
+    note = ('"\n' + ",[{" * 10_000) * 25 + "z"
     in_json = json.dumps({"type": "scan", "date_time": "2025", "note": note})
     for data in (HEADER + ',"' + note.replace('"', '""') + '"', f"[{in_json}]"):
         assert events_in(data)[0].outcomes[0].notes[0].text == note
@@ -100,6 +101,14 @@ def full_disk(monkeypatch):
 
 
 LARGE_TABLE = (HEADER + ",a\n" + f"2025,scan,{'x' * 1000}\n" * 1500).encode()
+
+
+@pytest.mark.django_db
+def test_import_says_that_the_temporary_disk_is_full(tmp_path, full_disk):
+    (tmp_path / "log.csv").write_bytes(LARGE_TABLE)
+    assert "temporary files (TMPDIR) is full" in run(
+        "import", tmp_path / "log.csv", "--json", status=1
+    )
 
 
 @pytest.mark.django_db

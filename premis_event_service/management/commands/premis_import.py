@@ -5,7 +5,7 @@ from typing import Any
 from django.core.management import CommandError, CommandParser
 
 from premis_event_service import settings
-from premis_event_service.common import progress
+from premis_event_service.common import progress, temporary
 from premis_event_service.documents import Options
 from premis_event_service.documents.options import DATE_ORDERS, FIELDS
 from premis_event_service.errors import PremisError
@@ -127,8 +127,10 @@ class Command(ImportingCommand):
                 self.finish(report, options)
         except PremisError as refusal:
             raise CommandError(str(refusal)) from None
-        except sqlite3.OperationalError as error:
-            raise CommandError(f"Cannot use the temporary folder (TMPDIR): {error}.") from None
+        except (OSError, sqlite3.OperationalError) as error:
+            if not temporary.is_full(error):
+                raise
+            raise CommandError(temporary.FULL) from None
 
 
 def _is_pipe(path: str) -> bool:
