@@ -94,7 +94,7 @@ class Options:
         )
 
     def described(self, record: ObjectRecord, package: str) -> ObjectRecord:
-        """Return a description inside ``within``, with its identifiers as the options spell them."""
+        """Return a description inside ``within``, with identifiers as the options spell them."""
 
         def spelt(*values: str) -> tuple[str, ...]:
             named = self.qualified_objects(tuple(Link(value=it) for it in values), package)

@@ -96,7 +96,7 @@ def _path(uri: str) -> str:
         uri = _NEVER_WRITTEN.sub("%25", uri)
     pieces = _WIDE_ESCAPE.split(uri)
     pieces[::2] = map(decoded, pieces[::2])
-    pieces[1::2] = (chr((ord(high) - 55) * 16 + int(low, 16)) for high, low in pieces[1::2])
+    pieces[1::2] = (chr((ord(code[0]) - 55) * 16 + int(code[1], 16)) for code in pieces[1::2])
     # Java holds a character beyond U+FFFF as two, and JHOVE escapes each.
     path = "".join(pieces).encode("utf-16", "surrogatepass").decode("utf-16", "replace")
     return path.replace("%", "%25") if uri.lower().startswith("file:") else path

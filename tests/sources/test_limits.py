@@ -1,5 +1,7 @@
 """What would take all the memory is refused by its limit, before it is built."""
 
+import errno
+import io
 import json
 import os
 import tempfile
@@ -9,6 +11,7 @@ import pytest
 
 from premis_event_service.documents import limits
 from premis_event_service.errors import Invalid
+from tests.support.adding import send, user_client
 from tests.support.bulk import post_batch
 from tests.support.documents import event_xml
 from tests.support.ledgers import run
@@ -114,3 +117,20 @@ def test_import_says_that_the_temporary_disk_is_full(tmp_path, full_disk):
 @pytest.mark.django_db
 def test_a_batch_on_a_full_temporary_disk_is_a_503_that_says_so(client, full_disk):
     assert "temporary files (TMPDIR) is full" in post_batch(client, LARGE_TABLE, status=503)
+
+
+class FailedBody(io.BytesIO):
+    """What the standalone server hands on when it had no room for a body."""
+
+    def read(self, size=-1):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+
+@pytest.mark.django_db
+def test_the_upload_page_says_that_the_temporary_disk_is_full(full_disk):
+    zoe = user_client()
+    unreceived = zoe.post("/event/upload/", {"file": "a"}, **{"wsgi.input": FailedBody()})
+    unread = zoe.get(send(zoe, LARGE_TABLE)["Location"])
+    for answer in (unreceived, unread):
+        assert answer.status_code == 503
+        assert "temporary files (TMPDIR) is full" in answer.content.decode()

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import errno
 import json
-import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -147,11 +145,8 @@ def _imported(
         replace=form.cleaned_data["replace"],
     )
     chunks = Digested(str(upload), kept_uploads.chunks_of(upload))
-    try:
-        with (
-            open_source(chunks, wanted.options) as source,
-            run_import(wanted, lambda run: run.store_file(source, chunks.file())) as report,
-        ):
-            yield report
-    except sqlite3.OperationalError as error:  # Of a large file's temporary tables.
-        raise OSError(errno.ENOSPC, str(error)) from error
+    with (
+        open_source(chunks, wanted.options) as source,
+        run_import(wanted, lambda run: run.store_file(source, chunks.file())) as report,
+    ):
+        yield report

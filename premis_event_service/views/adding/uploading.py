@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+import sqlite3
 from typing import Any
 
-from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, UnreadablePostError
 from django.urls import reverse
 from django.views.decorators.csrf import csrf_protect
 
 from ... import auth, settings
+from ...common import temporary
 from ...forms.uploads import FileForm, OptionsForm
 from ...sources import known_formats
 from .. import drafts
 from ..api.bodies import announced_length, in_words
+from ..base import logger
 from ..permissions import user_may
-from ..refusals import unread
+from ..refusals import NoRoom, unread
 from ..rendering import render
 from . import kept_uploads
 from .access import adding_page
@@ -31,7 +34,28 @@ def upload_page(request: HttpRequest) -> HttpResponse:
     if announced_length(request.META) > settings.PREMIS_MAX_BATCH_BYTES + _FORM_BYTES:
         # Refused before the CSRF check, which reads the whole body.
         return unread(request, _too_large(request))
-    return _next_step(request)
+    try:
+        _read_body(request)
+        return _next_step(request)
+    except (OSError, sqlite3.OperationalError) as error:
+        if not temporary.is_full(error):
+            raise
+        logger.error(
+            "Refused %s %r: 503 %s %s", request.method, request.path, temporary.FULL, error
+        )
+        refusal = NoRoom()
+        page = _first_step(request, refusal.status, problems=[refusal.reason])
+        page["Retry-After"] = refusal.headers["Retry-After"]
+        return unread(request, page)
+
+
+def _read_body(request: HttpRequest) -> None:
+    """Read the form now. The CSRF check would take a full disk for a missing token."""
+    try:
+        request.POST  # noqa: B018
+    except UnreadablePostError as error:
+        if temporary.is_full(error):
+            raise
 
 
 @csrf_protect

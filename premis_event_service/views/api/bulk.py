@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-import errno
-import sqlite3
 from collections.abc import Iterable
 
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
 
 from ... import auth
-from ...documents import Options
 from ...exporting import CSV_TYPE, export
 from ...forms.event_search import EventSearchForm
 from ...importing.options import is_on, label_from, options_from
@@ -26,13 +23,6 @@ def batch(request: HttpRequest) -> HttpResponse:
     """Store the events, agents and objects of a file in any format that ``import`` knows."""
     allow(request, "POST")
     options = options_from(request.GET)
-    try:
-        return _store(request, options)
-    except sqlite3.OperationalError as error:  # Of a large document's temporary tables.
-        raise OSError(errno.ENOSPC, str(error)) from error
-
-
-def _store(request: HttpRequest, options: Options) -> HttpResponse:
     label = label_from(request.GET)
     switches = {name: is_on(request.GET, name) for name in ("dry_run", "restore", "replace")}
     if switches["replace"]:
