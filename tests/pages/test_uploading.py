@@ -71,7 +71,12 @@ def test_a_long_file_is_kept_whole_and_only_its_start_is_shown(zoe, settings):
             {"date_order": "mdy"},
             "03-04",
         ),
-        (b"Q,Action,Item\n2025-04-03,Scan,a\n", "Date: column", {"column_date_time": "Q"}, "04-03"),
+        (
+            b"Q,R,Action,Item\n2025-04-03,2025-05-03,Scan,a\n",
+            "Date: column",
+            {"column_date_time": "Q"},
+            "04-03",
+        ),
         (b"/a/b.exe: OK\n/a/c.exe: OK\n", "Date: if empty", {"set_date_time": "2025-01"}, "01"),
     ],
 )
