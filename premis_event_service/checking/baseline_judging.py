@@ -34,7 +34,7 @@ class BaselineJudge:
         # The new files are read with the others. No digest matches theirs, which is empty.
         manifest.expected |= dict.fromkeys(new, (("sha256", ""),))
         found = judge.compare(manifest, stage)
-        problems = {it for it in found.problems if not (it.kind == CHANGED and it.path in new)}
+        problems = {it for it in found if not (it.kind == CHANGED and it.path in new)}
         for name in new:
             del manifest.expected[name]
         if is_lost:
@@ -43,14 +43,16 @@ class BaselineJudge:
         changes = {it for it in problems if it.kind in (CHANGED, MISSING, REWRITTEN)}
         rest = {it for it in problems - changes if not (it.kind == EXTRA and it.path in new)}
         is_sound = not any(judge.counts(visit, manifest, it) and it.is_failure for it in rest)
-        content = b""
+        digests = {}
         if is_sound and (may_change if changes else new):
-            content = self._amended(visit, manifest, files, may_change)
-        if not content:
+            digests = self._amended(visit, manifest, files, may_change)
+        if not digests:
             result = judge.judge(visit, manifest, reading_of(manifest, problems))
-            return result._replace(remarks=[*result.remarks, *([_ADVICE] if changes else [])])
+            return result._replace(advice=(_ADVICE,)) if changes else result
 
-        manifest = package.manifest_of(files, content)
+        content, manifest = write_list(digests), Manifest(files)
+        manifest.expected = {name: (("sha256", it),) for name, it in digests.items()}
+        manifest.digests[LIST_NAME] = digest_of(content)
         result = judge.judge(visit, manifest, reading := reading_of(manifest, rest))
         remark = f"Added {counted(len(new), 'file')} to the list in the log."
         if changes:
@@ -73,9 +75,9 @@ class BaselineJudge:
 
     def _amended(
         self, visit: Visit, manifest: Manifest, files: HashedFolder, may_change: bool
-    ) -> bytes:
-        """Return the list of the files as they were read. One that would not keep still stays."""
+    ) -> dict[str, str]:
+        """Return the files' digests as they were read. One that kept changing keeps its old one."""
         digests = {name: pairs[0][1] for name, pairs in manifest.expected.items()} | files.hashed
         if may_change:
             digests = {n: it for n, it in digests.items() if not self._judge.ignores(visit, n)}
-        return write_list(digests)
+        return digests

@@ -58,7 +58,7 @@ class Comparison:
         self.files, self.bytes = len(self._sizes), sum(self._sizes.values())
         self._stop = threading.Event()
 
-    def read(self, jobs: int, advance: Advance) -> Reading:
+    def problems(self, jobs: int, advance: Advance) -> set[Problem]:
         """Read every file. ``advance`` is told how many more bytes have been read."""
         files = self._files
         found = self._manifest.problems | {Problem(OUTSIDE, name) for name in files.outside}
@@ -76,8 +76,7 @@ class Comparison:
         if files.has_changed():
             found.add(Problem(UNSTEADY, ".", is_failure=False))
         # A link that leads outside is named as that, and not as extra or unreadable too.
-        found = {it for it in found if it.kind == OUTSIDE or it.path not in files.outside}
-        return reading_of(self._manifest, found)
+        return {it for it in found if it.kind == OUTSIDE or it.path not in files.outside}
 
     def _tasks(self) -> list[list[str]]:
         """Return the files for one thread at a time. With the largest first, they end together."""

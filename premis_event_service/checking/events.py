@@ -25,7 +25,7 @@ from .packages import printable
 from .places import KnownPlace
 
 AGENT = "premis-event-service check-files"
-_MOST_NOTES = 1000
+_MOST_NOTES, _MOST_ADVICE = 1000, 10
 # Roughly the bytes of XML around a failed file's path and digest, and around an object.
 _FAILED_BYTES, _OBJECT_BYTES = 70, 250
 
@@ -40,6 +40,8 @@ class Check:
     #: Lines for the event's details. Those in ``remarks`` are printed too.
     details: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+    #: What to do if a problem is no fault. These lines end the notes, and are printed too.
+    advice: list[str] = field(default_factory=list)
 
     @property
     def result(self) -> str:
@@ -108,6 +110,7 @@ class Check:
         notes = ["\n".join(named[start : start + step]) for start in range(0, len(named), step)]
         if left_out := len(self.problems) - len(named):
             notes.append(f"{counted(left_out, 'more problem')} did not fit in this event.")
+        notes += map(printable, self.advice[:_MOST_ADVICE])
         return [self.summary(), *notes] if self.problems else []
 
     def _packages(self, room: int) -> Iterator[PackageCheck]:

@@ -9,6 +9,7 @@ from ..documents.links import is_global
 from .archives import Archives
 from .comparing import Comparison
 from .manifest_changes import are_unchanged
+from .manifests.files import unwatched
 from .manifests.manifest import CHANGED
 from .places import KnownPlace
 from .survey import Found
@@ -65,5 +66,5 @@ def _has_damaged_identifier(found: Found, archives: Archives) -> bool:
     """Return whether the file that names a package fails against the package's own records."""
     manifest = found.package.read(archives)
     manifest.expected = {n: it for n, it in manifest.expected.items() if n in _NAMING_FILES}
-    problems = Comparison(manifest).read(1, lambda size: None).problems
+    problems = Comparison(manifest).problems(1, unwatched)
     return any(it.kind == CHANGED for it in problems)

@@ -13,7 +13,7 @@ from tqdm import tqdm
 from ..common.progress import counted
 from ..premis.package_checks import FAILED, PASSED, WARNING, PackageCheck
 from .archives import Archives
-from .comparing import Comparison, Reading
+from .comparing import Comparison, Reading, reading_of
 from .expected import Expected
 from .logged_lists import BASELINE
 from .manifest_changes import ManifestChanges, are_unchanged
@@ -37,6 +37,8 @@ class Result(NamedTuple):
     remarks: list[str]
     #: For a folder with no manifest, a list to be logged before the check.
     new_list: bytes = b""
+    #: What to do if its problems are no fault.
+    advice: tuple[str, ...] = ()
 
 
 class Judge:
@@ -48,15 +50,16 @@ class Judge:
     def read(self, visit: Visit, stage: str) -> Result:
         """Read every file of a package. ``stage`` goes before the progress bar."""
         manifest = visit.found.package.read(self._archives)
-        return self.judge(visit, manifest, self.compare(manifest, stage))
+        return self.judge(visit, manifest, reading_of(manifest, self.compare(manifest, stage)))
 
-    def compare(self, manifest: Manifest, stage: str) -> Reading:
+    def compare(self, manifest: Manifest, stage: str) -> set[Problem]:
+        """Read the files that a manifest expects, with a progress bar."""
         comparison = Comparison(manifest)
         hidden = None if self._options.verbosity else True  # None: unless it is a terminal.
         size = comparison.bytes
         bar = tqdm(desc=stage, total=size, unit="B", unit_scale=True, disable=hidden, leave=False)
         with bar:
-            return comparison.read(self._options.jobs, bar.update)
+            return comparison.problems(self._options.jobs, bar.update)
 
     def judge(self, visit: Visit, manifest: Manifest, reading: Reading) -> Result:
         """Add to a reading what has changed since the package last passed, and sum it up."""

@@ -76,6 +76,11 @@ class Run:
             expected = self._from_history(survey)
             survey.expect(expected)
         BaselineFinder(survey, expected, options, self._log).add_all()
+        for path in survey.paths_with_nothing():
+            summary.warn(
+                f"{path} has no bag, OCFL object or checksum list. "
+                "--baseline makes a list for each folder in it."
+            )
         can_miss = known is not None and not options.transient
         plan = Plan(survey, expected, options, self._archives, can_miss)
 
@@ -127,9 +132,9 @@ class Run:
             objects = [it.object for it in places]
             command = shlex.join(["retire-copy", self._options.copy, "--place", folder])
             note = (
-                f"The storage may not be mounted: {folder} has none of its "
-                f"{counted(len(places), 'package')}.\n"
-                f"If they are gone for good, run {command}\n"
+                f"The storage may not be mounted: {counted(len(places), 'package')} not found.\n"
+                f"Place: {folder}\n"
+                f"If they are gone for good, run: {command}\n"
                 "If disks take turns there, give each a name with --root."
             )
             for line in note.split("\n"):

@@ -32,7 +32,7 @@ class Summary:
         self.counts[check.result] += 1
         if self._options.verbosity or check.problems:
             self.say(f"{_LABELS[check.result]:<8} {check.object}")
-            for line in (*check.lines(), *check.remarks):
+            for line in (*check.lines(), *check.advice, *check.remarks):
                 self.say(f"  {line}")
 
     def print_totals(self) -> None:

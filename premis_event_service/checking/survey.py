@@ -54,6 +54,7 @@ class Survey:
         self.unaccounted: dict[str, tuple[Scope, str]] = {}
         #: Why a PATH could not be searched, if the log expects nothing of it either.
         self.troubles: list[str] = []
+        self._bare: dict[Scope, str] = {}
         self._seen: set[tuple[str | None, ...]] = set()
         for path in options.paths:
             self._search(str(path))
@@ -67,6 +68,11 @@ class Survey:
         """Take known places that could be worked out only after the search."""
         self._expected = expected
         self.scopes = {scope: self._known_in(scope) for scope in self.scopes}
+
+    def paths_with_nothing(self) -> list[str]:
+        """Return each PATH that has no package, and of which the log expects none."""
+        in_use = {it.scope for it in self.found}
+        return [path for scope, path in self._bare.items() if scope not in in_use]
 
     def is_ignored(self, scope: Scope, known: KnownPlace) -> bool:
         """Return whether ``--ignore`` passes over the archive, or all the lists, at a place."""
@@ -89,7 +95,7 @@ class Survey:
             if trouble:
                 self.troubles.append(trouble)
             else:
-                self._warn(f"{path} has no bag, OCFL object or checksum list.")
+                self._bare[scope] = path
         for it, reason in finder.unaccounted.items():
             self.unaccounted[os.path.abspath(it)] = (scope, reason)
         in_each = Counter(package.path for package in packages)

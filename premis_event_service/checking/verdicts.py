@@ -16,11 +16,8 @@ from .options import RunOptions
 from .places import KnownPlace
 from .tasks import Task
 
-PACKAGE_MISSING, FAILED_ELSEWHERE, DOWN_ELSEWHERE = (
-    "Package missing",
-    "Failed elsewhere",
-    "Not reached elsewhere",
-)
+PACKAGE_MISSING = "Package missing"
+FAILED_ELSEWHERE, DOWN_ELSEWHERE = "Failed elsewhere", "Not reached elsewhere"
 
 
 def check_of(task: Task, results: Sequence[Result], options: RunOptions) -> Check:
@@ -36,6 +33,7 @@ def check_of(task: Task, results: Sequence[Result], options: RunOptions) -> Chec
         check.packages.append(result.check)
         check.details += result.details
         check.remarks += result.remarks
+        check.advice += result.advice
         # Until it passes at its new place, the old one keeps the manifests to compare with.
         if visit.former and result.check.state != FAILED and not options.transient:
             left.append(visit.former)
@@ -52,13 +50,14 @@ def check_of(task: Task, results: Sequence[Result], options: RunOptions) -> Chec
             left.append(known)
         elif known in task.gone:
             check.packages.append(PackageCheck(known.place, socket.gethostname(), MISSING))
-            advice = _way_out(known, alone=not has_several)
-            check.problems.append(Problem(PACKAGE_MISSING, known.place, advice))
+            check.problems.append(Problem(PACKAGE_MISSING, known.place))
+            check.advice.append(_way_out(known, alone=not has_several))
     check.packages += [PackageCheck(it.place, state=LEFT) for it in left]
 
     for known in others if results else ():
         if known.stands_failed and known not in left:
-            check.problems.append(Problem(FAILED_ELSEWHERE, known.place, _way_out(known, False)))
+            check.problems.append(Problem(FAILED_ELSEWHERE, known.place))
+            check.advice.append(_way_out(known, alone=False))
         elif known.unavailable and known in task.elsewhere and known not in left:
             check.problems.append(Problem(DOWN_ELSEWHERE, known.place, is_failure=False))
     return check
@@ -79,7 +78,7 @@ def retiring(known: KnownPlace, alone: bool) -> str:
 
 
 def _way_out(known: KnownPlace, alone: bool) -> str:
-    return f"if it is no longer kept there, run {retiring(known, alone)}"
+    return f"If it is no longer kept there, run: {retiring(known, alone)}"
 
 
 def _is_superfluous(

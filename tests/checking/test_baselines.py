@@ -53,7 +53,8 @@ def test_each_plain_folder_under_path_becomes_a_package(tmp_path, client):
 
 def test_with_object_path_itself_does_with_its_loose_files(tmp_path, client):
     write(tmp_path, FILES | {".snapshot/a.txt": "old", "Thumbs.db": ""})
-    check(tmp_path, "--baseline", "--object", "all", "--ignore", "Thumbs.db")
+    assert "--baseline" in check(tmp_path, status=2).err
+    assert check(tmp_path, "--baseline", "--object", "all", "--ignore", "Thumbs.db").err == ""
     assert sha256sum_takes_the_list(client, "all", tmp_path) == 3
     assert check(tmp_path).problems == ["Extra: Thumbs.db"]
 

@@ -7,7 +7,7 @@ from contextlib import closing
 import pytest
 
 from premis_event_service.checking.archives import Archives
-from premis_event_service.checking.comparing import Comparison
+from premis_event_service.checking.comparing import Comparison, reading_of
 from premis_event_service.checking.finding import Finder
 from premis_event_service.premis.package_checks import FailedFile
 from tests.support.checking import KINDS, make_bag, make_list, write
@@ -23,7 +23,7 @@ def reading(path):
         (package,) = Finder(archives, print).under(str(path))
         manifest = package.read(archives)
         assert package.manifest_digests(archives) == manifest.digests
-        return Comparison(manifest).read(1, int)
+        return reading_of(manifest, Comparison(manifest).problems(1, int))
 
 
 @pytest.mark.parametrize("form", ["folder", "zip", "gztar", "list"])

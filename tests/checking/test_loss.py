@@ -48,9 +48,10 @@ def test_a_package_that_has_gone_is_missing_until_it_is_back(options, share, tmp
     bag = make_bag(share / "letters", identifier="MS 1")
     check(share, "--copy", "onsite")
     bag.rename(tmp_path / "away")
-    [problem] = check(share, "--copy", "onsite", *options, status=1).problems
-    assert problem.startswith(f"Package missing: {bag} (")
-    assert "retire-copy onsite --object 'MS 1'" in problem
+    assert check(share, "--copy", "onsite", *options, status=1).problems == [
+        f"Package missing: {bag}",
+        "If it is no longer kept there, run: retire-copy onsite --object 'MS 1'",
+    ]
     assert statuses(client) == {"MS 1": "failed", "sound": "ok"}
     (tmp_path / "away").rename(bag)
     check(share, "--copy", "onsite", *options)

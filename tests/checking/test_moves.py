@@ -107,8 +107,7 @@ def test_two_places_of_one_object_are_each_read_and_both_must_pass(tmp_path, cli
     check(mss.parent, "--due", "90")
     ran = check(av.parent, "--due", "90", status=1)
     assert (ran.problems, "--prefix" in ran.out) == ([f"Changed: {av}/data/v"], True)
-    [problem] = check(mss.parent, status=1).problems
-    assert problem.startswith(f"Failed elsewhere: {av} (")
+    assert check(mss.parent, status=1).problems[0] == f"Failed elsewhere: {av}"
     assert "1 not due" in check(mss.parent, "--due", "90").out
     assert statuses(client) == {"box1": "failed"}
     check(write(av, {"data/v": "1"}).parent, "--due", "90")

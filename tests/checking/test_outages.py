@@ -29,12 +29,13 @@ def test_an_outage_is_one_failure_which_the_next_run_closes_without_reading(
     if leaves_folder:
         (share / folder).mkdir()
     ran = check(share, "--copy", "onsite", "--due", "90", status=2)
-    assert (
-        f"may not be mounted: {share / folder} has none of its {len(objects)} packages" in ran.err
-    )
+    assert f"mounted: {len(objects)} packages not found.\nPlace: {share / folder}\n" in ran.err
     assert f"retire-copy onsite --place {share / folder}" in ran.err
     [failure] = failures(client, "state=open").values()
     assert failure["objects"] == objects
+    check(share, "--copy", "onsite", status=2)  # A second night.
+    assert failures(client, "state=open").keys() == {failure["event"]}
+    assert [it for it, status in sorted(statuses(client).items()) if status == "unclear"] == objects
     (tmp_path / "away").rename(share / folder)
     assert "3 not due" in check(share, "--copy", "onsite", "--due", "90").out
     assert (set(statuses(client).values()), failures(client, "state=open")) == ({"ok"}, {})
@@ -73,8 +74,7 @@ def test_a_path_that_was_one_package_is_missing_unless_its_parent_is_empty(share
     check(share / "disk" / "a", "--copy", "onsite", status=2)
     shutil.rmtree(share / "top")
     make_list(share / "new")
-    [problem] = check(share / "top", "--copy", "onsite", status=1).problems
-    assert problem.startswith("Package missing")
+    assert "Package missing" in check(share / "top", "--copy", "onsite", status=1).out
 
 
 def test_a_large_outage_is_still_one_failure(tmp_path, settings, client):

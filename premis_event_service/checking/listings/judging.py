@@ -20,7 +20,6 @@ from ..manifests.manifest import (
     CHANGED,
     UNREADABLE,
     UNSTEADY,
-    WRONG_OXUM,
     Digests,
     Manifest,
     Problem,
@@ -99,8 +98,7 @@ class ListingJudge:
         """Read some local files, against their manifests and against ``more`` digests."""
         part = copy.copy(manifest)
         part.expected = {it: manifest.expected.get(it, ()) + more.get(it, ()) for it in names}
-        problems = self._local.compare(part, stage).problems
-        return {it for it in problems if it.kind != WRONG_OXUM}  # It counted only the part.
+        return self._local.compare(part, stage)
 
     def _of_archive(self, path: str, key: str) -> set[Problem]:
         if path not in self._of_archives:
