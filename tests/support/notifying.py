@@ -8,12 +8,16 @@ from django.core.management import CommandError, call_command
 from tests.support.documents import event_xml, post, uuid_of
 
 
+def noting(note):
+    """The ``more`` of an event that has this note."""
+    detail = f"<eventOutcomeDetailNote>{escape(note)}</eventOutcomeDetailNote>"
+    detail = f"<eventOutcomeDetail>{detail}</eventOutcomeDetail>"
+    return f"<eventOutcomeInformation>{detail}</eventOutcomeInformation>"
+
+
 def failure_xml(identifier, note="", more="", **facts):
     """A failed event. ``identifier`` is a text, or a number for ``uuid_of``."""
-    if note:
-        detail = f"<eventOutcomeDetailNote>{escape(note)}</eventOutcomeDetailNote>"
-        detail = f"<eventOutcomeDetail>{detail}</eventOutcomeDetail>"
-        more += f"<eventOutcomeInformation>{detail}</eventOutcomeInformation>"
+    more += note and noting(note)
     identifier = uuid_of(identifier) if isinstance(identifier, int) else identifier
     return event_xml(identifier, outcomes=["failure"], more=more, **facts)
 
