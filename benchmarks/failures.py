@@ -17,7 +17,7 @@ from .report import Target
 from .run import Run
 
 EVIDENCE = Target("Failures, metrics, checkpoint, proof", 50, "{:,.0f}")
-YEARS_REPORT = Target("A year's report", 1000, "{:,.0f}")
+YEARS_REPORT = Target("A year's report", 500, "{:,.0f}")
 
 _YEAR = 2021
 _REPEATS = 7

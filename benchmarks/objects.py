@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from statistics import median
 from urllib.parse import urlencode
 
-from . import events
+from . import events, holdings
 from .cases import Case, shows
 from .client import Client, require
 from .events import Event
@@ -99,6 +99,7 @@ def _cases(history: Sequence[Event], total: int) -> Iterator[tuple[Target, Case]
     scanned = {event.object for event in history if event.type == "virus check"}
     packages = {_package_of(number, total) for number in range(total)}
     yield WIDE, _objects("lacking", len(named - scanned) + len(packages), lacking="vir")
+    yield from holdings.cases(history, total, len(packages))
     # No check names its copy, so no object has two.
     yield WIDE, _page("min_copies", "/event/fixity/", f"{len(named):,} objects", min_copies="2")
 

@@ -21,8 +21,11 @@ from ..search.fields import Box, KindField, Menu, WordsField
 from .columns import COUNT, TEXT, TEXT_OR_NULL, Column, list_of, text_from
 from .filters import END_DATE, START_DATE, WHOLE_IDENTIFIER, Filter, OneOfField
 from .fixity import STATUS_LABELS, STATUSES, UNNAMED, WORST, DaysField, FixityReport
+from .holdings import GROUPINGS, PARTS, Held, RowField
 from .listing import Cursor, Listing
-from .period_checks import GROUPS, PeriodChecks
+from .period_checks import GROUPS, PASSED_ON_COPY, PeriodChecks
+
+_NUMBER_OR_NULL = {"type": ["integer", "null"]}
 
 
 class ObjectRow(NamedTuple):
@@ -39,14 +42,23 @@ class ObjectRow(NamedTuple):
 
 def _within(package: str, search: ObjectSearch) -> Q:
     """Match what is in a package. A list behind a report's figure may have the package too."""
-    with_itself = "in_period" in search.values
+    with_itself = bool(search.values.keys() & {"in_period", "holding"})
     return object_lookups.within(package, search.using, with_itself=with_itself)
 
 
 def _in_period(group: str, search: ObjectSearch) -> Q:
     start, end = search.values.get("start_date"), search.values.get("end_date")
     checks = PeriodChecks(start and start.first, end and end.last, search.values.get("within", ""))
+    if group == PASSED_ON_COPY:
+        return checks.passed_on(search.report.copy or "")
     return checks.condition(group)
+
+
+def _holding(part: str, search: ObjectSearch) -> Q:
+    """Match the objects behind a figure of the holdings: of the whole, or of one row."""
+    held = Held(search.values.get("within", ""), search.report.changed(copy=None))
+    by, _, id = search.values.get("holding_in", "").partition(":")
+    return GROUPINGS[by](held).behind(id, part) if by else held.counts & held.part(part)
 
 
 class ObjectSearch(Listing[ObjectRow]):
@@ -118,13 +130,26 @@ class ObjectSearch(Listing[ObjectRow]):
         ),
         Filter(
             name="in_period",
-            field=OneOfField(GROUPS, label="In the period"),
+            field=OneOfField(
+                GROUPS | {PASSED_ON_COPY: "Passed on the copy"}, label="In the period"
+            ),
             help="only the objects behind this figure of the report (default with a date: held)",
             condition=_in_period,
             is_rare=True,
         ),
         replace(START_DATE, is_rare=True),
         replace(END_DATE, is_rare=True),
+        Filter(
+            name="holding",
+            field=OneOfField(PARTS, label="In the holdings", widget=forms.HiddenInput),
+            help="only the objects behind this figure of the holdings (default with a row: files)",
+            condition=_holding,
+        ),
+        Filter(
+            name="holding_in",
+            field=RowField(required=False, widget=forms.HiddenInput),
+            help="the row of the holdings, as in copy:offsite; copy: is the row for the rest",
+        ),
         Filter(
             name="max_age_days",
             field=DaysField(label="Days until overdue", widget=forms.HiddenInput),
@@ -140,7 +165,7 @@ class ObjectSearch(Listing[ObjectRow]):
         Column("within", TEXT_OR_NULL, lambda row: row.package),
         Column("format", TEXT_OR_NULL, lambda row: row.described.format or None),
         Column("puid", TEXT_OR_NULL, lambda row: row.described.puid or None),
-        Column("size", {"type": ["integer", "null"]}, lambda row: row.described.size),
+        Column("size", _NUMBER_OR_NULL, lambda row: row.described.size),
         Column(
             "digests",
             {"type": "object", "additionalProperties": TEXT},
@@ -152,14 +177,20 @@ class ObjectSearch(Listing[ObjectRow]):
         Column("events", COUNT, lambda row: row.known.events),
         Column("status", text_from(STATUSES), lambda row: row.status),
         Column("worst", WORST, lambda row: row.worst),
+        Column("checked_files", _NUMBER_OR_NULL, lambda row: row.known.checked_files),
+        Column("checked_bytes", _NUMBER_OR_NULL, lambda row: row.known.checked_bytes),
     )
 
     def __init__(self, **values: Any) -> None:
         super().__init__(**values)
         if self.values.keys() & {"start_date", "end_date"}:
             self.values.setdefault("in_period", "held")
+        by, _, row = self.values.get("holding_in", "").partition(":")
+        if by:
+            self.values.setdefault("holding", "files")
+        copy = self.values.get("copy") or (row if by == "copy" else None)
         #: The report by which objects have their statuses.
-        self.report = FixityReport(**{it: self.values.get(it) for it in ("max_age_days", "copy")})
+        self.report = FixityReport(max_age_days=self.values.get("max_age_days"), copy=copy)
 
     def source(self) -> QuerySet[KnownObject]:
         return KnownObject.objects.defer("copies")

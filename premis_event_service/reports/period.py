@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from .. import settings, vocabulary
 from ..audit import checkpoints
@@ -16,14 +16,26 @@ from ..search.fields import Period
 from ..search.menus import KIND_LABELS, NO_KIND
 from ..search.object_lookups import object_names
 from . import failures
+from .columns import values_of
 from .figures import Figure
-from .period_checks import PeriodChecks
+from .holdings import Holdings, HoldingsRow
+from .period_checks import PASSED_ON_COPY, PeriodChecks
 
 #: The results, in the order of the report's columns.
 RESULTS = tuple(reversed(vocabulary.RESULTS))
 
 
 Figures = dict[str, Figure]
+
+
+class CopyLine(NamedTuple):
+    """A copy's holdings, and those of its packages that passed a check in the period."""
+
+    row: HoldingsRow
+    passed: Figure
+
+    def as_json(self) -> dict[str, Any]:
+        return values_of(Holdings.columns, self.row) | {"passed": self.passed.number}
 
 
 @dataclass(frozen=True)
@@ -91,6 +103,22 @@ class PeriodReport:
         return PeriodChecks(self.start, self.end, self.within)
 
     @cached_property
+    def holdings(self) -> Holdings:
+        """What is held when the report is made, by copy."""
+        return Holdings(by="copy", within=self.within)
+
+    @cached_property
+    def copies(self) -> list[CopyLine]:
+        """Each copy's holdings, and how many of its packages passed a check in the period."""
+        grouping, lines = self.holdings.grouping, []
+        for row in self.holdings.rows:
+            packages = grouping.held.in_scope.filter(grouping.behind(row.id, "packages"))
+            passed = row.totals.packages and packages.filter(self.checks.passed_on(row.id)).count()
+            figure = row.figure("packages", passed, **self.parameters, in_period=PASSED_ON_COPY)
+            lines.append(CopyLine(row, figure))
+        return lines
+
+    @cached_property
     def objects(self) -> Figures:
         """The objects in each of ``period_checks.GROUPS``."""
         counts = self.checks.counts()
@@ -133,6 +161,8 @@ class PeriodReport:
             "checkpoint": self.checkpoint,
             **_each(figures, lambda figure: figure.number),
             "share": self.share,
+            "holdings": self.holdings.whole.sums(),
+            "copies": [line.as_json() for line in self.copies],
             "links": _each(figures, lambda figure: to_url(figure.json_path())),
         }
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from django.db.models import Exists, F, OuterRef, Q, QuerySet, Subquery
+from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet, Subquery
 from django.db.models.lookups import GreaterThan, IsNull
 
 from ..common import instants
@@ -16,6 +16,7 @@ from ..ledger import sql
 from ..models.indexes import UNDATED, EventIndex
 from ..models.objects import Effect, KnownObject, ObjectEvent, Standing
 from ..search import object_lookups
+from .fixity import FixityReport
 from .period_copies import PeriodCopies
 
 #: Each group and its label. An object is held or left out, and one that is held passed or did not.
@@ -27,6 +28,8 @@ GROUPS = {
     "not_passed": "Lacks a pass",
     "left_out": "Left out of the share",
 }
+#: A further value of the objects' filter ``in_period``, for a line of the report's copies.
+PASSED_ON_COPY = "passed_on_copy"
 
 _CHECKS = (Effect.PASS, Effect.FAIL, Effect.UNCLEAR)
 #: Ingestion, its start and its end, and creation.
@@ -64,9 +67,35 @@ class PeriodChecks:
         found["not_passed"] = found["held"] - found["passed"]
         return {group: found[group] for group in GROUPS}
 
+    def passed_on(self, copy: str) -> Q:
+        """Return the condition that a package passed on a copy or, for "", on any.
+
+        It did if it passed itself, or a package that it is within did. With no checks of its own,
+        it did if its files that have the copy all passed.
+        """
+        columns: dict[str, Any] = {"effect": Effect.PASS}
+        members = self._all.filter(self._scope, ~self._not_held).exclude(package=None)
+        if copy:
+            folded = copy.casefold()
+            texts = [it for it in self._copies_that_passed if folded in it.casefold().split("\n")]
+            columns["copies__in"] = texts
+            members = members.filter(FixityReport(copy=copy).has_copy)
+        passed = Q(is_disputed=False) & _has_event(self.start, self.end, **columns)
+        lagging = members.values_list("package").annotate(some=Count("pk", filter=~passed))
+        whole = Q(pk__in=sql.in_list([it for it, some in lagging if not some]), own_ordinal=0)
+        return passed | self._inside(passed) | whole
+
+    @cached_property
+    def _copies_that_passed(self) -> list[str]:
+        """Each value that ``ObjectEvent.copies`` has for a pass."""
+        passes = ObjectEvent.objects.using(sql.alias()).filter(effect=Effect.PASS)
+        return list(passes.values_list("copies", flat=True).distinct())
+
     def counts_only_packages(self) -> bool:
         """Say whether all that is held is packages."""
-        return not self._all.filter(self.condition("held"), is_package=False).exists()
+        return not self._all.filter(
+            self.condition("held"), is_package=False, has_package_checks=False
+        ).exists()
 
     @cached_property
     def copies(self) -> PeriodCopies:
@@ -82,7 +111,7 @@ class PeriodChecks:
             return Q()
         inside = object_lookups.within(self.within, sql.alias())
         return inside | Q(
-            pk=object_lookups.object_number(self.within, sql.alias()), check_ordinal__gt=0
+            pk=object_lookups.object_number(self.within, sql.alias()), own_ordinal__gt=0
         )
 
     @property

@@ -8,7 +8,8 @@ from functools import cached_property
 
 from django.db.models import Max, Q, QuerySet
 
-from ..models.objects import Effect, KnownObject, ObjectEvent
+from ..indexes.copy_states import EVERY_COPY
+from ..models.objects import Effect, KnownObject, ObjectCopy, ObjectEvent
 
 _NEVER = -(2**63)
 
@@ -32,7 +33,7 @@ class PeriodCopies:
     @cached_property
     def lagging(self) -> set[int]:
         """The objects that have several copies, one of which had no pass in the period."""
-        several = self.objects.filter(copies__contains='],"')
+        several = self.objects.filter(pk__in=ObjectCopy.objects.values("object"))
         return {
             number
             for number, copies in self._read(several).items()
@@ -66,7 +67,8 @@ def _expected(copies: dict[str, _Latest]) -> list[_Latest]:
 
     The unnamed copy needs none if it last passed and a named copy has a later check.
     """
-    kept = {name: copy for name, copy in copies.items() if copy.checked > copy.deleted}
+    deleted = copies.get(EVERY_COPY, _Latest()).deleted
+    kept = {name: it for name, it in copies.items() if it.checked > max(it.deleted, deleted)}
     unnamed = kept.get("")
     if unnamed and any(it.checked > unnamed.passed == unnamed.checked for it in kept.values()):
         del kept[""]

@@ -4,9 +4,11 @@ from .adding.imports import ImportViews
 from .objects.object_list import ObjectViews
 from .reports.failures import FailureViews
 from .reports.fixity import FixityViews
+from .reports.holdings import HoldingsViews
 
 LISTS = (
     ObjectViews(),
+    HoldingsViews(),
     FixityViews(),
     FailureViews(),
     ImportViews(),

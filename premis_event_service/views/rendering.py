@@ -32,6 +32,7 @@ _SECTIONS = {
     "resolve.html": "failures",
     "closed_meanwhile.html": "failures",
     "undo_resolution.html": "failures",
+    "holdings.html": "holdings",
     "fixity.html": "fixity",
     "period_report.html": "report",
     "agent.html": "agents",

@@ -21,6 +21,7 @@ PAGES = [
     "/event/lookup/?q=1",
     "/event/lookup/?q=fixity",
     "/object/?q=r",
+    "/object/holdings/?by=copy",
     "/object/?id=two-copies",
     "/object/?id=file-1",
     "/object/?id=urn:example:package:a",

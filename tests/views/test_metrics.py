@@ -22,8 +22,9 @@ def scrape(client, **headers):
     response = client.get("/APP/metrics/", **headers)
     assert response["Content-Type"] == "text/plain; version=0.0.4; charset=utf-8"
     families = list(text_string_to_metric_families(response.content.decode()))
-    assert [(it.type, bool(it.documentation)) for it in families] == [("gauge", True)] * 4
+    assert [(it.type, bool(it.documentation)) for it in families] == [("gauge", True)] * 6
     samples = [sample for family in families for sample in family.samples]
+    samples = [it for it in samples if "copy" not in it.labels]  # test_holdings.py has those.
     assert {it.name for it in samples if it.labels} == {"premis_objects"}
     return {it.labels.get("status", it.name): it.value for it in samples}
 

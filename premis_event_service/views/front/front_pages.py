@@ -17,11 +17,12 @@ from ...forms.parameters import ignored_names
 from ...ledger import StoredEvent
 from ...models import Agent, SiteDetails
 from ...presentation import Urls, wording
-from ...reports import failures, fixity
+from ...reports import failures, fixity, holdings
 from ...search import Matches, Search, events_by_ordinal
 from ..base import page_view
 from ..rendering import refused, render
 from ..reports import failure_notes
+from ..reports.holdings import holdings_table
 from . import chart
 
 _BEFORE_ALL_DATES = -(2**62)
@@ -29,14 +30,18 @@ _BEFORE_ALL_DATES = -(2**62)
 
 @page_view
 def overview(request: HttpRequest) -> HttpResponse:
-    """Show the totals, the open failures, the fixity counts and the chart."""
+    """Show the totals, the open failures, the fixity counts, the holdings and the chart."""
     form = OverviewForm(request.GET)
     if not form.is_valid():
         return refused(request, form)
     events = Search(order="event_date_time", descending=True).matches()
     report = fixity.FixityReport()
     last, months = _last_dated(events), chart.chart(form.last_month())
+    held = holdings.overview(report)
     context = {
+        "holdings": held,
+        "summed": held.summed and wording.Words().time(held.summed),
+        "copies": any(row.name for row in held.copies) and holdings_table("copy", held.copies),
         "premis_site": SiteDetails.load(),
         "ignored": ignored_names(form),
         "num_events": events.total,

@@ -13,9 +13,10 @@ from ...forms.objects import DescriptionFeedForm, HistoryForm
 from ...ledger import sql
 from ...models.objects import Description
 from ...presentation import Urls
-from ...reports import object_search
+from ...reports import holdings, object_search
 from ...reports.listing import TOP, Page
 from ...reports.object_search import ObjectSearch
+from ...search.object_lookups import object_names
 from ..base import READING, allow, api_view
 from ..links import Paths, Query
 from ..rendering import refused
@@ -52,8 +53,20 @@ class ObjectViews(ListViews):
         is_whole = page.start == TOP and not page.next
         return {
             "package": object_rows.named(listing.values.get("within", ""), listing.report),
+            "holding": _holding_in_words(listing),
             "objects": object_rows.by_name(rows) if is_whole else rows,
         }
+
+
+def _holding_in_words(listing: ObjectSearch) -> str:
+    """Say which figure of the holdings a list is behind, if any."""
+    part = holdings.PARTS.get(listing.values.get("holding", ""), "")
+    by, _, row = listing.values.get("holding_in", "").partition(":")
+    if not by:
+        return part
+    grouping = holdings.GROUPINGS[by]
+    name = object_names([row]).get(row, row) if by == "collection" else row
+    return f"{part}. {grouping.label}: {name}" if row else f"{part}. {grouping.rest}"
 
 
 @api_view

@@ -12,6 +12,7 @@ from ...reports.period import RESULTS, PeriodReport
 from ...search.menus import KIND_LABELS
 from ..links import Paths
 from .failure_table import STATE_LABELS, FailureTableRow, failure_table
+from .holdings import holdings_table
 
 #: A failure's row names this many of its objects, and counts the rest.
 OBJECTS_IN_A_ROW = 20
@@ -22,6 +23,13 @@ def report_context(report: PeriodReport) -> dict[str, Any]:
     words, counts = Words(), report.failure_counts
     package = {"identifier": report.within, "name": report.name}
     return {
+        "whole": report.holdings.whole,
+        "copies": [
+            shown | {"passed": line.passed}
+            for shown, line in zip(
+                holdings_table("copy", report.holdings.rows), report.copies, strict=True
+            )
+        ],
         "checkpoint": report.checkpoint,
         "events": report.events,
         "undated": report.undated,

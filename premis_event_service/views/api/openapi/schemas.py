@@ -17,6 +17,7 @@ from ....reports.columns import (
     served,
     with_meaning,
 )
+from ....reports.holdings import Holdings
 from ....reports.listing import Listing
 from ... import lists
 
@@ -172,6 +173,8 @@ _REPORT = {
     "checkpoint": ref("Checkpoint"),
     **_figures(COUNT),
     "share": with_meaning({"type": ["number", "null"]}, "Objects that passed, over those held."),
+    "holdings": schemas_of(Holdings.summary)["total"],
+    "copies": list_of(served(schemas_of(Holdings.columns) | {"passed": COUNT})),
     "links": with_meaning(served(_figures(TEXT)), "The list behind each figure."),
     "next": with_meaning(TEXT_OR_NULL, "The rest of the failures, as a FailurePage."),
     "failures": list_of(served(schemas_of(failures.FailureSearch.columns))),
