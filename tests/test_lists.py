@@ -17,7 +17,7 @@ from premis_event_service.reports.columns import COUNT, TEXT, Column
 from premis_event_service.reports.filters import Filter
 from premis_event_service.reports.listing import Listing
 from premis_event_service.views import lists
-from premis_event_service.views.objects import object_rows
+from premis_event_service.views.objects import histories
 from premis_event_service.views.reports.list_views import ListViews
 from tests.support.documents import NS, post
 from tests.support.manual import code_blocks
@@ -219,7 +219,7 @@ def test_the_objects_page_says_which_filter_emptied_it(client):
 
 @pytest.mark.parametrize(("most_files", "events"), [(3, 6), (2, 1)])
 def test_a_packages_count_of_events_is_that_of_its_page(client, monkeypatch, most_files, events):
-    monkeypatch.setattr(object_rows, "MOST_FILES_IN_HISTORY", most_files)
+    monkeypatch.setattr(histories, "MOST_FILES_IN_HISTORY", most_files)
     parts = [
         described(it, within=outer)
         for it, outer in (("a", "box"), ("b", "folder"), ("folder", "box"))

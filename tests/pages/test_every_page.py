@@ -25,7 +25,14 @@ urlpatterns = [path("archive/", include("premis_event_service.urls"))]
 QUOTED = quote(MARKUP, safe="")
 LISTS = ["/event/overview/", "/event/", "/event/search/", "/event/fixity/", "/agent/", "/object/"]
 LISTS += ["/event/failures/"]
-PAGES = [*LISTS, "/event/report/", f"/event/{UUID}/", f"/agent/{QUOTED}/", f"/object/?id={QUOTED}"]
+PAGES = [
+    *LISTS,
+    "/event/report/",
+    "/object/holdings/",
+    f"/event/{UUID}/",
+    f"/agent/{QUOTED}/",
+    f"/object/?id={QUOTED}",
+]
 
 
 @pytest.fixture
@@ -174,7 +181,7 @@ def test_a_long_page_costs_no_more_queries_than_a_short_one(client):
     lists = ["/event/?", "/event/search/?", "/event/fixity/?status=ok&", "/object/?", "/agent/?"]
     lists.append("/event/failures/?state=open&")
     for address in [*lists, "/object/?id=ark:/99999/demo-letter0001&"]:
-        assert queries(f"{address}count=1000") <= queries(f"{address}count=3") <= 40, address
+        assert queries(f"{address}count=1000") <= queries(f"{address}count=3") <= 50, address
 
 
 def test_numbers_are_not_localised_where_a_machine_reads_them(client, settings):

@@ -5,15 +5,14 @@ from __future__ import annotations
 from functools import cached_property, reduce
 from operator import or_
 
-from django.db.models import Min, Q
+from django.db.models import Q
 
 from ...indexes.good_copies import key_of
 from ...ledger import sql
-from ...ledger.damage import require_numbers
 from ...models.objects import ObjectCopy, Standing
 from ..fixity import UNNAMED
 from .grouping import Group, Grouping
-from .held import Totals
+from .held import Totals, earliest
 
 
 class ByCopy(Grouping):
@@ -54,9 +53,8 @@ class ByCopy(Grouping):
     def _oldest_check(self, name: str) -> int | None:
         """Return the earliest of the checks that decide how objects stand on a copy."""
         kept = self.held.in_scope.filter(self.held.counts)
-        sole = kept.filter(sole_copy_key=key_of(name)).aggregate(it=Min("own_instant"))
+        sole = kept.filter(sole_copy_key=key_of(name)).aggregate(it=earliest("own_instant"))
         rows = ObjectCopy.objects.using(self.held.using).exclude(standing=Standing.RETIRED)
         rows = rows.filter(name_key=key_of(name), object__in=kept.values("pk"))
-        found = {sole["it"], rows.aggregate(it=Min("check_instant"))["it"]} - {None}
-        require_numbers(found)
+        found = {sole["it"], rows.aggregate(it=earliest("check_instant"))["it"]} - {None}
         return min(found, default=None)

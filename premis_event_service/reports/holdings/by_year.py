@@ -6,14 +6,14 @@ from collections import defaultdict
 from datetime import MAXYEAR, MINYEAR, datetime
 from functools import cached_property
 
-from django.db.models import Case, F, Min, Q, Value, When
+from django.db.models import Case, F, Q, Value, When
 from django.db.models.functions import Floor
 
 from ... import settings
 from ...common import instants
 from ...ledger.damage import require_numbers
 from .grouping import Group, Grouping, at_home_in
-from .held import Totals
+from .held import Totals, earliest
 
 #: Shorter than a year, so that a span is in the years of its two ends and in no other.
 _SPAN = 300 * instants.DAY
@@ -59,7 +59,9 @@ class ByYear(Grouping):
         dated = held.in_scope.exclude(first_instant=None)
         own = dated.filter(is_package=True).values_list("pk", "first_instant")
         of_members = (
-            dated.exclude(package=None).values_list("package").annotate(Min("first_instant"))
+            dated.exclude(package=None)
+            .values_list("package")
+            .annotate(first=earliest("first_instant"))
         )
         firsts: dict[int, int] = {}
         for home, first in (*own, *of_members):

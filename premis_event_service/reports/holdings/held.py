@@ -17,7 +17,6 @@ from django.db.models import BigIntegerField, Case, Count, F, Min, Q, QuerySet, 
 
 from ... import indexes
 from ...ledger import sql
-from ...ledger.damage import require_numbers
 from ...models.objects import KnownObject
 from ...search import object_lookups
 from ..fixity import FixityReport
@@ -36,6 +35,11 @@ IS_FILE = Q(is_package=False, has_package_checks=False)
 IS_MEASURED = Q(checked_files__lte=_LARGEST)
 _FILE_HAS_SIZE = IS_FILE & Q(size__lte=_LARGEST)
 _PACKAGE_HAS_SIZE = IS_MEASURED & Q(checked_bytes__lte=_LARGEST)
+
+
+def earliest(column: str, *conditions: Q) -> Min:
+    """Return the least instant in a column. A damaged value is passed over: `verify` finds it."""
+    return Min(column, filter=Q(*conditions, **{f"{column}__range": (-(2**62), 2**62)}))
 
 
 @dataclass
@@ -174,10 +178,9 @@ class Held:
             file_bytes=Sum("size", filter=_FILE_HAS_SIZE, default=0),
             measured_bytes=Sum("checked_bytes", filter=_PACKAGE_HAS_SIZE, default=0),
             num_unsized=Count("pk", filter=self.part("unsized")),
-            oldest=Min("check_instant", filter=Q(check_ordinal__gt=0)),
+            oldest=earliest("check_instant", Q(check_ordinal__gt=0)),
         )
         for row in rows:
-            require_numbers([row["oldest"] or 0, row["home"] or 0])
             size = int(row["file_bytes"] + row["measured_bytes"])
             totals = Totals(
                 packages=row["num_packages"],

@@ -24,6 +24,7 @@ from ..rendering import past_the_end, render
 from ..reports import failure_notes
 from . import object_rows
 from .checksums import has_checksum_list
+from .histories import Histories
 from .reasons import Reasons
 from .timeline import timeline
 
@@ -37,7 +38,7 @@ def object_page(request: HttpRequest, form: HistoryForm, known: KnownObject) -> 
     days = form.cleaned_data["max_age_days"]
     own, query, report = known.identifier, Query(form), FixityReport(max_age_days=days)
     contents = _contents(known, report, days) if known.is_package else {}
-    with_files = len(object_rows.in_history(known)) > 1
+    with_files = Histories([known]).has_contents(known)
     search = Search(order="event_date_time", descending=True)
     search = replace(search, within=own) if with_files else replace(search, object=own)
     try:

@@ -5,11 +5,9 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from django.db.models import Count
-
 from ... import vocabulary
 from ...ledger import sql
-from ...models.objects import Description, KnownObject, ObjectEvent
+from ...models.objects import Description, KnownObject
 from ...presentation.wording import StatusLabel, status_label
 from ...reports import object_search
 from ...reports.fixity import FixityReport
@@ -17,11 +15,10 @@ from ...search import relatives
 from ...search.object_lookups import object_names, object_numbers
 from ...store.describing import MOST_LEVELS
 from ..links import Paths
+from .histories import Histories
 
 #: The most sources, and the most derivatives, on an object's page.
 LINEAGE_LIMIT = 50
-#: A package with more files than this shows its own events, and links to all.
-MOST_FILES_IN_HISTORY = 2000
 
 
 class ListedObject(NamedTuple):
@@ -33,14 +30,11 @@ class ListedObject(NamedTuple):
     status: StatusLabel
     format: str
     known: KnownObject
+    histories: Histories
 
     def events(self) -> int:
         """Count the events that the object's page lists."""
-        numbers = in_history(self.known)
-        if len(numbers) == 1:
-            return self.known.events
-        links = ObjectEvent.objects.using(sql.alias()).filter(object__in=sql.in_list(numbers))
-        return int(links.aggregate(it=Count("ordinal", distinct=True))["it"])
+        return self.histories.events(self.known)
 
 
 class NamedRelative(NamedTuple):
@@ -68,13 +62,15 @@ def listed(
         sql.alias(), Description, ["identifier", "name", "format"], "identifier", names
     )
     described = {identifier: facts for identifier, *facts in rows}
-    result, judged = [], report.judged(found)
+    result, judged, histories = [], report.judged(found), Histories(found)
     for known in found:
         name, file_format = described.get(known.identifier, ("", ""))
         own, worst = judged[known.pk]
         status = status_label(own, worst.status, worst.held)
         path = paths.object(known.identifier, max_age_days)
-        result.append(ListedObject(known.identifier, name, path, status, file_format, known))
+        result.append(
+            ListedObject(known.identifier, name, path, status, file_format, known, histories)
+        )
     return result
 
 
@@ -87,19 +83,6 @@ def named(identifier: str, report: FixityReport) -> ListedObject | None:
 def by_name(rows: list[ListedObject]) -> list[ListedObject]:
     """Sort rows by what a page calls them."""
     return sorted(rows, key=lambda row: (row.name or row.identifier).casefold())
-
-
-def in_history(known: KnownObject) -> set[int]:
-    """Return the objects whose events a page lists: this one and, unless many, all within it."""
-    numbers, packages = {known.pk}, [known.pk] if known.is_package else []
-    while packages:
-        members = KnownObject.objects.using(sql.alias()).filter(package__in=sql.in_list(packages))
-        found = list(members.values_list("pk", "is_package")[: MOST_FILES_IN_HISTORY + 1])
-        packages = [number for number, is_package in found if is_package and number not in numbers]
-        numbers.update(number for number, _ in found)
-        if len(numbers) > MOST_FILES_IN_HISTORY + 1:
-            return {known.pk}
-    return numbers
 
 
 def packages_of(known: KnownObject) -> list[KnownObject]:
