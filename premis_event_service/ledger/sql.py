@@ -100,7 +100,8 @@ def insert(
         return []
     connection, table, columns = connection_of(using), model._meta.db_table, ", ".join(rows[0])
     start, sources = f"INSERT INTO {table} ({columns})", []
-    if len(rows) == 1 or _are_few(rows):
+    # SQLite has no round trips to save, and would keep a journal for a statement of several rows.
+    if len(rows) == 1 or (connection.vendor != "sqlite" and _are_few(rows)):
         values = [value for row in rows for value in row.values()]
         sources.append((f"VALUES {', '.join([marks(rows[0])] * len(rows))}", values))
     elif connection.vendor == "postgresql":

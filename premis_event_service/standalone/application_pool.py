@@ -12,6 +12,7 @@ import io
 import socket
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from queue import LifoQueue
 from tempfile import SpooledTemporaryFile
 from typing import IO, Any
 
@@ -31,14 +32,26 @@ class ApplicationPool:
 
     def __init__(self, application: Callable[..., Any], threads: int) -> None:
         self.application = application
-        self.threads = ThreadPoolExecutor(threads, thread_name_prefix="django")
+        # The thread that ran last runs next, since its connection's caches are warm. One executor
+        # with many threads would take them in turn.
+        self._idle: LifoQueue[ThreadPoolExecutor] = LifoQueue()
+        for _ in range(threads):
+            self._idle.put(ThreadPoolExecutor(1, thread_name_prefix="django"))
 
     def __call__(self, environ: Environ, start_response: Callable[..., Any]) -> Iterator[bytes]:
         with _received_body(environ) as body:
             # Through these two, Django's thread could wait for the client after all.
             ours = {**environ, "wsgi.input": body, "wsgi.file_wrapper": None}
             del ours["gunicorn.socket"]
-            yield from self.threads.submit(self._respond, ours, start_response).result()
+            yield from self._run(self._respond, ours, start_response)
+
+    def _run(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        """Call a function on one of Django's threads, once one is free, and return its result."""
+        thread = self._idle.get()
+        try:
+            return thread.submit(function, *arguments).result()
+        finally:
+            self._idle.put(thread)
 
     def _respond(self, environ: Environ, start_response: Callable[..., Any]) -> Iterable[bytes]:
         response = self.application(environ, start_response)
@@ -51,10 +64,10 @@ class ApplicationPool:
         """Make each chunk on whichever thread is free, so that a stalled download holds none."""
         chunks = iter(response)
         try:
-            while (chunk := self.threads.submit(_next_chunk, chunks).result()) is not None:
+            while (chunk := self._run(_next_chunk, chunks)) is not None:
                 yield chunk
         finally:
-            self.threads.submit(response.close).result()
+            self._run(response.close)
 
 
 def _next_chunk(chunks: Iterator[bytes]) -> bytes | None:
