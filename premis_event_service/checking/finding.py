@@ -4,25 +4,21 @@ from __future__ import annotations
 
 import os
 import re
-from collections import defaultdict
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from pathlib import Path
 
 from ..errors import Invalid
-from .archives import SUFFIX, Archive, ArchivedFolder, Archives
-from .archives.streams import is_top
+from .archives import SUFFIX, Archives
+from .finding_in_archives import packages_in
 from .folders import Folder
 from .manifests import checksum_list, ocfl
-from .manifests.files import cause, folders_of
+from .manifests.files import cause
 from .packages import KINDS, LIST, UNKNOWN, Package
-from .recognising import PASSED_OVER, Candidate, InArchive, OnDisk
+from .recognising import PASSED_OVER, OnDisk, Outer, own_lists
 
 # Such a file stands for the bag or the OCFL object that it is in.
 _MANIFEST = re.compile(r"bagit\.txt|(?:tag)?manifest-.*\.txt|inventory\.json")
-
-#: The folders with checksum lists that a folder is in.
-Outer = tuple[Package, ...]
 
 
 class Finder:
@@ -45,6 +41,8 @@ class Finder:
         #: The files, links and topmost folders that no package accounts for, each with the reason
         #: if there is a special one.
         self.unaccounted: dict[str, str] = {}
+        #: The folders that only look like packages, or have something in them that does.
+        self.false_leads: set[str] = set()
         self._listed: dict[str, Collection[str]] = {}
 
     def under(self, path: str) -> list[Package]:
@@ -87,16 +85,21 @@ class Finder:
                 found.append(_inside(outer, _in_folder(kind, path, name)))
                 continue
             if here.is_version_control():
+                self.false_leads.add(path)
                 continue
-            lists = _lists(here, not outer, outer[-1:], os.path.basename(path))
+            lists = own_lists(here, os.path.basename(path), outer)
             if lists := [it for it in lists if not self._ignores(path, it)]:
                 found.append(_inside(outer, Package(LIST, path, name, lists=lists)))
                 outer = (*outer, found[-1])
+                if not set(lists).isdisjoint(checksum_list.OF_A_TRANSFER):
+                    self.false_leads.add(os.path.join(path, "metadata"))
             entries, folders = [], []
             for entry in here.names:
                 inner = os.path.join(path, entry)
                 if PASSED_OVER.fullmatch(entry) or here.is_of_a_storage_root(entry):
                     _leave_out(outer, inner)
+                    if here.is_of_a_storage_root(entry):
+                        self.false_leads.add(inner)
                     continue
                 entries.append(inner)
                 if entry in here.folders:
@@ -135,7 +138,7 @@ class Finder:
         if (known := self._known(os.path.abspath(path))) is not None:
             return known
         archive = self._archives.open(path)
-        packages = _packages_in(archive, lambda member: self._ignores(path, member))
+        packages = packages_in(archive, lambda member: self._ignores(path, member))
         main = [it for it in packages if it.kind in KINDS] or packages
         for package in packages:
             is_alone = len(main) == 1 and package is main[0]
@@ -158,46 +161,6 @@ class Finder:
                 self.unaccounted |= {path: "" for path in loose[folder] if path not in opened}
 
 
-def _packages_in(archive: Archive, ignores: Callable[[str], bool]) -> list[Package]:
-    """Return the packages in an archive, without their names."""
-    names: dict[str, dict[str, None]] = defaultdict(dict)  # Each folder's entries, in order.
-    for member in (*archive.sizes, *archive.links):
-        for part in (member, *folders_of(member)):
-            folder, slash, entry = part.rpartition("/")
-            if entry in names[folder + slash]:
-                break
-            names[folder + slash][entry] = None
-    found: list[Package] = []
-    waiting: list[tuple[str, Outer]] = [("", ())]
-    while waiting:
-        root, outer = waiting.pop()
-        here = InArchive(archive, root, names[root])
-        if kind := here.kind():
-            identifier = KINDS[kind].identifier(ArchivedFolder(archive, root))
-            found.append(Package(kind, archive.path, "", identifier, root))
-            _leave_out_member(outer, root)
-            continue
-        if here.is_version_control():
-            continue
-        lists = _lists(here, is_top(root) and not outer, outer[-1:], Path(root).name)
-        if lists := [it for it in lists if not ignores(root + it)]:
-            found.append(Package(LIST, archive.path, "", root=root, lists=lists))
-            _leave_out_member(outer, root)
-            outer = (*outer, found[-1])
-        for entry in sorted(here.names, reverse=True):
-            if PASSED_OVER.fullmatch(entry) or here.is_of_a_storage_root(entry):
-                _leave_out_member(outer, root + entry)
-            elif entry in here.folders:
-                waiting.append((f"{root}{entry}/", outer))
-    return found
-
-
-def _lists(here: Candidate, any_text: bool, nearest: Outer, folder_name: str) -> list[str]:
-    """Return a folder's lists, without those that the transfer around it has taken."""
-    taken = {name for package in nearest for name in package.lists}
-    return [it for it in here.lists(any_text) if f"{folder_name}/{it}" not in taken]
-
-
 def _in_folder(kind: str, path: str, name: str) -> Package:
     without_payload = Folder(path, enter=ocfl.VERSION.fullmatch)
     return Package(kind, path, name, KINDS[kind].identifier(without_payload))
@@ -212,11 +175,6 @@ def _leave_out(outer: Outer, path: str) -> None:
     """Tell the folders with lists that their lists need not cover a path inside them."""
     for folder in outer:
         folder.others.add(Path(path).relative_to(folder.path).as_posix())
-
-
-def _leave_out_member(outer: Outer, member: str) -> None:
-    for folder in outer:
-        folder.others.add(member.removeprefix(folder.root or "").rstrip("/"))
 
 
 def _with_folders_above(top: str, paths: list[str]) -> set[str]:

@@ -13,7 +13,7 @@ from .archives import Archive, ArchivedFolder
 from .folders import Folder, read_blocks
 from .manifests import bagit, checksum_list, list_lines, ocfl
 from .manifests.files import Files
-from .packages import BAG, OCFL, locations_of
+from .packages import BAG, OCFL, Package, locations_of
 
 #: What a system keeps for itself. Its snapshots and deleted files are not the copy being checked.
 PASSED_OVER = re.compile(
@@ -31,6 +31,9 @@ _OTHER_STANDARDS = {
 _START_BYTES = 8192
 # To look at the start of a member, all of it may have to be held in memory.
 _LARGEST_SAMPLED_MEMBER = 2**26
+
+#: The folders with checksum lists that a folder is in, the nearest last.
+Outer = tuple[Package, ...]
 
 
 class Candidate:
@@ -166,3 +169,9 @@ class InArchive(Candidate):
 
     def _list_files(self) -> Files:
         return ArchivedFolder(self._archive, self._root)
+
+
+def own_lists(folder: Candidate, name: str, outer: Outer, any_text: bool = True) -> list[str]:
+    """Return a folder's lists, without those that the transfer around it has taken."""
+    taken = outer[-1].lists if outer else []
+    return [it for it in folder.lists(any_text and not outer) if f"{name}/{it}" not in taken]

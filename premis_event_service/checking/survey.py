@@ -14,6 +14,7 @@ from .archives import Archives
 from .expected import Expected
 from .finding import Finder
 from .logged_lists import BASELINE
+from .manifests.files import folders_of
 from .options import RunOptions
 from .packages import LIST, UNKNOWN, Package
 from .places import KnownPlace, as_path, as_text
@@ -55,6 +56,7 @@ class Survey:
         #: Why a PATH could not be searched, if the log expects nothing of it either.
         self.troubles: list[str] = []
         self._bare: dict[Scope, str] = {}
+        self._false_leads: set[str] = set()
         self._seen: set[tuple[str | None, ...]] = set()
         for path in options.paths:
             self._search(str(path))
@@ -75,8 +77,14 @@ class Survey:
         return [path for scope, path in self._bare.items() if scope not in in_use]
 
     def is_ignored(self, scope: Scope, known: KnownPlace) -> bool:
-        """Return whether ``--ignore`` passes over the archive, or all the lists, at a place."""
+        """Return whether ``--ignore`` passes over the archive, or all the lists, at a place.
+
+        So does the search pass over what 5.1 took for a package and failed, such as Git's folder.
+        """
         path = scope.path_of(known.place)
+        is_mistaken = known.from_details and not known.has_passed
+        if is_mistaken and not self._false_leads.isdisjoint((path, *folders_of(path))):
+            return True
         lists = [f"{path}/{as_path(name)}" for name, _ in known.manifests if known.kind == LIST]
         return all(self._ignores(scope, it) for it in lists or [path])
 
@@ -96,6 +104,7 @@ class Survey:
                 self.troubles.append(trouble)
             else:
                 self._bare[scope] = path
+        self._false_leads.update(map(os.path.abspath, finder.false_leads))
         for it, reason in finder.unaccounted.items():
             self.unaccounted[os.path.abspath(it)] = (scope, reason)
         in_each = Counter(package.path for package in packages)

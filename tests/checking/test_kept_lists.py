@@ -6,6 +6,9 @@ import os
 import pytest
 
 from premis_event_service.checking.manifests import checksum_list
+from premis_event_service.client import Client
+from premis_event_service.management.commands.premis_check_files import StoreLog
+from premis_event_service.records import Detail
 from tests.support.checking import check, make_bag, make_list, objects, run_tool, write
 
 pytestmark = [pytest.mark.django_db, pytest.mark.only_on("sqlite")]
@@ -33,6 +36,7 @@ TABLES = {
         f'"2","/mnt/old/a.txt","a.txt","3","{MD5}"\n"3","","in a zip","3","{MD5}"\n'
         f'"4","/mnt/old/sub/Zoé, 2.txt","Zoé, 2.txt","3","{MD5}"\n'
     ),
+    "a total": f'Path,Bytes,MD5\na.txt,3,{MD5}\n"sub/Zoé, 2.txt",3,{MD5}\nTotal,6,\n,2 files,\n',
     "no header": f'a.txt,3,{MD5}\n"sub/Zoé, 2.txt",3,{MD5}\n',
     "other words": f'Datei,Prüfwert\n./a.txt,{MD5}\n"./sub/Zoé, 2.txt",{MD5}\n',
 }
@@ -127,3 +131,32 @@ def test_a_folder_of_another_standard_is_named(tmp_path):
     out = check(tmp_path).out
     assert line in out
     assert out.count("Not checked") == 1
+
+
+def log_as_5_1_did(object, outcome, folder, manifest, digest):
+    event = Client.event("fixity check", outcome=outcome, object=object)
+    details = (
+        Detail(f"Package: {folder} (checksum list, 1 file, 3 bytes)"),
+        Detail(f"Manifest: sha256:{digest} {manifest}"),
+    )
+    StoreLog("test").add(event._replace(details=details), "")
+
+
+def test_what_5_1_mistook_for_a_package_is_not_failed_again(tmp_path):
+    write(tmp_path / "t", {"objects/a.txt": "one", "metadata/checksum.md5": f"{MD5}  a.txt"})
+    log_as_5_1_did("t/metadata", "failure", tmp_path / "t/metadata", "checksum.md5", SHA256)
+    assert f"No longer checked at {tmp_path}/t/metadata" in check(tmp_path).out
+
+
+def test_the_one_digest_that_5_1_had_for_many_lists_still_counts(tmp_path):
+    for name in "abcdefghijk":
+        shelve(tmp_path, name, "")
+        os.utime(tmp_path / f"{name}_manifest.md5", (1, 1))
+    each = sorted(hashlib.sha256(it.read_bytes()).hexdigest() for it in tmp_path.glob("*.md5"))
+    digest = hashlib.sha256("".join(each).encode()).hexdigest()
+    log_as_5_1_did(tmp_path.name, "success", tmp_path, "11 checksum lists", digest)
+    assert "1 not due" in check(tmp_path, "--due", 9).out
+    shelve(tmp_path, "new", "")
+    check(tmp_path, "--dry-run")
+    (tmp_path / "a_manifest.md5").unlink()
+    assert check(tmp_path, status=1).problems[0].startswith("Manifest changed: 11 checksum lists")

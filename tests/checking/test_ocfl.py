@@ -160,3 +160,10 @@ def test_a_storage_roots_extensions_are_not_searched(tmp_path):
     write(root / "extensions/staging/x", {"0=ocfl_object_1.1": ""})
     assert "Not checked" not in check(root).out
     assert objects() == ["info:example/1"]
+
+
+def test_a_version_that_alone_has_no_inventory_is_a_warning(tmp_path):
+    for path in list(two_versions(tmp_path / "o").glob("v1/inventory.*")):
+        path.unlink()
+    ran = check(tmp_path / "o")
+    assert ran.problems == ["Missing: v1/inventory.json (other versions keep theirs)"]

@@ -35,7 +35,7 @@ class Listing:
 
     def __init__(self, path: str, prefix: str, warn: Callable[[str], object]) -> None:
         self.name = os.path.basename(path)
-        self._prefix = key_of(prefix) if prefix.strip("/") else ""
+        self._prefix = key_of(prefix) if prefix.strip("./") else ""
         self._bad_lines: list[int] = []
         #: How many digests and files without one it has, also outside the prefix.
         self.entries = 0

@@ -17,6 +17,7 @@ DIGEST = re.compile("[0-9A-Fa-f]{32,128}")
 _BASE_64_MD5 = re.compile("[A-Za-z0-9+/]{22}==")
 # An ETag with a number of parts is no digest of the file.
 _NO_DIGEST = re.compile(r"|-|n/?a|none|null|unsupported|error|[0-9a-f]{32}-[0-9]+", re.IGNORECASE)
+_NO_FILE = re.compile(r"|(?:grand )?totals?:?|sum:?", re.IGNORECASE)
 
 # Headers, in lower case and without spaces or punctuation. Of several, an earlier one is preferred.
 _PATH = (
@@ -88,7 +89,9 @@ class Table(NamedTuple):
                 entries.append(Entry.of(path, algorithm or cell(self.algorithm, ""), digest, size))
             elif not _NO_DIGEST.fullmatch(row[column].strip(' "')):
                 entries.append(None)
-        return (entries or [Entry(path, size=size)]) if path else [None]
+        if entries:
+            return entries if path else [None]
+        return [] if _NO_FILE.fullmatch(path) else [Entry(path, size=size)]
 
 
 def columns_of(sample: list[str]) -> Table | None:

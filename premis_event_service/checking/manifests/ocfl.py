@@ -128,7 +128,7 @@ def read(files: Files) -> Manifest:
         return manifest
     if files.has(_MUTABLE_HEAD + _INVENTORY):
         _read_inventory(manifest, _MUTABLE_HEAD)
-    _note_lost_versions(manifest, manifest.inventory, bool(kept))
+    _note_lost_versions(manifest, manifest.inventory, kept)
     for folder in kept:
         _expect_sidecar(manifest, folder, manifest.inventory.algorithm)
         with suppress(OSError, ValueError):  # If it is damaged, its sidecar shows that.
@@ -140,15 +140,20 @@ def read(files: Files) -> Manifest:
     return manifest
 
 
-def _note_lost_versions(manifest: Manifest, inventory: Inventory, keeps_inventories: bool) -> None:
+def _note_lost_versions(manifest: Manifest, inventory: Inventory, kept: Collection[str]) -> None:
     """Note the versions that have no folder, and the files of a state that have no content."""
     files = manifest.files
     # A version that adds no content is an empty folder, unless versions keep their inventories.
     filled = {name.partition("/")[0] for name in files.names()}
     stored = set(inventory.digests[inventory.algorithm].values())
     for version, state in inventory.states.items():
-        if version not in filled and (keeps_inventories or not files.has_folder(version)):
+        if version not in filled and (kept or not files.has_folder(version)):
             manifest.fail(MISSING, f"{version}/")
+        elif kept and f"{version}/" not in kept:  # The standard lets it go.
+            reason = "other versions keep theirs"
+            manifest.problems.add(
+                Problem(MISSING, f"{version}/{_INVENTORY}", reason, is_failure=False)
+            )
         for path, digest in state.items():
             if digest not in stored:
                 stored.add(digest)  # Later versions would only repeat it.
