@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ..errors import Invalid
 from .archives import SUFFIX, Archives
-from .finding_in_archives import packages_in
+from .finding_in_archives import packages_in, unaccounted_in
 from .folders import Folder
 from .manifests import checksum_list, ocfl
 from .manifests.files import cause
@@ -41,6 +41,8 @@ class Finder:
         #: The files, links and topmost folders that no package accounts for, each with the reason
         #: if there is a special one.
         self.unaccounted: dict[str, str] = {}
+        #: For each archive that holds more than its packages, the sizes of those members.
+        self.unaccounted_members: dict[str, list[int]] = {}
         #: The folders that only look like packages, or have something in them that does.
         self.false_leads: set[str] = set()
         self._listed: dict[str, Collection[str]] = {}
@@ -139,6 +141,8 @@ class Finder:
             return known
         archive = self._archives.open(path)
         packages = packages_in(archive, lambda member: self._ignores(path, member))
+        if packages and (sizes := unaccounted_in(archive, packages)):
+            self.unaccounted_members[os.path.abspath(path)] = sizes
         main = [it for it in packages if it.kind in KINDS] or packages
         for package in packages:
             is_alone = len(main) == 1 and package is main[0]

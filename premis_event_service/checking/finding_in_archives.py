@@ -47,6 +47,17 @@ def packages_in(archive: Archive, ignores: Callable[[str], bool]) -> list[Packag
     return found
 
 
+def unaccounted_in(archive: Archive, packages: list[Package]) -> list[int]:
+    """Return the sizes of the members that are in none of these packages."""
+    roots = {package.root for package in packages}
+    return [
+        size
+        for member, size in archive.sizes.items()
+        if roots.isdisjoint(("", *(f"{folder}/" for folder in folders_of(member))))
+        and not any(map(PASSED_OVER.fullmatch, member.split("/")))
+    ]
+
+
 def _leave_out_member(outer: Outer, member: str) -> None:
     for folder in outer:
         folder.others.add(member.removeprefix(folder.root or "").rstrip("/"))

@@ -53,6 +53,8 @@ class Survey:
         self.scopes: dict[Scope, list[KnownPlace]] = {}
         #: The paths that no package accounts for, each with its scope and any special reason.
         self.unaccounted: dict[str, tuple[Scope, str]] = {}
+        #: For each archive that holds more than its packages, the sizes of those members.
+        self.unaccounted_members: dict[str, list[int]] = {}
         #: Why a PATH could not be searched, if the log expects nothing of it either.
         self.troubles: list[str] = []
         self._bare: dict[Scope, str] = {}
@@ -104,6 +106,7 @@ class Survey:
                 self.troubles.append(trouble)
             else:
                 self._bare[scope] = path
+        self.unaccounted_members |= finder.unaccounted_members
         self._false_leads.update(map(os.path.abspath, finder.false_leads))
         for it, reason in finder.unaccounted.items():
             self.unaccounted[os.path.abspath(it)] = (scope, reason)

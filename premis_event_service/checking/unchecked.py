@@ -35,6 +35,9 @@ def not_checked(survey: Survey, checked: Collection[str], options: RunOptions) -
             yield _line(path, len(files), size, reason)
         elif files:
             loose[os.path.dirname(path)][os.path.basename(path)] = size
+    for path, members in sorted(survey.unaccounted_members.items()):
+        if path in checked and not only_recent:
+            yield _line(path, len(members), sum(members), "beside the packages in it")
     for folder, sizes in loose.items():
         names = list(sizes)
         if len(names) == 1:

@@ -141,7 +141,7 @@ def test_a_table_may_have_sizes_a_prefix_and_files_without_digests(two_bags):
     two_bags.listing.write_bytes(gzip.compress(two_bags.listing.read_bytes()))
     ran = two_bags.check("--strip-prefix", "vault/", status=1)
     assert ran.problems == ["No digest: data/a.txt", "Changed: data/a.txt"]
-    assert "Not checked: other in the listing (1 file in no local package)" in ran.out
+    assert "Not checked: other of the listing (1 file in no local package)" in ran.out
 
 
 def test_a_file_for_which_rclone_has_no_digest_is_a_warning(two_bags):

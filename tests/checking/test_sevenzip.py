@@ -6,7 +6,7 @@ import wave
 import pytest
 from django.core.management import CommandError, call_command
 
-from premis_event_service.documents import sevenzip
+from premis_event_service.documents import packages, sevenzip
 from tests.support.checking import (
     archived,
     check,
@@ -88,6 +88,20 @@ def test_an_archive_with_a_password_fails(name, option, tmp_path):
     run_tool("7z", "a", "-psecret", option, tmp_path / name, make_bag(tmp_path / "bag"))
     ran = check(tmp_path / name, status=1)
     assert ran.problems == [f"Unreadable: {name} (it needs a password)"]
+
+
+@pytest.mark.parametrize("form", ["7z", "zip"])
+def test_an_archive_that_expands_too_far_is_refused(form, tmp_path, monkeypatch):
+    monkeypatch.setattr(packages, "_LITTLE_BYTES", 2**20)
+    path = archived(make_bag(tmp_path / "bag", {"zeros": "\0" * 2**23}), form)
+    assert "it would expand to over 500 times" in check(path, status=1).problems[0]
+    check(path, "--max-expansion", 10_000)
+
+
+def test_members_beside_an_archives_packages_are_not_checked(tmp_path):
+    make_bag(write(tmp_path / "all", {"remains/data/a": "one"}) / "bag")
+    line = f"Not checked: {tmp_path}/all.tar (1 file, 3 bytes: beside the packages in it)"
+    assert line in check(archived(tmp_path / "all", "tar")).out
 
 
 def test_an_ocfl_object_in_a_7z_is_checked_against_its_fixity_block_too(tmp_path):

@@ -160,9 +160,9 @@ class ListingRun(Run):
         for key in {it.key for it in visits}:
             self._listing.forget(key)
         paths = (path for path, _ in self._listing.under("") if not self._options.ignores(path))
-        counts = Counter(path.partition("/")[0] if "/" in path else "." for path in paths)
+        counts = Counter(path.partition("/")[0] if "/" in path else "the top" for path in paths)
         return [
-            f"Not checked: {folder} in the listing ({counted(count, 'file')} in no local package)"
+            f"Not checked: {folder} of the listing ({counted(count, 'file')} in no local package)"
             for folder, count in counts.items()
         ]
 
