@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import sqlite3
 from collections import Counter
+from collections.abc import Mapping
 
 from ..common import identifiers, instants
 from ..documents.spool import scratch_tables
 from ..ledger import sql
+from ..records import ObjectRecord
 from ..store.recording import Prepared
 from .plans import DELETED, PURGED, Accepted, Plan
 from .report import Report
@@ -64,3 +67,21 @@ class EventCounter:
             repeats.append(key in seen)
             seen.add(key)
         return repeats
+
+
+class DescribedObjects:
+    """Counts each object that an import describes once, in however many batches it is changed."""
+
+    def __init__(self) -> None:
+        self._counted: sqlite3.Connection | None = None
+
+    def count_new(self, records: Mapping[str, ObjectRecord | None]) -> int:
+        """Note a batch's descriptions, and return how many are of objects not yet counted."""
+        if self._counted is None:
+            self._counted = scratch_tables("CREATE TABLE counted (name PRIMARY KEY) WITHOUT ROWID;")
+        names = [(name,) for name, record in records.items() if record]
+        return self._counted.executemany("INSERT OR IGNORE INTO counted VALUES (?)", names).rowcount
+
+    def close(self) -> None:
+        if self._counted:
+            self._counted.close()

@@ -18,7 +18,7 @@ from ..store.recording import Prepared
 from . import plans
 from .agent_plans import AgentPlan, plan_agents
 from .batches import Batch, Item, batches
-from .counting import EventCounter
+from .counting import DescribedObjects, EventCounter
 from .naming import SentIdentifiers, identified
 from .object_plans import ObjectPlan
 from .rehearsal import Rehearsal
@@ -41,6 +41,7 @@ class Importer:
         self._rehearsal = Rehearsal() if dry_run else None
         self._counter = EventCounter(self.report)
         self._sent_identifiers = SentIdentifiers()
+        self._described = DescribedObjects()
         self._file: str | None = None
         self._renamed: set[tuple[str, str]] = set()
 
@@ -51,6 +52,7 @@ class Importer:
         self.report.close()
         self._counter.close()
         self._sent_identifiers.close()
+        self._described.close()
         if self._rehearsal:
             self._rehearsal.close()
 
@@ -140,7 +142,7 @@ class Importer:
         plan = ObjectPlan(batch, verbatim, self._rehearsal.objects if self._rehearsal else None)
         if plan.records and not self._rehearsal:
             plan = self._write(work)
-        self.report.objects_described += sum(map(bool, plan.records.values()))
+        self.report.objects_described += self._described.count_new(plan.records)
         self._counter.existing_descriptions.update(plan.imports_that_described())
         for dispute in plan.disputes:
             self.report.dispute(self._file, *dispute)

@@ -53,16 +53,22 @@ class ObjectPlan:
         self._claims: dict[str, set[str]] = {}
         self._verbatim = verbatim
         self._unchanged: set[str] = set()
+        #: The values of each object's identifiers. One may have thousands, and gain one at a time.
+        self._values: dict[str, set[str]] = {}
         self._look_up({name for it in batch for name in _names_in(it.record)})
         for record, line, _ in batch:
             if short := self._without_long_identifiers(record, line):
                 self._add(short, line)
+        self._note_as_pending()
 
     def put_back(self, records: Mapping[str, ObjectRecord | None]) -> None:
         """Plan to give objects these descriptions, whatever they have now."""
         self._look_up(records)
         for name, record in records.items():
-            self._change(name, self._current(name), record)
+            self._remove(name)
+            if record:
+                self._extend(name, None, record)
+        self._note_as_pending()
 
     def imports_that_described(self) -> Iterator[int]:
         """For each description that needed no change, yield the import that wrote it, if any."""
@@ -76,21 +82,22 @@ class ObjectPlan:
         if name in self.entries and self.entries[name].action == format.PURGE:
             return
         stored = self._current(name)
-        if new.within in _identifiers(new) | _identifiers(stored):
+        known = self._values_of(name)
+        if new.within in known or new.within in _identifiers(new) | _paths(stored):
             new = new._replace(within="", within_date="")
-        record = descriptions.merged(stored, new) if stored else new
+        record = descriptions.merged(stored, new, known) if stored else new
         rivals = descriptions.rival_digests(stored, new) if stored else []
         if unsettled := [rival for rival in rivals if rival in record.disputed]:
             self.disputes.append(Dispute(line, name, unsettled[0][0]))
         if not self._verbatim:
-            record = self._merge_aliases(record, _identifiers(record) - _identifiers(stored))
+            record = self._merge_aliases(record, self._gained(name, stored, record))
         before = stored or ObjectRecord(())
         if record.within != before.within and self._closes_loop(record):
             reason = f"{quoted(name)} was not put within {quoted(record.within)}"
             self.notices.append((line, f"{reason}: the packages would form a loop."))
             record = record._replace(within=before.within, within_date=before.within_date)
         if record != stored:
-            self._change(name, stored, record)
+            self._extend(name, stored, record)
         else:
             self._unchanged.add(name)
 
@@ -106,7 +113,7 @@ class ObjectPlan:
             if self._may_merge(record, other) and not descriptions.rival_digests(record, other):
                 record = descriptions.merged(record, other)
                 record = record._replace(absorbed=(*record.absorbed, name))
-                self._change(name, other, None)
+                self._remove(name)
         return record
 
     def _may_merge(self, first: ObjectRecord | None, second: ObjectRecord) -> bool:
@@ -149,6 +156,8 @@ class ObjectPlan:
         return min(owners) if len(owners) == 1 and not self._current(name) else name
 
     def _current(self, name: str) -> ObjectRecord | None:
+        if name in self.records:
+            return self.records[name]
         pending = self._pending.get(f"object {name}", _UNCHANGED)
         if pending != _UNCHANGED:
             return cast("ObjectRecord | None", pending)
@@ -161,13 +170,37 @@ class ObjectPlan:
         owners = self._claims[alias] - self._pending.get(f"former {alias}", set())
         return owners | self._pending.get(f"alias {alias}", set())
 
-    def _change(self, name: str, old: ObjectRecord | None, new: ObjectRecord | None) -> None:
-        self.records[name] = self._pending[f"object {name}"] = new
-        for alias in _identifiers(new) - _identifiers(old) - {name}:
+    def _values_of(self, name: str) -> set[str]:
+        if name not in self._values:
+            record = self._current(name)
+            self._values[name] = {link.value for link in record.identifiers} if record else set()
+        return self._values[name]
+
+    def _gained(self, name: str, old: ObjectRecord | None, new: ObjectRecord) -> set[str]:
+        """Return the names that an object answers to once its description has been added to."""
+        gained = _added_values(old, new) | _paths(new)
+        return gained - _paths(old) - self._values_of(name)
+
+    def _extend(self, name: str, old: ObjectRecord | None, new: ObjectRecord) -> None:
+        """Plan a description that has all of ``old``'s identifiers, and perhaps more after them."""
+        for alias in self._gained(name, old, new) - {name}:
             self._pending[f"alias {alias}"] = _at_most_two(self._owners(alias) | {name})
-        for alias in _identifiers(old) - _identifiers(new) - {name}:  # It has left a package.
+        self._values_of(name).update(_added_values(old, new))
+        self._give_up(name, _paths(old) - _paths(new) - self._values_of(name))
+        self.records[name] = new
+
+    def _remove(self, name: str) -> None:
+        self._give_up(name, _identifiers(self._current(name)))
+        self.records[name], self._values[name] = None, set()
+
+    def _give_up(self, name: str, aliases: set[str]) -> None:
+        for alias in aliases - {name}:
             self._pending[f"former {alias}"] = self._pending.get(f"former {alias}", set()) | {name}
             self._pending[f"alias {alias}"] = self._pending.get(f"alias {alias}", set()) - {name}
+
+    def _note_as_pending(self) -> None:
+        for name, record in self.records.items():
+            self._pending[f"object {name}"] = record
 
     def _look_up(self, names: Iterable[str]) -> None:
         if new := set(names) - self._claims.keys():
@@ -183,6 +216,14 @@ def _at_most_two(owners: set[str]) -> set[str]:
 
 def _identifiers(record: ObjectRecord | None) -> set[str]:
     return set(descriptions.names_of(record)) if record else set()
+
+
+def _added_values(old: ObjectRecord | None, new: ObjectRecord) -> set[str]:
+    return {link.value for link in new.identifiers[len(old.identifiers) if old else 0 :]}
+
+
+def _paths(record: ObjectRecord | None) -> set[str]:
+    return set(descriptions.path_names(record)) if record else set()
 
 
 def _names_in(record: ObjectRecord) -> set[str]:

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from itertools import takewhile
 from typing import Any
 
 from django.db.models import F, Q
 
-from ..ledger import sql
+from ..ledger import StoredEvent, sql
 from ..ledger.damage import require_numbers
 from ..models.objects import FixityTally, KnownObject
 from . import fixity_status, known_objects, named_files, packages
@@ -31,8 +31,9 @@ _MEMBER_COLUMNS = (
 class Covers:
     """Works out members' covers from their packages' own events. It reads each package once."""
 
-    def __init__(self, using: str) -> None:
-        self._using = using
+    def __init__(self, using: str, at_hand: Iterable[StoredEvent] = ()) -> None:
+        """``at_hand`` are events that need not be read from the ledger."""
+        self._using, self._at_hand = using, {event.ordinal: event for event in at_hand}
         self._rows: dict[int, Stored] = {}
         self._named: dict[int, _Named] = {}
         self._failed: dict[int | None, list[Stored]] = {}
@@ -85,7 +86,9 @@ class Covers:
 
     def _files_named_by(self, package: Stored) -> _Named:
         failures = fixity_status.latest_failures(package.state.copies)
-        events = readable_events(self._using, {check.ordinal for _, check in failures})
+        ordinals = {check.ordinal for _, check in failures}
+        events = [self._at_hand[it] for it in ordinals & self._at_hand.keys()]
+        events += readable_events(self._using, ordinals - self._at_hand.keys())
         failed = {event.ordinal: named_files.failed_files(event.record) for event in events}
         named: _Named = defaultdict(list)
         if any(failed.values()):
@@ -109,11 +112,11 @@ def affects_members(old: State, new: State) -> bool:
     return old.is_package and (has_failed or given(old) != given(new))
 
 
-def hand_down(using: str, changed: Collection[int]) -> None:
+def hand_down(using: str, changed: Collection[int], at_hand: Iterable[StoredEvent] = ()) -> None:
     """Bring the cover of everything within these packages up to date."""
     if not changed:
         return
-    inner, covers = packages.with_inner(using, changed), Covers(using)
+    inner, covers = packages.with_inner(using, changed), Covers(using, at_hand)
     covers.read(inner)
     by_cover: dict[Cover, list[int]] = defaultdict(list)
     for package in inner:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from typing import Any
 
 from ..common import fulltext
@@ -27,16 +27,20 @@ class DescriptionsIndex(Index):
 
     def apply(self, change: Change) -> None:
         gone = [old.identifier for old in change.removed_objects]
-        for model in self.models:
-            sql.delete(change.using, model, "identifier", gone)
+        sql.delete(change.using, Description, "identifier", gone)
         sql.insert(change.using, Description, [_row(new) for new in change.added_objects])
-        sql.insert(change.using, ObjectAlias, _aliases(change))
+        old, new = aliases_in(change.removed_objects), aliases_in(change.added_objects)
+        ended = set(gone) - {it.identifier for it in change.added_objects}
+        sql.delete(change.using, ObjectAlias, "identifier", ended)
+        lost = [(alias, own) for alias, own in old - new if own not in ended]
+        sql.delete_matching(change.using, ObjectAlias, _alias_rows(lost))
+        sql.insert(change.using, ObjectAlias, _alias_rows(new - old))
 
     def expect(self, change: Change, comparison: Comparison) -> None:
         for described in change.added_objects:
             comparison.expect(Description, _row(described).values())
-        for row in _aliases(change):
-            comparison.expect(ObjectAlias, row.values())
+        for pair in aliases_in(change.added_objects):
+            comparison.expect(ObjectAlias, pair)
 
     def read_tables(self, comparison: Comparison) -> None:
         comparison.find_rows(Description, _COLUMNS, at_once=1000)
@@ -85,9 +89,11 @@ def _row(described: StoredObject) -> dict[str, Any]:
     }
 
 
-def _aliases(change: Change) -> list[dict[str, str]]:
-    return [
-        {"alias": alias, "identifier": described.identifier}
-        for described in change.added_objects
-        for alias in names_of(described.record)[1:]
-    ]
+def aliases_in(versions: Iterable[StoredObject]) -> set[tuple[str, str]]:
+    """Return each further identifier in these descriptions, with its object's first."""
+    names = ((name, it.identifier) for it in versions for name in names_of(it.record))
+    return {(name, own) for name, own in names if name != own}
+
+
+def _alias_rows(aliases: Iterable[tuple[str, str]]) -> list[dict[str, str]]:
+    return [{"alias": alias, "identifier": own} for alias, own in sorted(aliases)]

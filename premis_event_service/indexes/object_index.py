@@ -10,7 +10,6 @@ from collections.abc import Collection, Mapping
 
 from ..ledger import Damaged, sql
 from ..models.objects import Description, FixityTally, KnownObject, ObjectCopy, ObjectEvent
-from ..premis.descriptions import names_of
 from . import copy_rows, covers, descriptions, known_objects, object_links, packages
 from .base import Change, Index
 from .comparison import Comparison, rows_of
@@ -105,7 +104,7 @@ def _apply_events(change: Change) -> None:
     numbers = known_objects.save(using, rows, states)
     change.new_links = [{"object": numbers[name], **link} for name, link in links]
     sql.insert(using, ObjectEvent, change.new_links)
-    covers.hand_down(using, _changed_packages(rows, states))
+    covers.hand_down(using, _changed_packages(rows, states), change.added_events)
     _note_for_failures(change, change.failed_objects, rows, states)
     if change.removed_events:
         known_objects.delete_unknown(using, [numbers[n] for n in states if not states[n].is_known])
@@ -130,9 +129,10 @@ def _apply_descriptions(change: Change) -> None:
     """Follow descriptions that ``DescriptionsIndex`` has just taken in."""
     using = change.using
     records = [it.record for it in change.removed_objects + change.added_objects]
-    names = {name for record in records for name in names_of(record)}
+    old, new = map(descriptions.aliases_in, (change.removed_objects, change.added_objects))
+    names = {record.identifier for record in records} | {alias for alias, _ in old ^ new}
     meant = descriptions.resolve(using, names | {it.within for it in records if it.within})
-    former = _former_meanings(change, names)
+    former = _former_meanings(using, names, gained=new - old, lost=old - new)
     touched = set(meant.values()).union(*former.values())
     rows = known_objects.read(using, "identifier", touched)
     blanks = dict.fromkeys(set(meant.values()) - rows.keys(), _UNKNOWN)
@@ -166,13 +166,15 @@ def _apply_descriptions(change: Change) -> None:
         known_objects.delete_unknown(using, numbers.values())
 
 
-def _former_meanings(change: Change, names: set[str]) -> dict[str, set[str]]:
+def _former_meanings(
+    using: str, names: set[str], gained: set[tuple[str, str]], lost: set[tuple[str, str]]
+) -> dict[str, set[str]]:
     """Return the objects that each name may have meant before the change: its own, or one other."""
-    claims = descriptions.claims(change.using, names)
-    for versions, amend in ((change.added_objects, set.discard), (change.removed_objects, set.add)):
-        for described in versions:
-            for alias in names_of(described.record)[1:]:
-                amend(claims[alias], described.identifier)
+    claims = descriptions.claims(using, names)
+    for alias, owner in gained:
+        claims[alias].discard(owner)
+    for alias, owner in lost:
+        claims[alias].add(owner)
     return {name: {name} | (claims[name] if len(claims[name]) == 1 else set()) for name in names}
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import re
 import unicodedata
+from collections.abc import Set
 from typing import Any
 
 from ..common import identifiers
@@ -32,10 +33,12 @@ def path_identifier(package: str, path: str) -> str:
 def names_of(record: ObjectRecord) -> list[str]:
     """Return all that an object answers to: its identifiers, and then ``<package>/<name>``."""
     names = [link.value for link in record.identifiers]
-    if record.within and record.name:
-        by_path = path_identifier(record.within, record.name)
-        names += [] if by_path in names else [by_path]
-    return names
+    return names + [it for it in path_names(record) if it not in names]
+
+
+def path_names(record: ObjectRecord) -> list[str]:
+    """Return ``<package>/<name>``, if the object has both."""
+    return [path_identifier(record.within, record.name)] if record.within and record.name else []
 
 
 def has_one_identifier(record: ObjectRecord) -> bool:
@@ -51,12 +54,15 @@ def rival_digests(stored: ObjectRecord, new: ObjectRecord) -> list[tuple[str, st
     return [(name, value) for name, value in new.digests if own.get(name, value) != value]
 
 
-def merged(stored: ObjectRecord, new: ObjectRecord) -> ObjectRecord:
-    """Fill a description's gaps from a later one. One with a rival digest only disputes it."""
+def merged(stored: ObjectRecord, new: ObjectRecord, known: Set[str] = frozenset()) -> ObjectRecord:
+    """Fill a description's gaps from a later one. One with a rival digest only disputes it.
+
+    ``known`` are the values of ``stored.identifiers``, if the caller has them at hand.
+    """
     if rivals := rival_digests(stored, new):
         unseen = [digest for digest in rivals if digest not in stored.dismissed]
         return stored._replace(disputed=_union(stored.disputed, unseen))
-    known = {link.value for link in stored.identifiers}
+    known = known or {link.value for link in stored.identifiers}
     result = stored._replace(
         identifiers=stored.identifiers + tuple(i for i in new.identifiers if i.value not in known),
         size=new.size if stored.size is None else stored.size,
@@ -77,8 +83,8 @@ def merged(stored: ObjectRecord, new: ObjectRecord) -> ObjectRecord:
 def _gives_way(stored: ObjectRecord, new: ObjectRecord) -> bool:
     """Return whether an object takes the new package: it has none, or a UUID and an older METS."""
     is_later = "" < stored.within_date < new.within_date
-    has_uuid = any(identifiers.ends_in_uuid(link.value) for link in stored.identifiers)
-    return not stored.within or (is_later and has_uuid)
+    uuids = (identifiers.ends_in_uuid(link.value) for link in stored.identifiers)
+    return not stored.within or (is_later and any(uuids))
 
 
 def as_facts(record: ObjectRecord) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from django.db.models import Count, Min, Q, QuerySet
 
 from ...indexes import facets
 from ...indexes.failures import key_of
+from ...indexes.known_objects import failures_in
 from ...ledger import sql
 from ...ledger.damage import require_numbers
 from ...models.failures import OPEN, STATES, FailedCopy, Failure
@@ -48,13 +49,22 @@ def _within(package: str, search: FailureSearch) -> Q:
     inside = object_lookups.within(package, search.using, with_itself=True)
     known = KnownObject.objects.filter(inside, has_failures=True).values("pk")
     copies = FailedCopy.objects.using(search.using).filter(object__in=known)
-    return Q(ordinal__in=object_lookups.few_or_all(copies, "failure", _FEW_FAILURES))
+    own = Q(ordinal__in=object_lookups.few_or_all(copies, "failure", _FEW_FAILURES))
+    return own | _by_packages(object_lookups.object_number(package, search.using), search.using)
 
 
 def _on_object(identifier: str, search: FailureSearch) -> Q:
     number = object_lookups.object_number(identifier, search.using)
     copies = FailedCopy.objects.filter(object__in=[] if number is None else [number])
-    return Q(ordinal__in=copies.values("failure"))
+    return Q(ordinal__in=copies.values("failure")) | _by_packages(number, search.using)
+
+
+def _by_packages(number: int | None, using: str) -> Q:
+    """Match the checks of packages by which an object is failed, and the failures they repeat."""
+    rows = sql.select(using, KnownObject, ["package_failures"], "id", [number] if number else [])
+    checks = [check.ordinal for (text,) in rows for _, check in failures_in(text)]
+    firsts = sql.select(using, Failure, ["repeat_of"], "ordinal", checks)
+    return Q(ordinal__in=[*checks, *(first for (first,) in firsts if first)])
 
 
 def _failed_facets() -> QuerySet[Facet]:

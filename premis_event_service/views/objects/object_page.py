@@ -24,9 +24,10 @@ from ..rendering import past_the_end, render
 from ..reports import failure_notes
 from . import object_rows
 from .checksums import has_checksum_list
+from .copy_list import listed_copies
 from .histories import Histories
-from .reasons import Reasons
-from .timeline import timeline
+from .reasons import Citations, Reasons
+from .timeline import package_checks, timeline
 
 EVENTS_PER_PAGE = 25
 #: A package's page lists this many of its files.
@@ -46,21 +47,22 @@ def object_page(request: HttpRequest, form: HistoryForm, known: KnownObject) -> 
     except pagination.PastTheEnd:
         return past_the_end(request, query.changed())
     page = pagination.renumbered(page, search)
-    row = report.row_of(known)
+    row, packages, citations = report.row_of(known), object_rows.packages_of(known), Citations()
     described = object_search.descriptions_of([own]).get(own) if known.is_described else None
     names = identifiers_of(sql.alias(), [own]) if described else [own]
     downloaded = {"within" if with_files else "link_object_id": own, "orderby": "event_date_time"}
     context = {
         "object": known,
         "described": described,
-        "packages": object_rows.listed(object_rows.packages_of(known), report, days),
+        "packages": object_rows.listed(packages, report, days),
         "ignored": ignored_names(form),
         "status": wording.status_label(row.status, *row.worst),
-        "reasons": Reasons(known, row, report.max_age_days),
+        "copies": listed_copies(known, row, packages, report, citations),
+        "reasons": Reasons(known, row, report.max_age_days, citations),
         "open_failures": failure_notes.of_object(known),
         "lineage": object_rows.lineage(known),
         "with_files": with_files,
-        "timeline": timeline(names, page.items),
+        "timeline": package_checks(known, names) + timeline(names, page.items),
         "pager": pager(page, query),
         "longer_pages": page.window.size < min(page.total, MAX_COUNT)
         and query.changed(count=MAX_COUNT),

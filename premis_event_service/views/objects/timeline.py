@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+from ...indexes.known_objects import failures_in
 from ...ledger import StoredEvent
+from ...models.objects import KnownObject
 from ...premis.copies import copies_of
 from ...presentation.wording import DateLabel, OutcomeLabel, Words, role
 from ...records import EventRecord, Link, Term
+from ...search import events_by_ordinal
 from ..events.agent_links import Credit, Credits
 from ..events.rows import OBJECTS_IN_A_ROW, OUTCOMES_IN_A_ROW, ObjectLink, add_names, object_link
 from ..links import Paths
@@ -92,6 +95,16 @@ def timeline(identifiers: Collection[str], events: Iterable[StoredEvent]) -> lis
     for item, links in zip(items, agent_links, strict=True):
         item.agents = [credits.of(link) for link in links]
     return items
+
+
+def package_checks(known: KnownObject, identifiers: Collection[str]) -> list[TimelineItem]:
+    """Describe the checks of an object's packages by which it is failed, the latest first."""
+    checks = sorted({check for _, check in failures_in(known.package_failures)}, reverse=True)
+    items = (
+        timeline(identifiers, events_by_ordinal([it.ordinal for it in checks])) if checks else []
+    )
+    notice = "This check of its package found it damaged or missing."
+    return [replace(item, notice=notice) for item in items if not item.is_own]
 
 
 def _texts(record: EventRecord) -> list[str]:

@@ -45,7 +45,8 @@ def of_object(known: KnownObject) -> dict[str, Any] | None:
     """Return an object's open failures. A package's are also those of all that is in it."""
     if known.is_package:
         return open_failures(within=known.identifier)
-    return open_failures(object=known.identifier) if known.has_failures else None
+    may_have_some = known.has_failures or known.package_failures
+    return open_failures(object=known.identifier) if may_have_some else None
 
 
 def of_failure(event: StoredEvent) -> dict[str, Any] | None:
