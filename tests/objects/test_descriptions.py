@@ -42,6 +42,8 @@ def test_the_corpus_has_names_packages_and_derivations(client, shared):
         "events": 0,
         "status": "",
         "worst": "",
+        "checked_files": None,
+        "checked_bytes": None,
     } == {
         "id": "ae765ac3-3689-4e14-9689-7911fb3b2384",
         "identifiers": ["ae765ac3-3689-4e14-9689-7911fb3b2384"],
@@ -56,6 +58,8 @@ def test_the_corpus_has_names_packages_and_derivations(client, shared):
         "events": 0,
         "status": "",
         "worst": "",
+        "checked_files": None,
+        "checked_bytes": None,
     }
     assert list(found(client, f"q={beihai['digests']['sha256'].upper()}")) == [beihai["id"]]
     jpeg = Page(client, "/event/lookup/?q=Landing zone.jpg").follow("objects/Landing zone.jpg")
