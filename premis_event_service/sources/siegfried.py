@@ -92,6 +92,8 @@ def _csv_parts(table: Table) -> Parts:
         groups = zip(*(_matches_in(table, row) for row in rows), strict=True)
         matches = [match for of_identifier in groups for match in of_identifier if match["id"]]
         part = {**table.named(rows[0]), "matches": matches}
+        if not (matches or part.get("filesize") or part.get("errors")):  # Such as a row of totals.
+            del part["matches"]
         yield part, table.original(*rows).decode(), rows[0].number
 
 

@@ -15,6 +15,7 @@ _END = r'(?=","\w+": ?["\[]|"\})'
 _ESCAPED = r'[^"\\]*(?:\\(?:["\\]|u[0-9a-fA-F]{4})[^"\\]*)*'
 _UNESCAPED_JSON = re.compile(rf"({_KEY})(?!{_ESCAPED}{_END})((?:(?!{_KEY}).)*?){_END}", re.DOTALL)
 _OWN_YAML = re.compile(r"filename : '.*?'\nfilesize : -?\d+\nmodified : ", re.DOTALL)
+_SOUND_YAML = re.compile(r"filename : '.*'\nfilesize : .*\nmodified : .*\nerrors   : *\n")
 _YAML_TEXT = re.compile(r"^(filename|errors) *: '(.{0,8192}?)'(?=\n\w+ *:)", re.S | re.M)
 
 
@@ -48,4 +49,6 @@ def mended_yaml(text: str) -> str:
         value = found[2].replace("''", "'")
         return f"{found[1]} : {json.dumps(value, ensure_ascii=False)}"
 
+    if _SOUND_YAML.match(text):
+        return text
     return _YAML_TEXT.sub(requoted, text, count=2) if _OWN_YAML.match(text) else text

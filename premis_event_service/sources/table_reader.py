@@ -17,6 +17,7 @@ from .rows import Row, Table, plain
 from .table_dates import AmbiguousDates, DateColumn, is_clock
 
 _TIME_HEADERS = ("time", "eventtime", "timeofday")
+_FORMULA_ERRORS = {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#SPILL!", "#VALUE!"}
 
 
 class TableReader:
@@ -74,6 +75,9 @@ class TableReader:
                 others.remove(time_at)
         fields = self.defaults | fields
         require_type_and_date(fields)
+        for field in ("type", "object"):
+            if fields.get(field) in _FORMULA_ERRORS:
+                raise Invalid(f"{field}: {quoted(fields[field])} is the error of a formula.")
         kept = [f"{self.headers[at] or f'Column {at + 1}'}: {cells[at]}" for at in others]
         record = event_of(
             fields,

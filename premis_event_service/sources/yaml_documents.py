@@ -18,6 +18,7 @@ _DEEPEST = 20
 # The characters that YAML refuses or takes for line breaks, and private ones to stand in for them.
 _CODES = [*range(9), 11, 12, *range(14, 32), *range(0x7F, 0xA0), 0x2028, 0x2029, 0xFFFE, 0xFFFF]
 _HIDE = {code: 0x10FF00 + number for number, code in enumerate(_CODES)}
+_HIDDEN = re.compile(f"[{''.join(map(chr, _CODES))}]")
 _SHOW = {private: code for code, private in _HIDE.items()}
 
 
@@ -42,7 +43,7 @@ def read(
 
 def _loaded(text: str, line: int) -> Any:
     """Parse a document, which may have control characters in a file's name."""
-    hidden = text.translate(_HIDE)
+    hidden = text.translate(_HIDE) if _HIDDEN.search(text) else text
     _refuse_expansion(hidden, line)
     document = yaml.load(hidden, _LOADER)
     return document if hidden == text else _shown(document)

@@ -199,3 +199,8 @@ def test_a_scan_with_no_summary_is_read_and_takes_no_others_date():
 def test_a_page_names_the_file_that_has_its_objects_name_or_is_its_only_one(case, old, new, name):
     _, file = descriptions_in(case("names-on-the-page.xml").replace(old, new))
     assert (file.identifier, file.name) == ("p1.jp2", name)
+
+
+def test_a_row_of_totals_under_siegfrieds_csv_is_no_file(cases):
+    events, refusals = read((cases / "reports/siegfried.csv").read_bytes() + b"Total\n", **DATED)
+    assert (len(events), len(refusals)) == (2, 1)

@@ -153,3 +153,8 @@ def test_two_columns_of_dates_or_a_set_date_leave_nothing_to_guess():
 @pytest.mark.parametrize("years", ["2001-2009", "2001 \u2013 2009"])
 def test_two_years_are_a_range(years):
     assert events_in(f"Date,Action\n{years},scan\n")[0].date_time == "2001/2009"
+
+
+def test_a_formulas_error_is_no_object():
+    events, refusals = read(workbook(A=[HEADER, ["2025-03-01", "scan", "#N/A", "Fail"]]))
+    assert (events, refusals) == ([], [(2, "Sheet 'A': object: '#N/A' is the error of a formula.")])

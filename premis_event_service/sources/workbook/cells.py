@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import pickle
-import re
+import marshal
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from functools import lru_cache
@@ -15,20 +14,15 @@ from openpyxl.styles.numbers import is_date_format, is_timedelta_format
 from openpyxl.utils.cell import column_index_from_string, range_boundaries
 from openpyxl.utils.datetime import from_excel, from_ISO8601
 
-from ...documents.parsing import Element, Visitor
 from ...documents.spool import scratch_tables
 from ...errors import Invalid
 from ..rows import MAX_COLUMNS, too_wide
 from .allowance import Allowance
 from .number_formats import shown, unformatted
+from .part_reader import PartReader
 
 #: Excel's own limit.
 MAX_ROWS = 1_048_576
-#: The most bytes of XML in one cell. Excel allows 32,767 characters.
-MAX_CELL = 2**20
-# Excel's spelling of an underscore and of white space. A carriage return is half of a line break.
-_ESCAPES = {"_x005F_": "_", "_x000D_": "", "_x000A_": "\n", "_x0009_": "\t"}
-_ESCAPE = re.compile("|".join(_ESCAPES))
 
 
 class Book(NamedTuple):
@@ -50,34 +44,11 @@ class Cell(NamedTuple):
     is_uncalculated: bool = False
 
 
-class PartReader(Visitor):
-    """Reads a part of a workbook."""
-
-    def too_large(self, element: Element, limit: str) -> None:
-        raise Invalid(f"The workbook has a cell that is past the limit of {MAX_CELL:,} bytes.")
-
-
-def name_of(element: Element) -> str:
-    return str(element.tag).rpartition("}")[2]
-
-
-def text_in(element: Element) -> str:
-    """Return the text of a shared or inline string, without its guide to pronunciation."""
-    texts = []
-    for child in element:
-        if (name := name_of(child)) in ("t", "r"):
-            texts.append((child.text if name == "t" else child.findtext("{*}t")) or "")
-    return _unescaped("".join(texts))
-
-
-def _unescaped(text: str) -> str:
-    return _ESCAPE.sub(lambda found: _ESCAPES[found[0]], text) if "_x0" in text else text
-
-
 class Cells(PartReader):
-    """Visits a sheet's XML, and then gives its ``rows``. Close it after use."""
+    """Reads a sheet's XML, and then gives its ``rows``. Close it after use."""
 
     def __init__(self, book: Book, allowance: Allowance) -> None:
+        super().__init__()
         self._book, self._allowance = book, allowance
         self._tables = scratch_tables(
             "CREATE TABLE rows (number, cells); CREATE TABLE merges (top, bottom, first, last);"
@@ -85,33 +56,40 @@ class Cells(PartReader):
         self._row: dict[int, Cell] = {}
         self._number = self._column = self._count = 0
         self._is_numbered = False
+        #: The attributes of the open cell, and the texts of its children by name.
+        self._attributes: dict[str, str] = {}
+        self._children: dict[str, str] = {}
         #: The last column that has a value.
         self.width = 0
 
     def close(self) -> None:
         self._tables.close()
 
-    def start(self, element: Element) -> bool:
-        name = name_of(element)
-        if name == "row":
-            number = element.get("r")
+    def start(self, name: str, attributes: dict[str, str]) -> None:
+        if name == "c":
+            self._attributes, self._children = attributes, {}
+        elif name == "row":
+            number = attributes.get("r")
             self._number = int(float(number)) if number else self._number + 1
             self._row, self._column, self._count, self._is_numbered = {}, 0, 0, bool(number)
         elif name == "mergeCell":
-            first, top, last, bottom = range_boundaries(element.get("ref", ""))
+            first, top, last, bottom = range_boundaries(attributes["ref"])
             merge = (top or 1, bottom or MAX_ROWS, first or 1, last or MAX_COLUMNS)
             self._tables.execute("INSERT INTO merges VALUES (?, ?, ?, ?)", merge)
-        return name == "c"
 
-    def end(self, element: Element) -> None:
-        name = name_of(element)
-        if name == "c":
-            self._add_cell(element)
+    def end(self, name: str) -> None:
+        if name in ("v", "f", "is"):  # The stored value, the formula, and an inline text.
+            self._children[name] = self.take_text()
+        elif name == "c":
+            self._add_cell()
         elif name == "row":
             if self._number > MAX_ROWS:
                 raise Invalid(f"The workbook expands beyond the limit of {MAX_ROWS:,} rows.")
             if self._row:
-                row = (self._number, pickle.dumps(self._row))
+                row = (
+                    self._number,
+                    marshal.dumps({column: tuple(cell) for column, cell in self._row.items()}),
+                )
                 self._tables.execute("INSERT INTO rows VALUES (?, ?)", row)
 
     def rows(self) -> Iterator[tuple[int, dict[int, Cell]]]:
@@ -126,7 +104,7 @@ class Cells(PartReader):
         for number, parts in groupby(rows, itemgetter(0)):
             row: dict[int, Cell] = {}
             for _, cells in parts:
-                row |= pickle.loads(cells)
+                row |= {column: Cell(*cell) for column, cell in marshal.loads(cells).items()}
             covering = [merge for merge in covering if merge[0] >= number]
             while coming and coming[0] <= number:
                 top, bottom, first, last = coming
@@ -144,8 +122,8 @@ class Cells(PartReader):
             if row:
                 yield number, row
 
-    def _add_cell(self, element: Element) -> None:
-        place = element.get("r", "")
+    def _add_cell(self) -> None:
+        place = self._attributes.get("r", "")
         letters = place.rstrip("0123456789")
         self._column = column_index_from_string(letters) if letters else self._column + 1
         if place != letters and not self._is_numbered:
@@ -153,28 +131,27 @@ class Cells(PartReader):
         self._count += 1
         if max(self._column, self._count) > MAX_COLUMNS:
             raise too_wide(self._number)
-        if len(element) and (cell := self._cell(element)).shown:
+        if self._children and (cell := self._cell()).shown:
             self._allowance.spend(len(cell.shown))
             self._row[self._column] = cell
             self.width = max(self.width, self._column)
 
-    def _cell(self, element: Element) -> Cell:
-        kind, style = element.get("t", "n"), int(element.get("s") or 0)
+    def _cell(self) -> Cell:
+        kind, style = self._attributes.get("t", "n"), int(self._attributes.get("s") or 0)
         code = self._book.formats[style] if style < len(self._book.formats) else "General"
-        children = {name_of(child): child for child in element}
-        stored = (children["v"].text or "") if "v" in children else None
+        children, stored = self._children, self._children.get("v")
         if "f" in children and "is" not in children:
             is_placeholder = stored == "0" and self._book.is_uncalculated  # As XlsxWriter writes.
             if is_placeholder or stored is None or (not stored and kind != "str"):
-                formula = f"={children['f'].text or ''}"
+                formula = f"={children['f']}"
                 return Cell(formula, formula, is_uncalculated=True)
         value: object = ""
-        if kind == "inlineStr" and "is" in children:
-            value = text_in(children["is"])
+        if kind == "inlineStr":
+            value = children.get("is", "")
         elif stored:
             value = self._value(kind, stored, code)
         typed = unformatted(value)
-        return Cell(typed if code == "General" or not typed else shown(value, code), typed)
+        return Cell(typed if code == "General" or not typed else shown(value, typed, code), typed)
 
     def _value(self, kind: str, stored: str, code: str) -> object:
         if kind == "s":
@@ -184,8 +161,8 @@ class Cells(PartReader):
         if kind == "d":
             return from_ISO8601(stored)
         if kind != "n":
-            return _unescaped(stored)
-        number = float(stored) if re.search("[.Ee]", stored) else int(stored)
+            return stored
+        number = int(stored) if stored.lstrip("-").isdigit() else float(stored)
         is_date, is_duration = _date_kind(code)
         try:
             return from_excel(number, self._book.epoch, is_duration) if is_date else number

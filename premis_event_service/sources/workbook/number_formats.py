@@ -22,6 +22,8 @@ class _Part(NamedTuple):
 
 def unformatted(value: object) -> str:
     """Return a value as a person would type it."""
+    if isinstance(value, str):
+        return value
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, float):
@@ -33,14 +35,13 @@ def unformatted(value: object) -> str:
     return str(value)
 
 
-def shown(value: object, code: str) -> str:
+def shown(value: object, typed: str, code: str) -> str:
     """Return a value as a sheet shows it, with a date in ISO 8601.
 
     A format that would hide the value, or that has a condition, a fraction or an exponent, leaves
-    it unformatted.
+    it as ``typed``, which is its ``unformatted`` text.
     """
-    typed = unformatted(value)
-    if code == "General" or len(code) > _LONGEST_CODE or isinstance(value, bool):
+    if len(code) > _LONGEST_CODE or isinstance(value, bool):
         return typed
     if isinstance(value, date) and (period := _YEAR_OR_MONTH.fullmatch(code)):
         return f"{value.year}{period[1]}{value.month:02}" if period[1] else str(value.year)

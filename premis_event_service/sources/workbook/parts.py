@@ -14,10 +14,10 @@ from openpyxl.styles.numbers import BUILTIN_FORMATS
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 
 from ...documents.packages import WORKBOOK_PART
-from ...documents.parsing import Element, Visitor, visit
 from ...errors import Invalid
 from .allowance import Allowance, expands_beyond
-from .cells import MAX_CELL, Book, PartReader, name_of, text_in
+from .cells import Book
+from .part_reader import PartReader
 
 # A sheet is read row by row, but the texts that its cells share, and its styles, are held whole.
 _LARGEST_TEXTS, _LARGEST_OTHER_PART = 128 * 2**20, 16 * 2**20
@@ -36,31 +36,27 @@ class _Attributes(PartReader):
     """Collects the attributes of some elements, each named as ``parent/child``."""
 
     def __init__(self, *names: str) -> None:
+        super().__init__()
         self.found: dict[str, list[dict[str, str]]] = {name: [] for name in names}
 
-    def start(self, element: Element) -> bool:
-        parent = element.getparent()
-        name = "" if parent is None else f"{name_of(parent)}/{name_of(element)}"
-        if name in self.found:
-            if len(self.found[name]) == _MOST_ENTRIES:
-                raise Invalid(f"The workbook has more than the limit of {_MOST_ENTRIES:,} {name}.")
-            self.found[name].append({key.rpartition("}")[2]: it for key, it in element.items()})
-        return False
+    def start(self, name: str, attributes: dict[str, str]) -> None:
+        if (found := self.found.get("/".join(self.open[-2:]))) is not None:
+            if len(found) == _MOST_ENTRIES:
+                raise Invalid(f"The workbook has more than {_MOST_ENTRIES:,} sheets or styles.")
+            found.append({key.rpartition(":")[2]: value for key, value in attributes.items()})
 
 
 class _Texts(PartReader):
     """Collects the texts that cells share."""
 
     def __init__(self) -> None:
+        super().__init__()
         self.found: list[str] = []
         self._memory = 0
 
-    def start(self, element: Element) -> bool:
-        return name_of(element) == "si"
-
-    def end(self, element: Element) -> None:
-        if name_of(element) == "si":
-            self.found.append(text := text_in(element))
+    def end(self, name: str) -> None:
+        if name == "si":
+            self.found.append(text := self.take_text())
             self._memory += 16 + sys.getsizeof(text)
             if self._memory > _LARGEST_TEXTS:
                 raise expands_beyond(_LARGEST_TEXTS)
@@ -102,12 +98,12 @@ class Parts:
             is_uncalculated=any(it.get("fullCalcOnLoad") in _TRUE for it in self._calculation),
         )
 
-    def read(self, path: str, visitor: Visitor) -> None:
-        """Show a part to a visitor. ``zipfile`` unpacks no more than the size that it states."""
+    def read(self, path: str, reader: PartReader) -> None:
+        """Give a part to its reader. ``zipfile`` unpacks no more than the size that it states."""
         part = self._by_path[path.lower()]
         self._allowance.spend(part.file_size)
         with self._package.open(part) as stream:
-            visit(iter(partial(stream.read, _CHUNK), b""), visitor, MAX_CELL)
+            reader.read(iter(partial(stream.read, _CHUNK), b""))
 
     def _find(self, kind: str) -> str:
         """Return the path of the part of some kind, or "" if there is none."""

@@ -8,6 +8,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from typing import TYPE_CHECKING
+from xml.parsers.expat import ExpatError
 
 from ...common import temporary
 from ...documents.packages import READ_ERRORS, WORKBOOK_PART
@@ -19,6 +20,8 @@ from .allowance import Allowance
 
 if TYPE_CHECKING:
     from .cells import Book, Cells
+
+_DAMAGE = (*READ_ERRORS, ExpatError, ValueError, LookupError, ArithmeticError, RuntimeError)
 
 
 class Sheet(Input):
@@ -106,10 +109,9 @@ def _refusing_damage(title: str = "") -> Iterator[None]:
         yield
     except Invalid as refusal:
         if refusal.reason.startswith("The XML"):  # Its line is not a row.
-            reason = refusal.reason.replace(" (PREMIS_MAX_BATCH_BYTES)", "")
-            refusal = Invalid(f"The workbook cannot be read. {reason}")
+            refusal = Invalid(f"The workbook cannot be read. {refusal.reason}")
         raise located(refusal, sheet=title) from None
-    except (*READ_ERRORS, ValueError, LookupError, ArithmeticError, RuntimeError) as error:
+    except _DAMAGE as error:
         if temporary.is_full(error):
             raise
         what = f"It lacks {error}" if isinstance(error, KeyError) else str(error)
