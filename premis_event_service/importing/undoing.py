@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, Max, Min, OuterRef
 
 from .. import ledger, store
 from ..common.progress import Progress, counted, unseen
@@ -16,6 +16,8 @@ from ..indexes.imports import OVERLAP, imports_with
 from ..ledger import Entry, Writer, format, sql
 from ..ledger.subjects.imports import UNDOING, UNDONE, UNDONE_BY, written_by
 from ..models import EventObjectLink, LedgerEntry, LinkObject
+from ..models.imports import ImportedEvent
+from ..models.indexes import EventIndex
 from ..store import describing, imports
 from ..store.recording import Arrival
 from .batches import MOST_BYTES, MOST_ITEMS
@@ -113,15 +115,24 @@ class Undo:
             format.OBJECT: planner.plan_descriptions,
             format.AGENT: planner.plan_agents,
         }
+        # Events go in order of date, if their file had one. An object's row then changes least.
+        is_backward = self._is_newest_first()
+        order, beyond = ("-number", "number__lt") if is_backward else ("number", "number__gt")
         with progress(stage, span[1] - span[0] + 1) as advance:
             for subject, make_plan in planners.items():
-                # Newest first: the indexes then only go back through states that they have had.
-                rows = candidates.filter(subject=subject).order_by("-number")
+                rows = candidates.filter(subject=subject).order_by(order)
                 rest = numbers = rows.values_list("number", flat=True)
                 while page := list(rest[:MOST_ITEMS]):
                     yield from ((make_plan, entries) for entries in self._own_entries(page))
                     advance(len(page))
-                    rest = numbers.filter(number__lt=page[-1])
+                    rest = numbers.filter(**{beyond: page[-1]})
+
+    def _is_newest_first(self) -> bool:
+        """Return whether the import's first event has a later date than its last."""
+        own = ImportedEvent.objects.using(sql.alias()).filter(number=self.number)
+        ends = own.aggregate(first=Min("ordinal"), last=Max("ordinal")).values()
+        rows = sorted(sql.select(sql.alias(), EventIndex, ["ordinal", "instant"], "ordinal", ends))
+        return len(rows) == 2 and bool(rows[0][1] > rows[1][1])
 
     def _own_entries(self, numbers: list[int]) -> Iterator[list[Entry]]:
         """Yield those of these entries that the import wrote, in lists of a limited size."""

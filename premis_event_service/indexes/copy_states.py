@@ -136,6 +136,18 @@ def _with_places(places: Mapping[str, Place], moment: Moment, facts: Facts) -> d
     return result
 
 
+def ordinals_in(copies: Copies) -> set[int]:
+    """Return the ordinals of the events that the copies keep as the latest of their sort."""
+
+    def within(part: Any) -> set[int]:
+        if isinstance(part, Moment):
+            return {part.ordinal}
+        inner = part.values() if isinstance(part, Mapping) else part
+        return set().union(*(within(it) for it in inner if isinstance(it, tuple | Mapping)))
+
+    return within(copies)
+
+
 def encode(copies: Copies) -> str:
     """Return copies as ``KnownObject.copies`` holds them."""
     said = {

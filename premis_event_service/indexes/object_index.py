@@ -122,7 +122,12 @@ def _unlink(
     ]
     keys = [{"object": it.number, "instant": e.instant, "ordinal": e.ordinal} for it, e in links]
     sql.delete_matching(change.using, ObjectEvent, keys)
-    return _summed_up(change.using, [row for row, _ in links])
+    removed: dict[int, set[int]] = {}
+    for row, event in links:
+        removed.setdefault(row.number, set()).add(event.ordinal)
+    before = {row.number: row.state for row, _ in links}
+    states = object_links.after_removal(change.using, before, removed)
+    return {row.identifier: states[row.number] for row, _ in links}
 
 
 def _apply_descriptions(change: Change) -> None:

@@ -8,6 +8,8 @@ from functools import lru_cache
 from itertools import count
 from typing import Any
 
+from django.db.models import Min
+
 from ..common import identifiers
 from ..ledger import StoredEvent, sql
 from ..models.objects import Effect, ObjectEvent
@@ -15,7 +17,7 @@ from ..premis.copies import copies_of, names_unnamed_copy
 from ..vocabulary.outcome_sentences import CHECKS
 from . import event_effects
 from .base import Change
-from .copy_states import EVERY_COPY
+from .copy_states import EVERY_COPY, ordinals_in
 from .derivations import products_of, roles_of
 from .event_effects import Facts
 from .known_objects import State
@@ -116,6 +118,34 @@ def summed_up(using: str, states: Mapping[int, State]) -> dict[int, State]:
             if len(rows) < _LINKS_PER_QUERY:
                 break
     return result
+
+
+def after_removal(
+    using: str, states: Mapping[int, State], removed: Mapping[int, set[int]]
+) -> dict[int, State]:
+    """Return objects' states, by number, once the links with the ``removed`` ordinals are gone.
+
+    If an object loses none of its latest events, its copies stay, and the database sums up the
+    rest. Otherwise taking back an import would read a long history again for every batch.
+    """
+    result = {
+        number: state.without_events()
+        for number, state in states.items()
+        if removed[number].isdisjoint(ordinals_in(state.copies))
+    }
+    blank = {"ordinal": 0, "counts_at": 0, "effect": Effect.NONE, "copies": ""}
+    for some in sql.chunks(result):
+        links = ObjectEvent.objects.using(using).filter(object__in=some)
+        for sort in links.values("object", "kind", "result", "facts").annotate(
+            first=Min("instant")
+        ):
+            number, link = sort["object"], blank | sort | {"instant": sort["first"]}
+            with suppress(TypeError, ValueError):  # ``verify`` reports unreadable facts.
+                result[number] = result[number].with_link(link)
+    for number, summed in result.items():
+        events = states[number].events - len(removed[number])
+        result[number] = summed._replace(events=events, copies=states[number].copies)
+    return result | summed_up(using, {n: it for n, it in states.items() if n not in result})
 
 
 _SUMMED = tuple(column for column in COLUMNS if column not in ("named", "facet", "task", "agents"))
