@@ -33,6 +33,12 @@ class Box(forms.TextInput):
     template_name = "premis_event_service/widgets/box.html"
 
 
+class NumberBox(forms.NumberInput):
+    """The same for a number."""
+
+    template_name = Box.template_name
+
+
 class PeriodInput(Box):
     """A date picker, unless it holds a year, a month or a time, which a picker would drop."""
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import html
 import re
+from decimal import Decimal
 from typing import Any
 
 from django import forms, template
 from django.contrib.admin.utils import quote
-from django.contrib.humanize.templatetags.humanize import intcomma
 from django.urls import NoReverseMatch, reverse
 from django.utils.html import format_html
 
@@ -96,9 +96,9 @@ def admin_key(key: str) -> str:
 
 
 @register.filter
-def figure(number: int) -> str:
-    """Apply ``intcomma``, in a host that need not have installed ``humanize``."""
-    return intcomma(number, use_l10n=False)
+def figure(number: object) -> str:
+    """Write a whole number with commas. Anything else, such as a missing value, is left alone."""
+    return f"{number:,}" if isinstance(number, int | Decimal) else str(number)
 
 
 @register.filter

@@ -19,7 +19,7 @@ from ...ledger.damage import require_numbers
 from ...models.objects import FixityTally, KnownObject, Standing
 from ...presentation import wording
 from ...search import object_lookups
-from ...search.fields import Box
+from ...search.fields import Box, NumberBox
 from ..columns import COUNT, Column, served
 from ..filters import Filter, OneOfField
 from ..listing import NOT_A_CURSOR, TOP, Cursor, Listing, cursor_numbers
@@ -36,6 +36,8 @@ UNNAMED = "(unnamed)"
 
 class DaysField(forms.IntegerField):
     """How long a pass counts. Left empty, the page shows the site's setting in it."""
+
+    widget = NumberBox
 
     def __init__(self, **options: Any) -> None:
         super().__init__(required=False, min_value=0, max_value=MAX_AGE_DAYS, **options)
@@ -89,7 +91,11 @@ class FixityReport(Listing[ReportRow]):
         Filter(
             name="min_copies",
             field=forms.IntegerField(
-                required=False, min_value=0, max_value=1000, label="Fewer OK copies than"
+                widget=NumberBox,
+                required=False,
+                min_value=0,
+                max_value=1000,
+                label="Fewer OK copies than",
             ),
             help="only objects with fewer copies than this that are ok",
             condition=_short_of_copies,

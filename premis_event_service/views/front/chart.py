@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import calendar
-from typing import NamedTuple, TypedDict
+from typing import NamedTuple
 
 from ... import settings
 from ...ledger.damage import require_numbers
@@ -21,7 +21,7 @@ _THINNEST = 4
 _FEWEST_SLOTS, _MOST_LABELS = 12, 8
 
 
-class Bar(TypedDict):
+class Bar(NamedTuple):
     """The events of one month that have one result."""
 
     result: str
@@ -31,7 +31,7 @@ class Bar(TypedDict):
     height: int
 
 
-class Month(TypedDict):
+class Month(NamedTuple):
     """A column of the chart. ``label`` is its name and year."""
 
     label: str
@@ -40,7 +40,7 @@ class Month(TypedDict):
     total: int
     link: str
     #: One for each of ``RESULTS``, even if it is empty.
-    bars: list[Bar]
+    bars: tuple[Bar, ...]
     x: str
     middle: str
     labelled: bool
@@ -51,8 +51,8 @@ class Month(TypedDict):
 class Chart(NamedTuple):
     """The months that have events, up to ``until``. ``gaps`` stand where others are skipped."""
 
-    months: list[Month]
-    gaps: list[str]
+    months: tuple[Month, ...]
+    gaps: tuple[str, ...]
     width: str
     peak: int
     #: The ``until`` of the charts before and after this one, where there are any.
@@ -95,12 +95,12 @@ def chart(until: int | None = None) -> Chart:
                 x=f"{(index + 0.14) * step:.2f}%",
                 middle=middle,
                 labelled=index == last_label,
-                failure_y=bars[0]["y"] - 5 if bars[0]["total"] else 0,
+                failure_y=bars[0].y - 5 if bars[0].total else 0,
             )
         )
     return Chart(
-        months,
-        gaps,
+        tuple(months),
+        tuple(gaps),
         f"{0.72 * step:.2f}%",
         peak,
         _iso_month(every[end - MONTHS_SHOWN - 1]) if end > MONTHS_SHOWN else "",
@@ -116,7 +116,7 @@ def _totals() -> dict[int, list[int]]:
     return {month: [counts[month, result] for result in RESULTS] for month in months}
 
 
-def _bars(totals: list[int], peak: int, link: str) -> list[Bar]:
+def _bars(totals: list[int], peak: int, link: str) -> tuple[Bar, ...]:
     """Stack one month's bars, with the worst result on top."""
     bars, y = [], _BASELINE
     room = _BASELINE - _TOP
@@ -126,7 +126,7 @@ def _bars(totals: list[int], peak: int, link: str) -> list[Bar]:
         bars.append(
             Bar(result=result, total=total, link=f"{link}&result={result}", y=y, height=height)
         )
-    return bars[::-1]
+    return tuple(reversed(bars))
 
 
 def _iso_month(month: int) -> str:
