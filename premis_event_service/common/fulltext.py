@@ -37,7 +37,9 @@ def words_of(texts: Iterable[str]) -> list[str]:
     for piece in _PIECE.finditer(" ".join(texts)):
         text = folded(piece[0])
         words = (_ASCII_WORD if text.isascii() else _WORD).findall(text)
-        found.update(dict.fromkeys(word[:LONGEST_WORD] for word in words))
+        if max(map(len, words), default=0) > LONGEST_WORD:
+            words = [word[:LONGEST_WORD] for word in words]
+        found.update(dict.fromkeys(words))
         if len(found) >= MOST_WORDS:
             break
     return list(islice(found, MOST_WORDS))
@@ -56,10 +58,8 @@ def tokens_of(texts: Iterable[str]) -> list[str]:
 
     A token is ASCII letters and digits, and is never a stop word or too short for MySQL.
     """
-    return sorted(
-        f"x{word}x" if word.isascii() and "." not in word else _hashed(word)
-        for word in words_of(texts)
-    )
+    words = words_of(texts)
+    return sorted([f"x{it}x" if it.isascii() and "." not in it else _hashed(it) for it in words])
 
 
 def spans_of(text: str, words: Collection[str]) -> list[tuple[int, int, str]]:

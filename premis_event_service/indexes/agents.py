@@ -61,7 +61,7 @@ class AgentsIndex(Index):
 
 def _names(event: StoredEvent) -> list[str]:
     """Return the identifiers of an event's agents, each once."""
-    return list(dict.fromkeys(link.value for link in event.record.agents if link.value))
+    return list({link.value: None for link in event.record.agents if link.value})
 
 
 def _numbers(change: Change) -> dict[str, int]:

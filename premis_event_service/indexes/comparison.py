@@ -43,8 +43,8 @@ class Comparison:
 
     def find_rows(self, model: Model, columns: Sequence[str], at_once: int = 5000) -> None:
         """Note every row of a table."""
-        for row in self.rows(model, columns, at_once):
-            self.find(model, row[1:])
+        rows = self.rows(model, columns, at_once)
+        self._sums[model] -= sum(self._digest(values) for _, *values in rows)
 
     def find_totals(self, model: Model, key: Sequence[str]) -> None:
         """Note every row of a tally."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from operator import methodcaller
 from typing import Any
 
 from django.db import connections
@@ -72,7 +73,7 @@ def reading_damaged_text(using: str) -> Iterator[None]:
         return
     connection.ensure_connection()
     session, usual = connection.connection, connection.connection.text_factory
-    session.text_factory = lambda raw: raw.decode(errors="replace")
+    session.text_factory = methodcaller("decode", "utf-8", "replace")
     try:
         yield
     finally:

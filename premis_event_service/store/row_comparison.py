@@ -177,6 +177,8 @@ def _zone(name: str | None) -> tzinfo:
 
 
 def _altered(expected: Mapping[str, str], found: Sequence[Any]) -> list[str]:
+    if list(expected.values()) == found:
+        return []
     pairs = zip(expected.items(), found, strict=True)
     return [name for (name, value), actual in pairs if value != actual]
 

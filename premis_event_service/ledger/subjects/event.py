@@ -28,11 +28,11 @@ class StoredEvent(Entry):
     def _has_needed_facts(self, facts: dict[str, Any]) -> bool:
         return "instant" in facts
 
-    @property
+    @cached_property
     def ordinal(self) -> int:
         return self.facts["ordinal"]
 
-    @property
+    @cached_property
     def added(self) -> int:
         """The instant at which the event first arrived."""
         return self.facts["added"]
@@ -42,11 +42,11 @@ class StoredEvent(Entry):
         """The instant at which this version was written or, for an adopted one, first added."""
         return self.added if self.action == format.ADOPT else self.recorded
 
-    @property
+    @cached_property
     def dated(self) -> bool:
         return self.facts["instant"] is not None
 
-    @property
+    @cached_property
     def instant(self) -> int:
         """The instant by which the event sorts: the start of its date, or else its arrival."""
         instant = self.facts["instant"]
