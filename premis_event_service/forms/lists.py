@@ -79,7 +79,10 @@ class ListForm(FilterForm, Generic[_Listing]):
         return super().clean()
 
     def is_filtered(self) -> bool:
-        return any(it.name in self.data for it in self.kind.filters)
+        """Say whether any filter was sent, apart from those that always have a value."""
+        return any(
+            it.name in self.data for it in self.kind.filters if it.name not in self.kind.defaults
+        )
 
     def carried(self) -> list[tuple[str, str]]:
         """Return the good parameters that the page has no field for, but must send again."""

@@ -80,7 +80,8 @@ class PeriodChecks:
             texts = [it for it in self._copies_that_passed if folded in it.casefold().split("\n")]
             columns["copies__in"] = texts
             members = members.filter(FixityReport(copy=copy).has_copy)
-        passed = Q(is_disputed=False) & _has_event(self.start, self.end, **columns)
+        passed = Q(is_disputed=False) & self._began_in_time
+        passed &= _has_event(self.start, self.end, **columns)
         lagging = members.values_list("package").annotate(some=Count("pk", filter=~passed))
         whole = Q(pk__in=sql.in_list([it for it, some in lagging if not some]), own_ordinal=0)
         return passed | self._inside(passed) | whole
@@ -119,7 +120,12 @@ class PeriodChecks:
         """Match what passed on each of its copies. A disputed object's pass may be another's."""
         lagging = Q(pk__in=sql.in_list(self.copies.lagging))
         own = Q(is_disputed=False) & ~lagging & ~self._in_checked_package
-        return own & self._has_check(Effect.PASS)
+        return own & self._began_in_time & self._has_check(Effect.PASS)
+
+    @property
+    def _began_in_time(self) -> Q:
+        """Match what has a dated event by the period's end. Nothing else can have passed in it."""
+        return Q() if self.end is None else Q(first_instant__lte=self.end)
 
     @property
     def _failed(self) -> Q:
@@ -173,7 +179,7 @@ class PeriodChecks:
 
     @property
     def _began_after(self) -> Q:
-        """Match what was ingested or created after the period, and had no event before that.
+        """Match what was ingested or created after the period, and has no dated event before.
 
         A first check after the period is not enough: the object may have been there unchecked.
         """
@@ -186,9 +192,7 @@ class PeriodChecks:
         if any(beginnings.filter(it).exists() for it in (Q(month=UNDATED), Q(instant__gt=latest))):
             # Some have no date that can be believed, so each object's own must be read.
             began &= _has_event(self.end + 1, latest, effect=Effect.ARRIVE, kind__in=_BEGINNINGS)
-        # The cheapest test is first. The object's own row settles most, and a table index the next.
-        may_be_new = Q(check_ordinal=0) | Q(check_instant__gt=self.end)
-        return may_be_new & ~_has_event(None, self.end) & began
+        return Q(first_instant__gt=self.end) & began
 
     def _has_check(self, *effects: int) -> Q:
         return _has_event(self.start, self.end, effect__in=effects)

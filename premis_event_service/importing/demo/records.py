@@ -98,8 +98,7 @@ def event(step: Step, chance: random.Random, failures: dict[str, str]) -> EventR
     if step.edition == 0:
         note = f"Package missing: {_package_check(step).place}"
     elif step.outcome == "failure" and not note:
-        expected, found = (f"{chance.getrandbits(256):064x}" for _ in range(2))
-        note = f"The file has changed.\nexpected {expected}\nfound    {found}"
+        note = "The file's SHA-256 digest has changed."
     named: tuple[Link, ...] = (Link(Term("ARK"), step.object),)
     if step.makes:
         named = (

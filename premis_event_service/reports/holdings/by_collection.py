@@ -19,7 +19,7 @@ class ByCollection(Grouping):
 
     def divide(self) -> list[Group]:
         found: dict[int | None, Totals] = defaultdict(Totals)
-        for cell in self.held.cells(self.held.counts):
+        for cell in self.held.cells():
             found[self._collection_of(cell.home)].add(cell.totals)
         rest = Group("", "", found.pop(None, Totals()))
         rows = sql.select(self.held.using, KnownObject, ["id", "identifier"], "id", found)

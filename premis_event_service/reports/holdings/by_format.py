@@ -65,11 +65,11 @@ class ByFormat(Grouping):
     def _division(self) -> _Division:
         held, division = self.held, _Division(defaultdict(Totals), {}, set(), set())
         contents: dict[int | None, _ByKey] = defaultdict(lambda: defaultdict(Totals))
-        for cell in held.cells(held.is_kept & IS_FILE, key=F("format_key")):
+        for cell in held.file_cells(held.is_kept, key=F("format_key")):
             contents[held.counted_package(cell.home)][cell.key].add(cell.totals)
             if cell.home not in held.measured_by:
                 division.rows[cell.key].add(cell.totals)
-        for cell in held.cells(held.counts & ~IS_FILE):
+        for cell in held.package_cells():
             if package := held.counted_package(cell.home):
                 self._add_package(division, package, cell.totals, contents[package])
             else:

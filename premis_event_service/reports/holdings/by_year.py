@@ -26,9 +26,7 @@ class ByYear(Grouping):
     def divide(self) -> list[Group]:
         cases = [When(_begins_in(year), then=Value(year)) for year in self._years]
         found: dict[int, Totals] = defaultdict(Totals)
-        for cell in self.held.cells(
-            self.held.counts, key=Case(*cases, default=Value(0)) if cases else None
-        ):
+        for cell in self.held.cells(Case(*cases, default=Value(0)) if cases else None):
             found[self._years_of_packages.get(cell.home or 0, cell.key or 0)].add(cell.totals)
         return [Group(str(year or ""), str(year or ""), it) for year, it in found.items()]
 

@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from django.db.models import BigIntegerField, Case, Count, F, Min, Q, QuerySet, Sum, When
+from django.db.models import BigIntegerField, Case, Count, F, Min, Q, QuerySet, Sum, Value, When
 
 from ... import indexes
 from ...ledger import sql
@@ -33,7 +33,7 @@ _LARGEST = 2**50
 
 IS_FILE = Q(is_package=False, has_package_checks=False)
 IS_MEASURED = Q(checked_files__lte=_LARGEST)
-_FILE_HAS_SIZE = IS_FILE & Q(size__lte=_LARGEST)
+_FILE_HAS_SIZE = Q(size__lte=_LARGEST)
 _PACKAGE_HAS_SIZE = IS_MEASURED & Q(checked_bytes__lte=_LARGEST)
 
 
@@ -70,8 +70,8 @@ class Totals:
         self.files += other.files
         self.bytes += other.bytes
         self.unsized += other.unsized
-        self.statuses += other.statuses
-        self.bytes_by_status += other.bytes_by_status
+        self.statuses.update(other.statuses)
+        self.bytes_by_status.update(other.bytes_by_status)
         checks = [it for it in (self.oldest_check, other.oldest_check) if it is not None]
         self.oldest_check = min(checks, default=None)
 
@@ -89,8 +89,10 @@ class Cell(NamedTuple):
 class Held:
     """What is held, in the whole store or in one package and that package itself."""
 
-    def __init__(self, within: str, report: FixityReport) -> None:
+    def __init__(self, within: str, report: FixityReport, *, judges_files: bool = False) -> None:
         self.within, self.report, self.using = within, report, report.using
+        #: Whether ``total`` has files' bytes by status. Only the metrics need that, and it is slow.
+        self.judges_files = judges_files
         indexes.require_built(self.using)
 
     @cached_property
@@ -151,44 +153,61 @@ class Held:
         if name == "files":
             return IS_MEASURED | IS_FILE
         # A package with members and no measure has the sizes of those members.
-        return (IS_MEASURED | Q(is_package=False)) & ~_FILE_HAS_SIZE & ~_PACKAGE_HAS_SIZE
+        return (
+            (IS_MEASURED | Q(is_package=False)) & ~(IS_FILE & _FILE_HAS_SIZE) & ~_PACKAGE_HAS_SIZE
+        )
 
     def total(self, condition: Q, report: FixityReport | None = None) -> Totals:
-        """Sum the objects that count and meet a condition."""
-        return Totals.of(cell.totals for cell in self.cells(self.counts & condition, report=report))
+        """Sum the objects that count and meet a condition, judging them by a report."""
+        report, condition = report or self.report, self.counts & condition
+        status = report.worst if self.judges_files else Value("")
+        files = self._sums_of_files(condition, status=status)
+        packages = self._sums_of_packages(condition, status=report.worst)
+        return Totals.of(totals for _, totals in (*files, *packages))
 
-    def cells(
-        self, condition: Q, key: Any = None, report: FixityReport | None = None
-    ) -> Iterator[Cell]:
-        """Sum the objects that meet a condition, by package and by an expression."""
-        report = report or self.report
-        alike = self.in_scope.filter(condition).values(
-            home=Case(
-                When(is_package=True, then=F("pk")),
-                default=F("package"),
-                output_field=BigIntegerField(),
-            ),
-            status=report.worst,
-            **({} if key is None else {"key": key}),
-        )
-        rows = alike.annotate(
-            num_packages=Count("pk", filter=self.part("packages")),
-            num_files=Count("pk", filter=IS_FILE),
-            measured_files=Sum("checked_files", filter=IS_MEASURED, default=0),
-            file_bytes=Sum("size", filter=_FILE_HAS_SIZE, default=0),
-            measured_bytes=Sum("checked_bytes", filter=_PACKAGE_HAS_SIZE, default=0),
-            num_unsized=Count("pk", filter=self.part("unsized")),
-            oldest=earliest("check_instant", Q(check_ordinal__gt=0)),
-        )
-        for row in rows:
-            size = int(row["file_bytes"] + row["measured_bytes"])
-            totals = Totals(
-                packages=row["num_packages"],
-                files=int(row["num_files"] + row["measured_files"]),
-                bytes=size,
-                unsized=row["num_unsized"],
-                statuses=Counter({row["status"]: row["num_packages"]}),
-                bytes_by_status=Counter({row["status"]: size}),
-                oldest_check=row["oldest"],
-            )
+    def cells(self, key: Any = None) -> list[Cell]:
+        """Sum the objects that count, by package and by an expression."""
+        return [*self.file_cells(self.counts, key), *self.package_cells(key)]
+
+    def file_cells(self, condition: Q, key: Any = None) -> Iterator[Cell]:
+        """Sum the files that meet a condition, by package and by an expression."""
+        keys = {} if key is None else {"key": key}
+        for row, totals in self._sums_of_files(condition, home=F("package"), **keys):
             yield Cell(row["home"], row.get("key"), totals)
+
+    def package_cells(self, key: Any = None) -> Iterator[Cell]:
+        """Sum the packages that count, by ``Cell.home`` and by an expression."""
+        keys = {} if key is None else {"key": key}
+        own = When(is_package=True, then=F("pk"))
+        home = Case(own, default=F("package"), output_field=BigIntegerField())
+        rows = self._sums_of_packages(self.counts, home=home, status=self.report.worst, **keys)
+        return (Cell(row["home"], row.get("key"), totals) for row, totals in rows)
+
+    def _sums_of_files(self, condition: Q, **by: Any) -> Iterator[tuple[Any, Totals]]:
+        alike = self.in_scope.filter(IS_FILE, condition).values(**by)
+        for row in alike.annotate(
+            files=Count("*"),
+            sized=Count("size", filter=_FILE_HAS_SIZE),
+            bytes=Sum("size", filter=_FILE_HAS_SIZE, default=0),
+            oldest=earliest("check_instant", Q(check_ordinal__gt=0)),
+        ):
+            size = int(row["bytes"])
+            totals = Totals(files=row["files"], bytes=size, unsized=row["files"] - row["sized"])
+            totals.bytes_by_status[row.get("status", "")] = size
+            totals.oldest_check = row["oldest"]
+            yield row, totals
+
+    def _sums_of_packages(self, condition: Q, **by: Any) -> Iterator[tuple[Any, Totals]]:
+        alike = self.in_scope.filter(~IS_FILE, condition).values(**by)
+        for row in alike.annotate(
+            packages=Count("pk", filter=self.part("packages")),
+            files=Sum("checked_files", filter=IS_MEASURED, default=0),
+            bytes=Sum("checked_bytes", filter=_PACKAGE_HAS_SIZE, default=0),
+            unsized=Count("pk", filter=self.part("unsized")),
+            oldest=earliest("check_instant", Q(check_ordinal__gt=0)),
+        ):
+            totals = Totals(row["packages"], int(row["files"]), int(row["bytes"]), row["unsized"])
+            totals.oldest_check = row["oldest"]
+            totals.statuses[row["status"]] = totals.packages
+            totals.bytes_by_status[row["status"]] = totals.bytes
+            yield row, totals

@@ -78,6 +78,9 @@ def _oldest_check(row: HoldingsRow) -> str | None:
 class Holdings(Listing[HoldingsRow]):
     """What is held, in rows. They are summed in one go, so the list has no queryset."""
 
+    #: See ``Held``.
+    judges_files = False
+
     key = "rows"
     defaults = {"by": "collection"}
     filters = (
@@ -129,7 +132,8 @@ class Holdings(Listing[HoldingsRow]):
     @cached_property
     def grouping(self) -> Grouping:
         report = FixityReport(max_age_days=self.values.get("max_age_days"))
-        return GROUPINGS[self.values["by"]](Held(self.values.get("within", ""), report))
+        held = Held(self.values.get("within", ""), report, judges_files=self.judges_files)
+        return GROUPINGS[self.values["by"]](held)
 
     @cached_property
     def whole(self) -> HoldingsRow:
@@ -166,6 +170,7 @@ def overview(report: FixityReport) -> Overview:
 
     def add_up() -> Overview:
         holdings = Holdings(by="copy")
+        holdings.judges_files = True
         return Overview(holdings.whole, holdings.rows, report.now if is_large else None)
 
     is_large = report.total > MOST_OBJECTS_UNCACHED
