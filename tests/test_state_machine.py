@@ -1,6 +1,7 @@
 """Every way of writing, mixed at random, against a plain dict of the same events."""
 
 import random
+from collections import Counter
 from dataclasses import replace
 from datetime import timedelta
 
@@ -184,6 +185,16 @@ class Store(RuleBasedStateMachine):
             short = {name for name in judged if archive.good_copies(name) < least}
             assert statuses(self.client, f"min_copies={least}").keys() == short
 
+    def the_holdings_agree(self):
+        archive = Archive(self.model.values(), self.descriptions)
+        packages, totals = archive.holdings()
+        assert found(self.client, "holding=packages").keys() == packages
+        for by in ("collection", "format", "year"):
+            rows = self.client.get(f"/object/holdings.json?by={by}").json()["rows"]
+            assert {name: sum(row[name] for row in rows) for name in totals} == totals, by
+            by_worst = sum((Counter(row["statuses"]) for row in rows), Counter())
+            assert by_worst == Counter(map(archive.worst, packages)), by
+
     @invariant()
     def the_failures_agree(self):
         archive, listed = Archive(self.model.values(), self.descriptions), failures(self.client)
@@ -262,6 +273,8 @@ def test_so_do_files_packages_and_copies_in_any_order_of_arrival(seed):
             if number % 3 == 2:
                 store.packages_and_copies_agree()
                 store.the_failures_agree()
+            if number % 6 == 5:
+                store.the_holdings_agree()
         store.the_store_verifies()
         store.rebuild()
         store.the_fixity_report_agrees()

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet, Subquery
-from django.db.models.lookups import GreaterThan, IsNull
+from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet
+from django.db.models.lookups import GreaterThan
 
 from ..common import instants
 from ..indexes import packages
 from ..indexes.known_objects import KIND_BITS
 from ..ledger import sql
+from ..models.failures import FailedCopy, Failure
 from ..models.indexes import UNDATED, EventIndex
 from ..models.objects import Effect, KnownObject, ObjectEvent, Standing
 from ..search import object_lookups
@@ -82,8 +83,9 @@ class PeriodChecks:
             members = members.filter(FixityReport(copy=copy).has_copy)
         passed = Q(is_disputed=False) & self._began_in_time
         passed &= _has_event(self.start, self.end, **columns)
-        lagging = members.values_list("package").annotate(some=Count("pk", filter=~passed))
-        whole = Q(pk__in=sql.in_list([it for it, some in lagging if not some]), own_ordinal=0)
+        sizes = members.values_list("package").annotate(Count("pk"))
+        all_passed = set(sizes.filter(passed)) & set(sizes)
+        whole = Q(pk__in=sql.in_list([package for package, _ in all_passed]), own_ordinal=0)
         return passed | self._inside(passed) | whole
 
     @cached_property
@@ -130,9 +132,9 @@ class PeriodChecks:
     @property
     def _failed(self) -> Q:
         """Match what failed a check, and the packages that it is within."""
-        # For ``Exists``, MariaDB would read every object's events.
-        first = _events(self.start, self.end, effect=Effect.FAIL).values("object")[:1]
-        level = self._all.filter(IsNull(Subquery(first), False), has_failures=True)
+        checks = Failure.objects.filter(kind="fix", **_between(self.start, self.end))
+        copies = FailedCopy.objects.filter(failure__in=checks.values("ordinal"), is_product=False)
+        level = self._all.filter(pk__in=copies.values("object"))
         failed: set[int] = set()
         while rows := list(level.values_list("pk", "package")):
             failed.update(number for number, _ in rows)
@@ -200,10 +202,10 @@ class PeriodChecks:
 
 def _has_event(first: int | None, last: int | None, **columns: Any) -> Q:
     """Return the condition that an object has such an event between two instants."""
-    return Q(Exists(_events(first, last, **columns)))
+    events = ObjectEvent.objects.filter(object=OuterRef("pk"), **columns, **_between(first, last))
+    return Q(Exists(events))
 
 
-def _events(first: int | None, last: int | None, **columns: Any) -> QuerySet[ObjectEvent]:
+def _between(first: int | None, last: int | None) -> dict[str, int]:
     ends = {"instant__gte": first, "instant__lte": last}
-    columns |= {name: instant for name, instant in ends.items() if instant is not None}
-    return ObjectEvent.objects.filter(object=OuterRef("pk"), **columns)
+    return {name: instant for name, instant in ends.items() if instant is not None}

@@ -117,10 +117,10 @@ def test_following_next_gives_each_object_once(filled, client):
 @pytest.mark.parametrize("query", ["status=fine", "lacking=luck", "count=0", "q=%00"])
 def test_a_bad_parameter_is_named(db, client, route, query):
     response = client.get(f"/object/{route}?{query}")
-    assert (response.status_code, f"{query.partition('=')[0]}: " in response.content.decode()) == (
-        400,
-        True,
-    )
+    name = query.partition("=")[0]
+    labels = {"status": "Fixity", "lacking": "Never had", "q": "Name, identifier or digest"}
+    assert response.status_code == 400
+    assert f"{name if route else labels.get(name, name)}: " in response.content.decode()
 
 
 def test_an_export_carries_the_descriptions(db, client, maybe_shared):

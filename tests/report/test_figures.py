@@ -251,6 +251,7 @@ def test_each_failure_says_how_and_when_it_was_closed(client, varied):
 def test_a_report_that_stops_short_says_so_and_links_to_the_rest(client, varied, monkeypatch):
     every = [it["event"] for it in report(client, YEAR)["failures"]]
     monkeypatch.setattr(views, "MOST_FAILURES", 3)
+    monkeypatch.setattr(views, "MOST_FAILURES_ON_PAGE", 3)
     answer = report(client, YEAR)
     rest = client.get(answer["next"]).json()["failures"]
     assert [it["event"] for it in answer["failures"] + rest] == every

@@ -21,9 +21,9 @@ NEVER = float("inf")
 #: What an event may say in a check's extension. The files "a" and "A" are named a.tif and A.tif.
 FINDINGS = {
     "": lambda place: "",
-    "one": lambda place: package(place, contents="1"),
-    "two": lambda place: package(place, contents="2"),
-    "extra": lambda place: package(place, contents="1", only_extra="true"),
+    "one": lambda place: package(place, contents="1", files=3, bytes=30),
+    "two": lambda place: package(place, contents="2", files=4, bytes=40),
+    "extra": lambda place: package(place, contents="1", only_extra="true", files=3, bytes=30),
     "names a": lambda place: package(place, contents="1", failed=["data/a.tif"]),
     "missing": lambda place: package(place, state="missing"),
     "down": lambda place: storage(place, "unavailable"),
@@ -317,6 +317,30 @@ class Archive:
         names = {self.meant(name) for e in self.events for name in e.objects}
         names |= {*self.descriptions, *map(self.package, self.descriptions)} - {""}
         return {name: self.status(name) for name in names}
+
+    def measure(self, name):
+        """The files that a package's latest passed check counted or, with none, another's."""
+        checks = [e for e in self.history(name) if e.is_check and CONTENTS.get(e.found)]
+        passes = [e for e in checks if RESULTS[e.outcome] == "success"]
+        last = latest(passes or [e for e in checks if not e.has_failed])
+        return 2 + CONTENTS[last.found] if last else None
+
+    def holdings(self):
+        """The names of the packages that count, and the totals. Each counted file has 10 bytes."""
+        holders = set(map(self.package, self.descriptions)) - {""}
+        bags = {n for n in self.statuses if any(e.found in CONTENTS for e in self.history(n))}
+        collections = set(map(self.package, holders | bags))
+        kept = {name for name, status in self.statuses.items() if status != "retired"}
+        measured = {name: files for name in kept if (files := self.measure(name))}
+        held = {name for name in kept if measured.keys().isdisjoint(self.packages(name))}
+        packages = held & (measured.keys() | ((holders | bags) - collections))
+        counted = sum(measured.get(name, 0) for name in held)
+        return packages, {
+            "packages": len(packages),
+            "files": counted + len(held - holders - bags),
+            "bytes": 10 * counted,
+            "unsized": len(held - holders - measured.keys()),
+        }
 
     def cleared_at(self, failure, name):
         """The age of the first event that clears a failure on one of its objects, or else 0."""

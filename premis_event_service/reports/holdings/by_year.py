@@ -54,13 +54,13 @@ class ByYear(Grouping):
     def _years_of_packages(self) -> dict[int, int]:
         """The year of each counted package that has members and a dated event."""
         held = self.held
+        if not held.outer:
+            return {}
+        own = [
+            (it.id, it.first_instant) for it in held.with_members if it.first_instant is not None
+        ]
         dated = held.in_scope.exclude(first_instant=None)
-        own = dated.filter(is_package=True).values_list("pk", "first_instant")
-        of_members = (
-            dated.exclude(package=None)
-            .values_list("package")
-            .annotate(first=earliest("first_instant"))
-        )
+        of_members = dated.values_list("package").annotate(first=earliest("first_instant"))
         firsts: dict[int, int] = {}
         for home, first in (*own, *of_members):
             require_numbers([first])

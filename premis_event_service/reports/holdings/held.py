@@ -104,9 +104,18 @@ class Held:
         return known.filter(object_lookups.within(self.within, self.using, with_itself=True))
 
     @cached_property
+    def with_members(self) -> list[Any]:
+        """What is needed of each package that has members."""
+        is_measured = Case(When(IS_MEASURED & self.is_kept, then=True), default=False)
+        packages = self.in_scope.filter(is_package=True).annotate(is_measured=is_measured)
+        return list(
+            packages.values_list("id", "package", "first_instant", "is_measured", named=True)
+        )
+
+    @cached_property
     def outer(self) -> dict[int, int | None]:
         """Each package that has members, and the package that it is directly within."""
-        return dict(self.in_scope.filter(is_package=True).values_list("pk", "package"))
+        return {it.id: it.package for it in self.with_members}
 
     def chain(self, number: int | None) -> list[int]:
         """List a package and those that it is within, the outermost first."""
@@ -119,14 +128,15 @@ class Held:
     @cached_property
     def holders(self) -> set[int]:
         """The packages that hold packages."""
-        inner = self.in_scope.exclude(IS_FILE).values_list("package", flat=True).distinct()
-        return {number for number in inner if number in self.outer}
+        if not self.outer:
+            return set()
+        checked = self.in_scope.filter(has_package_checks=True).values_list("package", flat=True)
+        return self.outer.keys() & {*self.outer.values(), *checked.distinct()}
 
     @cached_property
     def measured_by(self) -> dict[int, int]:
         """For each package whose members a measured package stands for, the outermost such."""
-        found = self.in_scope.filter(IS_MEASURED, self.is_kept, is_package=True)
-        measured = set(found.values_list("pk", flat=True))
+        measured = {it.id for it in self.with_members if it.is_measured}
         pairs = ((n, it) for n in self.outer for it in self.chain(n)[::-1] if it in measured)
         return dict(pairs) if measured else {}
 

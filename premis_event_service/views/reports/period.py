@@ -24,8 +24,8 @@ from ..responses import json_response
 from . import period_file
 from .period_context import OBJECTS_IN_A_ROW, failure_rows, report_context
 
-#: The page and the JSON list this many failures, and link to the rest.
-MOST_FAILURES = 1000
+#: The JSON and the page list this many failures, and link to the rest. The file has them all.
+MOST_FAILURES, MOST_FAILURES_ON_PAGE = 1000, 200
 
 _MOST_BYTES_IN_MEMORY = 10 * 2**20
 
@@ -39,7 +39,7 @@ def report_page(request: HttpRequest) -> HttpResponse:
         return render(request, "period_report.html", context | {"problems": form.problems()}, 400)
     report = form.report()
     with snapshot(sql.alias()):
-        rows, rest = _newest_failures(report, OBJECTS_IN_A_ROW)
+        rows, rest = _newest_failures(report, MOST_FAILURES_ON_PAGE, OBJECTS_IN_A_ROW)
         context |= report_context(report)
     context |= {"failures": failure_rows(rows), "rest": rest, "download": Query(form).changed()}
     return render(request, "period_report.html", context)
@@ -73,18 +73,18 @@ def report_json(request: HttpRequest) -> HttpResponse:
     report = ReportForm(request.GET).report()
     with snapshot(sql.alias()):
         answer = report.as_json(request.build_absolute_uri)
-        rows, rest = _newest_failures(report)
+        rows, rest = _newest_failures(report, MOST_FAILURES)
     following = request.build_absolute_uri(rest.json_path()) if rest else None
     return json_response(answer | {"next": following, "failures": [it.as_json() for it in rows]})
 
 
 def _newest_failures(
-    report: PeriodReport, most_objects: int | None = None
+    report: PeriodReport, limit: int, most_objects: int | None = None
 ) -> tuple[list[FailureRow], Figure | None]:
     """Return the failures that are listed, and the figure for the rest if there are more."""
     total = report.failure_counts["total"]
     search = report.failure_search
-    page = search.page(MOST_FAILURES)
+    page = search.page(limit)
     rows = list(search.read(page.found, most_objects))
     if page.next is None:
         return rows, None
