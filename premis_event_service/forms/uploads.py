@@ -103,7 +103,7 @@ class OptionsForm(LabelledForm):
 
     def mending_fields(self) -> list[forms.BoundField]:
         """Return the boxes that the page puts first. The next two methods leave them out."""
-        return [self[name] for name in dict.fromkeys(self.mending) if name in self.fields]
+        return [self[name] for name in self.fields if name in self.mending]
 
     def plain_fields(self) -> list[forms.BoundField]:
         return [self[name] for name in self._plain if name not in self.mending]

@@ -72,10 +72,11 @@ def fields_of(headers: list[str], options: Options, rows: list[Row]) -> list[tup
     have = {field for _, field in found} | filled
     examples = {"type": "accession", "date_time": "2025-03-01"}
     if missing := [field for field in examples if field not in have]:
+        words = " or the ".join(missing).replace("date_time", "date")
         name_it = " ".join(f"--column {field}=HEADER" for field in missing)
         set_it = " ".join(f"--set {field}={examples[field]}" for field in missing)
         raise NoTable(
-            f"No column is known as the {' or the '.join(missing)}. {_listed(headers)}",
+            f"No column is known as the {words}. {_listed(headers)}",
             f"Name the right one with {name_it}, or give all rows one value, as in {set_it}.",
             options=[f"{option}_{field}" for field in missing for option in ("column", "set")],
             columns=filter(None, headers),

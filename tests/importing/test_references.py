@@ -73,8 +73,8 @@ def test_named_files_are_part_of_their_mets_and_count_once(tmp_path, how):
     assert (*counts(result), result["skipped"], result) == (3, 0, 1, rehearsed | {"import": 1})
     assert linked() == {"check": ["map"], "inline": ["map"], "ingest": ["aip"]}
     assert [link.name for record in records() for link in record.agents] == ["Checker"]
-    assert ledger.head()[0] == 4 + 2  # And the descriptions of the package and its file.
-    assert (counts(run_json("import", tmp_path)), ledger.head()[0]) == ((0, 3), 6)
+    assert ledger.head()[0] == 4 + 2 + 2  # Two descriptions, and the import's start and end.
+    assert (counts(run_json("import", tmp_path)), ledger.head()[0]) == ((0, 3), 8)
 
 
 def test_the_parts_of_a_package_may_be_given_one_by_one(tmp_path):
