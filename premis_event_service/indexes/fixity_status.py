@@ -79,11 +79,16 @@ def is_unavailable(copy: Copy) -> bool:
     return all(it.shown <= copy.unavailable.counts_at for it in since)
 
 
-def verdict(copies: Copies, is_disputed: bool = False) -> Verdict:
-    """Judge an object by its own events: by its worst copy, and then by the oldest check."""
+def verdict(
+    copies: Copies, is_disputed: bool = False, judged: dict[str, Verdict] | None = None
+) -> Verdict:
+    """Judge an object by its own events: by its worst copy, and then by the oldest check.
+
+    ``judged`` is ``verdicts(copies)``, if the caller has that already.
+    """
     if _is_deleted(copies.get(EVERY_COPY, NO_EVENTS), copies.values()):
         return Verdict(Standing.RETIRED, last_check(copies))
-    worst = min(verdicts(copies).values(), default=Verdict(Standing.NEVER))
+    worst = min((judged or verdicts(copies)).values(), default=Verdict(Standing.NEVER))
     if worst.standing in (Standing.PASSED, Standing.NEVER) and (is_disputed or differing(copies)):
         return Verdict(Standing.UNCLEAR, worst.check)
     return worst

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from functools import lru_cache
 from itertools import combinations
 
 from ..common import identifiers
@@ -12,6 +13,7 @@ from . import fixity_status
 from .copy_states import Copies
 
 
+@lru_cache(maxsize=256)
 def key_of(name: str) -> int:
     """Return the number that stands for a copy's name, in any letter case."""
     return identifiers.key(name.casefold())

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from ..common import identifiers, instants
 from ..ledger import Damaged, sql
 from ..ledger.damage import require_numbers
-from ..models.objects import FixityTally, KnownObject
+from ..models.objects import FixityTally, KnownObject, Standing
 from . import copy_rows, copy_states, fixity_status, good_copies
 from .base import add_to_tally
 from .copy_states import Copies, Moment
@@ -203,11 +203,12 @@ def delete_unknown(using: str, numbers: Collection[int] | None = None) -> None:
 def row_of(name: str, state: State) -> dict[str, Any]:
     """Return every column of an object's row but its number."""
     copies = state.copies
-    own = fixity_status.verdict(copies, state.is_disputed)
+    judged = fixity_status.verdicts(copies)
+    own = fixity_status.verdict(copies, state.is_disputed, judged)
     standing, check = fixity_status.in_package(own.standing, state.is_package, state.cover, copies)
     check = check or own.check
     size = max((copy.size for copy in copies.values() if copy.size), default=None)
-    judged = list(fixity_status.verdicts(copies))
+    sole_copy = next(iter(judged)) if len(judged) == 1 else None
     return {
         "identifier": name,
         "tail": tail_of(name),
@@ -216,18 +217,24 @@ def row_of(name: str, state: State) -> dict[str, Any]:
         **cover_columns(state.cover),
         "checked_files": size.files if size else None,
         "checked_bytes": size.bytes if size else None,
-        "sole_copy": judged[0] if len(judged) == 1 else None,
-        "sole_copy_key": good_copies.key_of(judged[0]) if len(judged) == 1 else None,
+        "sole_copy": sole_copy,
+        "sole_copy_key": None if sole_copy is None else good_copies.key_of(sole_copy),
         "own_standing": own.standing,
         "own_instant": own.check.shown if own.check else 0,
         "own_ordinal": own.check.ordinal if own.check else 0,
         "standing": standing,
         "check_instant": check.shown if check else 0,
         "check_ordinal": check.ordinal if check else 0,
-        "newest_pass": next((at for at, _ in good_copies.passes([copies])), None)
-        if judged
-        else None,
+        "newest_pass": _newest_pass(copies, judged),
     }
+
+
+def _newest_pass(copies: Copies, judged: Mapping[str, fixity_status.Verdict]) -> int | None:
+    """Return when a good copy last passed. A single copy has no other to be compared with."""
+    if len(judged) > 1:
+        return next((at for at, _ in good_copies.passes([copies])), None)
+    passes = (it.check for it in judged.values() if it.standing == Standing.PASSED)
+    return next((check.shown for check in passes if check), None)
 
 
 def totals_of(rows: Iterable[tuple[int, int]]) -> Counter[tuple[Any, ...]]:

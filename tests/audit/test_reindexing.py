@@ -53,7 +53,7 @@ def test_it_agrees_with_posts_batches_replacements_and_removals(client):
     grow_to(256)
     maintained = contents()
     assert all(maintained.values())
-    assert run("reindex") == "Reindexed 63 events.\n"
+    assert run("reindex") == "Reindexed 64 events.\n"
     assert contents() == maintained
 
 
