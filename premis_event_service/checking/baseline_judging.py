@@ -14,6 +14,8 @@ from .tasks import Visit
 
 _LOST = "the log no longer has the list that last passed"
 _ADVICE = "If the changes are right, give --accept-manifest with this one folder as PATH."
+_NO_LIST_ADVICE = "No list was logged. Mend what failed, or pass over it with --ignore."
+_FIRST_ADVICE = "The list is of a folder elsewhere. If this one is another object, give --prefix."
 
 
 class BaselineJudge:
@@ -28,7 +30,7 @@ class BaselineJudge:
         may_change = options.accept_manifest and visit.found.scope.path == package.path
         may_add = may_change or options.baseline or not (logged or is_lost)
 
-        files = package.files()
+        files = package.files(logged)
         manifest = package.manifest_of(files, logged)
         new = self._new_files(visit, manifest) if may_add else set()
         # The new files are read with the others. No digest matches theirs, which is empty.
@@ -48,7 +50,9 @@ class BaselineJudge:
             digests = self._amended(visit, manifest, files, may_change)
         if not digests:
             result = judge.judge(visit, manifest, reading_of(manifest, problems))
-            return result._replace(advice=(_ADVICE,)) if changes else result
+            if changes:
+                return result._replace(advice=(_ADVICE if visit.earlier else _FIRST_ADVICE,))
+            return result if logged or is_sound else result._replace(advice=(_NO_LIST_ADVICE,))
 
         content, manifest = write_list(digests), Manifest(files)
         manifest.expected = {name: (("sha256", it),) for name, it in digests.items()}

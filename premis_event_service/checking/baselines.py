@@ -27,13 +27,16 @@ class Baseline(Package):
     noted: dict[str, str] = field(default_factory=dict)
 
     def read(self, archives: Archives) -> Manifest:
-        return self.manifest_of(self.files(), self.logged)
+        return self.manifest_of(self.files(self.logged), self.logged)
 
     def manifest_digests(self, archives: Archives) -> dict[str, str]:
         return {LIST_NAME: digest_of(self.logged)} if self.logged else self.noted
 
-    def files(self) -> HashedFolder:
-        return HashedFolder(self.path, lambda name: not self._is_left_out(name))
+    def files(self, content: bytes) -> HashedFolder:
+        """List the folder. A package inside it is left out, unless the list has files there."""
+        paths = read_list(content) if self.others else {}
+        listed = {folder for path in paths for folder in folders_of(path)}
+        return HashedFolder(self.path, lambda name: name in listed or not self._is_left_out(name))
 
     def manifest_of(self, files: Folder, content: bytes) -> Manifest:
         """Return the manifest that a list makes for the folder's files."""

@@ -24,9 +24,9 @@ _MANIFEST = re.compile(r"bagit\.txt|(?:tag)?manifest-.*\.txt|inventory\.json")
 class Finder:
     """Finds packages without reading their payloads.
 
-    ``warn`` is told of the links that are not followed. An archive or list for whose absolute
-    path ``ignore`` is true is passed over. If ``known`` gives the packages in an archive, the
-    archive is not opened.
+    ``warn`` is told of the links that are not followed. An archive, list or unreadable folder
+    for whose absolute path ``ignore`` is true is passed over. If ``known`` gives the packages in an
+    archive, the archive is not opened.
     """
 
     def __init__(
@@ -80,7 +80,7 @@ class Finder:
             try:
                 here = OnDisk(path)
             except OSError as error:
-                if not outer:  # Otherwise the check of that list reports it.
+                if not (outer or self._ignores(path)):  # A list's check reports what is under it.
                     found.append(Package(UNKNOWN, path, name, damage=cause(error)))
                 continue
             if kind := here.kind():

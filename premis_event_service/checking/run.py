@@ -31,7 +31,7 @@ from .places import KnownPlace
 from .summary import NOT_DUE, NOT_REACHED, OUT_OF_TIME, RETIRED, Summary
 from .survey import Survey
 from .tasks import Task, Visit
-from .unchecked import not_checked
+from .unchecked import gone_from_other_copies, not_checked
 
 #: The exit statuses besides 0.
 FAILED, TROUBLE = 1, 2
@@ -94,6 +94,10 @@ class Run:
         checked = {os.path.abspath(visit.found.package.path) for visit in visits}
         for line in not_checked(survey, checked, options):
             summary.say(line)
+        if can_miss and not any(survey.scopes.values()):
+            # The copy is new here, so the same storage may have been checked under another name.
+            for line in gone_from_other_copies(survey, self._log.places(None) or (), plan.tasks):
+                summary.say(line)
         return self._finish(survey) and not plan.outages
 
     def _finish(self, survey: Survey) -> bool:

@@ -101,6 +101,8 @@ class Survey:
             packages, trouble = [], str(refusal)
         scope = self._narrowed(scope, packages)
         known = self.scopes[scope] = self._known_in(scope)
+        if scope.only and packages and packages[0].kind == LIST:
+            self._add_other_lists(packages[0], scope)
         if not (packages or any(it.is_expected for it in known)):
             if trouble:
                 self.troubles.append(trouble)
@@ -114,6 +116,12 @@ class Survey:
         for package in packages:
             if self._is_new(package):
                 self._add(scope, package, in_each[package.path])
+
+    def _add_other_lists(self, package: Package, scope: Scope) -> None:
+        """Give a list that is PATH the others of its object, which would seem to have gone."""
+        known = [it for it in self.scopes[scope] if self._options.object.strip() in ("", it.object)]
+        for it in [it for it in known if scope.only in dict(it.manifests)] or known[:1]:
+            package.lists = sorted({*package.lists, *_lists_still_there(it, scope.path)})
 
     def _is_new(self, package: Package) -> bool:
         """Return whether no earlier PATH has led to the same package."""
@@ -133,6 +141,7 @@ class Survey:
             self.found += [Found(package, scope, it) for it in places]
             return
         if any(it.is_expected for it in inside):
+            self._warn(f"{package.path} cannot be searched: {package.damage}.")
             return
         stamp = "" if package.root is None else _stamp(package.path, in_archive)
         self.found.append(Found(package, scope, place, stamp))
@@ -195,8 +204,7 @@ class Survey:
         if not there or self.is_ignored(scope, known) or not may_follow(scope, known):
             return
         name = scope.name_of(path)
-        lists = [as_path(it) for it, _ in known.manifests if known.kind == LIST]
-        if lists := [it for it in lists if os.path.lexists(os.path.join(path, it))]:
+        if lists := _lists_still_there(known, path):
             packages = [Package(LIST, path, name, lists=lists)]
         else:
             packages = self._packages_at(there)
@@ -222,6 +230,11 @@ def may_follow(scope: Scope, known: KnownPlace) -> bool:
     if known.from_details or not scope.has_link_to(path):
         return True
     return known.real_path == as_text(os.path.realpath(path))
+
+
+def _lists_still_there(known: KnownPlace, folder: str) -> list[str]:
+    lists = [as_path(name) for name, _ in known.manifests if known.kind == LIST]
+    return [it for it in lists if os.path.lexists(os.path.join(folder, it))]
 
 
 def _stamp(path: str, packages: int) -> str:

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import os
+import shlex
 import stat
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 from ..common.progress import counted
 from .manifests.files import folders_of
 from .options import RunOptions
+from .places import KnownPlace
 from .recognising import PASSED_OVER
-from .scopes import Scope
+from .scopes import Scope, on_disk
 from .survey import Survey
 
 _MOST_NAMES = 3
@@ -45,6 +47,18 @@ def not_checked(survey: Survey, checked: Collection[str], options: RunOptions) -
         else:
             some = ", ".join(names[:_MOST_NAMES]) + (" and others" if names[_MOST_NAMES:] else "")
             yield _line(folder, len(names), sum(sizes.values()), some)
+
+
+def gone_from_other_copies(
+    survey: Survey, places: Iterable[KnownPlace], found: Collection[str]
+) -> Iterator[str]:
+    """Yield a line for each package that another copy has under PATH, where nothing is now."""
+    for it in (it for it in places if it.is_expected and it.object not in found):
+        if any(s.holds(it.place) and not on_disk(s.path_of(it.place)) for s in survey.scopes):
+            yield (
+                f"Not checked: {it.object} (it is no longer at {it.place}. "
+                f"To log that, run with --copy {shlex.quote(it.copy)})"
+            )
 
 
 def _line(path: str, files: int, size: int, remark: str) -> str:

@@ -13,8 +13,9 @@ from .judging import Result
 from .manifests.manifest import Problem
 from .moves import is_gone
 from .options import RunOptions
+from .packages import UNKNOWN
 from .places import KnownPlace
-from .tasks import Task
+from .tasks import Task, Visit
 
 PACKAGE_MISSING = "Package missing"
 FAILED_ELSEWHERE, DOWN_ELSEWHERE = "Failed elsewhere", "Not reached elsewhere"
@@ -34,6 +35,8 @@ def check_of(task: Task, results: Sequence[Result], options: RunOptions) -> Chec
         check.details += result.details
         check.remarks += result.remarks
         check.advice += result.advice
+        if visit.found.package.kind == UNKNOWN:
+            check.advice.append(_way_out_of_unreadable(visit, alone=not has_several))
         # Until it passes at its new place, the old one keeps the manifests to compare with.
         if visit.former and result.check.state != FAILED and not options.transient:
             left.append(visit.former)
@@ -79,6 +82,13 @@ def retiring(known: KnownPlace, alone: bool) -> str:
 
 def _way_out(known: KnownPlace, alone: bool) -> str:
     return f"If it is no longer kept there, run: {retiring(known, alone)}"
+
+
+def _way_out_of_unreadable(visit: Visit, alone: bool) -> str:
+    if earlier := visit.earlier:
+        command = retiring(earlier, alone)
+        return f"If it is no longer to be kept, remove what is left, and run: {command}"
+    return "If it is no package, pass over it with --ignore."
 
 
 def _is_superfluous(

@@ -249,3 +249,12 @@ def test_the_service_gives_the_places_of_every_copy(two_bags, client):
     found = first["places"] + client.get(first["next"]).json()["places"]
     pairs = {(it["object"], it["copy"]) for it in found}
     assert pairs == {(name, copy) for name in "ab" for copy in ("cloud", "onsite")}
+
+
+@pytest.mark.parametrize("path", ["data/a.txt", "manifest-md5.txt"])
+def test_due_does_not_skip_a_loss_that_the_listing_shows(path, two_bags):
+    two_bags.check()
+    (two_bags.copy / "a" / path).unlink()
+    two_bags.list()
+    ran = two_bags.check("--due", "90", status=1)
+    assert (ran.problems, "1 not due" in ran.out) == ([f"Missing: {path}"], True)

@@ -158,3 +158,14 @@ def test_a_folder_that_is_checked_through_a_link_is_not_missed_from_above(tmp_pa
     (tmp_path / "share" / "disk").symlink_to(tmp_path / "disk")
     check(tmp_path / "share" / "disk")
     assert "2 ok" in check(tmp_path / "share").out
+
+
+def test_the_first_run_under_a_new_copy_name_says_what_has_gone(tmp_path):
+    bags = [make_bag(tmp_path / name) for name in "ab"]
+    check(tmp_path)
+    shutil.rmtree(bags[0])
+    out = check(tmp_path, "--copy", "onsite", "--verbosity", "0").out
+    assert (
+        out == f"Not checked: a (it is no longer at {bags[0]}. To log that, run with --copy '')\n"
+    )
+    assert check(tmp_path, "--copy", "", status=1).problems[0] == f"Package missing: {bags[0]}"

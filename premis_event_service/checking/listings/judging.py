@@ -52,9 +52,7 @@ class ListingJudge:
     def read(self, judge: Judge, visit: ListedVisit, copy_name: str, stage: str) -> Result:
         """Return the copy's result, marked as ``reported``, or else the local package's failure."""
         package, known = visit.found.package, visit.local.known
-        if isinstance(package, Baseline):
-            package.logged = next(lists_in(self._log.events(visit.object, LIST_KIND)), b"")
-        manifest = package.read(self._archives)
+        manifest = self._manifest_of(visit)
         if not (manifest.digests or any(it.is_failure for it in manifest.problems)):
             manifest.fail(UNREADABLE, package.name, "the log has no list for it")
 
@@ -79,6 +77,21 @@ class ListingJudge:
         said = f"The digests were reported by the listing {self._listing.name}, not read."
         check = result.check._replace(reported=True, real_path="")
         return result._replace(check=check, details=[*result.details, said])
+
+    def sees_loss(self, visit: ListedVisit) -> bool:
+        """Return whether the listing shows the copy to be damaged, with no local payload read."""
+        package = visit.found.package
+        if package.root is not None:
+            return False
+        manifest = self._manifest_of(visit)
+        problems = ListedFolder(manifest, self._listing, visit.key, package.others).problems
+        return any(it.is_failure and self._local.counts(visit, manifest, it) for it in problems)
+
+    def _manifest_of(self, visit: ListedVisit) -> Manifest:
+        package = visit.found.package
+        if isinstance(package, Baseline):
+            package.logged = next(lists_in(self._log.events(visit.object, LIST_KIND)), b"")
+        return package.read(self._archives)
 
     def _read_beside(
         self, manifest: Manifest, wanted: set[str], folder: ListedFolder, stage: str

@@ -127,10 +127,13 @@ class ListingRun(Run):
         return True
 
     def _to_read(self, task: Task, due: Due) -> list[Visit]:
-        """What the listing lacks is logged as missing, also under ``--due``."""
-        if all(isinstance(it, ListedVisit) and it.is_listed for it in task.visits):
-            return super()._to_read(task, due)
-        return task.visits
+        """A loss that the listing shows is logged also under ``--due``."""
+        for visit in task.visits:
+            assert isinstance(visit, ListedVisit)
+            may_wait = self._options.due and visit.known and not visit.known.retired
+            if not visit.is_listed or (may_wait and self._judge.sees_loss(visit)):
+                return task.visits
+        return super()._to_read(task, due)
 
     def _read(self, judge: Judge, visit: Visit, stage: str) -> Result:
         assert isinstance(visit, ListedVisit)
