@@ -109,8 +109,8 @@ class BaselineFinder:
             if paths and (known in in_run or is_gone(known)):
                 logged = next(lists_in(self._log.events(known.object, LIST_KIND)), b"")
                 free = (it for it in paths if it not in self._added)
-                if path := next((it for it in free if _seems_to_hold(it, logged)), None):
-                    self._add(sizes[path][0], path, logged=logged)
+                if new := next((it for it in free if _seems_to_hold(it, logged)), None):
+                    self._add(sizes[new][0], new, logged=logged)
 
     def _unaccounted_folders(self) -> dict[str, tuple[Scope, int]]:
         """Return the scope and the bytes of each folder with files that nothing accounts for."""

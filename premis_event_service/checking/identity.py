@@ -37,7 +37,8 @@ def predecessor(
     released = [it for it in here if it.from_details]
     if known := _with_its_manifests(found, released, archives):
         return known
-    return here[0] if here[0].has_passed and _has_damaged_identifier(found, archives) else None
+    is_real = here[0].has_passed or here[0].identifier
+    return here[0] if is_real and _has_damaged_identifier(found, archives) else None
 
 
 def object_of(found: Found, known: KnownPlace | None, naming: Options) -> str:

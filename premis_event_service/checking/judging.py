@@ -147,6 +147,9 @@ class Judge:
             check = check._replace(
                 files=reading.files, bytes=reading.bytes, contents=reading.contents
             )
+        if state == FAILED and visit.known:  # Damage must not make the log forget what it was.
+            kind = visit.known.kind if check.kind == UNKNOWN else check.kind
+            check = check._replace(kind=kind, identifier=visit.known.identifier or check.identifier)
         if self._options.transient:
             return check
         path = found.scope.path_of(found.place)

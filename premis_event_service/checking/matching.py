@@ -70,7 +70,8 @@ class Plan:
             elif (it == was or naming.object.strip()) and not it.retired:
                 self.settled.add(it)
                 self._task(it.object).left.append(it)
-                self.superfluous.append(it)
+                if not self._expected.of(it.object)[1:]:
+                    self.superfluous.append(it)
         return Visit(found, object, known)
 
     def _follow_moves(self) -> None:

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from lxml import etree
 
@@ -150,7 +150,7 @@ def _element(check: PackageCheck) -> etree._Element:
 
 def _new(tag: str, values: dict[str, object]) -> etree._Element:
     attributes = {_attribute(name): str(it) for name, it in values.items() if it not in ("", None)}
-    return etree.Element(f"{{{KEPT}}}{tag}", attributes, nsmap={None: KEPT})  # type: ignore[dict-item]
+    return etree.Element(f"{{{KEPT}}}{tag}", attributes, nsmap={None: KEPT})
 
 
 def _attribute(field: str) -> str:
@@ -162,8 +162,10 @@ def _read(element: etree._Element) -> PackageCheck:
         found = element.iterchildren(f"{{{KEPT}}}{tag}")
         return [[child.get(name, "") for name in names] for child in found]
 
-    texts = {name: element.get(_attribute(name), "") for name in _TEXTS}
-    state = texts.pop("state").strip().lower()
+    values: dict[str, Any] = {name: element.get(_attribute(name), "") for name in _TEXTS}
+    values |= {name: _count(element.get(name, "")) for name in _COUNTS}
+    values |= {name: element.get(_attribute(name)) in ("true", "1") for name in _FLAGS}
+    state = values.pop("state").strip().lower()
     contents = children("contents", "algorithm", "digest")
     return PackageCheck(
         state=state if state in STATES else "",
@@ -174,9 +176,7 @@ def _read(element: etree._Element) -> PackageCheck:
             for path, how, algorithm, digest in children("failed", *FailedFile._fields)
             if path or digest
         ),
-        **texts,
-        **{name: _count(element.get(name, "")) for name in _COUNTS},  # type: ignore[arg-type]
-        **{name: element.get(_attribute(name)) in ("true", "1") for name in _FLAGS},  # type: ignore[arg-type]
+        **values,
     )
 
 

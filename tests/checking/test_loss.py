@@ -124,6 +124,18 @@ def test_damage_at_a_known_place_fails_its_object_and_invents_none(damage, share
     assert failures(client, "state=open") == {}
 
 
+@pytest.mark.parametrize("identifier", [None, "MS 1"])
+def test_a_bag_that_never_passed_stays_failed_when_it_loses_its_manifests(
+    identifier, share, client
+):
+    bag = write(make_bag(share / "letters", identifier=identifier), {"data/a.txt": "rot"})
+    check(share, status=1)
+    leave_only_data(bag)
+    for _ in range(2):
+        check(share, status=1)
+    assert statuses(client) == {identifier or "letters": "failed", "sound": "ok"}
+
+
 @pytest.mark.parametrize("format", ["zip", "gztar"])
 @pytest.mark.parametrize("kept", [0, 0.5])
 def test_an_archive_that_is_cut_short_fails_its_own_object(format, kept, share, client):
