@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections import Counter
 from functools import cached_property
 
 from ..premis.package_checks import MISSING
@@ -14,7 +15,7 @@ from .moves import Moves, is_gone
 from .options import RunOptions
 from .outages import outages
 from .packages import LIST, UNKNOWN, Package
-from .places import KnownPlace
+from .places import KnownPlace, as_path
 from .scopes import Scope, is_empty, on_disk
 from .survey import Found, Survey, may_follow
 from .tasks import Task, Visit
@@ -47,6 +48,7 @@ class Plan:
         self._visits = [self._identify(found) for found in survey.found]
         self._at = {visit.found.place: visit for visit in self._visits}
         self._follow_moves()
+        self._answer_for_former_folders()
         gone = self._sort_out_the_rest() if can_miss else []
         for visit in self._visits:
             self._task(visit.object).visits.append(visit)
@@ -85,6 +87,22 @@ class Plan:
         moves = Moves(unmatched, {it for it in unmatched if it in self._scope_of}, self._archives)
         moves.assign(self._visits, may_rename=not self._options.object.strip())
         self.settled.update(visit.former for visit in self._visits if visit.former)
+
+    def _answer_for_former_folders(self) -> None:
+        """Look for the rest of a folder whose packages have mostly moved to PATH.
+
+        Nobody checks the old path of a share again, so what was lost on the way would stay ok.
+        """
+        moved: Counter[str] = Counter()
+        for visit in self._visits:
+            former, ending = visit.former, visit.found.place[len(visit.found.scope.place) :]
+            if former and former not in self._scope_of and ending and former.place.endswith(ending):
+                moved[former.place.removesuffix(ending)] += 1
+        for folder, count in moved.items():
+            inside = self._expected.inside(folder)
+            rest = [it for it in inside if it.is_expected and it not in self.settled]
+            for known in filter(is_gone, rest if len(rest) < count else ()):
+                self._scope_of.setdefault(known, Scope(as_path(folder), folder))
 
     def _sort_out_the_rest(self) -> list[KnownPlace]:
         """Deal with the expected places that no package has claimed. Return those that are gone."""

@@ -169,3 +169,31 @@ def test_the_first_run_under_a_new_copy_name_says_what_has_gone(tmp_path):
         out == f"Not checked: a (it is no longer at {bags[0]}. To log that, run with --copy '')\n"
     )
     assert check(tmp_path, "--copy", "", status=1).problems[0] == f"Package missing: {bags[0]}"
+
+
+@pytest.mark.parametrize("how", ["moved", "linked", "named"])
+def test_a_package_that_is_lost_as_its_share_gets_a_new_place_is_missing(how, tmp_path, client):
+    old, new = tmp_path / "old", tmp_path / "new"
+    for name in "abc":
+        make_bag(old / name, {name: name})
+    check(old)
+    shutil.rmtree(old / "c")
+    if how == "moved":
+        old.rename(new)
+    else:
+        new.symlink_to(old)
+    arguments = (old, "--root", "share") if how == "named" else (new,)
+    assert f"Package missing: {old}/c" in check(*arguments, "--due", "90", status=1).problems
+    assert statuses(client) == {"a": "ok", "b": "ok", "c": "failed"}
+    make_bag(new / "c", {"c": "c"})
+    check(*arguments)
+    assert set(statuses(client).values()) == {"ok"}
+
+
+def test_a_package_from_a_disk_that_is_away_does_not_make_the_others_missing(tmp_path):
+    for name in "abc":
+        make_bag(tmp_path / "disk" / name, {name: name})
+    check(tmp_path / "disk")
+    shutil.copytree(tmp_path / "disk" / "a", tmp_path / "share" / "a")
+    (tmp_path / "disk").rename(tmp_path / "away")
+    check(tmp_path / "share")

@@ -57,7 +57,7 @@ def test_an_outage_ends_when_its_packages_turn_up_elsewhere_or_are_retired(share
     share.rename(tmp_path / "new")
     check(share, "--copy", "onsite", status=2)
     shutil.rmtree(tmp_path / "new" / "top")
-    check(tmp_path / "new", "--copy", "onsite")
+    assert "FAILED   top" in check(tmp_path / "new", "--copy", "onsite", status=1).out
     delete("top", "onsite")
     assert failures(client, "state=open") == {}
 
