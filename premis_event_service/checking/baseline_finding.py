@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from .baselines import Baseline
 from .expected import Expected
@@ -61,8 +61,13 @@ class BaselineFinder:
         path = os.path.abspath(found.package.path)
         around = [self._added[it].package for it in folders_of(path) if it in self._added]
         is_new = not self._expected.under(found.place)
-        # The list answers for a broken zip file, and for a list that someone has put in the folder.
-        if path in self._added or (around and is_new and found.package.kind == UNKNOWN):
+        # The list answers for a list that someone has put in the folder, and for a broken zip
+        # file. But one that is there before the list may have been a bag, and fails.
+        is_listed = any(
+            self._options.object or (isinstance(it, Baseline) and (it.noted or it.logged))
+            for it in around
+        )
+        if path in self._added or (is_listed and is_new and found.package.kind == UNKNOWN):
             return False
         for package in around:
             package.others.add(path[len(package.path) + 1 :])
@@ -76,16 +81,28 @@ class BaselineFinder:
             if self._options.object.strip():
                 paths = [] if scope.place in self._kinds else [scope.path]
             else:
-                paths = [it for it in self._survey.unaccounted if os.path.dirname(it) == scope.path]
+                paths = self._without_packages(scope)
             holders = {folder for path in self._added for folder in folders_of(path)}
             for path in paths:
                 # What is left of a package that has lost its manifests is a failure.
                 look = self._expected.at if path == scope.path else self._expected.under
-                if path in holders or any(it.is_expected for it in look(scope.place_of(path))):
+                known = (it for it in look(scope.place_of(path)) if it.is_expected)
+                if path in holders or any(it.has_passed or it.kind != UNKNOWN for it in known):
                     continue
                 is_folder = os.path.isdir(path) and (path == scope.path or not os.path.islink(path))
                 if is_folder and any(files_under(os.path.join(path, ""), scope, (), self._options)):
                     yield scope, path
+
+    def _without_packages(self, scope: Scope) -> list[str]:
+        """Return the entries of PATH with files in no package, and no package that can be read."""
+
+        def entries(paths: Iterable[str]) -> set[str]:
+            inside = (scope.relative(it) for it in paths if it.startswith(start))
+            return {start + it.partition("/")[0] for it in inside}
+
+        start = os.path.join(scope.path, "")
+        readable = (it.package.place for it in self._survey.found if it.package.kind != UNKNOWN)
+        return sorted(entries(self._survey.unaccounted) - entries(readable))
 
     def _add_moved(self) -> None:
         """Look among the files that nothing accounts for, for folders whose places are empty."""

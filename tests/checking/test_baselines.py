@@ -132,3 +132,17 @@ def test_a_large_list_with_awkward_names_takes_several_events(tmp_path, settings
     assert len(lists()) > 2
     assert check(tmp_path).problems == ["Extra: pipe"]
     assert sha256sum_takes_the_list(client, "scans", folder) == len(names)
+
+
+@pytest.mark.parametrize("is_known", [False, True])
+def test_a_broken_zip_file_fails_and_the_rest_of_its_folder_gets_a_list(is_known, tmp_path, client):
+    write(tmp_path, {"gift/a": "1", "gift/deep/x.zip": "PK", "bags/y.zip": "PK"})
+    if is_known:
+        check(tmp_path, status=1)
+    for _ in range(2):
+        check(tmp_path, "--baseline", status=1)
+        assert statuses(client) == {
+            "gift": "ok",
+            "gift/deep/x.zip": "failed",
+            "bags/y.zip": "failed",
+        }

@@ -53,6 +53,12 @@ def test_a_table_with_paths_and_digests_is_a_list(table, encoding, tmp_path):
     assert check(tmp_path, status=1).problems == ["Changed: sub/Zoé, 2.txt"]
 
 
+def test_the_heading_that_fciv_writes_is_no_bad_line(tmp_path):
+    heading = "//\r\n// File Checksum Integrity Verifier version 2.05.\r\n//\r\n"
+    write(tmp_path, {"a.txt": "one", "checksums.txt": f"{heading}{MD5} .\\a.txt\r\n"})
+    assert check(tmp_path).problems == []
+
+
 def test_a_table_of_files_that_are_elsewhere_is_no_list(tmp_path):
     write(tmp_path, {"a.txt": "one", "checksums.csv": f"path,md5\na.txt,{MD5}\nb,{MD5}\nc,{MD5}"})
     assert "Found nothing to check." in check(tmp_path, status=2).err

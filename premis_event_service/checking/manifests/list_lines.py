@@ -110,4 +110,4 @@ def _numbered(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
 
 
 def _is_comment(line: str) -> bool:
-    return line.startswith(("#", ";"))
+    return line.startswith(("#", ";", "// ")) or line == "//"  # Microsoft's FCIV writes slashes.
