@@ -155,29 +155,42 @@ class PeriodChecks:
     @cached_property
     def _in_checked_package(self) -> Q:
         """Match what is within a package that has checks of its own, and so stands for it."""
-        return self._inside(_has_event(None, self.end, effect__in=_CHECKS) & ~self._retired_before)
+        return self._inside(~self._retired_before)
 
     @cached_property
     def _not_held(self) -> Q:
         """Match unchecked packages, and objects retired before the period or added after it."""
-        unchecked_package = Q(is_package=True) & ~_has_event(None, self.end, effect__in=_CHECKS)
+        unchecked_package = Q(is_package=True) & ~self._checked_packages
         return unchecked_package | self._retired_before | self._began_after
 
+    @cached_property
+    def _checked_packages(self) -> Q:
+        """Match the packages that have members, and had a check by the period's end."""
+        checked = Q(is_package=True, own_ordinal__gt=0)
+        return self._with_event(checked, effect__in=_CHECKS, **_between(None, self.end))
+
+    def _with_event(self, among: Q, **columns: Any) -> Q:
+        """Match those of a few objects that have such an event. ``Exists`` may read all events."""
+        numbers = sql.in_list(list(self._all.filter(among).values_list("pk", flat=True)))
+        events = ObjectEvent.objects.using(sql.alias()).filter(object__in=numbers, **columns)
+        return Q(pk__in=sql.in_list(list(events.values_list("object", flat=True).distinct())))
+
     def _inside(self, condition: Q) -> Q:
-        """Match what is within a package that meets a condition, however deep."""
-        found = self._all.filter(self._scope, Q(is_package=True), condition)
+        """Match what is within a checked package that meets a condition, however deep."""
+        found = self._all.filter(self._scope, self._checked_packages, condition)
         inner = packages.with_inner(sql.alias(), list(found.values_list("pk", flat=True)))
         return Q(package__in=sql.in_list(inner)) if inner else _NOTHING
 
-    @property
+    @cached_property
     def _retired_before(self) -> Q:
         """Match what is retired, and has had no check or deletion since the period's start."""
         if self.start is None:
             return _NOTHING
         by_itself = Q(own_standing=Standing.RETIRED)
         with_package = Q(package_retired__isnull=False, package_retired__lt=self.start)
-        since = _has_event(self.start, None, effect__in=(*_CHECKS, Effect.DELETE))
-        return Q(standing=Standing.RETIRED) & (by_itself | with_package) & ~since
+        retired, effects = Q(standing=Standing.RETIRED), (*_CHECKS, Effect.DELETE)
+        since = self._with_event(retired, effect__in=effects, instant__gte=self.start)
+        return retired & (by_itself | with_package) & ~since
 
     @property
     def _began_after(self) -> Q:
