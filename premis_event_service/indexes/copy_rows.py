@@ -18,8 +18,6 @@ class CopyRow(NamedTuple):
     name: str
     standing: int
     check_instant: int
-    files: int | None
-    bytes: int | None
     good_rank: int | None
     passed: int | None
 
@@ -34,7 +32,6 @@ def rows_of(number: int, copies: Copies) -> list[CopyRow]:
     good = {name: (rank, at) for rank, (at, name) in passes}
     rows = []
     for name, (standing, check) in verdicts.items():
-        size = copies[name].size
         rank, passed = good.get(name.casefold(), (None, None))
         row = CopyRow(
             object=number,
@@ -42,8 +39,6 @@ def rows_of(number: int, copies: Copies) -> list[CopyRow]:
             name=name,
             standing=min(standing, Standing.UNCLEAR) if name in differing else standing,
             check_instant=check.shown if check else 0,
-            files=size.files if size else None,
-            bytes=size.bytes if size else None,
             good_rank=rank,
             passed=passed,
         )

@@ -7,11 +7,12 @@ from collections.abc import Collection, Iterable
 from itertools import takewhile
 from typing import Any
 
-from django.db.models import F, Q
+from django.db.models import F
 
 from ..ledger import StoredEvent, sql
 from ..ledger.damage import require_numbers
 from ..models.objects import FixityTally, KnownObject
+from ..premis.package_checks import FailedFile
 from . import fixity_status, known_objects, named_files, packages
 from .base import add_to_tally
 from .clearing import readable_events
@@ -84,32 +85,38 @@ class Covers:
             self._named[package.number] = self._files_named_by(package)
         return self._named[package.number]
 
-    def _files_named_by(self, package: Stored) -> _Named:
+    def failed_files(self, package: Stored) -> dict[tuple[str, Moment], list[FailedFile]]:
+        """Return what a package's latest failed checks say of files, by their copy and moment."""
         failures = fixity_status.latest_failures(package.state.copies)
         ordinals = {check.ordinal for _, check in failures}
         events = [self._at_hand[it] for it in ordinals & self._at_hand.keys()]
         events += readable_events(self._using, ordinals - self._at_hand.keys())
-        failed = {event.ordinal: named_files.failed_files(event.record) for event in events}
+        files = {event.ordinal: named_files.failed_files(event.record) for event in events}
+        return {(copy, it): files[it.ordinal] for copy, it in failures if files.get(it.ordinal)}
+
+    def _files_named_by(self, package: Stored) -> _Named:
         named: _Named = defaultdict(list)
-        if any(failed.values()):
+        if failed := self.failed_files(package):
             inner = packages.with_inner(self._using, [package.number])
             members = named_files.Members(self._using, package.number, package.identifier, inner)
-            for copy, check in failures:
-                for number in members.named_by(failed.get(check.ordinal, ())):
-                    named[number].append((copy, check))
+            for failure, files in failed.items():
+                for number in members.named_by(files):
+                    named[number].append(failure)
         return named
 
 
-def affects_members(old: State, new: State) -> bool:
-    """Whether a change to a package may change the covers that it gives."""
+def affects_members(old: State, new: State, removed: Collection[int]) -> bool:
+    """Whether a change to a package may change its members' covers. ``removed`` are ordinals."""
 
     def given(state: State) -> tuple[Any, ...]:
         covers = [fixity_status.handed_down(state.copies, it) for it in (Cover(), state.cover)]
-        return state.package, covers
+        return state.package, covers, fixity_status.latest_failures(state.copies)
 
+    if not old.is_package:
+        return False
     # A failed check that was replaced may name other files, though its date is the same.
-    has_failed = any(fixity_status.latest_failures(it.copies) for it in (old, new))
-    return old.is_package and (has_failed or given(old) != given(new))
+    was_replaced = any(it.ordinal in removed for _, it in fixity_status.latest_failures(old.copies))
+    return was_replaced or given(old) != given(new)
 
 
 def hand_down(using: str, changed: Collection[int], at_hand: Iterable[StoredEvent] = ()) -> None:
@@ -123,14 +130,16 @@ def hand_down(using: str, changed: Collection[int], at_hand: Iterable[StoredEven
         by_cover[covers.shared(package)].append(package)
     stale: dict[int, tuple[Any, ...]] = {}
     for cover, alike in by_cover.items():
-        others = KnownObject.objects.using(using).exclude(Q(**known_objects.cover_columns(cover)))
+        others = KnownObject.objects.using(using)
+        if not cover.failures:  # MySQL would compare the names of their copies without case.
+            others = others.exclude(**known_objects.cover_columns(cover))
         for some in sql.chunks(alike):
             rows = others.filter(package__in=some).values_list(*_MEMBER_COLUMNS)
             stale |= {row[0]: row for row in rows}
     failed = {it.number: it for package in inner for it in covers.failed_around(package)}
     named = {number for package in failed.values() for number in covers.named_by(package)}
-    rows = sql.select(using, KnownObject, _MEMBER_COLUMNS, "id", named - stale.keys())
-    _update_members(using, covers, [*stale.values(), *rows], named)
+    rest = sql.select(using, KnownObject, _MEMBER_COLUMNS, "id", named - stale.keys())
+    _update_members(using, covers, [*stale.values(), *rest], named)
 
 
 def _update_members(

@@ -104,7 +104,7 @@ def _apply_events(change: Change) -> None:
     numbers = known_objects.save(using, rows, states)
     change.new_links = [{"object": numbers[name], **link} for name, link in links]
     sql.insert(using, ObjectEvent, change.new_links)
-    covers.hand_down(using, _changed_packages(rows, states), change.added_events)
+    covers.hand_down(using, _changed_packages(change, rows, states), change.added_events)
     _note_for_failures(change, change.failed_objects, rows, states)
     if change.removed_events:
         known_objects.delete_unknown(using, [numbers[n] for n in states if not states[n].is_known])
@@ -164,8 +164,9 @@ def _apply_descriptions(change: Change) -> None:
     # A file that comes or goes can change which of the others a failed check names.
     around = {it.package for it in (*(row.state for row in rows.values()), *final.values())}
     known_covers.read(around)
-    failed = {it.number for package in around for it in known_covers.failed_around(package)}
-    covers.hand_down(using, failed.union(_changed_packages(rows, states)))
+    failed = {it.number: it for package in around for it in known_covers.failed_around(package)}
+    naming = {number for number, it in failed.items() if known_covers.failed_files(it)}
+    covers.hand_down(using, naming.union(_changed_packages(change, rows, states)))
     _note_for_failures(change, change.described_failed_objects, rows, final)
     if not change.is_rebuild:
         known_objects.delete_unknown(using, numbers.values())
@@ -188,8 +189,13 @@ def _summed_up(using: str, rows: Collection[Stored]) -> dict[str, State]:
     return {it.identifier: states[it.number] for it in rows}
 
 
-def _changed_packages(rows: Mapping[str, Stored], states: Mapping[str, State]) -> list[int]:
-    return [it.number for n, it in rows.items() if covers.affects_members(it.state, states[n])]
+def _changed_packages(
+    change: Change, rows: Mapping[str, Stored], states: Mapping[str, State]
+) -> list[int]:
+    """Return the packages whose members' covers may have changed."""
+    removed = {event.ordinal for event in change.removed_events}
+    affects = covers.affects_members
+    return [it.number for name, it in rows.items() if affects(it.state, states[name], removed)]
 
 
 def _note_for_failures(

@@ -1,18 +1,20 @@
 """What packages, copies and repeats need. The tables are filled again when ``migrate`` ends."""
 
+from typing import Any
+
 from django.db import migrations, models
 
 from ..models import fields
 from ._operations import CreateTable, ResumableMigration
 
 # An empty table is quick to alter. Without its version, its index counts as not built.
-_EMPTY_THE_TABLES = [
+_EMPTY_THE_TABLES: Any = [
     f"DELETE FROM premis_event_service_{table}"
     for table in ("indexversion", "objectevent", "knownobject", "failedcopy", "failure")
 ]
 
 
-def _added(model, field, *names):
+def _added(model: str, field: Any, *names: str) -> list[migrations.AddField]:
     """Return the operations that add some columns of one type."""
     return [migrations.AddField(model, name, field.clone()) for name in names]
 
@@ -34,8 +36,6 @@ class Migration(ResumableMigration):
                 ("name", fields.IdentifierField(max_length=255)),
                 ("standing", models.SmallIntegerField()),
                 ("check_instant", models.BigIntegerField()),
-                ("files", models.BigIntegerField(null=True)),
-                ("bytes", models.BigIntegerField(null=True)),
                 ("good_rank", models.IntegerField(null=True)),
                 ("passed", models.BigIntegerField(null=True)),
             ],

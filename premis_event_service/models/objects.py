@@ -107,7 +107,7 @@ class KnownObject(IndexTable):
     checked_bytes = models.BigIntegerField(null=True)
     #: The name of its copy, and ``good_copies.key_of`` it, if it has exactly one. An object with
     #: several has rows in ``ObjectCopy``. This saves the usual check a statement.
-    sole_copy = IdentifierField(max_length=255, null=True)
+    sole_copy = IdentifierField(max_length=255, null=True)  # type: ignore[misc]
     sole_copy_key = models.BigIntegerField(null=True)
 
     # From the descriptions.
@@ -156,8 +156,6 @@ class ObjectCopy(IndexTable):
     #: A copy that differs from another is unclear here.
     standing = models.SmallIntegerField()
     check_instant = models.BigIntegerField()
-    files = models.BigIntegerField(null=True)
-    bytes = models.BigIntegerField(null=True)
     #: If it counts as a good copy: 1 for the one with the latest pass, and so on, and that pass.
     good_rank = models.IntegerField(null=True)
     passed = models.BigIntegerField(null=True)

@@ -11,7 +11,7 @@ from django.test.utils import CaptureQueriesContext
 
 from premis_event_service.audit.verifying import verify
 from tests.support.bulk import post_batch, premis_root
-from tests.support.documents import uuid_of
+from tests.support.documents import event_xml, put, uuid_of
 from tests.support.notifying import noting
 from tests.support.objects import (
     ago,
@@ -244,3 +244,15 @@ def test_a_deletion_may_be_recorded_late_or_by_its_day_alone(client, box, log, c
     assert (failures(client, "state=open"), verify().problems) == ({}, [])
     log("box", 1, copy=copy, more=package())
     assert statuses(client)["box"] == "ok"
+
+
+def test_a_file_follows_a_corrected_check_and_a_late_description(client, box, log):
+    date = ago(1)
+    check = log("box", date, "failure", more=package(failed=["data/objects/map.tif"]))
+    facts = {"type": "fixity check", "date": date, "outcomes": ["failure"], "objects": ["box"]}
+    corrected = event_xml(check, more=package(failed=[("data/reel/1.wav", "b")]), **facts)
+    put(client, f"/APP/event/{check}/", corrected)
+    assert found(client, "status=failed").keys() == {"box", "note"}
+    reel = [described("reel", within="box"), described("wav", name="reel/1.wav", within="reel")]
+    post_batch(client, premis_root(*reel))
+    assert (found(client, "status=failed").keys(), verify().problems) == ({"box", "wav"}, [])

@@ -12,7 +12,7 @@ from ...indexes.copy_states import Copies
 from ...indexes.covers import Covers
 from ...indexes.known_objects import copies_in
 from ...models.objects import KnownObject, Standing
-from ...search import object_lookups
+from .. import object_search
 from .report import FixityReport
 
 
@@ -22,7 +22,9 @@ def with_statuses(report: FixityReport, statuses: Iterable[str]) -> dict[str, in
     With ``within``, the package that answers for a covered object may be outside the report. So
     where no row has a status, the covered ones that have it as their worst are counted.
     """
-    behind = report.counts_by_worst(_covered(report)) if "within" in report.values else {}
+    covered = report.queryset(without="status").filter(report.with_status("covered"))
+    package = _package_of(report)
+    behind = report.counts_by_worst(covered, package) if package else {}
     return {status: report.counts[status] or behind.get(status, 0) for status in statuses}
 
 
@@ -36,16 +38,15 @@ def by_default(report: FixityReport) -> dict[str, int]:
     return counts
 
 
-def _covered(report: FixityReport) -> QuerySet[KnownObject]:
-    return report.queryset(without="status").filter(report.with_status("covered"))
+def _package_of(report: FixityReport) -> KnownObject | None:
+    return object_search.find(report.values["within"]) if "within" in report.values else None
 
 
 def _packages_around(report: FixityReport) -> QuerySet[KnownObject]:
-    covers = Covers(report.using)
-    within = report.values.get("within")
-    number = object_lookups.object_number(within, report.using) if within else None
-    covers.read([number])
-    numbers = [it.number for it in covers.chain(number)]
+    covers, package = Covers(report.using), _package_of(report)
+    outer = package.package if package else None
+    covers.read([outer])
+    numbers = [it.number for it in covers.chain(outer)]
     return KnownObject.objects.using(report.using).filter(pk__in=numbers)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from itertools import takewhile
+from typing import Any
 
 from django.db.models import Q
 
@@ -30,7 +31,7 @@ def _with_enough_in_packages(using: str, wanted: int, cutoff: int) -> Q:
     # Most files that are ok have one pass, from their ingest, that names no copy. They go by
     # their packages, so they are not read one by one.
     usual = is_ok & Q(sole_copy="")
-    homes = set(members.filter(usual).values_list("package", flat=True).distinct())
+    homes: set[Any] = set(members.filter(usual).values_list("package", flat=True).distinct())
     others = members.filter((is_ok & ~usual) | Q(standing__in=(Standing.FAILED, Standing.UNCLEAR)))
     rows = list(rows_of(others, ["package", "copies", "package_failures"]))
     homes_of_others = {package for _, package, _, _ in rows}

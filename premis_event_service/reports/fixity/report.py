@@ -189,10 +189,12 @@ class FixityReport(Listing[ReportRow]):
         """Return the condition that a ``KnownObject`` has this worst status."""
         return Q(Exact(self.worst, Value(status)))
 
-    def counts_by_worst(self, objects: QuerySet[KnownObject]) -> dict[str, int]:
-        """Count some objects by their worst status."""
-        statuses = [it for it in STATUSES if it != "covered"]
-        return dict.fromkeys(statuses, 0) | _totals(objects, self.worst)
+    def counts_by_worst(
+        self, objects: QuerySet[KnownObject], package: KnownObject
+    ) -> dict[str, int]:
+        """Count some objects, which are this package or within it, by their worst status."""
+        counts = {status: 0 for status in STATUSES if status != "covered"}
+        return counts | _totals(objects, Worsts(self.judge, [package]).expression())
 
     def judged(self, found: Sequence[Any]) -> dict[int, tuple[str, Worst]]:
         """Return the status and the worst of each of these objects, by its number."""

@@ -24,7 +24,7 @@ MOST_ROWS, MOST_OBJECTS = 100, 10
 
 # Each leaves room for the lines around the list. Slack asks for 4,000 characters at most.
 _MAIL_CHARACTERS, _CHAT_CHARACTERS, _ARRAY_BYTES = 20_000, 3_300, 100_000
-_LONGEST_NAME, _LONGEST_VALUE, _LONGEST_REASON = 120, 255, 300
+_LONGEST_NAME, _LONGEST_VALUE = 120, 255
 
 #: Makes a user's text safe to stand in a message.
 Quoting = Callable[[str], str]
@@ -63,7 +63,7 @@ class Message:
         return _encoded({"text": text, "total": self.total, "failures": rows})
 
     def _text(self, quoting: Quoting, room: int) -> str:
-        paragraphs = (self._paragraph(row, quoting) for row in self._rows[:MOST_LISTED])
+        paragraphs = (self._paragraph(row, quoting, room) for row in self._rows[:MOST_LISTED])
         listed = _as_many_as_fit(paragraphs, room, len)
         parts = [f"{counted(self.total, 'new failure')} in {quoting(self.site_title)}", *listed]
         if more := self.total - len(listed):
@@ -74,7 +74,7 @@ class Message:
             parts.append("This message has no links, because PREMIS_SITE_URL is not set.")
         return "\n\n".join(parts)
 
-    def _paragraph(self, row: FailureRow, quoting: Quoting) -> str:
+    def _paragraph(self, row: FailureRow, quoting: Quoting, room: int) -> str:
         """Describe a failure. No line begins with a user's text, so none can be forged."""
         date = self._words.date_of(row.date_time, row.instant)["text"]
         lines = [f"Failed: {quoting(f'{self._words.type(row.type)}, {date}')}"]
@@ -87,7 +87,7 @@ class Message:
         if row.copy:
             lines.append(f"Copy: {quoting(row.copy)}")
         if row.reason:
-            first, *others = shortened(row.reason, _LONGEST_REASON).splitlines()
+            first, *others = shortened(row.reason, max(room // 30, 300)).splitlines()
             lines.append(f"Reason: {quoting(first)}")
             lines += [f"  - {quoting(line)}" for line in others]
         else:

@@ -41,8 +41,8 @@ def listed_copies(
     citations: Citations,
 ) -> list[ListedCopy]:
     """List an object's copies, the worst first. With no name and no place, there is no list."""
-    around = list(takewhile(lambda it: it.standing != Standing.RETIRED, packages))
-    around = around if known.in_checked_package and row.status != "retired" else []
+    kept = takewhile(lambda it: it.standing != Standing.RETIRED, packages)
+    around = [it for it in kept if it.own_ordinal and row.status != "retired"]
     found = {}
     for copy in row.copies:
         worst = row.worst.status if copy.status == "covered" else copy.status

@@ -54,7 +54,7 @@ def object_page(request: HttpRequest, form: HistoryForm, known: KnownObject) -> 
     context = {
         "object": known,
         "described": described,
-        "packages": object_rows.listed(packages, report, days),
+        "packages": object_rows.listed(packages, report, days, only_checked=True),
         "ignored": ignored_names(form),
         "status": wording.status_label(row.status, *row.worst),
         "copies": listed_copies(known, row, packages, report, citations),
@@ -76,16 +76,17 @@ def object_page(request: HttpRequest, form: HistoryForm, known: KnownObject) -> 
 def _contents(package: KnownObject, report: FixityReport, days: int | None) -> dict[str, Any]:
     """Return what a package's page says of its files."""
     paths, own = Paths(), package.identifier
-    inside = ObjectSearch(within=own)
-    counts = report.counts_by_worst(inside.queryset())
-    files = object_rows.listed(inside.find(FILES_ON_PAGE), report, days)
+    counts = report.changed(within=own).counts
+    if package.own_ordinal:  # The report has a package with checks among its own contents.
+        counts[report.judge.status_of(package.standing, package.check_instant)] -= 1
+    files = object_rows.listed(ObjectSearch(within=own).find(FILES_ON_PAGE), report, days)
     return {
         "num_files": sum(counts.values()),
         "files": object_rows.by_name(files),
         "all_files": paths.objects(within=own, max_age_days=days),
         "all_events": paths.search(within=own, orderby="-event_date_time"),
         "statuses": [
-            (wording.STATUSES[it], total, _query(within=own, worst=it, max_age_days=days), False)
+            (wording.STATUSES[it], total, _query(within=own, status=it, max_age_days=days), False)
             for it, total in counts.items()
         ],
     }

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ... import vocabulary
 from ...ledger import sql
-from ...models.objects import Description, KnownObject
+from ...models.objects import Description, KnownObject, Standing
 from ...presentation.wording import StatusLabel, status_label
 from ...reports import object_search
 from ...reports.fixity import FixityReport
@@ -27,7 +27,7 @@ class ListedObject(NamedTuple):
     identifier: str
     name: str
     path: str
-    status: StatusLabel
+    status: StatusLabel | None
     format: str
     known: KnownObject
     histories: Histories
@@ -54,20 +54,26 @@ class Lineage(NamedTuple):
 
 
 def listed(
-    found: Sequence[KnownObject], report: FixityReport, max_age_days: int | None = None
+    found: Sequence[KnownObject],
+    report: FixityReport,
+    max_age_days: int | None = None,
+    only_checked: bool = False,
 ) -> list[ListedObject]:
-    """Make a row for each object. Its link keeps a chosen ``max_age_days``."""
+    """Make a row for each object. Its link keeps a chosen ``max_age_days``.
+
+    With ``only_checked``, a covered one gets no status: a collection's takes a look at all in it.
+    """
     names, paths = [known.identifier for known in found], Paths()
     rows = sql.select(
         sql.alias(), Description, ["identifier", "name", "format"], "identifier", names
     )
     described = {identifier: facts for identifier, *facts in rows}
-    result, judged, histories = [], report.judged(found), Histories(found)
+    wanted = [it for it in found if not only_checked or it.standing != Standing.COVERED]
+    statuses = {n: status_label(own, *worst) for n, (own, worst) in report.judged(wanted).items()}
+    result, histories = [], Histories(found)
     for known in found:
         name, file_format = described.get(known.identifier, ("", ""))
-        own, worst = judged[known.pk]
-        status = status_label(own, worst.status, worst.held)
-        path = paths.object(known.identifier, max_age_days)
+        path, status = paths.object(known.identifier, max_age_days), statuses.get(known.pk)
         result.append(
             ListedObject(known.identifier, name, path, status, file_format, known, histories)
         )
