@@ -18,14 +18,14 @@ def element(tag: str, text: str) -> str:
 
 def texts_of(record: EventRecord, tag: str) -> list[str]:
     """Return the texts of an event's elements of one name, each once."""
-    texts = (text for xml in _extensions_with(record, tag) for text in _texts(xml, tag))
+    texts = (text for xml in extensions_with(record, tag) for text in _texts(xml, tag))
     return list(dict.fromkeys(texts))
 
 
 def elements_of(record: EventRecord, tag: str) -> Iterator[etree._Element]:
     """Yield an event's elements of one name."""
-    for xml in _extensions_with(record, tag):
-        yield from _elements(xml, tag)
+    for xml in extensions_with(record, tag):
+        yield from elements_in(xml, tag)
 
 
 def with_extension(record: EventRecord, xml: str) -> EventRecord:
@@ -36,14 +36,15 @@ def with_extension(record: EventRecord, xml: str) -> EventRecord:
     return record._replace(outcomes=(first._replace(notes=(*notes, last)), *others))
 
 
-def _extensions_with(record: EventRecord, tag: str) -> list[str]:
+def extensions_with(record: EventRecord, tag: str) -> list[str]:
     """Return those of an event's extensions that may have such an element."""
     notes = [note for outcome in record.outcomes for note in outcome.notes]
     extensions = (xml for note in (*notes, *record.details) for xml in note.extensions)
     return [xml for xml in extensions if KEPT in xml and tag in xml]
 
 
-def _elements(xml: str, tag: str) -> Iterator[etree._Element]:
+def elements_in(xml: str, tag: str) -> Iterator[etree._Element]:
+    """Return the elements of one name in one extension."""
     parser = etree.XMLParser(huge_tree=True, resolve_entities=False)
     return etree.fromstring(f"<extension>{xml}</extension>", parser).iter(f"{{{KEPT}}}{tag}")
 
@@ -53,7 +54,7 @@ def _texts(xml: str, tag: str) -> tuple[str, ...]:
 
 
 def _parsed(xml: str, tag: str) -> tuple[str, ...]:
-    elements = _elements(xml, tag)
+    elements = elements_in(xml, tag)
     texts = (" ".join(str(it.xpath("string()")).split())[:MAX_VALUE_LENGTH] for it in elements)
     return tuple(filter(None, texts))
 

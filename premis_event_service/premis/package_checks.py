@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from lxml import etree
@@ -101,7 +102,12 @@ def with_storage(record: EventRecord, check: StorageCheck) -> EventRecord:
 
 def packages_in(record: EventRecord) -> list[PackageCheck]:
     """Return what an event's extension says of packages."""
-    return [_read(element) for element in own_elements.elements_of(record, "package")]
+    return [it for xml in own_elements.extensions_with(record, "package") for it in _packages(xml)]
+
+
+@lru_cache(maxsize=1)  # Several indexes ask in turn, and a check may name thousands of files.
+def _packages(xml: str) -> tuple[PackageCheck, ...]:
+    return tuple(map(_read, own_elements.elements_in(xml, "package")))
 
 
 def packages_or_details_in(record: EventRecord) -> list[PackageCheck]:
