@@ -38,9 +38,9 @@ def with_extension(record: EventRecord, xml: str) -> EventRecord:
 
 def extensions_with(record: EventRecord, tag: str) -> list[str]:
     """Return those of an event's extensions that may have such an element."""
-    notes = [note for outcome in record.outcomes for note in outcome.notes]
-    extensions = (xml for note in (*notes, *record.details) for xml in note.extensions)
-    return [xml for xml in extensions if KEPT in xml and tag in xml]
+    details = [note for outcome in record.outcomes for note in outcome.notes]
+    details += record.details
+    return [xml for it in details for xml in it.extensions if KEPT in xml and tag in xml]
 
 
 def elements_in(xml: str, tag: str) -> Iterator[etree._Element]:
