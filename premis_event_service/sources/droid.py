@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from itertools import groupby
+from itertools import groupby, zip_longest
+from string import digits
 
 from ..documents import Options
 from ..errors import Invalid
@@ -14,7 +15,8 @@ from .rows import Row, Table, find_table, plain
 from .text import Input
 
 _TOOL = Tool("DROID", "format identification")
-_FORMAT_COLUMNS = ("puid", "mimetype", "formatname", "formatversion")
+_PUID = re.compile(r"[A-Za-z][\w-]*/\d+")
+_MIME_TYPES = re.compile(r"[a-z-]+/[^\s,]+(?:, ?[a-z-]+/[^\s,]+)*(?:;.*)?")
 _ALGORITHM_BY_LENGTH = {32: "md5", 40: "sha1", 64: "sha256", 128: "sha512"}
 _ARCHIVE_KINDS = re.compile(r"\A(?:[a-z0-9]{2,}:)+(?=[/\\]|[A-Za-z]:)")
 
@@ -59,9 +61,9 @@ def _path(cells: dict[str, str]) -> str:
 
 def _item(reporter: Reporter, table: Table, path: str, rows: list[Row]) -> Item | Invalid:
     cells = table.named(rows[0])
-    formats = [it for row in rows for it in _formats(table, row) if it.get("puid")]
+    formats = [it for row in rows for it in _formats(table, row)]
     # The PUID stands for the version, which a spreadsheet would turn into a number or a date.
-    notes = [f"{it['puid']} {it.get('formatname', '')}".strip() for it in formats]
+    notes = [f"{puid} {name}".strip() for puid, name in formats]
     notes = list(dict.fromkeys(notes)) or ["Not identified"]
     if formats and cells.get("method"):
         notes.append(f"Identified by {cells['method'].lower()}")
@@ -74,23 +76,28 @@ def _item(reporter: Reporter, table: Table, path: str, rows: list[Row]) -> Item 
         for name, value in cells.items()
         if name.endswith("hash")
     ]
-    best = formats[0] if formats else {}
-    facts = file_facts(
-        cells.get("size", ""), best.get("formatname", ""), best.get("puid", ""), digests
-    )
+    puid, format_name = formats[0] if formats else ("", "")
+    facts = file_facts(cells.get("size", ""), format_name, puid, digests)
     outcome = SUCCESS if formats else WARNING
     return reporter.item(path, outcome, notes, table.original(*rows), rows[0].number, **facts)
 
 
-def _formats(table: Table, row: Row) -> list[dict[str, str]]:
-    """Return a row's formats. Each after the first repeats its columns, beyond the header."""
-    names = [name for name in table.names if name in _FORMAT_COLUMNS]
-    first = {name: table.named(row).get(name, "") for name in names}
-    end = max(table.names.index(name) for name in names) + 1
-    if any(name and not name.startswith(_FORMAT_COLUMNS) for name in table.names[end:]):
-        end = max(at for at, name in enumerate(table.names) if name) + 1
-    starts = range(end, len(row.cells), len(names))
-    return [first, *(dict(zip(names, row.cells[at:], strict=False)) for at in starts)]
+def _formats(table: Table, row: Row) -> list[tuple[str, str]]:
+    """Return the PUID and the name of each of a row's formats.
+
+    Those after the first have further headers, such as PUID1, or none. Cells under no header keep
+    DROID's order, however the columns were moved or deleted: PUID, MIME type, name, version.
+    """
+    cells = list(zip_longest(table.names, row.cells, fillvalue=""))
+    puids = [cell for header, cell in cells if header.rstrip(digits) == "puid"]
+    names = [cell for header, cell in cells if header.rstrip(digits) == "formatname"]
+    formats = [it for it in zip_longest(puids, names, fillvalue="") if it[0]]
+    unheaded = [cell for header, cell in cells if not header]
+    for at, cell in enumerate(unheaded):
+        if _PUID.fullmatch(cell):
+            after = (it for it in unheaded[at + 1 : at + 3] if it and not _MIME_TYPES.fullmatch(it))
+            formats.append((cell, next(after, "") if names else ""))
+    return formats
 
 
 FORMAT = Format(

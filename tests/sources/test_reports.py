@@ -41,6 +41,30 @@ def test_droid_may_have_a_row_for_each_format_and_go_through_a_spreadsheet(repor
         assert uuids_in(saved, **DATED) == expected
 
 
+@pytest.mark.parametrize(
+    "columns",
+    [
+        [*range(18)][::-1],
+        [16, 14, *range(14), 17, 15],
+        [*range(15), 16, 17],
+        [*range(15), 16],
+    ],
+    ids=["reversed", "moved", "no MIME type", "no MIME type or version"],
+)
+def test_droids_columns_may_be_moved_or_deleted(report, columns):
+    text = report("droid.csv")
+    moved = [[row[at] for at in columns] + row[18:] for row in csv.reader(text.splitlines())]
+    assert len(moved[-1]) > len(moved[0]), "the last file has a second format"
+    assert results_in(workbook(A=moved), **DATED) == results_in(text, **DATED)
+
+
+def test_droids_further_formats_may_have_headers(report):
+    text = report("droid.csv")
+    header, *rows = csv.reader(text.splitlines())
+    headed = [header + [f"{name}1" for name in header[14:]], *rows]
+    assert uuids_in(workbook(A=headed), **DATED) == uuids_in(text, **DATED)
+
+
 def test_siegfrieds_three_forms_agree(report):
     as_yaml, as_json = report("siegfried.yaml"), report("siegfried.json")
     assert results_in(report("siegfried.csv"), **DATED) == results_in(as_yaml)
