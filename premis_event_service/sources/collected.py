@@ -1,4 +1,4 @@
-"""The source that a format's items make, once the options have been applied to them."""
+"""Collecting the events that a format reads, and applying the import's options to them."""
 
 from __future__ import annotations
 

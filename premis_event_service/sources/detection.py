@@ -20,6 +20,8 @@ from .text import Input, is_text
 from .unknown_formats import UnknownFormat, unknown, what_is, with_formats
 
 HEAD_SIZE = 8192
+#: The most characters in a row, a line or a JSON event. Storing one takes ten times its size.
+MAX_ROW = 16 * 1024 * 1024
 # As where a script's warning was saved with the document. The parser says what is wrong.
 _XML_AFTER_TEXT = re.compile(r"^[ \t]*<(?:\?xml|[\w:]+ xmlns)", re.MULTILINE)
 
@@ -47,7 +49,8 @@ def open_source(
     is_other_xml = found and wanted not in ("", found.name)
     if is_other_xml or not (is_xml or is_text(head) or head.startswith(b"PK")):
         raise unknown(head, wanted)
-    with closing(Input(chunks, options.max_bytes)) as file:
+    largest = options.max_bytes if is_xml else min(options.max_bytes or MAX_ROW, MAX_ROW)
+    with closing(Input(chunks, largest)) as file:
         if workbook.is_workbook(file):
             return Collected(_read_sheets(file, options, wanted, is_searching), options, progress)
         if not found and is_text(head):

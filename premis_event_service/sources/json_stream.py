@@ -109,6 +109,8 @@ class JsonStream:
             except Invalid as refusal:
                 raise Invalid(refusal.reason, line=self.line) from None
             else:
+                if end - self._at > self._largest:
+                    raise too_large(self._largest, self.line)
                 text, line = self._text[self._at : end], self.line
                 if end < len(self._text) or not self._read_more():  # A number may go on.
                     self._go_to(self._at + len(text))

@@ -17,7 +17,7 @@ from ..errors import Invalid
 
 _CHUNK = 64 * 1024
 _IN_MEMORY = 1024 * 1024
-#: The most characters of one row, line or JSON value, unless the options set another limit.
+#: The most characters that are held for one event, unless the caller sets another limit.
 LARGEST_ITEM = 64 * 1024 * 1024
 EXCELS_EPOCH = datetime(1899, 12, 30)
 
@@ -116,7 +116,7 @@ class Input:
             yield last
 
     def _decoded(self) -> Iterator[str]:
-        """Yield pieces that end with a line, if it is of any usual length."""
+        """Yield the decoded text in pieces. Each ends with a line, unless a line is very long."""
         encoding = decoding.encoding_of(next(self.chunks(), b""))
         errors = "surrogateescape" if encoding.startswith("utf-8") else "strict"
         decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(errors), True)

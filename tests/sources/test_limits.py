@@ -53,6 +53,15 @@ def test_a_row_of_too_many_cells_is_refused_before_they_are_made(table):
         tracemalloc.stop()
 
 
+@pytest.mark.parametrize(
+    "text",
+    [HEADER + ",%s\n", HEADER + ',"%s"\n', EVENT % '"%s"', "[" + EVENT % '"%s"' + "]"],
+    ids=["cell", "quoted cell", "JSON Lines", "JSON"],
+)
+def test_a_huge_text_is_refused_by_the_limit_of_a_row(text):
+    assert "limit of 16,777,216 characters" in reason_for(text % ("x" * 17_000_000))
+
+
 def test_commas_and_brackets_inside_a_text_do_not_count():
     note = ('"\n' + ",[{" * 10_000) * 25 + "z"
     in_json = json.dumps({"type": "scan", "date_time": "2025", "note": note})

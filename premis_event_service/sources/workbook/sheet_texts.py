@@ -25,7 +25,7 @@ _DAMAGE = (*READ_ERRORS, ExpatError, ValueError, LookupError, ArithmeticError, R
 
 
 class Sheet(Input):
-    """A sheet as CSV, with what a CSV file would not say. A hidden sheet has no text."""
+    """A sheet as CSV, with its unformatted values and formulas. A hidden sheet has no text."""
 
     def __init__(self, title: str, largest: int) -> None:
         super().__init__((), largest)
