@@ -7,6 +7,7 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError, CommandParser
 
+from ..common.progress import counted
 from .report import Report
 
 
@@ -25,7 +26,7 @@ class ImportingCommand(BaseCommand):
             if options["verbosity"]:
                 self.stdout.write(report.summary())
         if refused := len(report.refused):
-            raise CommandError(f"{refused:,} refusal{'' if refused == 1 else 's'}.")
+            raise CommandError(f"{counted(refused, 'refusal')}.")
 
 
 def user() -> str:

@@ -22,7 +22,7 @@ class EarlierImports:
         self._unmatched: dict[int, dict[str, ImportedFile]] = {}
 
     def add(self, file: ImportedFile) -> list[StoredImport]:
-        """Note one of the run's files, and return the imports that it is the first to match."""
+        """Note one of the run's files, and return the imports of it not returned before."""
         numbers = imports_with(sql.alias(), FILE, file.sha256)
         unchecked = imports.find_all(set(numbers) - self._checked)
         self._checked.update(numbers)
@@ -38,7 +38,7 @@ class EarlierImports:
         return ((n, list(files.values())) for n, files in self._unmatched.items() if files)
 
     def _differs(self, earlier: StoredImport) -> bool:
-        """Return whether an import stands, with other options or with some that a purge erased."""
+        """Return whether an import was not taken back, and had other or purged options."""
         record = earlier.record
         return record.state != UNDONE and (record.is_purged or record.options != self._options)
 

@@ -18,7 +18,7 @@ from ..store.recording import Prepared
 from . import plans
 from .agent_plans import AgentPlan, plan_agents
 from .batches import Batch, Item, batches
-from .counting import DescribedObjects, EventCounter
+from .counting import BatchCounter
 from .naming import SentIdentifiers, identified
 from .object_plans import ObjectPlan
 from .rehearsal import Rehearsal
@@ -39,9 +39,8 @@ class Importer:
         self.by, self.may_change, self.restore = by, may_change, restore
         self.report = Report()
         self._rehearsal = Rehearsal() if dry_run else None
-        self._counter = EventCounter(self.report)
+        self._counter = BatchCounter(self.report)
         self._sent_identifiers = SentIdentifiers()
-        self._described = DescribedObjects()
         self._file: str | None = None
         self._renamed: set[tuple[str, str]] = set()
 
@@ -52,7 +51,6 @@ class Importer:
         self.report.close()
         self._counter.close()
         self._sent_identifiers.close()
-        self._described.close()
         if self._rehearsal:
             self._rehearsal.close()
 
@@ -64,6 +62,7 @@ class Importer:
     ) -> None:
         """Store a source. ``progress`` is told how many more events have been dealt with."""
         self._file, self._renamed = file, set()
+        self._counter.start_file()
         for reading in document.readings:
             self.report.explain(file, reading)
         for refusal in document.refusals():
@@ -84,7 +83,7 @@ class Importer:
         return ledger.write(work, self.by)
 
     def _before_storing(self, plan: plans.Plan, ready: dict[str, Prepared]) -> None:
-        """Look at a batch's new events while the store is still without them. For ``ImportRun``."""
+        """Called before each batch's new events are stored. ``ImportRun`` overrides it."""
 
     def _store_batch(self, attempt: Callable[[Sequence[Item]], None], batch: Batch[Item]) -> None:
         for refusal in batch.refusals:
@@ -126,7 +125,7 @@ class Importer:
         self._before_storing(plan, ready)
         if not self._rehearsal and (plan.new or plan.relinked):
             self._write(work)
-        self._counter.count(plan, ready, self._file)
+        self._counter.count_events(plan, ready, self._file)
 
     def _plan(self, batch: Sequence[Found]) -> plans.Plan:
         ignored = self._rehearsal.removed_among(batch) if self._rehearsal else ()
@@ -142,8 +141,7 @@ class Importer:
         plan = ObjectPlan(batch, verbatim, self._rehearsal.objects if self._rehearsal else None)
         if plan.records and not self._rehearsal:
             plan = self._write(work)
-        self.report.objects_described += self._described.count_new(plan.records)
-        self._counter.existing_descriptions.update(plan.imports_that_described())
+        self._counter.count_descriptions(plan)
         for dispute in plan.disputes:
             self.report.dispute(self._file, *dispute)
         for notice in plan.notices:

@@ -139,7 +139,7 @@ class _Stored:
         return min(entries, key=lambda e: (not e.has_content, e.identifier != spelling))
 
     def state_of(self, latest: Entry) -> str:
-        """Say what an event's latest entry means to an import. What an undo removed is new."""
+        """Return STORED, DELETED or PURGED by an event's latest entry, or NEW after an undo."""
         if latest.has_content:
             return STORED
         if latest.action == format.PURGE or latest.number in self._erased:

@@ -22,6 +22,8 @@ _TABLES = """
 
 
 class Rehearsal:
+    """Holds the events, links, agents and descriptions of a dry run. Close it after use."""
+
     def __init__(self) -> None:
         self._tables = scratch_tables(_TABLES)
         #: The descriptions, as ``ObjectPlan`` keeps those that are pending.

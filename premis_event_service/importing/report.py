@@ -25,11 +25,9 @@ Row = dict[str, Any]
 #: The events that are counted apart, with their rows. ``existing`` includes the first three.
 _NOT_STORED = ("deleted", "purged", "repeat")
 _MARKS = (*_NOT_STORED, "future")
+_COUNTS = ("created", "existing", "unlinked", "agents_created", "objects_described", "retired")
 #: The counts that the JSON has even if they are 0.
-_ALWAYS = (
-    *("created", "existing", "unlinked", "agents_created", "objects_described", "retired"),
-    *_NOT_STORED,
-)
+_ALWAYS = (*_COUNTS, *_NOT_STORED)
 
 
 class Report:
@@ -79,8 +77,7 @@ class Report:
 
     def counts(self) -> dict[str, int]:
         """Return every count, by its key in the JSON. ``refused`` is the length of that list."""
-        names = ["created", "existing", "unlinked", "agents_created", "objects_described"]
-        names += ["relinked", "skipped", "undated", "restored", "retired"]
+        names = (*_COUNTS, "relinked", "skipped", "undated", "restored")
         lists = self.marked | {"refused": self.refused}
         return {n: getattr(self, n) for n in names} | {n: len(rows) for n, rows in lists.items()}
 
@@ -89,9 +86,9 @@ class Report:
         row = _row(file, line=event.line, identifier=event.identifier)
         self.marked[mark].append(row | ({"sheet": event.sheet} if event.sheet else {}))
 
-    def silence(self, file: str | None, line: int | None, **retired: str) -> None:
-        """Note that a row retires an ``object``, with this ``name``, that has an open failure."""
-        self.retired_with_failures.append(_row(file, line=line, **retired))
+    def retire_failed(self, file: str | None, line: int | None, identifier: str, name: str) -> None:
+        """Note a row that retires an object with an open failure."""
+        self.retired_with_failures.append(_row(file, line=line, object=identifier, name=name))
 
     def name_earlier_import(self, file: str | None, earlier: StoredImport) -> None:
         """Note that an earlier import had this file with other options."""

@@ -44,7 +44,7 @@ class ImportRequest:
     by: str
     options: Options
     label: str = ""
-    #: If not, as for a batch with no label, it gets no number and cannot be taken back.
+    #: Whether it gets a number, and can be taken back. A batch with no label does not.
     is_listed: bool = True
     may_change: bool = True
     dry_run: bool = False
@@ -126,7 +126,7 @@ class ImportRun(Importer):
             report.retired += 1
             if found.has_open_failure:
                 name = object_names({found.identifier}).get(found.identifier, "")
-                report.silence(found.file, found.line, object=found.identifier, name=name)
+                report.retire_failed(found.file, found.line, found.identifier, name)
         for number, others in self._earlier.with_other_files() if report.replaced else ():
             reason = (
                 f"Import {number} also had {counted(len(others), 'other file')}, such as "

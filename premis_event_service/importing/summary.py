@@ -16,7 +16,7 @@ _MOST_RANGES, _MOST_NAMED = 10, 50
 _MARKS = {
     "deleted": "Deleted from the store, and not stored again without --restore",
     "purged": "Purged from the store, and never stored again",
-    "repeat": "Repeats of an event earlier in this import",
+    "repeat": "Repeats of an earlier event in the same file",
     "future": "Dated in the future",
 }
 
@@ -33,7 +33,7 @@ def totals(report: Report) -> Iterator[str]:
         "Events already stored": report.stored_before,
         "Deleted earlier": counts["deleted"],
         "Purged earlier": counts["purged"],
-        "Repeated in this import": counts["repeat"],
+        "Repeated in a file": counts["repeat"],
         "Linked to a further object": report.relinked,
         "Agents created": report.agents_created,
         "Objects described": report.objects_described,

@@ -28,7 +28,7 @@ _Planner = Callable[[Any], UndoPlan]
 
 
 class Undo:
-    """The undo of one import: ``rehearse`` it or ``run`` it, and then read what it came to.
+    """The undo of one import: ``rehearse`` or ``run`` it, then read ``counts`` and ``left``.
 
     Use it in a ``with`` statement. Raises ``NotFound`` if there is no such import.
     """
@@ -48,7 +48,7 @@ class Undo:
 
     @property
     def has_work(self) -> bool:
-        """After ``rehearse``: whether ``run`` would change anything, if only the import's state."""
+        """Whether ``run`` would remove anything or change the import's state. Rehearse first."""
         return any(self.counts.values()) or self.stored.record.state != UNDONE
 
     def rehearse(
@@ -199,7 +199,7 @@ class Undo:
 
 
 def _delete_unused_objects(using: str, names: set[str]) -> None:
-    """Delete these objects' rows in 4.0's table, unless an event or a role from a host is left."""
+    """Delete these objects' ``LinkObject`` rows, unless one still has an event or a role."""
     links = EventObjectLink.objects.filter(linkobject=OuterRef("pk"))
     unused = LinkObject.objects.using(using).filter(~Exists(links))
     for some in sql.chunks(names):

@@ -38,7 +38,7 @@ def test_deleted_purged_and_repeated_rows_are_not_called_stored(files, dry_run):
         "Events already stored: 1",
         "Deleted earlier: 2",
         "Purged earlier: 1",
-        "Repeated in this import: 2",
+        "Repeated in a file: 2",
         "Deleted from the store, and not stored again without --restore: log.csv, lines 3-4.",
         "Purged from the store, and never stored again: log.csv, line 5.",
     } < set(files.summary(table, "--dry-run"))
@@ -48,6 +48,13 @@ def test_deleted_purged_and_repeated_rows_are_not_called_stored(files, dry_run):
     answer = files.imported(table, "--restore", *dry_run)
     assert (answer["restored"], lines(answer, "deleted"), lines(answer, "purged")) == (2, [], [5])
     assert Event.objects.count() == (1 if dry_run else 4)
+
+
+@each_way
+def test_an_event_that_another_file_had_is_no_repeat(files, dry_run):
+    first = files.path(sheet("a", "b"), "first.csv")
+    answer = files.imported(sheet("a", "c", "c"), first, *dry_run)
+    assert (counts(answer), lines(answer, "repeat")) == ((3, 2), [4])
 
 
 def test_an_event_that_was_renamed_and_purged_is_not_restored(files):
