@@ -38,6 +38,9 @@ def test_a_wrong_sheet_between_two_good_ones_is_taken_back(make_store, serve, vi
     page.get_by_label("Action: column").select_option("Job done")
     page.get_by_role("button", name="Preview again").first.click()
     confirm("january.csv", 2)
+    preview("long.csv", table(*range(1000)) + b"\r\nnever,Virus scan,x,OK")
+    expect(page.get_by_role("button", name="without the refused")).to_be_visible()
+    assert faults_here(page) == []
     preview("february.csv", table("B-1", "B-2", "wrong"))
     confirm("february.csv", 3)
     preview("march.csv", table("C-1", "C-2", header=odd))

@@ -11,6 +11,7 @@ from tests.support.adding import again, preview, send, stored, submit, user_clie
 from tests.support.documents import event_xml, post
 from tests.support.ledgers import run
 from tests.support.pages import MARKUP, Page
+from tests.support.sources import workbook
 
 pytestmark = pytest.mark.django_db
 
@@ -58,7 +59,7 @@ def test_a_long_file_is_kept_whole_and_only_its_start_is_shown(zoe, settings):
     assert UploadPart.objects.count() == 3
     assert {"New events the first 20 of 30", "Refused the first 50 of 60"} < {*page.texts("//h2")}
     assert len(page.text) < 20_000
-    assert stored(page).of_class("refusals", "/li")[0].startswith("Line 31: date_time")
+    assert stored(page).of_class("refusals", "/li")[0].startswith("Line 31: Date: ")
     assert [it["outcomes"][0]["notes"][0] for it in events(zoe)] == [row["note"] for row in rows]
 
 
@@ -160,3 +161,12 @@ def test_markup_in_a_file_stays_text(zoe):
     for shown in (page, stored(page)):
         assert "<img src=x>.csv" in shown.text and shown.tree.xpath("//img | //script") == []
     assert MARKUP in page.text
+
+
+def test_a_refused_row_calls_its_field_what_the_page_calls_it():
+    rows = [["Date", "Action", "Item"], ["x", "scan", "a"], ["2025", "scan", "#REF!"]]
+    client = user_client("another")
+    for content in ("\n".join(map(",".join, rows)).encode(), workbook(A=rows)):
+        text = preview(client, content).text
+        assert ": Date: 'x' is not a date" in text
+        assert ": Object: '#REF!' is the error of a formula" in text

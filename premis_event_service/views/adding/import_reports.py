@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from itertools import islice
 from typing import Any
 
@@ -16,6 +17,8 @@ from ...sources import NeedsOptions
 
 PROBLEMS_SHOWN = 50
 _LINKS_SHOWN, _TEXTS_SHOWN, _LONGEST_TEXT = 3, 5, 300
+#: The field that a row's refusal begins with, after the sheet's name if it has one.
+_FIELD = re.compile(rf"^((?:Sheet .+?: )?)({'|'.join(FIELD_LABELS)})(?=: )")
 
 
 def outline(report: Report) -> dict[str, Any]:
@@ -25,6 +28,7 @@ def outline(report: Report) -> dict[str, Any]:
     def plainly(text: str) -> str:
         for advice in report.advice:
             text = text.removesuffix(advice)
+        text = _FIELD.sub(lambda found: found[1] + FIELD_LABELS[found[2]], text)
         return form.without_flags(text.strip())
 
     # The report lists refusals last, and the page has them first.

@@ -47,6 +47,7 @@ def proof_page(request: HttpRequest) -> HttpResponse:
     context = {
         "form": form,
         "problems": form.problems(),
+        "problems_heading": "No proof was made.",
         "identifier": identifier,
         "back": Paths().event(identifier),
     }
