@@ -1,6 +1,10 @@
 """The index of failures: whether each is open, cleared, resolved or a repeat.
 
 ``clearing`` and ``repeats`` have the rules. This works out which failures a change affects.
+
+A new success is compared with the rows of ``FailedCopy``. Only a new failure, or the removal of the
+success that cleared one, reads the object's later successes. An object's row says whether it has
+any failure, so a write about sound objects costs this index no query.
 """
 
 from __future__ import annotations

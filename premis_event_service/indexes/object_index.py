@@ -2,6 +2,11 @@
 
 ``known_objects`` has the rows, ``object_links`` the events, ``packages`` what follows from the
 descriptions, ``covers`` what packages hand down, and ``fixity_status`` the rules.
+
+An object's row keeps the latest pass, failure and deletion of each copy, so a new event changes it
+without reading its history. A removal, or a change in what an identifier means, works the row out
+again from ``ObjectEvent``. A package's check updates its members' rows only where their cover
+changes, so ``worst``, and statuses by one copy, are worked out when they are asked for.
 """
 
 from __future__ import annotations

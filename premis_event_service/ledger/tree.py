@@ -2,6 +2,8 @@
 
 A node is stored for each complete subtree of ``BLOCK`` entries or more. The rest are worked out
 when they are needed. Entries are never changed, so none of this needs the lock or a snapshot.
+
+The stored nodes are an index. Until ``migrate`` has built it, a checkpoint hashes every entry.
 """
 
 from __future__ import annotations
