@@ -8,9 +8,11 @@ from typing import Any, NamedTuple
 from django import forms
 from django.core.cache import cache
 from django.core.exceptions import ValidationError
+from django.db.models import Max
 
 from ... import __version__
 from ...common import instants
+from ...models.failures import Failure
 from ..columns import COUNT, TEXT_OR_NULL, Column, served, text_from, with_meaning
 from ..figures import Figure
 from ..filters import Filter, OneOfField
@@ -166,7 +168,11 @@ class Overview(NamedTuple):
 
 
 def overview(report: FixityReport) -> Overview:
-    """Sum the holdings by copy. In a large store the answer may be up to a minute old."""
+    """Sum the holdings by copy.
+
+    In a large store the answer may be up to a minute old, but it is summed afresh as soon as a
+    failure arrives, or the number of failed or unclear objects changes.
+    """
 
     def add_up() -> Overview:
         holdings = Holdings(by="copy")
@@ -176,8 +182,10 @@ def overview(report: FixityReport) -> Overview:
     is_large = report.total > MOST_OBJECTS_UNCACHED
     if not is_large:
         return add_up()
+    last_failure = Failure.objects.using(report.using).aggregate(it=Max("ordinal"))["it"]
+    trouble = f"{last_failure}.{report.counts['failed']}.{report.counts['unclear']}"
     found: Any = cache.get_or_set(
-        f"premis_event_service.holdings.{__version__}", add_up, OVERVIEW_SECONDS
+        f"premis_event_service.holdings.{__version__}.{trouble}", add_up, OVERVIEW_SECONDS
     )
     return found
 
