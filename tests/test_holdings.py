@@ -11,7 +11,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from premis_event_service.reports.holdings import GROUPINGS, listing
 from tests.support.documents import NS, event_xml, post, uuid_of
-from tests.support.objects import ago, described, extension, found, on_copy
+from tests.support.objects import ago, described, extension, found, on_copy, package
 from tests.support.pages import MARKUP, Page, add, words
 
 pytestmark = pytest.mark.django_db
@@ -149,6 +149,8 @@ def test_every_figure_equals_the_list_that_it_links_to(client, archive, query):
     for link in links:
         parameters = link.get("href").partition("?")[2]
         rows = found(client, parameters)
+        if "holding=files" in parameters:
+            assert f"holdings: {words(link)} file" in Page(client, link.get("href")).text
         if "holding=files" not in parameters:
             assert len(rows) == int(words(link)), parameters
         elif parameters.count("holding_in=format:&"):
@@ -251,6 +253,19 @@ def test_a_large_stores_front_page_says_when_its_holdings_were_summed(client, ar
     add(client, 99, objects=["new"])
     assert Page(client, "/event/overview/").of_class("held", "/li")[1] == "11 files"
     assert holdings(client)["total"]["files"] == 12
+    cache.clear()
+
+
+def test_a_large_stores_metrics_show_each_new_failure_at_once(client, monkeypatch):
+    monkeypatch.setattr(listing, "MOST_OBJECTS_UNCACHED", 0)
+    cache.clear()
+    checks = [("disk", "success"), ("tape", "success"), ("disk", "failure"), ("tape", "failure")]
+    for number, (copy, outcome) in enumerate(checks):
+        facts = {"date": ago(9 - number), "outcomes": [outcome], "more": on_copy(copy) + package()}
+        add(client, number + 1, type="fixity check", objects=["bag"], **facts)
+        line = f'premis_packages{{copy="{copy}",status="failed"}} 1'
+        assert outcome == "success" or line in client.get("/APP/metrics/").content.decode()
+        client.get("/event/overview/")
     cache.clear()
 
 

@@ -45,7 +45,7 @@ def passes(levels: Sequence[Copies], failed: Collection[str] = ()) -> list[tuple
     return sorted(newest, reverse=True)
 
 
-def at_one_site(copies: Copies) -> list[tuple[str, str]]:
+def _at_one_site(copies: Copies) -> list[tuple[str, str]]:
     """Return the pairs of copies that were last read at one place of one host."""
     names = defaultdict(set)
     for name in copies:
@@ -56,5 +56,5 @@ def at_one_site(copies: Copies) -> list[tuple[str, str]]:
 
 
 def _counted_once(copies: Copies) -> Iterator[tuple[str, str]]:
-    for one, other in (*at_one_site(copies), *fixity_status.differing(copies)):
+    for one, other in (*_at_one_site(copies), *fixity_status.differing(copies)):
         yield one.casefold(), other.casefold()

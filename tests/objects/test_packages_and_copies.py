@@ -97,7 +97,7 @@ def test_a_named_file_has_the_check_and_its_failure_on_its_page(client, box, log
     again = log("box", 2, "failure", "tape", package("/tape/box", failed=["data/objects/map.tif"]))
     page = Page(client, "/object/?id=map")
     assert "Its package’s latest check of the copy “tape”" in page.text
-    tape, disk, _ = sorted(page.of_class("copies", "/li"), reverse=True)
+    tape, disk = sorted(page.of_class("copies", "/li"), reverse=True)
     assert tape.startswith("tape Failed") and tape.endswith("/tape/box")
     assert disk.startswith("disk OK with its package") and disk.endswith("/disk/box on vault")
     assert page.tree.xpath(f"//ol//a[contains(@href, '{again}')]")
@@ -114,6 +114,35 @@ def test_a_named_file_has_the_check_and_its_failure_on_its_page(client, box, log
     }
     assert verdict(client, "note").startswith("Fixity: OK with its package")
     assert verify().problems == []
+
+
+def test_a_files_check_at_ingest_is_no_copy_beside_its_packages(client, box, log):
+    log("map", 900)
+    log("twin", 900)
+    log("note", 900, "warning")
+    log("box", 3, "failure", "tape", package(failed=["data/objects/map.tif"]))
+    rows = {it["object"]: it for it in client.get("/event/fixity.json").json()["objects"]}
+    assert [it["copy"] for it in rows["map"]["copies"]] == ["tape"]
+    listed = {it: Page(client, f"/object/?id={it}").of_class("copies", "/li/b") for it in rows}
+    assert listed["map"] == listed["twin"] == ["tape"]
+    assert listed["note"] == ["tape", "Unnamed copy"]
+
+
+def test_a_files_page_leads_to_damage_that_has_been_repaired(client, box, log):
+    damage = log("box", 3, "failure", "tape", package(failed=["data/objects/map.tif"]))
+    assert "0 events and 1 failed check of its package" in Page(client, "/object/?id=map").text
+    repair = log("box", 2, copy="tape", more=package())
+    checks = Page(client, "/object/?id=map").follow("the package’s checks")
+    assert [uuid_of(number) for number in checks.events] == [repair, damage]
+
+
+def test_each_count_of_a_packages_contents_equals_its_list(client, box, log):
+    log("box", 3, "failure", "tape", package(failed=["data/objects/map.tif"]))
+    links = Page(client, "/object/?id=box").tree.xpath("//ul[@class='pes-statuses']//a")
+    assert [link.findtext("b") for link in links] == ["1", "0", "0", "0", "0", "2", "0"]
+    for link in links:
+        rows = Page(client, link.get("href")).tree.xpath("//tbody/tr")
+        assert len(rows) == int(link.findtext("b"))
 
 
 def test_no_page_hides_an_overdue_package_behind_covered(client, box, log):
@@ -179,7 +208,8 @@ def test_one_folder_under_four_names_is_one_good_copy(client, log):
         {},
         {"bag": "ok"},
     )
-    assert "One place was read as both “Onsite” and “offsite”" in verdict(client, "bag")
+    assert verdict(client, "bag").count("One place") == 1
+    assert "read as the unnamed copy, “Onsite” and “offsite”, so" in verdict(client, "bag")
     log("bag", 1, copy="cloud", more=package("/share/bag", host="elsewhere"))
     assert statuses(client, "min_copies=2") == {}
 

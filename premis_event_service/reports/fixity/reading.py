@@ -80,6 +80,8 @@ def _copy_rows(judge: EveryCopy, known: Any, status: str, only: str | None) -> t
     for name, check in failures_in(known.package_failures) if status != "retired" else ():
         if name not in rows or rows[name].status != "failed":
             rows[name] = CopyRow(name, "failed", check)
+    if known.package_failures and only is None:
+        rows = {name: it for name, it in rows.items() if not it.gives_way_to(rows.values())}
     return tuple(
         it for it in rows.values() if only is None or it.name.casefold() == only.casefold()
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from ...common import instants
@@ -37,6 +38,13 @@ class CopyRow(NamedTuple):
     name: str
     status: str
     check: Moment
+
+    def gives_way_to(self, others: Iterable[CopyRow]) -> bool:
+        """Whether this is the unnamed copy, which passed, and a named one has a later check."""
+        if self.name or self.status not in ("ok", "overdue", "covered"):
+            return False
+        kept = (it for it in others if it.name and it.status != "retired")
+        return any(it.check.shown > self.check.shown for it in kept)
 
 
 class ReportRow(NamedTuple):

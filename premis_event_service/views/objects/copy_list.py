@@ -52,6 +52,9 @@ def listed_copies(
         is_news = own is None or own.copy.status == "covered"
         if is_news and copy.status not in ("retired", "covered"):
             found[copy.name] = _Found(copy, copy.status, status_label("covered", copy.status))
+    # A file's check at ingest names no copy, and is no further copy beside its package's.
+    if "" in found and found[""].copy.gives_way_to(it.copy for it in found.values()):
+        del found[""]
     places = _places([it for it in (known, *around) if it.has_package_checks], report.using)
     if not any(name or places[name] for name in found):
         return []

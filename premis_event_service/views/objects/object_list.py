@@ -7,6 +7,7 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 
 from ... import atom, ledger
+from ...common.progress import counted
 from ...exporting import descriptions
 from ...forms.lists import ListForm
 from ...forms.objects import DescriptionFeedForm, HistoryForm
@@ -62,6 +63,12 @@ def _holding_in_words(listing: ObjectSearch) -> str:
     """Say which figure of the holdings a list is behind, if any."""
     part = holdings.PARTS.get(listing.values.get("holding", ""), "")
     by, _, row = listing.values.get("holding_in", "").partition(":")
+    if listing.values.get("holding") == "files":
+        # The list has fewer rows than the figure has files, so it repeats the figure.
+        held = holdings.Holdings(by=by or "copy", within=listing.values.get("within"))
+        rows = [it for it in held.rows if it.id == row] if by else [held.whole]
+        figure = counted(sum(it.totals.files for it in rows), "file")
+        part = f"{figure}, where a checked package is one row for all of its own"
     if not by:
         return part
     grouping = holdings.GROUPINGS[by]

@@ -51,6 +51,8 @@ def object_page(request: HttpRequest, form: HistoryForm, known: KnownObject) -> 
     described = object_search.descriptions_of([own]).get(own) if known.is_described else None
     names = identifiers_of(sql.alias(), [own]) if described else [own]
     downloaded = {"within" if with_files else "link_object_id": own, "orderby": "event_date_time"}
+    failed_checks = package_checks(known, names)
+    checked = next((it.identifier for it in packages if it.own_ordinal), None)
     context = {
         "object": known,
         "described": described,
@@ -62,7 +64,10 @@ def object_page(request: HttpRequest, form: HistoryForm, known: KnownObject) -> 
         "open_failures": failure_notes.of_object(known),
         "lineage": object_rows.lineage(known),
         "with_files": with_files,
-        "timeline": package_checks(known, names) + timeline(names, page.items),
+        "timeline": failed_checks + timeline(names, page.items),
+        "package_checks": failed_checks,
+        "all_package_checks": checked
+        and Paths().search(link_object_id=checked, kind="fix", orderby="-event_date_time"),
         "pager": pager(page, query),
         "longer_pages": page.window.size < min(page.total, MAX_COUNT)
         and query.changed(count=MAX_COUNT),

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from ... import settings
 from ...common.progress import counted
-from ...indexes import fixity_status, good_copies
+from ...indexes import fixity_status
 from ...indexes.copy_states import EVERY_COPY, NO_EVENTS, Moment
 from ...indexes.event_effects import DELETIONS, Contents, is_doubtful
 from ...indexes.known_objects import copies_in, failures_in
@@ -163,10 +164,13 @@ class Reasons:
                 alike = f"both have {sizes[0]}, but " if all(sizes) else ""
                 how = f"{_named(one)} and {_named(other)} {alike}list other names or digests"
             yield Sentence(f"Its copies differ: {how}.")
-        for one, other in good_copies.at_one_site(self._copies)[:_MOST_PAIRS]:
-            if one in held and other in held:
-                both = f"{_named(one)} and {_named(other)}"
-                yield Sentence(f"One place was read as both {both}, so they count as one copy.")
+        sites = defaultdict(list)
+        for name, contents in held.items():
+            if contents:
+                sites[contents.site].append(_named(name))
+        for *others, last in [names for names in sites.values() if names[1:]][:_MOST_PAIRS]:
+            names = f"{'both ' * (len(others) == 1)}{', '.join(others)} and {last}"
+            yield Sentence(f"One place was read as {names}, so they count as one copy.")
 
     def _retired(self) -> Sentence:
         if self._known.own_standing != self._known.standing:
