@@ -17,12 +17,12 @@ from .options import RunOptions
 from .packages import LIST, UNKNOWN
 from .places import KnownPlace
 from .scopes import Scope, is_empty
-from .survey import Found, Survey, may_follow
+from .survey import Found, Survey
 from .unchecked import files_under
 
 
 class BaselineFinder:
-    """Adds such folders to a survey."""
+    """Adds to a survey the folders whose list is in the log, or is about to be."""
 
     def __init__(self, survey: Survey, expected: Expected, options: RunOptions, log: Log) -> None:
         self._survey, self._expected, self._options, self._log = survey, expected, options, log
@@ -40,7 +40,10 @@ class BaselineFinder:
             for scope, path in list(self._plain_folders()):
                 self._add(scope, path)
         if self._added:
-            self._survey.found = [*filter(self._stays, self._survey.found), *self._added.values()]
+            self._survey.found = [
+                *filter(self._is_still_a_package, self._survey.found),
+                *self._added.values(),
+            ]
 
     def _add(
         self, scope: Scope, path: str, logged: bytes = b"", noted: dict[str, str] | None = None
@@ -54,9 +57,9 @@ class BaselineFinder:
             return False
         path = scope.path_of(known.place)
         is_plain = self._kinds.get(known.place, LIST) == LIST
-        return is_plain and os.path.isdir(path) and not is_empty(path) and may_follow(scope, known)
+        return is_plain and os.path.isdir(path) and not is_empty(path) and scope.may_follow(known)
 
-    def _stays(self, found: Found) -> bool:
+    def _is_still_a_package(self, found: Found) -> bool:
         """Return whether a package is still one, now that a folder around it has a list."""
         path = os.path.abspath(found.package.path)
         around = [self._added[it].package for it in folders_of(path) if it in self._added]
@@ -105,7 +108,7 @@ class BaselineFinder:
         return sorted(entries(self._survey.unaccounted) - entries(readable))
 
     def _add_moved(self) -> None:
-        """Look among the files that nothing accounts for, for folders whose places are empty."""
+        """Find listed folders that have moved, by their name or size and then by their files."""
         taken = {it.place for it in self._added.values()} | self._kinds.keys()
         in_run = {it for places in self._survey.scopes.values() for it in places}
         wanted = [
@@ -114,14 +117,14 @@ class BaselineFinder:
             if it.kind == BASELINE and it.is_expected and it.has_passed and it.place not in taken
         ]
         sizes = self._unaccounted_folders() if wanted else {}
-        by_sign: dict[object, list[str]] = {}
+        by_name_or_size: dict[object, list[str]] = {}
         for path, (_, size) in sizes.items():
-            for sign in (size, os.path.basename(path)):
-                by_sign.setdefault(sign, []).append(path)
+            for key in (size, os.path.basename(path)):
+                by_name_or_size.setdefault(key, []).append(path)
         for known in wanted:
             paths = [
-                *by_sign.get(known.place.rpartition("/")[2], ()),
-                *by_sign.get(known.bytes, ()),
+                *by_name_or_size.get(known.place.rpartition("/")[2], ()),
+                *by_name_or_size.get(known.bytes, ()),
             ]
             if paths and (known in in_run or is_gone(known)):
                 logged = next(lists_in(self._log.events(known.object, LIST_KIND)), b"")

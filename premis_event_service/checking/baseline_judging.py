@@ -19,7 +19,7 @@ _FIRST_ADVICE = "The list is of a folder elsewhere. If this one is another objec
 
 
 class BaselineJudge:
-    """Reads such folders. A result that has a ``new_list`` holds only if that is logged."""
+    """Checks folders against their lists. The caller must log any ``new_list`` in a result."""
 
     def __init__(self, judge: Judge, options: RunOptions, log: Log) -> None:
         self._judge, self._options, self._log = judge, options, log
@@ -52,7 +52,9 @@ class BaselineJudge:
             result = judge.judge(visit, manifest, reading_of(manifest, problems))
             if changes:
                 return result._replace(advice=(_ADVICE if visit.earlier else _FIRST_ADVICE,))
-            return result if logged or is_sound else result._replace(advice=(_NO_LIST_ADVICE,))
+            if logged or is_sound:
+                return result
+            return result._replace(advice=(*result.advice, _NO_LIST_ADVICE))
 
         content, manifest = write_list(digests), Manifest(files)
         manifest.expected = {name: (("sha256", it),) for name, it in digests.items()}

@@ -22,7 +22,7 @@ from .manifests.manifest import (
 
 # Threads that read smaller files than this spend more time waiting for each other than they save.
 _SMALL_BYTES = 2**15
-_TASK_BYTES = 2**22
+_BATCH_BYTES = 2**22
 _HOW_FAILED = {
     CHANGED: "changed",
     MISSING: "missing",
@@ -54,18 +54,20 @@ class Comparison:
     def __init__(self, manifest: Manifest) -> None:
         self._manifest, self._files = manifest, manifest.files
         self._sizes = {name: self._files.size(name) for name in manifest.expected}
-        #: How much there is to read, tag files included.
-        self.files, self.bytes = len(self._sizes), sum(self._sizes.values())
+        #: How many bytes there are to read, tag files included.
+        self.bytes = sum(self._sizes.values())
         self._stop = threading.Event()
 
     def problems(self, jobs: int, advance: Advance) -> set[Problem]:
         """Read every file. ``advance`` is told how many more bytes have been read."""
         files = self._files
         found = self._manifest.problems | {Problem(OUTSIDE, name) for name in files.outside}
-        found |= {Problem(UNREADABLE, name, reason) for name, reason in files.unlisted.items()}
+        found |= {
+            Problem(UNREADABLE, name, reason) for name, reason in files.unreadable_folders.items()
+        }
         with ThreadPoolExecutor(jobs) as pool:
             try:
-                for problems in pool.map(lambda names: self._read(names, advance), self._tasks()):
+                for problems in pool.map(lambda names: self._read(names, advance), self._batches()):
                     found.update(problems)
             except BaseException:  # After Ctrl-C, no thread reads on to the end of a large file.
                 self._stop.set()
@@ -78,21 +80,21 @@ class Comparison:
         # A link that leads outside is named as that, and not as extra or unreadable too.
         return {it for it in found if it.kind == OUTSIDE or it.path not in files.outside}
 
-    def _tasks(self) -> list[list[str]]:
-        """Return the files for one thread at a time. With the largest first, they end together."""
+    def _batches(self) -> list[list[str]]:
+        """Split the files into batches, largest first so that the threads end together."""
         sizes = self._sizes
         if self._files.is_sequential:
-            places = {name: place for place, name in enumerate(self._files.sizes)}
-            return [sorted(sizes, key=lambda name: places.get(self._files.target(name), 0))]
+            order = {name: position for position, name in enumerate(self._files.sizes)}
+            return [sorted(sizes, key=lambda name: order.get(self._files.target(name), 0))]
         small = [name for name, size in sizes.items() if size < _SMALL_BYTES]
-        tasks, room = [small], 0
+        batches, room = [small], 0
         for name in sorted(sizes.keys() - small, key=sizes.__getitem__, reverse=True):
             if room <= 0:
-                tasks.append([])
-                room = _TASK_BYTES
-            tasks[-1].append(name)
+                batches.append([])
+                room = _BATCH_BYTES
+            batches[-1].append(name)
             room -= sizes[name]
-        return tasks
+        return batches
 
     def _read(self, names: Iterable[str], advance: Advance) -> list[Problem]:
         def advance_or_stop(size: int) -> None:

@@ -7,10 +7,11 @@ from collections.abc import Sequence
 
 from ..premis.package_checks import FAILED, PASSED
 from .archives import Archives
+from .escaping import as_text
 from .expected import Expected
 from .manifest_changes import are_unchanged
 from .options import RunOptions
-from .places import KnownPlace, as_text
+from .places import KnownPlace
 from .tasks import Task, Visit
 
 
@@ -54,7 +55,7 @@ class Due:
             return False
         if found.stamp and not known.from_details:
             return found.stamp == known.stamp
-        if found.stamp and int(found.stamp.split()[1]) // 1000 > known.last_check:
+        if found.stamp and found.changed_at > known.last_check:
             return False
         now = self._manifests(visit)
         if self._expected.shares_manifests(known):

@@ -20,8 +20,8 @@ from ..premis.package_checks import (
     with_storage,
 )
 from ..records import Detail, EventRecord, Outcome, Term
+from .escaping import printable
 from .manifests.manifest import Problem
-from .packages import printable
 from .places import KnownPlace
 
 AGENT = "premis-event-service check-files"
@@ -40,7 +40,7 @@ class Check:
     #: Lines for the event's details. Those in ``remarks`` are printed too.
     details: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
-    #: What to do if a problem is no fault. These lines end the notes, and are printed too.
+    #: What to do if a problem was intended. These lines end the notes, and are printed too.
     advice: list[str] = field(default_factory=list)
 
     @property
@@ -84,36 +84,38 @@ class Check:
             ),
             f"Version: {__version__}",
         ]
-        named = self._named(room)
-        notes = (*map(Detail, self._notes(named)), *event.outcomes[0].notes)
+        lines = self._lines_that_fit(room)
+        notes = (*map(Detail, self._notes(lines)), *event.outcomes[0].notes)
         event = event._replace(
             details=tuple(Detail(printable(text)) for text in details),
             outcomes=(Outcome(Term(self.result), notes),),
         )
-        room -= sum(len(line.encode()) + 1 for line in named)
+        room -= sum(len(line.encode()) + 1 for line in lines)
         return with_packages(event, self._packages(room))
 
     def _ordered(self) -> list[Problem]:
         return sorted(self.problems, key=lambda it: (not it.is_failure, it))
 
-    def _named(self, room: int) -> list[str]:
-        named = []
+    def _lines_that_fit(self, room: int) -> list[str]:
+        """Return as many of the problems' lines as fit in ``room`` bytes."""
+        lines = []
         for line in self.lines():
             if (room := room - len(line.encode()) - 1) < 0:
                 break
-            named.append(line)
-        return named
+            lines.append(line)
+        return lines
 
-    def _notes(self, named: list[str]) -> list[str]:
-        # One to a note, unless the XML around each would then outweigh the names.
-        step = len(named) // _MOST_NOTES + 1
-        notes = ["\n".join(named[start : start + step]) for start in range(0, len(named), step)]
-        if left_out := len(self.problems) - len(named):
+    def _notes(self, lines: list[str]) -> list[str]:
+        # Each line is a note. Very many lines share notes, to save the XML around each.
+        step = len(lines) // _MOST_NOTES + 1
+        notes = ["\n".join(lines[start : start + step]) for start in range(0, len(lines), step)]
+        if left_out := len(self.problems) - len(lines):
             notes.append(f"{counted(left_out, 'more problem')} did not fit in this event.")
         notes += map(printable, self.advice[:_MOST_ADVICE])
         return [self.summary(), *notes] if self.problems else []
 
     def _packages(self, room: int) -> Iterator[PackageCheck]:
+        """Yield the packages, with as many of their failed files as fit in ``room`` bytes."""
         for package in self.packages:
             failed = []
             for file in package.failed:

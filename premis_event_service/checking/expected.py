@@ -45,6 +45,9 @@ class Expected:
     def of(self, object: str) -> list[KnownPlace]:
         return self._by_object.get(object, [])
 
+    def has_several_places(self, object: str) -> bool:
+        return len(self.of(object)) > 1
+
     def is_second_name(self, known: KnownPlace) -> bool:
         """Return whether 5.1 logged a package under this object, when it belongs to another."""
         if not known.from_details or known.state == MISSING:

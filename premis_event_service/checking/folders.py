@@ -39,7 +39,7 @@ class Folder(Files):
                         if enter(folder + entry.name):
                             waiting.append(f"{folder}{entry.name}/")
             except OSError as error:
-                self.unlisted[folder or "."] = cause(error)
+                self.unreadable_folders[folder or "."] = cause(error)
 
     def blocks_of_regular(self, name: str) -> Iterator[bytes]:
         return read_blocks(self._root + name)

@@ -20,7 +20,7 @@ _NAMING_FILES = ("bag-info.txt", "package-info.txt", "inventory.json")
 def predecessor(
     found: Found, here: Sequence[KnownPlace], naming: Options, archives: Archives
 ) -> KnownPlace | None:
-    """Return the one of the objects known at its place that a package is, if it is any."""
+    """Return which of the objects known at a package's place it is, or None if it is new."""
     here = sorted(here, key=lambda it: it.retired)
     named = found.package.object(naming)
     if naming.object.strip():
@@ -28,7 +28,7 @@ def predecessor(
     if not here:
         return None
     if not found.identifier:
-        return _with_its_manifests(found, here if here[1:] else (), archives) or here[0]
+        return _with_its_manifests(found, here if len(here) > 1 else (), archives) or here[0]
     names = (named, found.package.object(Options()))
     for it in here:
         if it.identifier == found.identifier or it.object in names:

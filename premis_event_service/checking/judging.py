@@ -10,20 +10,21 @@ from typing import NamedTuple
 
 from tqdm import tqdm
 
-from ..common.progress import counted
 from ..premis.package_checks import FAILED, PASSED, WARNING, PackageCheck
 from .archives import Archives
 from .comparing import Comparison, Reading, reading_of
+from .escaping import as_path, as_text
 from .expected import Expected
 from .logged_lists import BASELINE
-from .manifest_changes import ManifestChanges, are_unchanged
+from .manifest_changes import are_unchanged, changed_manifests
 from .manifests.manifest import EXTRA, OUTSIDE, WRONG_OXUM, Manifest, Problem
 from .options import RunOptions
-from .packages import UNKNOWN
-from .places import KnownPlace, as_path, as_text
+from .packages import UNKNOWN, files_and_bytes
+from .places import KnownPlace
 from .tasks import Visit
 
 LOST_IDENTIFIER = "Identifier lost"
+_ACCEPT_ADVICE = "If the package was changed on purpose, give --accept-manifest."
 
 
 class Result(NamedTuple):
@@ -37,7 +38,7 @@ class Result(NamedTuple):
     remarks: list[str]
     #: For a folder with no manifest, a list to be logged before the check.
     new_list: bytes = b""
-    #: What to do if its problems are no fault.
+    #: What to do if its problems were intended.
     advice: tuple[str, ...] = ()
 
 
@@ -62,30 +63,37 @@ class Judge:
             return comparison.problems(self._options.jobs, bar.update)
 
     def judge(self, visit: Visit, manifest: Manifest, reading: Reading) -> Result:
-        """Add to a reading what has changed since the package last passed, and sum it up."""
+        """Return the result of a reading, with any change since the package last passed."""
         earlier = visit.earlier
         if earlier and earlier.retired and earlier.state != FAILED:
             earlier = None  # What is taken in again after a deletion starts afresh.
         problems = [it for it in reading.problems if self.counts(visit, manifest, it)]
+        # These two fail a package only until ``--accept-manifest``: a stale Payload-Oxum, and
+        # changed manifests.
         stale = [it for it in problems if it.kind == WRONG_OXUM]
         problems = [it for it in problems if it.kind != WRONG_OXUM]
-        doubts = self._changes(visit, manifest, earlier) if earlier else []
+        unaccepted = self._changes(visit, manifest, earlier) if earlier else []
         accepted_with = dict(earlier.manifests) if earlier and earlier.stale_oxum else {}
         if not are_unchanged(accepted_with, manifest.digests):
-            doubts += stale
-        details, remarks = [], []
+            unaccepted += stale
+        details, remarks, advice = [], [], []
         if not self._options.transient:
-            size = _size(len(manifest.expected), sum(map(manifest.files.size, manifest.expected)))
+            size = files_and_bytes(
+                len(manifest.expected), sum(map(manifest.files.size, manifest.expected))
+            )
             details.append(f"Package: {visit.found.place} ({visit.found.package.kind}, {size})")
         if visit.former and visit.former.place:
             remarks.append(f"Moved from {visit.former.place}")
         if not self._options.accept_manifest or any(it.is_failure for it in problems):
-            problems += doubts
-        elif doubts:
+            problems += unaccepted
+            advice = [_ACCEPT_ADVICE] if unaccepted else []
+        elif unaccepted:
             details.append("A changed manifest was accepted.")
             remarks.append(self.acceptance(earlier, reading))
-        check = self._described(visit, manifest, reading, problems)._replace(stale_oxum=bool(stale))
-        return Result(visit, check, problems, details, remarks)
+        check = self._package_check(visit, manifest, reading, problems)._replace(
+            stale_oxum=bool(stale)
+        )
+        return Result(visit, check, problems, details, remarks, advice=tuple(advice))
 
     def counts(self, visit: Visit, manifest: Manifest, problem: Problem) -> bool:
         """Return whether a problem counts. ``--ignore`` passes over files that nothing lists."""
@@ -101,18 +109,16 @@ class Judge:
         return self._options.ignores(f"{start}/{path}".lstrip("/"))
 
     def _changes(self, visit: Visit, manifest: Manifest, earlier: KnownPlace) -> list[Problem]:
+        """Return how a package's manifests and identifier differ from when it last passed."""
         if earlier.kind == visit.found.package.kind == BASELINE:
             return []  # Its list is in the log, where the storage cannot change it.
         before = {digest: as_path(name) for name, digest in earlier.manifests}
-        changes = ManifestChanges(before)
-        changes.see(manifest)
-        problems = changes.problems()
+        problems = changed_manifests(before, manifest)
         if self._expected.shares_manifests(earlier):  # Those that it lacks may be another's.
             new = {name for name, digest in manifest.digests.items() if digest not in before}
             problems = [it for it in problems if it.path in new]
         if earlier.identifier and not visit.found.identifier and manifest.digests:
-            advice = "if that is right, give --accept-manifest"
-            problems.append(Problem(LOST_IDENTIFIER, earlier.identifier, advice))
+            problems.append(Problem(LOST_IDENTIFIER, earlier.identifier))
         return problems
 
     def acceptance(self, earlier: KnownPlace | None, reading: Reading) -> str:
@@ -121,21 +127,21 @@ class Judge:
         before = ""
         if earlier and earlier.files is not None and earlier.bytes is not None:
             tags = ", with tag files" if earlier.from_details else ""
-            before = f" Before: {_size(earlier.files, earlier.bytes)}{tags}."
-        return (
-            f"Accepted by {_user()}{reason}.{before} After: {_size(reading.files, reading.bytes)}."
-        )
+            before = f" Before: {files_and_bytes(earlier.files, earlier.bytes)}{tags}."
+        after = files_and_bytes(reading.files, reading.bytes)
+        return f"Accepted by {_user()}{reason}.{before} After: {after}."
 
-    def _described(
+    def _package_check(
         self, visit: Visit, manifest: Manifest, reading: Reading, problems: list[Problem]
     ) -> PackageCheck:
-        found, state = visit.found, state_of(problems)
+        """Return what the event's extension is to say of a package."""
+        found, state = visit.found, _state_of(problems)
         check = PackageCheck(
             host=socket.gethostname(),
             state=state,
             kind=found.package.kind,
             identifier=found.identifier,
-            manifests=tuple((as_text(name), it) for name, it in sorted(manifest.digests.items())),
+            manifests=manifest.digests_as_logged(),
             failed=tuple(
                 it._replace(path=as_text(it.path), digest=as_text(it.digest))
                 for it in reading.failed
@@ -160,14 +166,10 @@ class Judge:
         )
 
 
-def state_of(problems: Iterable[Problem]) -> str:
-    """Return how a package with these problems stands."""
+def _state_of(problems: Iterable[Problem]) -> str:
+    """Return the state of a package with these problems: failed, warning or passed."""
     are_failures = {problem.is_failure for problem in problems}
     return FAILED if True in are_failures else WARNING if are_failures else PASSED
-
-
-def _size(files: int, size: int) -> str:
-    return f"{counted(files, 'file')}, {counted(size, 'byte')}"
 
 
 def _user() -> str:

@@ -16,8 +16,8 @@ from ..common.progress import counted
 from ..premis import own_elements
 from ..premis.versions import KEPT
 from ..records import Detail, EventRecord
+from .escaping import as_escapes, as_path, as_text
 from .events import AGENT
-from .places import as_escapes, as_path, as_text
 
 #: The kind of a package whose list is in the log, and the kind of that list's events.
 BASELINE, LIST_KIND = "baseline", "mes"

@@ -64,7 +64,7 @@ class ServiceLog:
 
 
 def add_fitting(log: Log, make: Callable[[int], Iterable[EventRecord]], within: str = "") -> None:
-    """Log the events that ``make`` gives for so many bytes each, with fewer if one is refused."""
+    """Log the events of ``make(room)``. If one is refused, try again with less room, in bytes."""
     room = _MOST_ROOM
     while True:
         for event in make(room):

@@ -9,20 +9,21 @@ from functools import cached_property
 from ..premis.package_checks import MISSING
 from . import identity
 from .archives import Archives
+from .escaping import as_path
 from .expected import Expected, hold_the_same
 from .manifests.files import folders_of
 from .moves import Moves, is_gone
 from .options import RunOptions
 from .outages import outages
 from .packages import LIST, UNKNOWN, Package
-from .places import KnownPlace, as_path
+from .places import KnownPlace
 from .scopes import Scope, is_empty, on_disk
-from .survey import Found, Survey, may_follow
+from .survey import Found, Survey
 from .tasks import Task, Visit
 
 
 class Plan:
-    """What a run has to check, log and say. With ``can_miss`` off, nothing counts as gone."""
+    """What a run has to check, log and say. Only with ``reports_missing`` is anything gone."""
 
     def __init__(
         self,
@@ -30,7 +31,7 @@ class Plan:
         expected: Expected,
         options: RunOptions,
         archives: Archives,
-        can_miss: bool,
+        reports_missing: bool,
     ) -> None:
         self._survey, self._expected = survey, expected
         self._options, self._archives = options, archives
@@ -40,7 +41,7 @@ class Plan:
         #: Objects that only stood for something unreadable, which can now be read.
         self.stand_ins: list[KnownPlace] = []
         #: Objects that are no longer checked at a place, for someone to retire.
-        self.superfluous: list[KnownPlace] = []
+        self.to_retire: list[KnownPlace] = []
 
         self._scope_of = {it: scope for scope, known in survey.scopes.items() for it in known}
         #: The known places that have been dealt with.
@@ -48,11 +49,11 @@ class Plan:
         self._visits = [self._identify(found) for found in survey.found]
         self._at = {visit.found.place: visit for visit in self._visits}
         self._follow_moves()
-        self._answer_for_former_folders()
-        gone = self._sort_out_the_rest() if can_miss else []
+        self._include_moved_folders()
+        gone = self._settle_unclaimed_places() if reports_missing else []
         for visit in self._visits:
             self._task(visit.object).visits.append(visit)
-        self._sort_out_the_gone(gone)
+        self._tell_outages_from_missing(gone)
         for task in self.tasks.values():
             self._add_other_places(task)
 
@@ -60,7 +61,7 @@ class Plan:
         return self.tasks.setdefault(object, Task(object))
 
     def _identify(self, found: Found) -> Visit:
-        """Say which object a package is. With other options, a new one takes the place over."""
+        """Return the visit to a package. If its object has a new name, the old one leaves."""
         naming = self._options.naming
         here = [it for it in self._expected.at(found.place) if it in self._scope_of]
         was = identity.predecessor(found, here, naming, self._archives)
@@ -72,8 +73,8 @@ class Plan:
             elif (it == was or naming.object.strip()) and not it.retired:
                 self.settled.add(it)
                 self._task(it.object).left.append(it)
-                if not self._expected.of(it.object)[1:]:
-                    self.superfluous.append(it)
+                if not self._expected.has_several_places(it.object):
+                    self.to_retire.append(it)
         return Visit(found, object, known)
 
     def _follow_moves(self) -> None:
@@ -88,7 +89,7 @@ class Plan:
         moves.assign(self._visits, may_rename=not self._options.object.strip())
         self.settled.update(visit.former for visit in self._visits if visit.former)
 
-    def _answer_for_former_folders(self) -> None:
+    def _include_moved_folders(self) -> None:
         """Look for the rest of a folder whose packages have mostly moved to PATH.
 
         Nobody checks the old path of a share again, so what was lost on the way would stay ok.
@@ -104,7 +105,7 @@ class Plan:
             for known in filter(is_gone, rest if len(rest) < count else ()):
                 self._scope_of.setdefault(known, Scope(as_path(folder), folder))
 
-    def _sort_out_the_rest(self) -> list[KnownPlace]:
+    def _settle_unclaimed_places(self) -> list[KnownPlace]:
         """Deal with the expected places that no package has claimed. Return those that are gone."""
         gone, broken = [], set()
         packages = (visit.found.package for visit in self._visits)
@@ -117,16 +118,17 @@ class Plan:
             there, successor = on_disk(path), self._at.get(known.place)
             is_ignored = not successor and self._survey.is_ignored(scope, known)
             if is_ignored or self._has_another_object(known, there):
-                self.superfluous.append(known)
-            elif _stood_in(known, successor, there):
-                self._dismiss(known)
+                self.to_retire.append(known)
+            elif _was_stand_in(known, successor, there):
+                self._drop_stand_in(known)
             elif successor and not _was_replaced(known, successor):
-                self.superfluous.append(known)
+                self.to_retire.append(known)
             elif successor or not there or there in archives or is_empty(path):
                 gone.append(known)
             else:
                 self._visits.append(Visit(_remains(scope, known, there), known.object, known))
-                broken |= set() if known.kind == LIST else {known.place}
+                if known.kind != LIST:
+                    broken.add(known.place)
         # A list or a zip file in the payload of a broken bag is no new package.
         self._visits = [
             it
@@ -151,22 +153,23 @@ class Plan:
         )
         return {frozenset(it.manifests): it for it in present}
 
-    def _dismiss(self, known: KnownPlace) -> None:
+    def _drop_stand_in(self, known: KnownPlace) -> None:
         """Stop expecting an object at a place where it only stood for something unreadable."""
-        if self._expected.of(known.object)[1:] or any(
-            v.object == known.object for v in self._visits
-        ):
+        is_found = any(visit.object == known.object for visit in self._visits)
+        if is_found or self._expected.has_several_places(known.object):
             self._task(known.object).left.append(known)
+        elif known.from_details:
+            self.to_retire.append(known)
         else:
-            (self.superfluous if known.from_details else self.stand_ins).append(known)
+            self.stand_ins.append(known)
 
-    def _sort_out_the_gone(self, gone: list[KnownPlace]) -> None:
-        """Put each place that is gone down to an outage, or else give it to its object's task."""
+    def _tell_outages_from_missing(self, gone: list[KnownPlace]) -> None:
+        """Add each place that is gone to an outage, or else to its object's task as missing."""
         all_gone = set(gone)
         for scope, known in self._survey.scopes.items():
             own = [it for it in gone if self._scope_of[it] == scope]
             for folder, places in outages(scope, known, own, self._visits).items():
-                if not all(self._has_twin(it, all_gone) for it in places):
+                if not all(self._is_held_elsewhere(it, all_gone) for it in places):
                     self.outages[folder] = places
         self._unreachable = {it for places in self.outages.values() for it in places}
         self.settled -= self._unreachable
@@ -174,7 +177,8 @@ class Plan:
             if it not in self._unreachable:
                 self._task(it.object).gone.append(it)
 
-    def _has_twin(self, known: KnownPlace, gone: set[KnownPlace]) -> bool:
+    def _is_held_elsewhere(self, known: KnownPlace, gone: set[KnownPlace]) -> bool:
+        """Return whether another place, which is still there, passed with the same contents."""
         others = (it for it in self._expected.of(known.object) if it.place and it not in gone)
         return any(it.has_passed and hold_the_same(known, it) and not is_gone(it) for it in others)
 
@@ -187,8 +191,8 @@ class Plan:
             task.elsewhere.append(known)
 
 
-def _stood_in(known: KnownPlace, successor: Visit | None, there: str | None) -> bool:
-    """Return whether an object was only a name for what could not be read, and now can."""
+def _was_stand_in(known: KnownPlace, successor: Visit | None, there: str | None) -> bool:
+    """Return whether an object only stood for something unreadable, which can now be read."""
     if known.has_passed or known.identifier:
         return False
     return bool(successor.found.identifier if successor else known.kind == UNKNOWN and there)
@@ -203,8 +207,8 @@ def _was_replaced(known: KnownPlace, successor: Visit) -> bool:
 
 
 def _remains(scope: Scope, known: KnownPlace, there: str) -> Found:
-    """Return what stands for something at a known place that is no package any more."""
+    """Return an unreadable package, for what is left at a place that once held a package."""
     damage = "it has lost its manifests"
-    if not may_follow(scope, known):
+    if not scope.may_follow(known):
         damage = "a link has taken its place, and is not followed"
     return Found(Package(UNKNOWN, there, scope.name_of(there), damage=damage), scope, known.place)

@@ -10,9 +10,10 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from ..premis.package_checks import PackageCheck
 from .archives import SUFFIX, Archives
 from .comparing import reading_of
+from .escaping import as_path
 from .expected import hold_the_same
 from .packages import UNKNOWN
-from .places import KnownPlace, as_path, as_text
+from .places import KnownPlace
 from .scopes import on_disk
 from .tasks import Visit
 
@@ -43,12 +44,11 @@ class Moves:
     def assign(self, visits: Iterable[Visit], may_rename: bool) -> None:
         """Find where packages came from. The surest signs are tried first, on all of them."""
         new = [it for it in visits if it.is_new_here]
+        unnamed = []
         if may_rename and self._by_digest:
             unnamed = [it for it in new if not (it.found.identifier or it.known)]
-        else:
-            unnamed = []
         wanted = {id(it): it for it in (*unnamed, *(v for v in new if v.object in self._by_object))}
-        held = {key: self._summary(visit) for key, visit in wanted.items()}
+        held = {key: self._listed_contents(visit) for key, visit in wanted.items()}
 
         def alike(visit: Visit, places: Iterable[KnownPlace]) -> Iterator[KnownPlace]:
             return (it for it in places if hold_the_same(it, held[id(visit)]))
@@ -62,18 +62,21 @@ class Moves:
                 places, key=lambda it: (it.manifests != now.manifests, _stem(it.place) != stem)
             )
 
-        self._pair(new, lambda it: alike(it, (p for p in self._own(it) if p.has_passed)))
+        self._pair(new, lambda it: alike(it, (p for p in self._places_of(it) if p.has_passed)))
         self._pair(unnamed, by_contents)
-        self._pair(new, lambda it: (p for p in self._own(it) if _may_differ(it, p, self._vacated)))
+        self._pair(
+            new, lambda it: (p for p in self._places_of(it) if _may_differ(it, p, self._vacated))
+        )
         unreadable = [it for it in unnamed if it.found.package.kind == UNKNOWN]
         self._pair(unreadable, lambda it: self._by_stem.get(_stem(it.found.place), ()))
 
-    def _own(self, visit: Visit) -> list[KnownPlace]:
+    def _places_of(self, visit: Visit) -> list[KnownPlace]:
         return self._by_object.get(visit.object, [])
 
     def _pair(
         self, visits: Iterable[Visit], candidates: Callable[[Visit], Iterable[KnownPlace]]
     ) -> None:
+        """Give each visit that has no former place the first free candidate that it has left."""
         for visit in (it for it in visits if it.former is None):
             for known in candidates(visit):
                 if known not in self._taken and self._has_left(known, visit):
@@ -89,15 +92,15 @@ class Moves:
             os.path.isabs(known.place) and os.path.realpath(as_path(known.place)) == here
         )
 
-    def _summary(self, visit: Visit) -> PackageCheck:
+    def _listed_contents(self, visit: Visit) -> PackageCheck:
         """Return what a package's manifests say that it holds. No file of its payload is read."""
         manifest = visit.found.package.read(self._archives)
-        manifests = tuple((as_text(name), it) for name, it in sorted(manifest.digests.items()))
-        return PackageCheck(contents=reading_of(manifest, set()).contents, manifests=manifests)
+        contents = reading_of(manifest, set()).contents
+        return PackageCheck(contents=contents, manifests=manifest.digests_as_logged())
 
 
 def is_gone(known: KnownPlace) -> bool:
-    """Return whether nothing is at a place outside the run. One from a named root may be away."""
+    """Return whether nothing is on disk at a place. One logged with ``--root`` is never gone."""
     return os.path.isabs(known.place) and not on_disk(as_path(known.place))
 
 

@@ -50,7 +50,7 @@ class RunOptions:
             raise Invalid("--reason goes with --accept-manifest.")
         if options.strip_prefix and not options.listing:
             raise Invalid("--strip-prefix goes with --listing.")
-        if options.listing and (not options.copy or options.paths[1:] or options.transient):
+        if options.listing and (not options.copy or len(options.paths) > 1 or options.transient):
             raise Invalid("--listing needs --copy and one PATH, and takes no --transient.")
         return options
 

@@ -11,10 +11,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from ..common.progress import counted
 from ..documents import Options
 from ..documents.links import bare_link
 from ..records import MAX_VALUE_LENGTH
 from .archives import SUFFIX, ArchivedFolder, Archives
+from .escaping import printable
 from .folders import Folder
 from .manifests import bagit, checksum_list, ocfl
 from .manifests.files import Files
@@ -99,11 +101,6 @@ def locations_of(path: str, root: str | None) -> list[str]:
     return [Path(it(path)).as_posix() for it in (os.path.abspath, os.path.realpath)]
 
 
-def printable(text: str) -> str:
-    """Escape line breaks, a terminal's control codes, and bytes that are no text."""
-    if text.isprintable():
-        return text
-    return "".join(
-        it if it.isprintable() or unicodedata.category(it) == "Zs" else repr(it)[1:-1]
-        for it in text
-    )
+def files_and_bytes(files: int, size: int) -> str:
+    """Return a size in words, as in ``2 files, 1,024 bytes``."""
+    return f"{counted(files, 'file')}, {counted(size, 'byte')}"

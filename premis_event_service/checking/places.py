@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import datetime
@@ -17,8 +16,6 @@ from ..records import EventRecord
 AVAILABLE, UNAVAILABLE = "available", "unavailable"
 
 _BY_RESULT = {"success": PASSED, "failure": FAILED}
-_NOT_TEXT = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffd-\uffff]")
-_ESCAPED_BYTE = re.compile("\ufffd([0-9A-F]{2})".encode())
 
 
 class Sighting(NamedTuple):
@@ -30,7 +27,7 @@ class Sighting(NamedTuple):
 
     @property
     def topic(self) -> str:
-        """What it tells. Of a place's sightings, only the latest on each topic matters."""
+        """Its state, with like states joined. Only a place's latest of each topic matters."""
         state = self.check.state
         return {WARNING: PASSED, UNAVAILABLE: AVAILABLE}.get(state, state)
 
@@ -147,20 +144,3 @@ def known_places(object: str, copy: str, sightings: Iterable[Sighting]) -> Itera
 def is_under(place: str, folder: str) -> bool:
     """Return whether a place is a folder, or is somewhere inside it."""
     return place == folder or place.startswith(folder.rstrip("/") + "/")
-
-
-def as_text(path: str) -> str:
-    """Spell a path so that XML can hold it: a byte that it cannot is U+FFFD and two hex digits."""
-    return _NOT_TEXT.sub(lambda match: as_escapes(match[0]), path)
-
-
-def as_escapes(text: str) -> str:
-    return "".join(f"\ufffd{byte:02X}" for byte in text.encode("utf-8", "surrogateescape"))
-
-
-def as_path(text: str) -> str:
-    """Undo ``as_text``."""
-    if "\ufffd" not in text:
-        return text
-    raw = _ESCAPED_BYTE.sub(lambda it: bytes.fromhex(it[1].decode()), text.encode())
-    return raw.decode("utf-8", "surrogateescape")

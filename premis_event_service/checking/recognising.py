@@ -43,7 +43,7 @@ class Candidate:
         self.names, self.folders, self.regular = names, folders, regular
 
     def kind(self) -> str | None:
-        """Return whether it is a bag or an OCFL object, if only one that has lost files."""
+        """Return ``BAG`` or ``OCFL`` if it is one, even one that has lost files, or else None."""
         if bagit.is_package(self.names):
             return BAG
         return OCFL if ocfl.is_package(self.names, self._has) else None
@@ -89,7 +89,7 @@ class Candidate:
         return ""
 
     def is_of_a_transfer(self, name: str) -> bool:
-        """Return whether it has this list in ``metadata``, about more than the files beside it."""
+        """Return whether a list in ``metadata`` covers the transfer, and not just that folder."""
         if not self._has(name):
             return False
         with suppress(OSError):

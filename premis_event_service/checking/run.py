@@ -21,12 +21,12 @@ from .baseline_finding import BaselineFinder
 from .baseline_judging import BaselineJudge
 from .baselines import Baseline
 from .due import Due, longest_waiting_first
+from .escaping import printable
 from .expected import Expected
 from .judging import Judge, Result
 from .logs import Log, add_fitting, places_from_history
 from .matching import Plan
 from .options import RunOptions
-from .packages import printable
 from .places import KnownPlace
 from .summary import NOT_DUE, NOT_REACHED, OUT_OF_TIME, RETIRED, Summary
 from .survey import Survey
@@ -81,20 +81,20 @@ class Run:
                 f"{path} has no bag, OCFL object or checksum list. "
                 "--baseline makes a list for each folder in it."
             )
-        can_miss = known is not None and not options.transient
-        plan = Plan(survey, expected, options, self._archives, can_miss)
+        reports_missing = known is not None and not options.transient
+        plan = Plan(survey, expected, options, self._archives, reports_missing)
 
         self._log_storage(plan.settled, plan.outages, plan.tasks)
         self._check_all(plan.tasks, expected)
-        self._add(lambda room: map(events.stand_in_deletion, plan.stand_ins))
-        for it in plan.superfluous:
-            command = verdicts.retiring(it, alone=not expected.of(it.object)[1:])
+        self._log_events(lambda room: map(events.stand_in_deletion, plan.stand_ins))
+        for it in plan.to_retire:
+            command = verdicts.retire_command(it, alone=not expected.has_several_places(it.object))
             summary.say(f"No longer checked at {it.place}: {it.object}. To retire it: {command}")
         visits = (visit for task in plan.tasks.values() for visit in task.visits)
         checked = {os.path.abspath(visit.found.package.path) for visit in visits}
         for line in not_checked(survey, checked, options):
             summary.say(line)
-        if can_miss and not any(survey.scopes.values()):
+        if reports_missing and not any(survey.scopes.values()):
             # The copy is new here, so the same storage may have been checked under another name.
             for line in gone_from_other_copies(survey, self._log.places(None) or (), plan.tasks):
                 summary.say(line)
@@ -104,8 +104,10 @@ class Run:
         """Print the totals. Return whether there was something to check under each PATH."""
         summary = self._summary
         summary.print_totals()
-        for trouble in survey.troubles or ([] if summary.counts else ["Found nothing to check."]):
+        for trouble in survey.troubles:
             summary.warn(trouble)
+        if not (survey.troubles or summary.counts):
+            summary.warn("Found nothing to check.")
         return bool(summary.counts) and not survey.troubles
 
     def _from_history(self, survey: Survey) -> Expected:
@@ -129,7 +131,7 @@ class Run:
                 back[folder].append(known.object)
         for folder, objects in back.items():
             note = f"The storage at {folder} is back."
-            self._add_storage(StorageCheck(folder, is_available=True), objects, note)
+            self._log_storage_check(StorageCheck(folder, is_available=True), objects, note)
             if self._options.verbosity:
                 self._summary.say(note)
         for folder, places in outages.items():
@@ -144,12 +146,12 @@ class Run:
             for line in note.split("\n"):
                 self._summary.warn(line)
             self._summary.counts[NOT_REACHED] += len(set(objects).difference(checked))
-            self._add_storage(StorageCheck(folder, is_available=False), objects, note)
+            self._log_storage_check(StorageCheck(folder, is_available=False), objects, note)
 
-    def _add_storage(self, check: StorageCheck, objects: Iterable[str], note: str) -> None:
+    def _log_storage_check(self, check: StorageCheck, objects: Iterable[str], note: str) -> None:
         note = "\n".join(map(printable, note.split("\n")))
         names = sorted(set(objects))
-        self._add(partial(events.storage_events, check, names, self._options.copy, note))
+        self._log_events(partial(events.storage_events, check, names, self._options.copy, note))
 
     def _check_all(self, planned: Mapping[str, Task], expected: Expected) -> None:
         options, due = self._options, Due(self._options, expected, self._archives)
@@ -177,7 +179,7 @@ class Run:
                 ) from None
 
     def _to_read(self, task: Task, due: Due) -> list[Visit]:
-        """Return those of an object's packages that are to be read. With none, count it."""
+        """Return an object's packages that are to be read. If none is, count it as unread."""
         visits, reason = [], NOT_DUE
         for visit in task.visits:
             if due.is_left_retired(visit):
@@ -195,7 +197,7 @@ class Run:
             return judge.read(visit, stage)
         result = BaselineJudge(judge, self._options, self._log).read(visit, package, stage)
         if result.new_list:
-            self._add(partial(logged_lists.events_for, visit.object, result.new_list))
+            self._log_events(partial(logged_lists.events_for, visit.object, result.new_list))
         return result
 
     def _is_out_of_time(self) -> bool:
@@ -203,11 +205,12 @@ class Run:
         return limit is not None and time.monotonic() - self._started >= limit
 
     def _conclude(self, task: Task, results: list[Result]) -> None:
+        """Log and print an object's check."""
         options = self._options
         check = verdicts.check_of(task, results, options)
         try:
             within = options.within if results else ""
-            self._add(lambda room: [check.event(options.copy, room, self._date)], within)
+            self._log_events(lambda room: [check.event(options.copy, room, self._date)], within)
         finally:  # A result that could not be logged is still worth knowing.
             if check.is_fixity_check:
                 self._summary.print_check(check)
@@ -218,6 +221,6 @@ class Run:
                 "If they are different objects, check each PATH with a --prefix of its own."
             )
 
-    def _add(self, make: Callable[[int], Iterable[EventRecord]], within: str = "") -> None:
+    def _log_events(self, make: Callable[[int], Iterable[EventRecord]], within: str = "") -> None:
         if not self._options.dry_run:
             add_fitting(self._log, make, within)

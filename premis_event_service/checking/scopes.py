@@ -5,7 +5,8 @@ from __future__ import annotations
 import os
 from typing import NamedTuple
 
-from .places import as_path, as_text, is_under
+from .escaping import as_path, as_text
+from .places import KnownPlace, is_under
 
 
 class Scope(NamedTuple):
@@ -42,10 +43,17 @@ class Scope(NamedTuple):
         """Return what a package at this absolute path goes by, if it has no identifier."""
         return self.relative(path) or os.path.basename(self.path)
 
-    def has_link_to(self, path: str) -> bool:
-        """Return whether a link lies between the scope and an absolute path in it."""
-        direct = _joined(os.path.realpath(self.path), self.relative(path))
-        return os.path.realpath(path) != direct
+    def may_follow(self, known: KnownPlace) -> bool:
+        """Return whether a known place is reached through no link, or through the one that it had.
+
+        A link that replaces a package may lead to another copy, and must not pass for this one.
+        """
+        if known.from_details:
+            return True
+        path = self.path_of(known.place)
+        real = os.path.realpath(path)
+        is_direct = real == _joined(os.path.realpath(self.path), self.relative(path))
+        return is_direct or known.real_path == as_text(real)
 
 
 def on_disk(path: str) -> str | None:

@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Callable
 
 from ..common.progress import counted
+from .escaping import printable
 from .events import Check
 from .options import RunOptions
-from .packages import printable
 
 #: Why an object was not read.
 NOT_DUE, RETIRED, NOT_REACHED, OUT_OF_TIME = "not due", "retired", "not reached", "left"

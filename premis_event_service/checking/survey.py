@@ -11,13 +11,14 @@ from functools import partial
 from ..errors import Invalid
 from ..premis.package_checks import PASSED
 from .archives import Archives
+from .escaping import as_path, as_text
 from .expected import Expected
 from .finding import Finder
 from .logged_lists import BASELINE
 from .manifests.files import folders_of
 from .options import RunOptions
 from .packages import LIST, UNKNOWN, Package
-from .places import KnownPlace, as_path, as_text
+from .places import KnownPlace
 from .scopes import Scope, on_disk
 
 
@@ -34,6 +35,12 @@ class Found:
     @property
     def identifier(self) -> str:
         return as_text(self.package.identifier.strip())
+
+    @property
+    def changed_at(self) -> int:
+        """The instant in an archive's stamp."""
+        _, nanoseconds, _ = self.stamp.split()
+        return int(nanoseconds) // 1000
 
 
 class Survey:
@@ -57,6 +64,7 @@ class Survey:
         self.unaccounted_members: dict[str, list[int]] = {}
         #: Why a PATH could not be searched, if the log expects nothing of it either.
         self.troubles: list[str] = []
+        #: Each PATH, as it was typed, where nothing was found and nothing is expected.
         self._bare: dict[Scope, str] = {}
         self._false_leads: set[str] = set()
         self._seen: set[tuple[str | None, ...]] = set()
@@ -81,20 +89,20 @@ class Survey:
     def is_ignored(self, scope: Scope, known: KnownPlace) -> bool:
         """Return whether ``--ignore`` passes over the archive, or all the lists, at a place.
 
-        So does the search pass over what 5.1 took for a package and failed, such as Git's folder.
+        What 5.1 mistook for a package and failed, such as Git's folder, is ignored too.
         """
         path = scope.path_of(known.place)
         is_mistaken = known.from_details and not known.has_passed
         if is_mistaken and not self._false_leads.isdisjoint((path, *folders_of(path))):
             return True
-        lists = [f"{path}/{as_path(name)}" for name, _ in known.manifests if known.kind == LIST]
+        lists = [f"{path}/{name}" for name in _lists_of(known)]
         return all(self._ignores(scope, it) for it in lists or [path])
 
     def _search(self, path: str) -> None:
         scope = Scope.of(path, self._options.root)
         warn = self._warn if self._options.verbosity else lambda line: None
-        hooks = (partial(self._ignores, scope), partial(self._in_unchanged_archive, scope))
-        finder, trouble = Finder(self._archives, warn, *hooks), ""
+        ignore, cached = partial(self._ignores, scope), partial(self._in_unchanged_archive, scope)
+        finder, trouble = Finder(self._archives, warn, ignore, cached), ""
         try:
             packages = finder.under(path)
         except Invalid as refusal:
@@ -118,7 +126,7 @@ class Survey:
                 self._add(scope, package, in_each[package.path])
 
     def _add_other_lists(self, package: Package, scope: Scope) -> None:
-        """Give a list that is PATH the others of its object, which would seem to have gone."""
+        """If PATH is one list, add its object's other lists, or they would seem to have gone."""
         known = [it for it in self.scopes[scope] if self._options.object.strip() in ("", it.object)]
         for it in [it for it in known if scope.only in dict(it.manifests)] or known[:1]:
             package.lists = sorted({*package.lists, *_lists_still_there(it, scope.path)})
@@ -191,8 +199,8 @@ class Survey:
         packages = []
         for it in known:
             folder = scope.path_of(it.place)[len(path) + 1 :]
-            name = scope.name_of(f"{path}/{folder}" if known[1:] else path)
-            lists = [as_path(name) for name, _ in it.manifests if it.kind == LIST]
+            name = scope.name_of(f"{path}/{folder}" if len(known) > 1 else path)
+            lists = _lists_of(it)
             root = folder and f"{folder}/"
             packages.append(Package(it.kind, path, name, as_path(it.identifier), root, lists))
         return packages
@@ -201,7 +209,7 @@ class Survey:
         """Look at a known place that the search did not reach, or where it saw no package."""
         path = scope.path_of(known.place)
         there = on_disk(path)
-        if not there or self.is_ignored(scope, known) or not may_follow(scope, known):
+        if not there or self.is_ignored(scope, known) or not scope.may_follow(known):
             return
         name = scope.name_of(path)
         if lists := _lists_still_there(known, path):
@@ -221,20 +229,13 @@ class Survey:
             return []
 
 
-def may_follow(scope: Scope, known: KnownPlace) -> bool:
-    """Return whether a known place is reached through no link, or through the one that it had.
-
-    A link in a package's stead may lead to another copy, and must not pass for this one.
-    """
-    path = scope.path_of(known.place)
-    if known.from_details or not scope.has_link_to(path):
-        return True
-    return known.real_path == as_text(os.path.realpath(path))
+def _lists_of(known: KnownPlace) -> list[str]:
+    """Return the names of the checksum lists that a place had."""
+    return [as_path(name) for name, _ in known.manifests if known.kind == LIST]
 
 
 def _lists_still_there(known: KnownPlace, folder: str) -> list[str]:
-    lists = [as_path(name) for name, _ in known.manifests if known.kind == LIST]
-    return [it for it in lists if os.path.lexists(os.path.join(folder, it))]
+    return [it for it in _lists_of(known) if os.path.lexists(os.path.join(folder, it))]
 
 
 def _stamp(path: str, packages: int) -> str:

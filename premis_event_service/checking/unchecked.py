@@ -8,9 +8,9 @@ import stat
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 
-from ..common.progress import counted
 from .manifests.files import folders_of
 from .options import RunOptions
+from .packages import files_and_bytes
 from .places import KnownPlace
 from .recognising import PASSED_OVER
 from .scopes import Scope, on_disk
@@ -45,7 +45,8 @@ def not_checked(survey: Survey, checked: Collection[str], options: RunOptions) -
         if len(names) == 1:
             yield _line(os.path.join(folder, names[0]), 1, sizes[names[0]], "")
         else:
-            some = ", ".join(names[:_MOST_NAMES]) + (" and others" if names[_MOST_NAMES:] else "")
+            more = " and others" if len(names) > _MOST_NAMES else ""
+            some = ", ".join(names[:_MOST_NAMES]) + more
             yield _line(folder, len(names), sum(sizes.values()), some)
 
 
@@ -62,8 +63,7 @@ def gone_from_other_copies(
 
 
 def _line(path: str, files: int, size: int, remark: str) -> str:
-    counts = f"{counted(files, 'file')}, {counted(size, 'byte')}"
-    return f"Not checked: {path} ({counts}{': ' if remark else ''}{remark})"
+    return f"Not checked: {path} ({files_and_bytes(files, size)}{': ' if remark else ''}{remark})"
 
 
 def files_under(

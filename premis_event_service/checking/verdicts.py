@@ -1,4 +1,4 @@
-"""Joining what is known of all the places of an object into its one check."""
+"""Combining the results at all of an object's places into one check."""
 
 from __future__ import annotations
 
@@ -34,9 +34,9 @@ def check_of(task: Task, results: Sequence[Result], options: RunOptions) -> Chec
         check.packages.append(result.check)
         check.details += result.details
         check.remarks += result.remarks
-        check.advice += result.advice
+        check.advice += (it for it in result.advice if it not in check.advice)
         if visit.found.package.kind == UNKNOWN:
-            check.advice.append(_way_out_of_unreadable(visit, alone=not has_several))
+            check.advice.append(_advice_on_unreadable(visit, alone=not has_several))
         # Until it passes at its new place, the old one keeps the manifests to compare with.
         if visit.former and result.check.state != FAILED and not options.transient:
             left.append(visit.former)
@@ -54,13 +54,13 @@ def check_of(task: Task, results: Sequence[Result], options: RunOptions) -> Chec
         elif known in task.gone:
             check.packages.append(PackageCheck(known.place, socket.gethostname(), MISSING))
             check.problems.append(Problem(PACKAGE_MISSING, known.place))
-            check.advice.append(_way_out(known, alone=not has_several))
+            check.advice.append(_advice_to_retire(known, alone=not has_several))
     check.packages += [PackageCheck(it.place, state=LEFT) for it in left]
 
     for known in others if results else ():
         if known.stands_failed and known not in left:
             check.problems.append(Problem(FAILED_ELSEWHERE, known.place))
-            check.advice.append(_way_out(known, alone=False))
+            check.advice.append(_advice_to_retire(known, alone=False))
         elif known.unavailable and known in task.elsewhere and known not in left:
             check.problems.append(Problem(DOWN_ELSEWHERE, known.place, is_failure=False))
     return check
@@ -74,19 +74,19 @@ def hold_different_things(task: Task, results: Sequence[Result]) -> bool:
     return not all(hold_the_same(described[0], it) for it in described)
 
 
-def retiring(known: KnownPlace, alone: bool) -> str:
-    """Return the command by which a package is no longer expected."""
+def retire_command(known: KnownPlace, alone: bool) -> str:
+    """Return the command that retires a package. ``alone`` is whether it has no other place."""
     which = ["--object", known.object] + ([] if alone else ["--place", known.place])
     return shlex.join(["retire-copy", known.copy, *which])
 
 
-def _way_out(known: KnownPlace, alone: bool) -> str:
-    return f"If it is no longer kept there, run: {retiring(known, alone)}"
+def _advice_to_retire(known: KnownPlace, alone: bool) -> str:
+    return f"If it is no longer kept there, run: {retire_command(known, alone)}"
 
 
-def _way_out_of_unreadable(visit: Visit, alone: bool) -> str:
+def _advice_on_unreadable(visit: Visit, alone: bool) -> str:
     if earlier := visit.earlier:
-        command = retiring(earlier, alone)
+        command = retire_command(earlier, alone)
         return f"If it is no longer to be kept, remove what is left, and run: {command}"
     return "If it is no package, pass over it with --ignore."
 
@@ -94,7 +94,7 @@ def _way_out_of_unreadable(visit: Visit, alone: bool) -> str:
 def _is_superfluous(
     gone: KnownPlace, results: Sequence[Result], others: Sequence[KnownPlace]
 ) -> bool:
-    """Return whether nothing is lost with a place that is gone, as another has the same."""
+    """Return whether a place that is gone is no loss, because another place holds the same."""
     if results and not gone.has_passed and gone.moved_from:
         return True  # It was only ever the place that the package had moved to.
     read = [it.check for it in results if it.check.state != FAILED and it.check.place]

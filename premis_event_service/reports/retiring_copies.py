@@ -11,7 +11,8 @@ from typing import NamedTuple
 from django.db.models import Q
 
 from .. import indexes, ledger, store
-from ..checking.places import as_text, is_under
+from ..checking.escaping import as_text
+from ..checking.places import is_under
 from ..client import Client
 from ..errors import Invalid, quoted
 from ..indexes import descriptions, fixity_status, good_copies, known_objects

@@ -105,9 +105,9 @@ def test_an_archive_that_would_expand_without_bound_fails_unread(tmp_path):
     member = tarfile.TarInfo("bag/data/zeros")
     member.size = 2**40
     (tmp_path / "bomb.tgz").write_bytes(gzip.compress(member.tobuf() + bytes(2**16)))
-    (problem,) = check(tmp_path, status=1).problems
+    problem, _ = check(tmp_path, status=1).problems
     assert "it would expand to over 500 times its size" in problem
-    (problem,) = check(tmp_path, "--max-expansion", 10**12, status=1).problems
+    problem, *_ = check(tmp_path, "--max-expansion", 10**12, status=1).problems
     assert "expand" not in problem
 
 
@@ -116,8 +116,9 @@ def test_a_file_that_went_along_with_its_line_is_shown_by_the_payload_oxum(tmp_p
     (bag / "data/b").unlink()
     for manifest in bag.glob("manifest-*"):
         manifest.write_text(manifest.read_text().splitlines()[0])
-    (problem,) = check(bag, status=1).problems
-    assert problem.startswith("Wrong Payload-Oxum: 6.2 (the payload has 3 bytes in 1 file; ")
+    problem, advice = check(bag, status=1).problems
+    assert problem == "Wrong Payload-Oxum: 6.2 (the payload has 3 bytes in 1 file)"
+    assert "--accept-manifest" in advice
 
 
 @pytest.mark.parametrize(

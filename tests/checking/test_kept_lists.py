@@ -117,7 +117,8 @@ def test_a_shelf_may_gain_a_list_but_not_lose_or_change_one(
     listed = (path := tmp_path / "b_manifest.md5").read_text()
     for change in (lambda: path.write_text(f"{listed}\n"), path.unlink):
         change()
-        failures = [it for it in check(tmp_path, status=1).problems if not it.startswith("Extra")]
+        *problems, _ = check(tmp_path, status=1).problems  # The last line is advice.
+        failures = [it for it in problems if not it.startswith("Extra")]
         named = "b_manifest.md5" if most_digests > 5 else "4 checksum lists"
         assert [it.partition(" (")[0] for it in failures] == [f"Manifest changed: {named}"]
 

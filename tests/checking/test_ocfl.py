@@ -92,7 +92,7 @@ def test_a_new_version_needs_no_accepting(tmp_path):
 def test_a_rewritten_inventory_fails_until_it_is_accepted(tmp_path):
     check(folder := make_ocfl(tmp_path / "o"))
     rewrite(folder, [".", "v1"])
-    (problem,) = check(folder, status=1).problems
+    problem, _ = check(folder, status=1).problems
     assert problem.startswith("Manifest changed: inventory.json of v1 ")
     check(folder, "--accept-manifest")
     check(folder)

@@ -96,8 +96,10 @@ def test_a_rewritten_manifest_fails_until_it_is_accepted(make, rewrite, tmp_path
     check(package, "--copy", "offsite")  # That copy has no history.
     check(package, "--copy", "onsite", "--accept-manifest", "--dry-run")
     for _ in range(2):
-        problems = check(package, "--copy", "onsite", status=1).problems
+        *problems, advice = check(package, "--copy", "onsite", status=1).problems
         assert {it.partition(":")[0] for it in problems} == {"Manifest changed"}
+        assert "--accept-manifest" in advice
+        assert "".join(notes_of(logged()[-1])).count("--accept-manifest") == 1
     check(package, "--copy", "onsite", "--accept-manifest")
     assert "A changed manifest was accepted." in [it.text for it in logged()[-1].details]
     check(package, "--copy", "onsite")
@@ -112,7 +114,7 @@ def test_a_list_that_only_ever_gave_warnings_is_watched_too(tmp_path):
 def test_a_removed_tag_manifest_is_caught(tmp_path):
     check(bag := make_bag(tmp_path / "p"))
     (bag / "tagmanifest-md5.txt").unlink()
-    (problem,) = check(bag, status=1).problems
+    problem, _ = check(bag, status=1).problems
     assert problem.startswith("Manifest changed: tagmanifest-md5.txt (gone since")
 
 

@@ -5,7 +5,8 @@ from itertools import permutations
 import pytest
 
 from premis_event_service.audit.verifying import verify
-from premis_event_service.checking.places import KnownPlace, as_path, as_text
+from premis_event_service.checking.escaping import as_path, as_text
+from premis_event_service.checking.places import KnownPlace
 from premis_event_service.client import Client
 from premis_event_service.management.commands.premis_check_files import StoreLog
 from premis_event_service.premis.package_checks import PackageCheck, with_packages

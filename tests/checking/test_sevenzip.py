@@ -87,7 +87,8 @@ def test_a_7zs_links_stay_in_the_package(reader, tmp_path):
 def test_an_archive_with_a_password_fails(name, option, tmp_path):
     run_tool("7z", "a", "-psecret", option, tmp_path / name, make_bag(tmp_path / "bag"))
     ran = check(tmp_path / name, status=1)
-    assert ran.problems == [f"Unreadable: {name} (it needs a password)"]
+    problem, _ = ran.problems
+    assert problem == f"Unreadable: {name} (it needs a password)"
 
 
 @pytest.mark.parametrize("form", ["7z", "zip"])

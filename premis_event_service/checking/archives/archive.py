@@ -74,7 +74,7 @@ class Archive:
         """Return the names that begin with ``root``, with regular files in the archive's order."""
         names = self._sorted_names
         end = bisect_left(names, f"{root[:-1]}0") if root else len(names)  # "0" follows "/".
-        return sorted(names[bisect_left(names, root) : end], key=self._places.__getitem__)
+        return sorted(names[bisect_left(names, root) : end], key=self._order_of.__getitem__)
 
     def has_changed(self) -> bool:
         """Return whether the file's size or time has changed since it was opened."""
@@ -118,13 +118,13 @@ class Archive:
         return status.st_size, status.st_mtime_ns
 
     @cached_property
-    def _places(self) -> dict[str, int]:
+    def _order_of(self) -> dict[str, int]:
         names = (*self.sizes, *self.links, *self.special, *self.folders)
-        return {name: place for place, name in enumerate(names)}
+        return {name: position for position, name in enumerate(names)}
 
     @cached_property
     def _sorted_names(self) -> list[str]:
-        return sorted(self._places)
+        return sorted(self._order_of)
 
 
 def member_name(path: str) -> str:

@@ -34,7 +34,7 @@ class ArchivedFolder(Files):
             if it.startswith(root) or leads_outside(it)
         }
         if archive.damage:
-            self.unlisted["."] = archive.damage
+            self.unreadable_folders["."] = archive.damage
 
     def blocks_of_regular(self, name: str) -> Iterator[bytes]:
         return self._archive.blocks(self._root + name)

@@ -128,7 +128,7 @@ class CompressedTar(StreamedArchive, TarArchive):
         finally:
             self._positions = {name: member.offset for name, member in self._members.items()}
 
-    def _listed(self, name: str) -> None:
+    def _on_listed(self, name: str) -> None:
         if self._is_worth_keeping(name):
             self._keep(self._members[name].offset, self._blocks_of_member(self._members[name]))
 

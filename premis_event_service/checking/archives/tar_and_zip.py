@@ -60,11 +60,11 @@ class TarArchive(Archive):
                 self.special.add(name)
             else:
                 self._members[name], self.sizes[name] = member, member.size
-                self._listed(name)
+                self._on_listed(name)
         if not self._tar.getmembers():
             raise OSError("it holds nothing but zeros")
 
-    def _listed(self, name: str) -> None:
+    def _on_listed(self, name: str) -> None:
         """Called for each regular file, when its content is next in the tar."""
 
 

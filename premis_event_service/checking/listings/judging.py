@@ -42,12 +42,12 @@ class ListedVisit(Visit):
 
 
 class ListingJudge:
-    """``local`` judges the local packages."""
+    """Checks packages' copies against a listing. ``local`` judges the local packages."""
 
     def __init__(self, listing: Listing, local: Judge, archives: Archives, log: Log) -> None:
         self._listing, self._local, self._archives, self._log = listing, local, archives, log
         #: What is wrong with the copy of each archive, which may hold many packages.
-        self._of_archives: dict[str, set[Problem]] = {}
+        self._archive_problems: dict[str, set[Problem]] = {}
 
     def read(self, judge: Judge, visit: ListedVisit, copy_name: str, stage: str) -> Result:
         """Return the copy's result, marked as ``reported``, or else the local package's failure."""
@@ -61,7 +61,7 @@ class ListingJudge:
         wanted = {it for it in manifest.expected if is_doubted or not manifest.is_payload(it)}
         if package.root is None:
             folder = ListedFolder(manifest, self._listing, visit.key, package.others)
-            own, problems = self._read_beside(manifest, wanted, folder, stage)
+            own, problems = self._check_folder(manifest, wanted, folder, stage)
         else:
             own, problems = self._read(manifest, wanted, {}, stage), set()
         local = self._local.judge(visit.local, manifest, reading_of(manifest, own))
@@ -70,7 +70,7 @@ class ListingJudge:
         if not visit.is_listed:
             return _missing(visit, copy_name)
         if package.root is not None:
-            problems = self._of_archive(package.path, visit.key)
+            problems = self._check_archive(package.path, visit.key)
         problems |= {it for it in own if it.kind == UNSTEADY}
 
         result = judge.judge(visit, manifest, reading_of(manifest, problems))
@@ -93,7 +93,7 @@ class ListingJudge:
             package.logged = next(lists_in(self._log.events(visit.object, LIST_KIND)), b"")
         return package.read(self._archives)
 
-    def _read_beside(
+    def _check_folder(
         self, manifest: Manifest, wanted: set[str], folder: ListedFolder, stage: str
     ) -> tuple[set[Problem], set[Problem]]:
         """Return what is wrong with the local files that had to be read, and with the copy."""
@@ -113,13 +113,13 @@ class ListingJudge:
         part.expected = {it: manifest.expected.get(it, ()) + more.get(it, ()) for it in names}
         return self._local.compare(part, stage)
 
-    def _of_archive(self, path: str, key: str) -> set[Problem]:
-        if path not in self._of_archives:
+    def _check_archive(self, path: str, key: str) -> set[Problem]:
+        if path not in self._archive_problems:
             try:
-                self._of_archives[path] = compare_archive(path, key, self._listing.at(key))
+                self._archive_problems[path] = compare_archive(path, key, self._listing.at(key))
             except OSError as error:
-                self._of_archives[path] = {Problem(UNREADABLE, path, cause(error))}
-        return set(self._of_archives[path])
+                self._archive_problems[path] = {Problem(UNREADABLE, path, cause(error))}
+        return set(self._archive_problems[path])
 
 
 def _missing(visit: ListedVisit, copy_name: str) -> Result:

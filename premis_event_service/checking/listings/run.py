@@ -11,10 +11,11 @@ from ...common import instants
 from ...common.progress import counted
 from ..baseline_finding import BaselineFinder
 from ..due import Due
+from ..escaping import as_text
 from ..expected import Expected
 from ..judging import Judge, Result
 from ..matching import Plan
-from ..places import KnownPlace, as_text
+from ..places import KnownPlace
 from ..run import Run
 from ..scopes import Scope
 from ..survey import Found, Survey
@@ -24,11 +25,12 @@ from .judging import ListedVisit, ListingJudge
 from .listing import Listing, key_of
 
 _TOO_OLD = "The service is too old to know the local packages, so each is taken as it is found."
-_MOMENT = 1000  # In microseconds.
+#: Checks within so many microseconds of a listing's time were made by that listing.
+_SAME_LISTING = 1000
 
 
 class ListingRun(Run):
-    """Logs no check of the local packages."""
+    """Checks the listed copy of each local package. It logs no check of the local ones."""
 
     def _check_everything(self) -> bool:
         options, summary = self._options, self._summary
@@ -37,7 +39,9 @@ class ListingRun(Run):
         self._listing = Listing(options.listing, options.strip_prefix, summary.warn)
         made = self._listing.instant
         # A second check by one listing, as with --accept-manifest, must come just after the first.
-        again = [it.last_check + 1 for it in known or () if 0 <= it.last_check - made < _MOMENT]
+        again = [
+            it.last_check + 1 for it in known or () if 0 <= it.last_check - made < _SAME_LISTING
+        ]
         self._date = instants.to_datetime(max(again, default=made)).astimezone()
         if instants.now() - made > max(options.due or 0, 1) * instants.DAY:
             summary.say(f"The listing is from {self._date.date()}, so its checks have that date.")
@@ -51,11 +55,11 @@ class ListingRun(Run):
         others = [it for it in known if it.copy != options.copy and it.is_expected]
         local = Expected(_latest(it for it in others if scope.holds(it.place)))
         # Another run, with another PATH, answers for what the copy has of these.
-        elsewhere = {it.object for it in others if _is_beside(it, scope, local)}
+        elsewhere = {it.object for it in others if _belongs_to_another_run(it, scope, local)}
 
         survey = Survey(options, local, self._archives, summary.warn)
         BaselineFinder(survey, local, options, self._log).add_all()
-        plan = Plan(survey, local, options, self._archives, can_miss=True)
+        plan = Plan(survey, local, options, self._archives, reports_missing=True)
         judge = Judge(options, local, self._archives)
         self._judge = ListingJudge(self._listing, judge, self._archives, self._log)
         visits = [self._listed(it, listed) for task in plan.tasks.values() for it in task.visits]
@@ -64,7 +68,7 @@ class ListingRun(Run):
         places = listed.under(as_text(options.copy))
         expected = [it for it in places if it.is_expected and it.object not in elsewhere]
         present = [it for it in visits if it.is_listed]
-        if not present and (visits[1:] or not self._listing.entries):
+        if not present and (len(visits) > 1 or not self._listing.entries):
             summary.warn(self._why_nothing_is_listed())
             if expected:
                 self._log_storage([], {as_text(options.copy): expected})
@@ -101,7 +105,7 @@ class ListingRun(Run):
         """Return each object's task. ``expected`` are the places that this run answers for."""
         tasks: dict[str, Task] = {}
         for visit in visits:
-            if visit.is_listed or self._is_to_be_listed(visit, listed):
+            if visit.is_listed or self._should_be_listed(visit, listed):
                 tasks.setdefault(visit.object, Task(visit.object)).visits.append(visit)
         for task in tasks.values():
             claimed = {it.known for it in task.visits}
@@ -114,7 +118,7 @@ class ListingRun(Run):
             task.left = rest
         return tasks
 
-    def _is_to_be_listed(self, visit: ListedVisit, listed: Expected) -> bool:
+    def _should_be_listed(self, visit: ListedVisit, listed: Expected) -> bool:
         """Return whether it is a failure that the listing lacks a package."""
         if places := listed.of(visit.object):
             return not places[0].retired
@@ -127,7 +131,7 @@ class ListingRun(Run):
         return True
 
     def _to_read(self, task: Task, due: Due) -> list[Visit]:
-        """A loss that the listing shows is logged also under ``--due``."""
+        """Return the packages to read. If the listing shows a loss, ``--due`` skips none."""
         for visit in task.visits:
             assert isinstance(visit, ListedVisit)
             may_wait = self._options.due and visit.known and not visit.known.retired
@@ -176,7 +180,7 @@ def _latest(places: Iterable[KnownPlace]) -> Iterable[KnownPlace]:
     return {(it.object, it.place): it for it in by_age}.values()
 
 
-def _is_beside(known: KnownPlace, scope: Scope, local: Expected) -> bool:
+def _belongs_to_another_run(known: KnownPlace, scope: Scope, local: Expected) -> bool:
     """Return whether a place is outside PATH, and is not just another copy of what is under it."""
     here = local.of(known.object)
     return not scope.holds(known.place) and (not here or any(it.copy == known.copy for it in here))

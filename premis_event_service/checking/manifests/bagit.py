@@ -46,12 +46,11 @@ class BagManifest(Manifest):
             return []
         size, count = listed
         has = f"{counted(size, 'byte')} in {counted(count, 'file')}"
-        reason = f"the payload has {has}; if that is right, give --accept-manifest"
-        return [Problem(WRONG_OXUM, self.oxum, reason)]
+        return [Problem(WRONG_OXUM, self.oxum, f"the payload has {has}")]
 
 
 def is_package(names: Collection[str]) -> bool:
-    """Return whether a folder with these entries is a bag, if only one that has lost files."""
+    """Return whether a folder with these entries is a bag, even one that has lost files."""
     if "bagit.txt" in names or ("data" in names and "bag-info.txt" in names):
         return True
     return ("data" in names or "bag-info.txt" in names) and any(map(_MANIFEST.fullmatch, names))

@@ -56,7 +56,7 @@ class ListManifest(Manifest):
         """Return whether the lists that had this name and digest are all among today's."""
         if not (match := _JOINED.fullmatch(name)):
             return self.each_digest.get(name) == digest
-        # That digest does not say which lists it was of. If some were only added, of the oldest.
+        # One digest stood for all the lists. If lists were only added, those are the oldest.
         for order in self.files.orders_by_age(self.each_digest):
             if joined(self.each_digest[it] for it in order[: int(match[1])]) == digest:
                 return True
@@ -108,9 +108,10 @@ def read(
     manifest.each_digest, manifest.digests = manifest.digests, _joined_if_many(manifest.digests)
     undigested = {it.path for it in manifest.problems if it.kind == NO_DIGEST}
     for name in set(files.names()).difference(manifest.expected, lists, others, undigested):
-        if not any(folder in others for folder in folders_of(name)):
-            manifest.problems.update(filter(None, [manifest.extra(name)]))
-    files.unlisted = {it: why for it, why in files.unlisted.items() if it[:-1] not in others}
+        if not any(it in others for it in folders_of(name)) and (extra := manifest.extra(name)):
+            manifest.problems.add(extra)
+    for path in others:
+        files.unreadable_folders.pop(f"{path}/", None)
     return manifest
 
 

@@ -44,7 +44,7 @@ class Files:
         #: Pipes, devices and broken links, and what each is.
         self.special: dict[str, str] = {}
         #: The folders that could not be listed, and why.
-        self.unlisted: dict[str, str] = {}
+        self.unreadable_folders: dict[str, str] = {}
 
     def blocks_of_regular(self, name: str) -> Iterator[bytes]:
         """Yield the content of one of ``sizes``. Raises ``OSError``."""

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ...common.decoding import decode
+from ..escaping import as_text
 from .algorithms import standard_name
 from .files import Files, cause, leads_outside, plain
 
@@ -84,6 +85,10 @@ class Manifest:
         """Return the digests of each listed file of the payload, whether or not it is there."""
         listed = self.expected | self.absent
         return {path: digests for path, digests in listed.items() if self.is_payload(path)}
+
+    def digests_as_logged(self) -> tuple[tuple[str, str], ...]:
+        """Return each manifest's name and digest, as a ``PackageCheck`` holds them."""
+        return tuple((as_text(name), digest) for name, digest in sorted(self.digests.items()))
 
     def fail(self, kind: str, path: str, reason: str = "") -> None:
         self.problems.add(Problem(kind, path, reason))

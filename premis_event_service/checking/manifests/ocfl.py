@@ -59,7 +59,7 @@ class ObjectManifest(Manifest):
         return Problem(EXTRA, path) if is_content else None
 
     def follows_from(self, name: str, digest: str) -> bool:
-        """A new version must leave the old one's inventory, if it is kept, and its digests."""
+        """Return whether this is a later version, which has left the earlier one as it was."""
         head, now = name.rpartition(" ")[2], self.inventory
         if not (now and VERSION.fullmatch(head) and int(head[1:]) < int(now.head[1:])):
             return False
@@ -76,7 +76,7 @@ class ObjectManifest(Manifest):
 
 
 def is_package(names: Collection[str], has: Callable[[str], bool]) -> bool:
-    """Return whether a folder with these entries is an object, if only one that has lost files.
+    """Return whether a folder with these entries is an object, even one that has lost files.
 
     ``has`` tells whether it has a file further down.
     """
@@ -91,7 +91,7 @@ def is_package(names: Collection[str], has: Callable[[str], bool]) -> bool:
 
 
 def is_of_a_storage_root(name: str, names: Collection[str]) -> bool:
-    """Return whether a folder with these entries is a storage root, and has this one for itself."""
+    """Return whether ``name`` is one of a storage root's own entries, among these ``names``."""
     return any(it in names for it in _ROOT_DECLARATIONS) and bool(
         _OF_A_STORAGE_ROOT.fullmatch(name)
     )
