@@ -10,9 +10,7 @@ from typing import NamedTuple
 
 from django.db.models import Q
 
-from .. import ledger
-from ..ledger import Damaged, StoredEvent, sql
-from ..models.indexes import EventIndex
+from ..ledger import StoredEvent, sql
 from ..models.objects import KnownObject, ObjectEvent
 from ..premis.package_checks import STORAGE_TYPE
 from . import aliases, descriptions, event_effects, object_links
@@ -135,7 +133,7 @@ def later_successes(using: str, rows: Sequence[FailedCopyRow]) -> Iterator[Succe
 
 
 def closed(using: str, rows: Sequence[FailedCopyRow]) -> list[FailedCopyRow]:
-    """Say what closes each row: its success or the deletion that retired it, whichever is first."""
+    """Close each row by its success or by the deletion that retired it, whichever is first."""
     retirements, result = Retirements(using, {row.object for row in rows}), []
     deletions = {it: retirements.of(*it) for it in {(row.object, row.copy) for row in rows}}
     for row in rows:
@@ -145,14 +143,3 @@ def closed(using: str, rows: Sequence[FailedCopyRow]) -> list[FailedCopyRow]:
         at, by = min(ends, default=(None, None))
         result.append(row._replace(closed_by=by, closed_at=at))
     return result
-
-
-def readable_events(using: str, ordinals: Collection[int]) -> Iterator[StoredEvent]:
-    """Yield the events that have these ordinals. A damaged one is left for ``verify`` to name."""
-    numbers = sql.select(using, EventIndex, ["entry"], "ordinal", ordinals)
-    for entry in ledger.read_entries((number for (number,) in numbers), using):
-        try:
-            if isinstance(entry, StoredEvent) and entry.record and entry.ordinal in ordinals:
-                yield entry
-        except Damaged:
-            continue

@@ -97,21 +97,21 @@ def with_event(
     copies: Copies, names: str, effect: int, moment: Moment, facts: Facts = NO_FACTS
 ) -> Copies:
     """Return the copies after one more event. ``names`` are those that it names, one a line."""
-    news = _news(effect, moment, facts)
-    if not (news or facts.left):
+    fields = _fields_set_by(effect, moment, facts)
+    if not (fields or facts.left):
         return copies
     result = dict(copies)
     for name in names.split("\n"):
         copy = result.get(name, NO_EVENTS)
-        changes = {field: max(getattr(copy, field) or it, it) for field, it in news.items()}
+        changes = {field: max(getattr(copy, field) or it, it) for field, it in fields.items()}
         if facts.places or facts.left:
             changes["places"] = _with_places(copy.places, moment, facts)
         result[name] = copy._replace(**changes)
     return result
 
 
-def _news(effect: int, moment: Moment, facts: Facts) -> dict[str, Any]:
-    """Return the fields of ``Copy`` that an event would set, were it the only one."""
+def _fields_set_by(effect: int, moment: Moment, facts: Facts) -> dict[str, Any]:
+    """Return the fields of ``Copy`` that an event sets, unless a later event has set them."""
     if effect == Effect.DELETE:
         return {"deleted": moment._replace(counts_at=moment.shown), "deleted_until": moment}
     if facts.is_available is not None:
@@ -150,11 +150,11 @@ def ordinals_in(copies: Copies) -> set[int]:
 
 def encode(copies: Copies) -> str:
     """Return copies as ``KnownObject.copies`` holds them."""
-    said = {
+    stored = {
         name: {field: it for field, it in zip(Copy._fields, copy, strict=True) if it}
         for name, copy in copies.items()
     }
-    return _as_json(said) if said else ""
+    return _as_json(stored) if stored else ""
 
 
 def decode(text: Any) -> Copies:

@@ -15,8 +15,8 @@ from ..models.objects import FixityTally, KnownObject
 from ..premis.package_checks import FailedFile
 from . import fixity_status, known_objects, named_files, packages
 from .base import add_to_tally
-from .clearing import readable_events
 from .copy_states import Moment
+from .events import readable_events
 from .fixity_status import Cover, Verdict
 from .known_objects import State, Stored
 
@@ -32,9 +32,9 @@ _MEMBER_COLUMNS = (
 class Covers:
     """Works out members' covers from their packages' own events. It reads each package once."""
 
-    def __init__(self, using: str, at_hand: Iterable[StoredEvent] = ()) -> None:
-        """``at_hand`` are events that need not be read from the ledger."""
-        self._using, self._at_hand = using, {event.ordinal: event for event in at_hand}
+    def __init__(self, using: str, loaded: Iterable[StoredEvent] = ()) -> None:
+        """``loaded`` are events that the caller has read from the ledger already."""
+        self._using, self._loaded = using, {event.ordinal: event for event in loaded}
         self._rows: dict[int, Stored] = {}
         self._named: dict[int, _Named] = {}
         self._failed: dict[int | None, list[Stored]] = {}
@@ -89,8 +89,8 @@ class Covers:
         """Return what a package's latest failed checks say of files, by their copy and moment."""
         failures = fixity_status.latest_failures(package.state.copies)
         ordinals = {check.ordinal for _, check in failures}
-        events = [self._at_hand[it] for it in ordinals & self._at_hand.keys()]
-        events += readable_events(self._using, ordinals - self._at_hand.keys())
+        events = [self._loaded[it] for it in ordinals & self._loaded.keys()]
+        events += readable_events(self._using, ordinals - self._loaded.keys())
         files = {event.ordinal: named_files.failed_files(event.record) for event in events}
         return {(copy, it): files[it.ordinal] for copy, it in failures if files.get(it.ordinal)}
 
@@ -108,7 +108,7 @@ class Covers:
 def affects_members(old: State, new: State, removed: Collection[int]) -> bool:
     """Whether a change to a package may change its members' covers. ``removed`` are ordinals."""
 
-    def given(state: State) -> tuple[Any, ...]:
+    def for_members(state: State) -> tuple[Any, ...]:
         covers = [fixity_status.handed_down(state.copies, it) for it in (Cover(), state.cover)]
         return state.package, covers, fixity_status.latest_failures(state.copies)
 
@@ -116,14 +116,14 @@ def affects_members(old: State, new: State, removed: Collection[int]) -> bool:
         return False
     # A failed check that was replaced may name other files, though its date is the same.
     was_replaced = any(it.ordinal in removed for _, it in fixity_status.latest_failures(old.copies))
-    return was_replaced or given(old) != given(new)
+    return was_replaced or for_members(old) != for_members(new)
 
 
-def hand_down(using: str, changed: Collection[int], at_hand: Iterable[StoredEvent] = ()) -> None:
+def hand_down(using: str, changed: Collection[int], loaded: Iterable[StoredEvent] = ()) -> None:
     """Bring the cover of everything within these packages up to date."""
     if not changed:
         return
-    inner, covers = packages.with_inner(using, changed), Covers(using, at_hand)
+    inner, covers = packages.with_inner(using, changed), Covers(using, loaded)
     covers.read(inner)
     by_cover: dict[Cover, list[int]] = defaultdict(list)
     for package in inner:
@@ -145,7 +145,7 @@ def hand_down(using: str, changed: Collection[int], at_hand: Iterable[StoredEven
 def _update_members(
     using: str, covers: Covers, rows: list[tuple[Any, ...]], named: Collection[int]
 ) -> None:
-    """Give members their covers. A package may have 20,000, so those alike share an UPDATE."""
+    """Give members their covers. A package may have 20,000, so equal ones share an UPDATE."""
     alike: dict[tuple[Cover, Verdict], list[int]] = defaultdict(list)
     covers.read({package for _, package, *_ in rows})
     old, new = [], []

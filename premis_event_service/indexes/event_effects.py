@@ -33,7 +33,7 @@ class Contents(NamedTuple):
 
 
 class Facts(NamedTuple):
-    """What an event says beyond its ``Effect``. Most say none of this."""
+    """What an event says beyond its ``Effect``. Most events have only the defaults."""
 
     is_undated: bool = False
     #: It checks a package, in the extension or in the details that 5.1 wrote.
@@ -55,8 +55,8 @@ class Facts(NamedTuple):
         """Return these facts as ``ObjectEvent.facts`` holds them."""
         if self == NO_FACTS:
             return ""
-        said = {name: it for name, it in self._asdict().items() if it != getattr(NO_FACTS, name)}
-        return json.dumps(said, separators=(",", ":"))
+        given = {name: it for name, it in self._asdict().items() if it != getattr(NO_FACTS, name)}
+        return json.dumps(given, separators=(",", ":"))
 
     @classmethod
     def decode(cls, text: Any) -> Facts:

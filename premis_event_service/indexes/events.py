@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Collection, Iterator
 from typing import Any
 
+from .. import ledger
 from ..common import identifiers, instants
-from ..ledger import StoredEvent, sql
+from ..ledger import Damaged, StoredEvent, sql
 from ..models.indexes import UNDATED, EventIndex, MonthTally
 from .base import Change, Index, add_to_tally
 from .comparison import Comparison
@@ -84,3 +86,14 @@ def _totals(change: Change) -> Counter[tuple[Any, ...]]:
 
 def _month(event: StoredEvent) -> int:
     return instants.month_of(event.instant) if event.dated else UNDATED
+
+
+def readable_events(using: str, ordinals: Collection[int]) -> Iterator[StoredEvent]:
+    """Yield the events that have these ordinals. A damaged one is left for ``verify`` to name."""
+    numbers = sql.select(using, EventIndex, ["entry"], "ordinal", ordinals)
+    for entry in ledger.read_entries((number for (number,) in numbers), using):
+        try:
+            if isinstance(entry, StoredEvent) and entry.record and entry.ordinal in ordinals:
+                yield entry
+        except Damaged:
+            continue

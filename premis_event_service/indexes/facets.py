@@ -62,7 +62,7 @@ class FacetsIndex(Index):
     def before_rebuild(self, using: str) -> None:
         """Keep each facet's number, which a running search may hold, and renew its meaning."""
         for some in sql.chunks(rows_of(Facet.objects.using(using), _COLUMNS)):
-            stored = {row[0]: dict(zip(_COLUMNS, row[1:], strict=True)) for row in some}
+            stored = {number: dict(zip(_COLUMNS, row, strict=True)) for number, *row in some}
             right = {number: _corrected(row) for number, row in stored.items()}
             sql.delete(using, Facet, "id", [number for number in right if not right[number]])
             renewed = [row | {"id": n} for n, row in right.items() if row and row != stored[n]]

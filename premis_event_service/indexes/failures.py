@@ -1,6 +1,6 @@
 """The index of failures: whether each is open, cleared, resolved or a repeat.
 
-``clearing`` and ``repeats`` have the rules. This works out which failures a change affects.
+``clearing``, ``closures`` and ``repeats`` have the rules. This finds what a change affects.
 
 A new success is compared with the rows of ``FailedCopy``. Only a new failure, or the removal of the
 success that cleared one, reads the object's later successes. An object's row says whether it has
@@ -9,8 +9,7 @@ any failure, so a write about sound objects costs this index no query.
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable
 from typing import Any
 
 from django.db.models import Q
@@ -18,21 +17,15 @@ from django.db.models import Q
 from ..common import identifiers
 from ..ledger import Damaged, StoredEvent, sql
 from ..ledger.damage import require_numbers
-from ..models.failures import CLEARED, OPEN, REPEAT, RESOLVED, FailedCopy, Failure, Resolution
+from ..models.failures import FailedCopy, Failure, Resolution
 from ..models.indexes import AgentEvent, KnownAgent
 from ..models.objects import KnownObject
 from ..premis.resolutions import as_named, is_acceptance, resolved_by
-from . import clearing, event_effects, packages, repeats
+from . import clearing, closures, event_effects, packages, repeats
 from .base import Change, Index
 from .clearing import FailedCopyRow, Success
 from .comparison import Comparison
-from .events import EVENT_COLUMNS, event_columns
-
-_CLOSURE = ("state", "closed_by", "closed_at", "settled_at")
-_AS_A_REPEAT = {"state": REPEAT, "closed_by": None, "closed_at": None}
-_CLOSING = ("is_product", "closed_at", "closed_by")
-#: A row of ``FailedCopy`` as ``_closures`` needs it: the failure, and ``_CLOSING``.
-_Closing = Sequence[Any]
+from .events import EVENT_COLUMNS, event_columns, readable_events
 
 
 class FailuresIndex(Index):
@@ -50,13 +43,15 @@ class FailuresIndex(Index):
         series = _series_of(using, gone)
         sql.delete(using, Failure, "ordinal", gone)
         sql.delete(using, FailedCopy, "failure", gone)
-        affected = _apply_resolutions(change) | _follow_objects(change) | _work_out_again(change)
+        affected = (
+            _apply_resolutions(change) | _apply_to_copies(change) | _apply_new_identifiers(change)
+        )
         failures, copies = _new_rows(change)
         sql.insert(using, Failure, failures)
         _insert_copies(using, copies)
-        _close_again(using, affected)
+        closures.update(using, affected)
         series |= _series_of(using, affected) | {row["series"] for row in failures}
-        _close_again(using, repeats.update(using, series - {None}))
+        closures.update(using, repeats.update(using, series - {None}))
 
     def expect(self, change: Change, comparison: Comparison) -> None:
         for row in _resolution_rows(change.added_events):
@@ -69,13 +64,13 @@ class FailuresIndex(Index):
             return
         for row in failures:
             if first := firsts.get(row["ordinal"]):
-                row.update(_AS_A_REPEAT, repeat_of=first)
+                row.update(closures.AS_A_REPEAT, repeat_of=first)
             comparison.expect(Failure, row.values())
         for copy in copies:
             comparison.expect(FailedCopy, copy)
 
     def read_tables(self, comparison: Comparison) -> None:
-        own = ("entry", "named", *_CLOSURE, *repeats.COLUMNS, "repeat_of")
+        own = ("entry", "named", *closures.COLUMNS, *repeats.COLUMNS, "repeat_of")
         comparison.find_rows(Failure, [*EVENT_COLUMNS, *own])
         comparison.find_rows(FailedCopy, FailedCopyRow._fields)
         comparison.find_rows(Resolution, ["ordinal", "named", "counts_at", "settles_at"])
@@ -109,10 +104,10 @@ def _new_rows(change: Change) -> tuple[list[dict[str, Any]], list[FailedCopyRow]
     copies = clearing.rows_for(change.using, [(e, change.facets[e.spelling].kind) for e in events])
     named = {event.ordinal: key_of(event.identifier) for event in events}
     closings = [(it.failure, it.is_product, it.closed_at, it.closed_by) for it in copies]
-    closures = _closures(change.using, named, closings)
+    closed = closures.columns_of(change.using, named, closings)
     rows = [
         event_columns(change, event)
-        | {"entry": event.number, "named": named[event.ordinal], **closures[event.ordinal]}
+        | {"entry": event.number, "named": named[event.ordinal], **closed[event.ordinal]}
         | {**repeats.columns_of(event), "repeat_of": None}
         for event in events
     ]
@@ -150,7 +145,7 @@ def _apply_resolutions(change: Change) -> set[int]:
     return {it for (it,) in sql.select(change.using, Failure, ["ordinal"], "named", named)}
 
 
-def _follow_objects(change: Change) -> set[int]:
+def _apply_to_copies(change: Change) -> set[int]:
     """Update the rows that a change to objects' events affects, and return their failures."""
     using, objects = change.using, change.failed_objects
     links = (it for it in change.new_links if it["task"] is not None and it["object"] in objects)
@@ -204,7 +199,7 @@ def _failed_members(using: str, numbers: Collection[int]) -> set[int]:
     return {number for part in parts for number in part.values_list("pk", flat=True)}
 
 
-def _work_out_again(change: Change) -> set[int]:
+def _apply_new_identifiers(change: Change) -> set[int]:
     """Make new rows for the failures in which an identifier may now mean something else."""
     using = change.using
     rows = sql.select(using, FailedCopy, ["failure"], "object", change.described_failed_objects)
@@ -214,46 +209,7 @@ def _work_out_again(change: Change) -> set[int]:
         failed = AgentEvent.objects.using(using).filter(agent__in=known, result="failure")
         rows += failed.values_list("ordinal")
     kinds = dict(sql.select(using, Failure, ["ordinal", "kind"], "ordinal", {it for (it,) in rows}))
-    for events in sql.chunks(clearing.readable_events(using, kinds), 100):
+    for events in sql.chunks(readable_events(using, kinds), 100):
         sql.delete(using, FailedCopy, "failure", [event.ordinal for event in events])
         _insert_copies(using, clearing.rows_for(using, [(e, kinds[e.ordinal]) for e in events]))
     return set(kinds)
-
-
-def _close_again(using: str, ordinals: Collection[int]) -> None:
-    """Set the states of some failures from their rows in the other two tables."""
-    for some in sql.chunks(ordinals):
-        rows = sql.select(using, Failure, ["ordinal", "named", "repeat_of"], "ordinal", some)
-        named = {ordinal: key for ordinal, key, _ in rows}
-        columns = ["failure", *_CLOSING]
-        closures = _closures(using, named, sql.select(using, FailedCopy, columns, "failure", named))
-        for ordinal, _, first in rows:
-            closures[ordinal].update(_AS_A_REPEAT if first else {})
-        sql.update(using, Failure, [{"ordinal": it, **row} for it, row in closures.items()])
-
-
-def _closures(
-    using: str, named: dict[int, int], closings: Iterable[_Closing]
-) -> dict[int, dict[str, Any]]:
-    """Return each failure's ``_CLOSURE``. If it is both cleared and resolved, the first counts."""
-    copies, resolutions = defaultdict(list), defaultdict(list)
-    for failure, is_product, at, by in closings:
-        require_numbers([at or 0, by or 0])
-        if not is_product:
-            copies[failure].append(None if at is None else (at, by))
-    columns = ["named", "counts_at", "ordinal", "settles_at"]
-    for key, at, by, settles in sql.select(using, Resolution, columns, "named", {*named.values()}):
-        require_numbers([at, by, settles or 0])
-        resolutions[key].append((at, by, settles))
-    result = {}
-    for failure, key in named.items():
-        own = [(at, by, settles) for at, by, settles in sorted(resolutions[key]) if by != failure]
-        ways = [(RESOLVED, by, at) for at, by, _ in own]
-        settled = [settles for _, _, settles in own if settles is not None]
-        if copies[failure] and all(copies[failure]):
-            at, by = max(filter(None, copies[failure]))
-            ways.append((CLEARED, by, at))
-            settled.append(at)
-        first = min(ways, key=lambda way: way[2], default=(OPEN, None, None))
-        result[failure] = dict(zip(_CLOSURE, (*first, min(settled, default=None)), strict=True))
-    return result

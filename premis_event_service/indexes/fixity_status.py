@@ -23,9 +23,9 @@ PackageFailures = tuple[tuple[str, Moment], ...]
 
 
 class Cover(NamedTuple):
-    """What an object has from the packages that it is within."""
+    """What an object inherits from the packages that it is within."""
 
-    #: Whether one of them answers for it with a check.
+    #: Whether one of them has been checked.
     is_checked: bool = False
     #: Whether one of them is failed or unclear by a check of its own.
     is_doubted: bool = False
@@ -144,7 +144,7 @@ def deletion_of(copies: Copies, name: str | None = None) -> Moment | None:
 
 
 def _is_deleted(deleted: Copy, copies: Collection[Copy]) -> bool:
-    """Whether ``deleted`` has a deletion, and none of these copies has been seen since."""
+    """Whether ``deleted`` has a deletion, and none of ``copies`` has been seen since."""
     if not (deleted.deleted and deleted.deleted_until):
         return False
     start, end = deleted.deleted.shown, deleted.deleted_until.counts_at
@@ -171,7 +171,7 @@ def is_retired_with_package(copies: Copies, cover: Cover) -> bool:
 
 
 def in_package(own: int, is_package: bool, cover: Cover, copies: Copies) -> Verdict:
-    """Judge an object with its packages. The check is None where its own still decides."""
+    """Judge an object with its packages. ``check`` is None if its own check still decides."""
     if own == Standing.RETIRED or is_retired_with_package(copies, cover):
         return Verdict(Standing.RETIRED)
     if cover.failures and own != Standing.FAILED:
@@ -202,7 +202,7 @@ def cover_after(deletions: Copies) -> Cover:
 
 
 def handed_down(copies: Copies, cover: Cover) -> Cover:
-    """Return the cover that a package gives all its members. A retired one answers for none."""
+    """Return the cover that a package gives all its members. A retired one gives no checks."""
     standing = verdict(copies).standing
     if standing == Standing.RETIRED:
         return cover_after(copies)

@@ -90,7 +90,8 @@ class Stored(NamedTuple):
 
 
 _FROM_EVENTS = ("events", "kinds", "first_instant", "has_failures", "has_package_checks", "copies")
-_AS_THEY_ARE = tuple(name for name in State._fields if name not in ("copies", "cover"))
+_PLAIN_COLUMNS = tuple(name for name in State._fields if name not in ("copies", "cover"))
+_FLAGS = {name for name, default in State._field_defaults.items() if default is False}
 
 
 @lru_cache(maxsize=64)
@@ -105,8 +106,8 @@ def cover_columns(cover: Cover) -> Mapping[str, Any]:
     }
 
 
-_READ = ("id", "identifier", "standing", "check_instant", "copies")
-_READ += (*_AS_THEY_ARE, *cover_columns(Cover()))  # type: ignore[assignment]
+_READ = ["id", "identifier", "standing", "check_instant", "copies", *_PLAIN_COLUMNS]
+_READ += cover_columns(Cover())
 
 
 def read(using: str, column: str, values: Collection[Any]) -> dict[str, Stored]:
@@ -121,16 +122,19 @@ def stored(row: Mapping[str, Any]) -> Stored:
     require_numbers([row["standing"], row["check_instant"], row["events"], row["kinds"]])
     retired = (row["package_retired"], row["package_retired_until"])
     require_numbers(it for it in (row["first_instant"], *retired) if it is not None)
-    flags = (bool(row["in_checked_package"]), bool(row["in_doubted_package"]))
+    cover = Cover(
+        is_checked=bool(row["in_checked_package"]),
+        is_doubted=bool(row["in_doubted_package"]),
+        retired=row["package_retired"],
+        retired_until=row["package_retired_until"],
+        failures=failures_in(row["package_failures"]),
+    )
     state = State(
         copies=copies_in(row["copies"]),
-        cover=Cover(*flags, *retired, failures_in(row["package_failures"])),
-        **{name: bool(row[name]) if name in _FLAGS else row[name] for name in _AS_THEY_ARE},
+        cover=cover,
+        **{name: bool(row[name]) if name in _FLAGS else row[name] for name in _PLAIN_COLUMNS},
     )
     return Stored(row["id"], row["identifier"], state, row["standing"], row["check_instant"])
-
-
-_FLAGS = {name for name, default in State._field_defaults.items() if default is False}
 
 
 def copies_in(column: Any) -> Copies:
@@ -157,7 +161,8 @@ def _unreadable() -> Damaged:
 def save(using: str, before: Mapping[str, Stored], after: Mapping[str, State]) -> dict[str, int]:
     """Write objects' new states over the rows that they had, and return their numbers.
 
-    A row of which nothing is known stays, uncounted, until ``delete_unknown``.
+    A row with no event, description or member is not counted, and stays until
+    ``delete_unknown``.
     """
     numbers = {name: before[name].number for name in after if name in before}
     after = {n: state for n, state in after.items() if n not in before or state != before[n].state}
@@ -212,7 +217,7 @@ def row_of(name: str, state: State) -> dict[str, Any]:
     return {
         "identifier": name,
         "tail": tail_of(name),
-        **{column: getattr(state, column) for column in _AS_THEY_ARE},
+        **{column: getattr(state, column) for column in _PLAIN_COLUMNS},
         "copies": copy_states.encode(copies),
         **cover_columns(state.cover),
         "checked_files": size.files if size else None,

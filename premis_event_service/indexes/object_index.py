@@ -57,7 +57,7 @@ class ObjectsIndex(Index):
         for some in sql.chunks(comparison.rows(KnownObject, columns)):
             try:
                 names = {number: str(name) for number, name, *_ in some}
-                states = _worked_out(comparison.using, names, known_covers)
+                states = _expected_states(comparison.using, names, known_covers)
             except Damaged:
                 comparison.reject(KnownObject)
                 continue
@@ -160,11 +160,11 @@ def _apply_descriptions(change: Change) -> None:
 
     rows = known_objects.read(using, "identifier", touched)
     states = {name: it.state for name, it in rows.items()}
-    states = packages.as_described(using, states | _summed_up(using, [rows[n] for n in relinked]))
+    states = packages.as_described(using, states | _from_links(using, [rows[n] for n in relinked]))
     numbers = known_objects.save(using, rows, states)
     placed = known_objects.read(using, "identifier", touched)
     known_covers = Covers(using)
-    final = _as_placed(using, placed, known_covers)
+    final = _with_members_and_covers(using, placed, known_covers)
     known_objects.save(using, placed, final)
     # A file that comes or goes can change which of the others a failed check names.
     around = {it.package for it in (*(row.state for row in rows.values()), *final.values())}
@@ -189,7 +189,7 @@ def _former_meanings(
     return {name: {name} | (claims[name] if len(claims[name]) == 1 else set()) for name in names}
 
 
-def _summed_up(using: str, rows: Collection[Stored]) -> dict[str, State]:
+def _from_links(using: str, rows: Collection[Stored]) -> dict[str, State]:
     states = object_links.summed_up(using, {it.number: it.state for it in rows})
     return {it.identifier: states[it.number] for it in rows}
 
@@ -217,7 +217,9 @@ def _note_for_failures(
                 change.retired_packages.add(row.number)
 
 
-def _as_placed(using: str, rows: Mapping[str, Stored], known: Covers) -> dict[str, State]:
+def _with_members_and_covers(
+    using: str, rows: Mapping[str, Stored], known: Covers
+) -> dict[str, State]:
     """Return objects' states with whether each has members, and with its cover."""
     with_members = packages.with_members(using, [it.number for it in rows.values()])
     known.read({it.state.package for it in rows.values()})
@@ -229,9 +231,11 @@ def _as_placed(using: str, rows: Mapping[str, Stored], known: Covers) -> dict[st
     }
 
 
-def _worked_out(using: str, names: Mapping[int, str], known: Covers) -> dict[int, State]:
+def _expected_states(using: str, names: Mapping[int, str], known: Covers) -> dict[int, State]:
     """Return the states that the other tables call for, from objects' identifiers by number."""
     linked = object_links.summed_up(using, dict.fromkeys(names, _UNKNOWN))
     described = packages.as_described(using, {names[n]: state for n, state in linked.items()})
     rows = {str(n): Stored(n, name, described[name], 0, 0) for n, name in names.items()}
-    return {int(number): state for number, state in _as_placed(using, rows, known).items()}
+    return {
+        int(number): state for number, state in _with_members_and_covers(using, rows, known).items()
+    }

@@ -136,10 +136,9 @@ def after_removal(
     blank = {"ordinal": 0, "counts_at": 0, "effect": Effect.NONE, "copies": ""}
     for some in sql.chunks(result):
         links = ObjectEvent.objects.using(using).filter(object__in=some)
-        for sort in links.values("object", "kind", "result", "facts").annotate(
-            first=Min("instant")
-        ):
-            number, link = sort["object"], blank | sort | {"instant": sort["first"]}
+        groups = links.values("object", "kind", "result", "facts").annotate(first=Min("instant"))
+        for group in groups:
+            number, link = group["object"], blank | group | {"instant": group["first"]}
             with suppress(TypeError, ValueError):  # ``verify`` reports unreadable facts.
                 result[number] = result[number].with_link(link)
     for number, summed in result.items():

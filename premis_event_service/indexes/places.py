@@ -15,9 +15,9 @@ from ..models.places import LatestSighting
 from ..premis.package_checks import PackageCheck
 from . import descriptions, object_links
 from .base import Change, Index
-from .clearing import readable_events
 from .comparison import Comparison
 from .derivations import products_of, roles_of
+from .events import readable_events
 
 
 class Row(NamedTuple):

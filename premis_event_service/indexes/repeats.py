@@ -54,31 +54,34 @@ def columns_of(event: StoredEvent) -> dict[str, int | None]:
 
 def firsts_in(using: str, series: Collection[int]) -> dict[int, int | None]:
     """Return, for each failure in these series, the ordinal of the one that it repeats, if any."""
-    return {it.ordinal: first for it, first in _judged(using, series)}
+    return {it.ordinal: first for it, first in _with_firsts(using, series)}
 
 
 def update(using: str, series: Collection[int]) -> set[int]:
     """Bring ``repeat_of`` up to date in these series, and return the failures that it changed."""
-    changed = {it.ordinal: first for it, first in _judged(using, series) if first != it.repeat_of}
+    changed = {
+        it.ordinal: first for it, first in _with_firsts(using, series) if first != it.repeat_of
+    }
     sql.update(using, Failure, [{"ordinal": n, "repeat_of": it} for n, it in changed.items()])
     return set(changed)
 
 
-def _judged(using: str, series: Collection[int]) -> Iterable[tuple[_Member, int | None]]:
+def _with_firsts(using: str, series: Collection[int]) -> Iterable[tuple[_Member, int | None]]:
+    """Yield each failure in these series, with the ordinal of the one that it repeats, if any."""
     members = [_Member(*it) for it in sql.select(using, Failure, _Member._fields, "series", series)]
     require_numbers(n for it in members for n in (it.counts_at, it.settled_at or 0))
-    # For each series: the first of its latest failure (under None), and of the latest at each set
-    # of places. Two places of one copy that are checked in turn both go on repeating.
+    # For each series, the firsts that its next failure may repeat: the latest (under None), and
+    # the latest at each set of places. So two places that are checked in turn both go on repeating.
     firsts: dict[int, dict[int | None, _Member]] = defaultdict(dict)
     for member in sorted(members):
         latest = firsts[member.series]
         candidates = (latest.get(None), latest.get(member.places))
-        first = next((it for it in candidates if it and _repeats(member, it)), member)
+        first = next((it for it in candidates if it and _is_repeat(member, it)), member)
         latest[None] = latest[member.places] = first
         yield member, None if first is member else first.ordinal
 
 
-def _repeats(failure: _Member, first: _Member) -> bool:
+def _is_repeat(failure: _Member, first: _Member) -> bool:
     is_settled = first.settled_at is not None and first.settled_at <= failure.counts_at
     return failure.notes == first.notes and not is_settled
 

@@ -85,7 +85,7 @@ def read_events(using: str, ordinals: Collection[int]) -> dict[int, EventRow]:
 def read_agents(using: str, keys: Collection[int]) -> dict[int, dict[str, str]]:
     """Return the columns of those of these agents' rows that exist, by primary key."""
     rows = sql.select(using, Agent, ["id", *columns.AGENT_TEXTS], "id", keys)
-    return {row[0]: dict(zip(columns.AGENT_TEXTS, row[1:], strict=True)) for row in rows}
+    return {key: dict(zip(columns.AGENT_TEXTS, texts, strict=True)) for key, *texts in rows}
 
 
 def expected_texts(event: StoredEvent) -> dict[str, str]:
