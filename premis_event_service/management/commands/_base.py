@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import gc
 import getpass
+import sys
 from typing import Any
 
-from django.core.management import BaseCommand, CommandError
+from django.core.management import BaseCommand, CommandError, CommandParser
 
 from premis_event_service.common import progress
 from premis_event_service.errors import PremisError
@@ -43,3 +44,23 @@ class LedgerCommand(BaseCommand):
             return f"{command} by {getpass.getuser()}"
         except (KeyError, OSError):  # A container may run under a number that has no name.
             return command
+
+
+def add_no_input_argument(parser: CommandParser, *aliases: str, help: str) -> None:
+    """Add Django's usual flag, which turns the option ``interactive`` off."""
+    flags = ("--no-input", "--noinput", *aliases)
+    parser.add_argument(*flags, action="store_false", dest="interactive", help=help)
+
+
+def has_terminal() -> bool:
+    return bool(sys.stdin and sys.stdin.isatty())
+
+
+def confirm(refusal: str, question: str = "") -> None:
+    """Ask for a "yes". Without one, end the command with ``refusal``."""
+    try:
+        answer = input(f"{question} Type 'yes' to go on: ".lstrip())
+    except (EOFError, OSError, RuntimeError):  # There is no standard input.
+        raise CommandError(f"{refusal} In a script, give --no-input.") from None
+    if answer.strip().lower() != "yes":
+        raise CommandError(refusal)

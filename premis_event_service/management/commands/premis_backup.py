@@ -8,6 +8,7 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError, CommandParser
 from django.db import connections, router
 
+from premis_event_service.common.progress import counted
 from premis_event_service.models import Event
 
 _DUMP_TOOLS = {"mysql": "mariadb-dump or mysqldump", "postgresql": "pg_dump"}
@@ -36,7 +37,7 @@ class Command(BaseCommand):
             reason = getattr(error, "strerror", error)
             raise CommandError(f"Cannot copy {store} to {file}: {reason}.") from None
         if options["verbosity"]:
-            self.stdout.write(f"Copied {events:,} event{'' if events == 1 else 's'} to {file}.")
+            self.stdout.write(f"Copied {counted(events, 'event')} to {file}.")
 
 
 def _refuse_mistakes(store: Path, file: Path, force: bool) -> None:

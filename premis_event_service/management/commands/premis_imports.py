@@ -1,8 +1,7 @@
 import json
-import sys
 from typing import Any
 
-from django.core.management import CommandError, CommandParser
+from django.core.management import CommandParser
 from django.utils.text import get_text_list
 
 from premis_event_service import settings
@@ -12,7 +11,7 @@ from premis_event_service.importing.summary import one_line
 from premis_event_service.importing.undoing import Undo
 from premis_event_service.reports.imports import ImportList, ImportRow, rows_of
 
-from ._base import LedgerCommand
+from ._base import LedgerCommand, add_no_input_argument, confirm, has_terminal
 
 
 class Command(LedgerCommand):
@@ -27,14 +26,7 @@ class Command(LedgerCommand):
         )
         undo.add_argument("number", type=int, metavar="N", help="the import's number")
         undo.add_argument("--dry-run", action="store_true", help="only say what it would do")
-        undo.add_argument(
-            "--no-input",
-            "--noinput",
-            "--yes",
-            action="store_false",
-            dest="interactive",
-            help="do not ask first (it asks only on a terminal)",
-        )
+        add_no_input_argument(undo, "--yes", help="do not ask first (it asks only on a terminal)")
         for action in (listing, undo):
             # Django 4.2 would otherwise end a mistake in a traceback, not in the usage.
             action.called_from_command_line = parser.called_from_command_line
@@ -75,9 +67,8 @@ class Command(LedgerCommand):
         if dry_run:
             self.say("Dry run: nothing was changed.")
             return
-        is_asked = interactive and sys.stdin and sys.stdin.isatty()
-        if is_asked and input("Type 'yes' to go on: ").strip().lower() != "yes":
-            raise CommandError("Nothing was changed.")
+        if interactive and has_terminal():
+            confirm("Nothing was changed.")
         with Undo(number) as undo:
             undo.run(self.author("undo"), self.progress)
             for left in undo.left:

@@ -1,4 +1,3 @@
-import sys
 from collections import Counter
 from typing import Any
 
@@ -9,7 +8,7 @@ from premis_event_service.audit import purging
 from premis_event_service.common.progress import counted
 from premis_event_service.ledger import SUBJECTS, format, sql
 
-from ._base import LedgerCommand
+from ._base import LedgerCommand, add_no_input_argument, confirm, has_terminal
 
 _NOUNS = {format.OBJECT: "description"}
 
@@ -36,13 +35,7 @@ class Command(LedgerCommand):
             help="what each ID identifies, if it is no event",
         )
         parser.add_argument("--reason", default="", help="why, to be kept in the ledger")
-        parser.add_argument(
-            "--no-input",
-            "--noinput",
-            action="store_false",
-            dest="interactive",
-            help="do not ask first (it asks only on a terminal)",
-        )
+        add_no_input_argument(parser, help="do not ask first (it asks only on a terminal)")
         parser.add_argument(
             "--no-vacuum",
             action="store_false",
@@ -57,7 +50,7 @@ class Command(LedgerCommand):
             raise CommandError("Give an event's identifier, or --object.", returncode=2)
         # Every one is looked up first: a slip in the last must not leave the job half done.
         wanted = {purging.entries_to_purge(*pair)[0].number: pair for pair in given}
-        if options["interactive"] and sys.stdin and sys.stdin.isatty():
+        if options["interactive"] and has_terminal():
             self._ask(Counter(its_subject for its_subject, _ in wanted.values()))
         by = self.author("purge")
         for its_subject, name in wanted.values():
@@ -71,8 +64,7 @@ class Command(LedgerCommand):
         what = " and ".join(counted(n, _NOUNS.get(it, it)) for it, n in totals.items())
         if totals[format.EVENT]:
             self.stdout.write("Objects that no other event names lose their descriptions too.")
-        if input(f"Erase {what} for good? Type 'yes' to go on: ").strip().lower() != "yes":
-            raise CommandError("Nothing was erased.")
+        confirm("Nothing was erased.", question=f"Erase {what} for good?")
 
     def _tell(self, erasure: purging.Erasure) -> None:
         noun = "description of" if erasure.subject == format.OBJECT else erasure.subject

@@ -9,7 +9,7 @@ from premis_event_service.reports import retiring_copies
 from premis_event_service.reports.fixity import UNNAMED, FixityReport
 from premis_event_service.reports.retiring_copies import Retirement
 
-from ._base import LedgerCommand
+from ._base import LedgerCommand, add_no_input_argument, confirm
 
 _MOST_LISTED = 10
 
@@ -33,13 +33,7 @@ class Command(LedgerCommand):
         )
         parser.add_argument("--reason", default="", help="why, to be noted in each event")
         parser.add_argument("--dry-run", action="store_true", help="list them all, and log nothing")
-        parser.add_argument(
-            "--no-input",
-            "--noinput",
-            action="store_false",
-            dest="interactive",
-            help="do not ask first",
-        )
+        add_no_input_argument(parser, help="do not ask first")
 
     def handle(self, *, name: str, within: str, place: str, reason: str, **options: Any) -> None:
         objects = [options["object"]] if isinstance(options["object"], str) else options["object"]
@@ -56,7 +50,7 @@ class Command(LedgerCommand):
         if options["dry_run"]:
             return
         if must_ask:
-            _ask()
+            confirm("Nothing was logged.")
         by = self.author("retire-copy")
         retiring_copies.log(found, copy, agent=by, reason=reason, by=by)
         self.say(f"Logged {counted(len(found), 'event')}.")
@@ -78,12 +72,3 @@ def _nothing_found(which: str, is_filtered: bool) -> str:
     names = FixityReport().copy_names()
     kept = f" The copies are {', '.join(map(quoted, names))}." if names else ""
     return f"No {'such ' * is_filtered}object has {which}, so nothing was logged.{kept}"
-
-
-def _ask() -> None:
-    try:
-        answer = input("Type 'yes' to go on: ")
-    except (EOFError, OSError, RuntimeError):  # There is no standard input.
-        raise CommandError("Nothing was logged. In a script, give --no-input.") from None
-    if answer.strip().lower() != "yes":
-        raise CommandError("Nothing was logged.")
