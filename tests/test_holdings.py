@@ -184,6 +184,10 @@ def test_absurd_sizes_and_dates_break_nothing(client):
     ]
 
 
+def test_a_list_states_no_figure_for_a_row_that_the_holdings_lack(client, archive):
+    assert "From the holdings: Files," in Page(client, "/object/?holding_in=copy:NONE").text
+
+
 def test_an_empty_store_holds_nothing(client):
     for by in GROUPINGS:
         assert holdings(client, f"by={by}")["rows"] == []

@@ -66,9 +66,9 @@ def _holding_in_words(listing: ObjectSearch) -> str:
     if listing.values.get("holding") == "files":
         # The list has fewer rows than the figure has files, so it repeats the figure.
         held = holdings.Holdings(by=by or "copy", within=listing.values.get("within"))
-        rows = [it for it in held.rows if it.id == row] if by else [held.whole]
-        figure = counted(sum(it.totals.files for it in rows), "file")
-        part = f"{figure}, where a checked package is one row for all of its own"
+        if found := next((it for it in held.rows if it.id == row), None) if by else held.whole:
+            figure = counted(found.totals.files, "file")
+            part = f"{figure}, where a checked package is one row for all of its own"
     if not by:
         return part
     grouping = holdings.GROUPINGS[by]
