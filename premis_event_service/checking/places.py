@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -139,6 +139,23 @@ def known_places(object: str, copy: str, sightings: Iterable[Sighting]) -> Itera
             unavailable=tuple(folder for folder in down if is_under(place, folder)),
             **{name: getattr(described, name) for name in DESCRIBING},
         )
+
+
+def differing(
+    known: Iterable[KnownPlace], copy: str, objects: Collection[str]
+) -> Iterator[tuple[str, str]]:
+    """Yield each of these objects with each other copy whose contents digest is not this copy's."""
+    copies: dict[str, dict[str, list[KnownPlace]]] = defaultdict(lambda: defaultdict(list))
+    for it in known:
+        if it.object in objects and it.is_expected:
+            copies[it.object][it.copy].append(it)
+    for object, places in copies.items():
+        sole = (found[0] for found in places.values() if len(found) == 1)
+        digests = {it.copy: dict(it.contents) for it in sole if it.has_passed}
+        own = digests.get(copy, {})
+        for other, theirs in digests.items():
+            if any(own[algorithm] != theirs[algorithm] for algorithm in own.keys() & theirs):
+                yield object, other
 
 
 def is_under(place: str, folder: str) -> bool:

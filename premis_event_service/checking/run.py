@@ -27,7 +27,7 @@ from .judging import Judge, Result
 from .logs import Log, add_fitting, places_from_history
 from .matching import Plan
 from .options import RunOptions
-from .places import KnownPlace
+from .places import KnownPlace, differing
 from .summary import NOT_DUE, NOT_REACHED, OUT_OF_TIME, RETIRED, Summary
 from .survey import Survey
 from .tasks import Task, Visit
@@ -177,6 +177,12 @@ class Run:
                     f"Cannot log the check of {task.object}. {refusal} Stopped after {done:,} of "
                     f"{counted(len(tasks), 'object')}. To go on, run it again with --due 1."
                 ) from None
+        # A quiet run says nothing of this, or a replica that lags would cause mail.
+        if tasks and options.copy and options.verbosity and not options.dry_run:
+            checked = {task.object for task in tasks}
+            for name, other in differing(self._log.places(None) or (), options.copy, checked):
+                where = f"the copy {other}" if other else "the unnamed copy"
+                self._summary.say(f"Copies differ: {name} has other contents on {where}.")
 
     def _to_read(self, task: Task, due: Due) -> list[Visit]:
         """Return an object's packages that are to be read. If none is, count it as unread."""

@@ -276,3 +276,18 @@ def test_a_transient_package_may_leave_but_not_change_unseen(share):
     check(share, "--transient", status=1)
     shutil.rmtree(bag)
     check(share)
+
+
+def test_a_run_says_which_of_its_packages_differ_from_another_copy(tmp_path):
+    for copy in ("disk", "tape"):
+        make_bag(tmp_path / copy / "same", identifier="same")
+        make_bag(tmp_path / copy / "other", {"a.txt": copy}, identifier="other")
+    assert "differ" not in check(tmp_path / "disk", "--copy", "disk").out
+    lines = check(tmp_path / "tape", "--copy", "tape").out.split("\n")
+    assert [it for it in lines if "differ" in it] == [
+        "Copies differ: other has other contents on the copy disk."
+    ]
+    assert check(tmp_path / "tape", "--copy", "tape", "-v", "0").out == ""
+    assert "differ" not in check(tmp_path / "tape/same", "--copy", "tape").out
+    delete("other", "disk")
+    assert "differ" not in check(tmp_path / "tape", "--copy", "tape").out
