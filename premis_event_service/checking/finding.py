@@ -12,7 +12,7 @@ from ..errors import Invalid
 from .archives import SUFFIX, Archives
 from .finding_in_archives import packages_in, unaccounted_in
 from .folders import Folder
-from .manifests import checksum_list, ocfl
+from .manifests import checksum_list, ocfl_inventory
 from .manifests.files import cause
 from .packages import KINDS, LIST, UNKNOWN, Package
 from .recognising import PASSED_OVER, OnDisk, Outer, own_lists
@@ -166,7 +166,7 @@ class Finder:
 
 
 def _in_folder(kind: str, path: str, name: str) -> Package:
-    without_payload = Folder(path, enter=ocfl.VERSION.fullmatch)
+    without_payload = Folder(path, enter=ocfl_inventory.VERSION.fullmatch)
     return Package(kind, path, name, KINDS[kind].identifier(without_payload))
 
 

@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 import hashlib
-import json
 import re
 from collections.abc import Callable, Collection
 from contextlib import suppress
-from typing import Any, NamedTuple
 
 from ...common.decoding import decode
-from .algorithms import hasher
 from .files import Files, cause
 from .manifest import DISPUTED, EXTRA, MISSING, UNREADABLE, Manifest, Problem
+from .ocfl_inventory import VERSION, Inventory, parse_inventory
 
-VERSION = re.compile("v[0-9]{1,18}")
 _INVENTORY = "inventory.json"
 _DECLARATION = "0=ocfl_object_"
 _ROOT_DECLARATIONS = ("0=ocfl_1.0", "0=ocfl_1.1")
@@ -25,19 +22,6 @@ _OF_A_VERSION = re.compile(rf"({VERSION.pattern}/)inventory\.json(?:\.sha256|\.s
 # Where extension 0005 keeps the version that is being edited, as Fedora 6 may.
 _MUTABLE_HEAD = "extensions/0005-mutable-head/head/"
 _AN_INVENTORY = re.compile(rf"(?:{VERSION.pattern}/|{_MUTABLE_HEAD})?inventory\.json")
-
-
-class Inventory(NamedTuple):
-    """The part of an inventory that a check needs."""
-
-    id: str
-    head: str
-    algorithm: str
-    content_folder: str
-    #: The digest of each content path, by algorithm: the manifest, and the fixity block.
-    digests: dict[str, dict[str, str]]
-    #: The digest of each logical path, by version.
-    states: dict[str, dict[str, str]]
 
 
 class ObjectManifest(Manifest):
@@ -66,7 +50,7 @@ class ObjectManifest(Manifest):
         if not self.files.has(kept := f"{head}/{_INVENTORY}"):
             return True
         try:
-            then = _parse(content := self.files.read(kept))
+            then = parse_inventory(content := self.files.read(kept))
         except (OSError, ValueError):
             return False
         return hashlib.sha256(content).hexdigest() == digest and (
@@ -101,17 +85,21 @@ def identifier(files: Files) -> str:
     """Return the ``id``. If the root's inventory is damaged, a version's still has it."""
     for folder in ("", *_versions_with_inventories(files)):
         with suppress(OSError, ValueError):
-            return _parse(files.read(folder + _INVENTORY)).id
+            return parse_inventory(files.read(folder + _INVENTORY)).id
     return ""
 
 
 def digests(files: Files) -> dict[str, str]:
     """Return the SHA-256 of the root's inventory, by a name that has its version."""
     try:
-        head = _parse(content := files.read(_INVENTORY)).head
+        inventory = parse_inventory(content := files.read(_INVENTORY))
     except (OSError, ValueError):
         return {}
-    return {f"{_INVENTORY} of {head}": hashlib.sha256(content).hexdigest()}
+    return _named_digest(inventory, content)
+
+
+def _named_digest(inventory: Inventory, content: bytes) -> dict[str, str]:
+    return {f"{_INVENTORY} of {inventory.head}": hashlib.sha256(content).hexdigest()}
 
 
 def read(files: Files) -> Manifest:
@@ -121,9 +109,9 @@ def read(files: Files) -> Manifest:
     kept = _versions_with_inventories(files)
     if root := _read_inventory(manifest, ""):
         manifest.inventory, content = root
-        manifest.digests[f"{_INVENTORY} of {root[0].head}"] = hashlib.sha256(content).hexdigest()
+        manifest.digests |= _named_digest(manifest.inventory, content)
     elif kept and (latest := _read_inventory(manifest, kept[-1])):
-        manifest.inventory = latest[0]  # The object has failed, but this tells what else is lost.
+        manifest.inventory, _ = latest  # The object has failed, but this tells what else is lost.
     else:
         return manifest
     if files.has(_MUTABLE_HEAD + _INVENTORY):
@@ -132,7 +120,7 @@ def read(files: Files) -> Manifest:
     for folder in kept:
         _expect_sidecar(manifest, folder, manifest.inventory.algorithm)
         with suppress(OSError, ValueError):  # If it is damaged, its sidecar shows that.
-            older = _parse(files.read(folder + _INVENTORY))
+            older = parse_inventory(files.read(folder + _INVENTORY))
             _compare_inventories(manifest, manifest.inventory, older, folder + _INVENTORY)
 
     unlisted = (name for name in files.names() if name not in manifest.expected)
@@ -187,7 +175,7 @@ def _read_inventory(manifest: Manifest, folder: str) -> tuple[Inventory, bytes] 
     if (content := manifest.read(folder + _INVENTORY)) is None:
         return None
     try:
-        inventory = _parse(content)
+        inventory = parse_inventory(content)
     except ValueError as error:
         manifest.fail(UNREADABLE, folder + _INVENTORY, cause(error))
         return None
@@ -211,44 +199,3 @@ def _versions_with_inventories(files: Files) -> list[str]:
     """Return the folders of the versions that keep an inventory or its digest, oldest first."""
     folders = {match[1] for match in map(_OF_A_VERSION.fullmatch, files.names()) if match}
     return sorted(folders, key=lambda folder: int(folder[1:-1]))
-
-
-def _parse(content: bytes) -> Inventory:
-    """Raises ``ValueError``, with what is wrong."""
-    try:
-        data = json.loads(content)
-    except (ValueError, RecursionError):
-        raise ValueError("it is not JSON") from None
-    data = {"contentDirectory": "content", **(data if isinstance(data, dict) else {})}
-    for key in ("id", "head", "digestAlgorithm", "contentDirectory"):
-        if not isinstance(data.get(key), str):
-            raise ValueError(f"it has no {key}")
-    if not VERSION.fullmatch(data["head"]):
-        raise ValueError("its head is no version")
-    if not hasher(algorithm := data["digestAlgorithm"]):
-        raise ValueError("its algorithm is not known")
-    # The specification has a reader pass over the fixity algorithms that it does not know.
-    fixity = data["fixity"] if isinstance(data.get("fixity"), dict) else {}
-    blocks = {name: block for name, block in fixity.items() if hasher(name)}
-    blocks[algorithm] = data.get("manifest")
-    digests = {name: _by_path(block) for name, block in blocks.items()}
-    versions = data["versions"] if isinstance(data.get("versions"), dict) else {}
-    states = {
-        name: _by_path(version.get("state", {}))
-        for name, version in versions.items()
-        if VERSION.fullmatch(name) and isinstance(version, dict)
-    }
-    return Inventory(data["id"], data["head"], algorithm, data["contentDirectory"], digests, states)
-
-
-def _by_path(block: Any) -> dict[str, str]:
-    if not isinstance(block, dict):
-        raise ValueError("it has no manifest, or a fixity block or state of another shape")
-    digests: dict[str, str] = {}
-    for digest, paths in block.items():
-        if not (isinstance(paths, list) and all(isinstance(path, str) for path in paths)):
-            raise ValueError("it has a digest without a list of paths")
-        for path in paths:
-            if digests.setdefault(path, digest.lower()) != digest.lower():
-                raise ValueError(f"it gives {path} two digests")
-    return digests
