@@ -8,9 +8,10 @@ from ..models import fields
 from ._operations import CreateTable, ResumableMigration
 
 # An empty table is quick to alter. Without its version, its index counts as not built.
+# The objects' rows stay, because their numbers are in `next` links.
 _EMPTY_THE_TABLES: Any = [
     f"DELETE FROM premis_event_service_{table}"
-    for table in ("indexversion", "objectevent", "knownobject", "failedcopy", "failure")
+    for table in ("indexversion", "objectevent", "failedcopy", "failure")
 ]
 
 

@@ -18,8 +18,8 @@ READERS = {"user", "read", "add", "change"}
 WRITERS = {"POST": {"add", "change"}, "PUT": {"change"}, "DELETE": {"change"}, "PATCH": {"change"}}
 #: These take a login, and no token: see test_adding_pages.py.
 FORMS = ("record_page", "upload_page", "resolve_page", "undo_page")
-#: So does this: see test_proving.py.
-FOR_STAFF = ("proof",)
+#: So do these: see test_proving.py and test_auditors_files.py.
+FOR_STAFF = ("proof", "proof_page")
 
 
 def every_path(without=()):

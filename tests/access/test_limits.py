@@ -50,7 +50,7 @@ def hostile_bodies():
     event = event_xml(more="<eventDetail>&e12;</eventDetail>").decode()
     return {
         "nesting": (event_xml(more="<a>" * 500_000 + "</a>" * 500_000), "256"),
-        "nesting that never closes": (b"<a>" * 2_000_000, "256"),
+        "nesting that never closes": (b"<a>" * 900_000, "256"),
         "laughs": ((laughs + event).encode(), "entit"),
         "laughs in UTF-16": ((laughs + event).encode("utf-16"), "entit"),
         "laughs in an attribute": (f'{laughs}<event a="&e12;"/>'.encode(), "entit"),

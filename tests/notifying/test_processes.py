@@ -13,8 +13,8 @@ from tests.support.receivers import MailReceiver
 TICKET = "SELECT ticket FROM premis_event_service_sendingturn"
 IMPATIENTLY = """
 from django.core.management import call_command
-from premis_event_service.notifying import turns
-turns.LOOKS = 1
+from premis_event_service.reports.notifying import locks
+locks.LOOKS = 1
 call_command("premis_notify", "--webhook", "--email", "a@example.org")
 """
 
