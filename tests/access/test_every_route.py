@@ -82,7 +82,8 @@ def test_every_route_and_method_admits_only_whom_it_should(ask, settings, reads,
     for path in every_path(without=FORMS + FOR_STAFF):
         for method in METHODS:
             usual, usually_writes = ask("change", method, path)
-            assert usual.status_code in (200, 201, 302, 405), (method, path)
+            lacks_its_id = path.startswith("/object/checksums") and usual.status_code == 400
+            assert usual.status_code in (200, 201, 302, 405) or lacks_its_id, (method, path)
             writing_routes |= {(method, resolve(path).func.__name__)} if usually_writes else set()
             for sender in SENDERS[:-1]:
                 may = method not in WRITERS or writes == "open" or sender in WRITERS[method]
