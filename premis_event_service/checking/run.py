@@ -28,6 +28,7 @@ from .logs import Log, add_fitting, places_from_history
 from .matching import Plan
 from .options import RunOptions
 from .places import KnownPlace, differing
+from .scopes import is_empty
 from .summary import NOT_DUE, NOT_REACHED, OUT_OF_TIME, RETIRED, Summary
 from .survey import Survey
 from .tasks import Task, Visit
@@ -76,7 +77,7 @@ class Run:
             expected = self._from_history(survey)
             survey.expect(expected)
         BaselineFinder(survey, expected, options, self._log).add_all()
-        for path in survey.paths_with_nothing():
+        for path in [] if self._is_staging_empty(survey) else survey.paths_with_nothing():
             summary.warn(
                 f"{path} has no bag, OCFL object or checksum list. "
                 "--baseline makes a list for each folder in it."
@@ -106,9 +107,14 @@ class Run:
         summary.print_totals()
         for trouble in survey.troubles:
             summary.warn(trouble)
-        if not (survey.troubles or summary.counts):
+        is_done = bool(summary.counts) or self._is_staging_empty(survey)
+        if not (survey.troubles or is_done):
             summary.warn("Found nothing to check.")
-        return bool(summary.counts) and not survey.troubles
+        return is_done and not survey.troubles
+
+    def _is_staging_empty(self, survey: Survey) -> bool:
+        """Return whether everything has left the folders of a ``--transient`` run, as it should."""
+        return self._options.transient and all(is_empty(it.path) for it in survey.scopes)
 
     def _from_history(self, survey: Survey) -> Expected:
         objects = {it.package.object(self._options.naming) for it in survey.found}

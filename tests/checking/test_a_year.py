@@ -76,8 +76,7 @@ def test_a_year_with_nothing_lost_sends_no_mail_but_the_outages(
     for day in range(365):
         clock.advance(1)
         archive.work(day)
-        if any(archive.staging.iterdir()):
-            printed.add(check(archive.staging, "--copy", "onsite", "--transient", *nightly).out)
+        printed.add(check(archive.staging, "--copy", "onsite", "--transient", *nightly).out)
         if day == NIGHT_OF_THE_OUTAGE:
             archive.share.rename(tmp_path / "down")
             check(archive.share, "--copy", "onsite", *nightly, status=2)

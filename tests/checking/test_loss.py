@@ -278,6 +278,12 @@ def test_a_transient_package_may_leave_but_not_change_unseen(share):
     check(share)
 
 
+def test_an_empty_staging_folder_is_no_trouble_but_an_absent_one_is(tmp_path):
+    assert check(tmp_path, "--transient") == (0, "", "")
+    assert "nothing to check" in check(tmp_path, status=2).err
+    check(tmp_path / "absent", "--transient", status=2)
+
+
 def test_a_run_says_which_of_its_packages_differ_from_another_copy(tmp_path):
     for copy in ("disk", "tape"):
         make_bag(tmp_path / copy / "same", identifier="same")
