@@ -8,12 +8,15 @@ from tests.support.stores import vendor_of
 
 VENDOR = vendor_of(os.environ.get("DATABASE_URL"))
 DATABASE_FIXTURES = {"db", "transactional_db", "django_db_setup", "live_server", "migrated_store"}
-#: Tests of pages, the admin, access and readers, whose queries other tests run on each database.
+#: Tests of pages, the admin, readers and check-files, whose queries other tests run on each database.
 ON_SQLITE_ALONE = (
     "tests/access/test_adding_pages.py",
     "tests/access/test_every_route.py",
     "tests/admin/test_editing.py",
     "tests/admin/test_ledger_and_tokens.py",
+    "tests/checking/test_a_year.py",
+    "tests/checking/test_loss.py",
+    "tests/checking/test_moves.py",
     "tests/importing/test_harvest.py",
     "tests/importing/test_other_peoples_premis.py",
     "tests/importing/test_references.py",
