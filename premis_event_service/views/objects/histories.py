@@ -37,6 +37,8 @@ class Histories:
     @cached_property
     def _inner(self) -> dict[int, set[int]]:
         """Each package that has few enough contents, with itself and the packages within it."""
+        if not self._packages:
+            return {}
         numbers = sql.in_list(packages.with_inner(self._known.db, self._packages))
         outer = dict(self._known.filter(pk__in=numbers).values_list("pk", "package"))
         members = self._known.filter(package__in=numbers).values_list("package")
