@@ -8,7 +8,7 @@ from tests.support.stores import vendor_of
 
 VENDOR = vendor_of(os.environ.get("DATABASE_URL"))
 DATABASE_FIXTURES = {"db", "transactional_db", "django_db_setup", "live_server", "migrated_store"}
-#: Tests of pages, the admin, readers and check-files, whose queries other tests run on each database.
+#: Tests of pages, the admin, readers and check-files. Others run their queries on each database.
 ON_SQLITE_ALONE = (
     "tests/access/test_adding_pages.py",
     "tests/access/test_every_route.py",
