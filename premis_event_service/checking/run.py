@@ -85,8 +85,9 @@ class Run:
         reports_missing = known is not None and not options.transient
         plan = Plan(survey, expected, options, self._archives, reports_missing)
 
-        self._log_storage(plan.settled, plan.outages, plan.tasks)
+        self._log_outages(plan.outages, plan.tasks)
         self._check_all(plan.tasks, expected)
+        self._log_storage_back(plan.settled)
         self._log_events(lambda room: map(events.stand_in_deletion, plan.stand_ins))
         for it in plan.to_retire:
             command = verdicts.retire_command(it, alone=not expected.has_several_places(it.object))
@@ -121,15 +122,10 @@ class Run:
         histories = (places_from_history(self._log, it, self._options.copy) for it in objects)
         return Expected(known for history in histories for known in history)
 
-    def _log_storage(
-        self,
-        reached: Iterable[KnownPlace],
-        outages: Mapping[str, list[KnownPlace]],
-        checked: Collection[str] = (),
-    ) -> None:
-        """Log the storage that is back, and that which cannot be reached.
+    def _log_storage_back(self, reached: Iterable[KnownPlace]) -> None:
+        """End the outages of these places.
 
-        ``checked`` are the objects that get a check all the same, from another of their places.
+        This comes after the checks, so that a run which is stopped leaves no lost package ok.
         """
         back = defaultdict(list)
         for known in reached:
@@ -140,6 +136,14 @@ class Run:
             self._log_storage_check(StorageCheck(folder, is_available=True), objects, note)
             if self._options.verbosity:
                 self._summary.say(note)
+
+    def _log_outages(
+        self, outages: Mapping[str, list[KnownPlace]], checked: Collection[str] = ()
+    ) -> None:
+        """Log the storage that cannot be reached.
+
+        ``checked`` are the objects that get a check all the same, from another of their places.
+        """
         for folder, places in outages.items():
             objects = [it.object for it in places]
             command = shlex.join(["retire-copy", self._options.copy, "--place", folder])

@@ -1,9 +1,11 @@
 """Storage that may not be mounted, and disks that take turns."""
 
 import shutil
+from contextlib import suppress
 
 import pytest
 
+from premis_event_service.management.commands.premis_check_files import StoreLog
 from tests.support.checking import check, delete, logged, make_list, places
 from tests.support.objects import failures, statuses
 
@@ -51,6 +53,25 @@ def test_what_does_not_come_back_after_an_outage_is_missing(share, tmp_path, cli
     (tmp_path / "away").rename(share)
     check(share, "--copy", "onsite", "--due", "90", status=1)
     assert [it["objects"] for it in failures(client, "state=open").values()] == [["top"]]
+
+
+def test_a_run_that_is_stopped_after_an_outage_leaves_no_lost_package_ok(
+    share, tmp_path, client, monkeypatch
+):
+    share.rename(tmp_path / "away")
+    check(share, "--copy", "onsite", status=2)
+    shutil.rmtree(tmp_path / "away" / "top")
+    (tmp_path / "away").rename(share)
+    add = StoreLog.add
+
+    def add_and_stop(*arguments):
+        add(*arguments)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(StoreLog, "add", add_and_stop)
+    with suppress(KeyboardInterrupt):
+        check(share, "--copy", "onsite", "--due", "90", status=None)
+    assert statuses(client) == {"disk/a": "unclear", "disk/b": "unclear", "top": "failed"}
 
 
 def test_an_outage_ends_when_its_packages_turn_up_elsewhere_or_are_retired(share, tmp_path, client):

@@ -71,10 +71,10 @@ class ListingRun(Run):
         if not present and (len(visits) > 1 or not self._listing.entries):
             summary.warn(self._why_nothing_is_listed())
             if expected:
-                self._log_storage([], {as_text(options.copy): expected})
+                self._log_outages({as_text(options.copy): expected})
             return False
-        self._log_storage([it.known for it in visits if it.known], {})
         self._check_all(self._tasks(visits, listed, set(expected)), listed)
+        self._log_storage_back(it.known for it in visits if it.known)
 
         gone = {it.object for task in plan.tasks.values() for it in task.gone}
         gone |= {it.object for some in (expected, *plan.outages.values()) for it in some}
