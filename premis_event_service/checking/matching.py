@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections import Counter
+import socket
+from collections import defaultdict
 from functools import cached_property
 
 from ..premis.package_checks import MISSING
@@ -94,16 +95,28 @@ class Plan:
 
         Nobody checks the old path of a share again, so what was lost on the way would stay ok.
         """
-        moved: Counter[str] = Counter()
+        moved: dict[str, set[KnownPlace]] = defaultdict(set)
         for visit in self._visits:
-            former, ending = visit.former, visit.found.place[len(visit.found.scope.place) :]
-            if former and former not in self._scope_of and ending and former.place.endswith(ending):
-                moved[former.place.removesuffix(ending)] += 1
-        for folder, count in moved.items():
-            inside = self._expected.inside(folder)
+            ending = visit.found.place[len(visit.found.scope.place) :]
+            for former in self._places_left_by(visit):
+                if ending and former.place.endswith(ending):
+                    moved[former.place.removesuffix(ending)].add(former)
+        for folder, left in moved.items():
+            inside = (it for it in self._expected.inside(folder) if it not in left)
             rest = [it for it in inside if it.is_expected and it not in self.settled]
-            for known in filter(is_gone, rest if len(rest) < count else ()):
-                self._scope_of.setdefault(known, Scope(as_path(folder), folder))
+            if len(rest) < len(left):
+                for known in filter(is_gone, rest):
+                    self._scope_of.setdefault(known, Scope(as_path(folder), folder))
+
+    def _places_left_by(self, visit: Visit) -> list[KnownPlace]:
+        """Return the places outside PATH that a package was moved from, or copied and deleted."""
+        outside = [it for it in self._expected.of(visit.object) if it not in self._scope_of]
+        return [
+            it
+            for it in outside
+            if it == visit.former
+            or (it.is_expected and it.host == socket.gethostname() and is_gone(it))
+        ]
 
     def _settle_unclaimed_places(self) -> list[KnownPlace]:
         """Deal with the expected places that no package has claimed. Return those that are gone."""

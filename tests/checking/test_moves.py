@@ -197,3 +197,21 @@ def test_a_package_from_a_disk_that_is_away_does_not_make_the_others_missing(tmp
     shutil.copytree(tmp_path / "disk" / "a", tmp_path / "share" / "a")
     (tmp_path / "disk").rename(tmp_path / "away")
     check(tmp_path / "share")
+
+
+def test_a_package_that_was_not_copied_to_a_new_share_is_missing_once_the_old_one_goes(
+    tmp_path, client
+):
+    old, new = tmp_path / "old", tmp_path / "new"
+    for name in "abc":
+        make_bag(old / name, {name: name})
+    check(old)
+    shutil.copytree(old, new, ignore=shutil.ignore_patterns("c"))
+    check(new)
+    check(new, "--due", "90")
+    shutil.rmtree(old)
+    assert f"Package missing: {old}/c" in check(new, "--due", "90", status=1).problems
+    assert statuses(client) == {"a": "ok", "b": "ok", "c": "failed"}
+    make_bag(new / "c", {"c": "c"})
+    check(new, "--due", "90")
+    assert set(statuses(client).values()) == {"ok"}
