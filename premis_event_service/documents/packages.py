@@ -20,6 +20,7 @@ from ..common import temporary
 from ..errors import Invalid
 from .sevenzip import SIGNATURE, SevenZip
 from .tars import StrictTarInfo
+from .zips import open_member
 
 #: What reading a missing, damaged, encrypted or oddly compressed file may raise.
 READ_ERRORS = (
@@ -147,7 +148,7 @@ def _zip_members(itself: Member, nesting: int, seekable: bool) -> Iterator[Membe
                 yield Unreadable(path, Invalid("The file is encrypted."))
             elif not info.is_dir():
                 try:
-                    with package.open(info) as member:
+                    with open_member(package, info) as member:
                         yield from members(path, member, False, nesting)
                 except READ_ERRORS as error:
                     yield Unreadable(path, unreadable(error))

@@ -2,6 +2,7 @@
 
 import random
 import wave
+import zipfile
 
 import pytest
 from django.core.management import CommandError, call_command
@@ -132,3 +133,20 @@ def test_import_finds_the_mets_in_a_7z(reader, tmp_path):
     with pytest.raises(CommandError):
         call_command("premis_import", path, verbosity=0)
     assert len(logged()) == 2
+
+
+def test_a_zip_in_deflate64_is_checked_and_imported(tmp_path):
+    noise = random.Random(1).randbytes(40_000).hex()
+    event = (CHECKOUT / "docs/source/examples/event.xml").read_text()
+    make_bag(tmp_path / "bag", {"noise": noise * 3, "zeros": "0" * 3_000_000, "event.xml": event})
+    run_tool("7z", "a", "-tzip", "-mm=Deflate64", "bag.zip", "bag", cwd=tmp_path)
+    with zipfile.ZipFile(path := tmp_path / "bag.zip") as package:
+        member = package.getinfo("bag/data/noise")
+    assert member.compress_type == 9
+    call_command("premis_import", path, verbosity=0)
+    assert len(logged()) == 1
+    assert check(path).problems == []
+    sound = path.read_bytes()
+    for at in range(member.header_offset + 100, member.header_offset + member.compress_size, 9_000):
+        path.write_bytes(sound[:at] + bytes([sound[at] ^ 255]) + sound[at + 1 :])
+        assert check(path, status=1).problems[0].startswith("Unreadable: data/noise")

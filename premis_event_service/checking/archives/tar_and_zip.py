@@ -14,6 +14,7 @@ from typing import IO
 
 from ...documents.sevenzip import NEEDS_PASSWORD
 from ...documents.tars import StrictTarInfo
+from ...documents.zips import open_member
 from ..folders import BLOCK_BYTES
 from ..manifests.files import cause
 from .archive import DAMAGE, LONGEST_LINK, RECORD, Archive, Refused, member_name
@@ -75,7 +76,7 @@ class ZipArchive(Archive):
         member = self._members[name]
         try:
             with self._lock:  # zipfile's threads may read together, but not open together.
-                stream = self._zip.open(member)
+                stream = open_member(self._zip, member)
         except DAMAGE as error:
             raise OSError(cause(error)) from error
         # With these methods, zipfile holds in memory all that the bytes that it reads expand to.
@@ -98,7 +99,7 @@ class ZipArchive(Archive):
             if not (name := self._admit(path, member.file_size, path.endswith("/"))):
                 continue
             if stat.S_ISLNK(member.external_attr >> 16):
-                with self._zip.open(member) as link:
+                with open_member(self._zip, member) as link:
                     self.links[name] = link.read(LONGEST_LINK).decode(errors="surrogateescape")
             else:
                 self._members[name], self.sizes[name] = member, member.file_size
@@ -114,4 +115,4 @@ class ZipArchive(Archive):
         # Opening a member compares the two. Other members are opened when they are read.
         for member in members:
             if member.filename.endswith("/") or RECORD.search(member.filename):
-                self._zip.open(member).close()
+                open_member(self._zip, member).close()
