@@ -53,6 +53,35 @@ def test_a_table_with_paths_and_digests_is_a_list(table, encoding, tmp_path):
     assert check(tmp_path, status=1).problems == ["Changed: sub/Zoé, 2.txt"]
 
 
+CERTUTIL = "{} hash of {}:\r\n{}\r\nCertUtil: -hashfile command completed successfully.\r\n"
+SIGNED = (
+    "-----BEGIN PGP SIGNED MESSAGE-----\nHash: SHA512\n\n{}"
+    "-----BEGIN PGP SIGNATURE-----\n\niHUEARYKAB0WIQ\n=Qm3x\n-----END PGP SIGNATURE-----\n"
+)
+LISTS = {
+    "new.txt": "".join(CERTUTIL.format("SHA256", it, SHA256) for it in FILES),
+    "old.txt": "".join(
+        CERTUTIL.format("MD5", f"file {it}", bytes.fromhex(MD5).hex(" ")) for it in FILES
+    ),
+    "CHECKSUM": SIGNED.format("".join(f"SHA256 ({it}) = {SHA256}\n" for it in FILES)),
+    "spaces.md5": "".join(f"{it}  {MD5}\n" for it in FILES),
+    "colons.md5": "".join(f"{it}: {MD5.upper()}\r\n" for it in FILES),
+}
+
+
+@pytest.mark.parametrize("name", LISTS)
+def test_a_list_by_certutil_or_signed_or_with_its_paths_first_is_read(name, tmp_path):
+    write(tmp_path, {**FILES, name: LISTS[name]})
+    assert check(tmp_path).problems == []
+    write(tmp_path, {"sub/Zoé, 2.txt": "rot"})
+    assert check(tmp_path, status=1).problems == ["Changed: sub/Zoé, 2.txt"]
+
+
+def test_a_text_whose_lines_end_with_digests_is_no_list(tmp_path):
+    write(tmp_path, {"changes.txt": f"commit {MD5}\n"})
+    assert "Found nothing to check." in check(tmp_path, status=2).err
+
+
 def test_the_heading_that_fciv_writes_is_no_bad_line(tmp_path):
     heading = "//\r\n// File Checksum Integrity Verifier version 2.05.\r\n//\r\n"
     write(tmp_path, {"a.txt": "one", "checksums.txt": f"{heading}{MD5} .\\a.txt\r\n"})

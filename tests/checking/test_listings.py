@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import time
 from datetime import datetime
+from urllib.parse import quote_plus
 
 import pytest
 
@@ -117,6 +118,22 @@ def test_each_damage_to_the_copy_is_named(kind, command, cloud, tmp_path):
     assert set(cloud.check(status=1).problems) == {*named, f"Changed: {record[kind]}"}
     checks = [it for event in logged() for it in packages_in(event)]
     assert [(it.place, it.reported) for it in checks] == [("cloud/p", True)] * 2
+
+
+@pytest.mark.parametrize(
+    ("row", "spell"),
+    [
+        ('"my-archive","{}","2026-01-02T03:04:05.000Z","{}"\n', lambda it: quote_plus(it, "/")),
+        ('"onsite","{}","","{}"\n', str),
+    ],
+)
+def test_only_the_keys_of_an_s3_inventory_are_url_encoded(row, spell, cloud):
+    make_bag(cloud.share / "p", {"a b.txt": "one", "C++ 100%41.txt": "two", "Zoé": "three"})
+    cloud.upload()
+    cloud.list()
+    lines = [it.split("  ", 1) for it in cloud.listing.read_text().splitlines()]
+    cloud.listing.write_text("".join(row.format(spell(path), md5) for md5, path in lines))
+    assert cloud.check().problems == []
 
 
 def test_an_archive_is_compared_as_one_file(cloud, tmp_path):

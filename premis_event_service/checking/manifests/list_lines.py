@@ -25,13 +25,26 @@ _PATTERNS = [
 ]
 # rclone fills the column of a digest that it does not have with spaces, or with a word.
 _NO_DIGEST = re.compile(r"(?: {32,}|\s*(?:UNSUPPORTED|ERROR))  (.+)", re.DOTALL)
+# Windows' certutil takes three lines for a file. Older ones put a space after each byte.
+_CERTUTIL = re.compile(
+    r"^(\w+) hash of (?:file )?(.+):\r?\n([0-9a-f ]+)\r?\nCertUtil: -hashfile[^\r\n]*", re.MULTILINE
+)
+#: The first and the last line of each part that a PGP signature puts around a list.
+_PGP_PARTS = {
+    "-----BEGIN PGP SIGNED MESSAGE-----": "",
+    "-----BEGIN PGP SIGNATURE-----": "-----END PGP SIGNATURE-----",
+}
 _ESCAPES = {"\\\\": "\\", "\\n": "\n", "\\r": "\r"}
 _SAMPLE_LINES = 200
 
 
 def split(text: str) -> Iterable[str]:
     """Return a list's lines. With ``--zero``, the GNU tools end each with a NUL."""
-    return text[:-1].split("\0") if text.endswith("\0") else io.StringIO(text, newline="")
+    if text.endswith("\0"):
+        return text[:-1].split("\0")
+    if "CertUtil:" in text:
+        text = _CERTUTIL.sub(lambda it: f"{it[1]} ({it[2]}) = {it[3].replace(' ', '')}", text)
+    return io.StringIO(text, newline="")
 
 
 def entries(lines: Iterable[str]) -> Iterator[Entry | int]:
@@ -43,7 +56,11 @@ def entries(lines: Iterable[str]) -> Iterator[Entry | int]:
         return _hashdeep_entries(lines)
     if table := table_in(sample):
         return table.entries(lines)
-    return (_entry(line) or number for number, line in _numbered(lines) if not _is_comment(line))
+    return (
+        _entry(line) or _entry_with_path_first(line) or number
+        for number, line in _numbered(lines)
+        if not _is_comment(line)
+    )
 
 
 def is_hashdeep(sample: Iterable[str]) -> bool:
@@ -75,6 +92,14 @@ def _entry(line: str) -> Entry | None:
     return Entry(match[1]) if (match := _NO_DIGEST.fullmatch(line)) else None
 
 
+def _entry_with_path_first(line: str) -> Entry | None:
+    """Read ``map.tif DIGEST``. Too much else looks like that for it to make a file a list."""
+    words = line.rsplit(maxsplit=1)
+    if len(words) < 2 or not DIGEST.fullmatch(words[1]):
+        return None
+    return Entry.of(words[0].rstrip(" :="), "", words[1], None)
+
+
 def _hashdeep_entries(lines: Iterable[str]) -> Iterator[Entry | int]:
     columns: list[str] = []
     # hashdeep does not escape a line break in a name, so a row is whole only when the next begins.
@@ -103,9 +128,15 @@ def _hashdeep_row(row: dict[str, str], number: int) -> list[Entry] | list[int]:
 
 
 def _numbered(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
-    """Yield the lines that are not blank, with their numbers and without their ends."""
+    """Yield the lines that are not blank or PGP's, with their numbers and without their ends."""
+    skip_to = None
     for number, line in enumerate(lines, 1):
-        if line.strip():
+        text = line.strip()
+        if skip_to is not None:
+            skip_to = None if text == skip_to else skip_to
+        elif text in _PGP_PARTS:
+            skip_to = _PGP_PARTS[text]
+        elif text:
             yield number, line.rstrip("\r\n")
 
 

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
+from urllib.parse import unquote_plus
 
 from .algorithms import BY_LENGTH, hasher, named_in, standard_name
 
@@ -17,6 +18,8 @@ DIGEST = re.compile("[0-9A-Fa-f]{32,128}")
 _BASE_64_MD5 = re.compile("[A-Za-z0-9+/]{22}==")
 # An ETag with a number of parts is no digest of the file.
 _NO_DIGEST = re.compile(r"|-|n/?a|none|null|unsupported|error|[0-9a-f]{32}-[0-9]+", re.IGNORECASE)
+# How a line of an S3 Inventory begins: a bucket, and a key that is URL-encoded. It has no header.
+_S3_INVENTORY = re.compile(r'"(?P<bucket>[a-z0-9][a-z0-9.-]{2,62})","[A-Za-z0-9%+/._*~-]+",')
 _NO_FILE = re.compile(r"|(?:grand )?totals?:?|sum:?", re.IGNORECASE)
 
 # Headers, in lower case and without spaces or punctuation. Of several, an earlier one is preferred.
@@ -62,6 +65,7 @@ class Table(NamedTuple):
     name: int | None = None
     size: int | None = None
     algorithm: int | None = None
+    is_url_encoded: bool = False
 
     def entries(self, lines: Iterable[str]) -> Iterator[Entry | int]:
         """Yield an entry for each digest, and the number of each line that has a bad one."""
@@ -80,6 +84,8 @@ class Table(NamedTuple):
         path, name = cell(self.path) or cell(self.folder, ""), cell(self.name, "")
         if self.path is not None and self.name is not None and not path:
             return []  # As for a file inside a zip file, in DROID's export.
+        if self.is_url_encoded:
+            path = unquote_plus(path)
         if name and not f"/{path}".replace("\\", "/").endswith(f"/{name}"):
             path = f"{path}/{name}" if path else name
         size = int(text) if re.fullmatch("[0-9]{1,18}", text := cell(self.size, "")) else None
@@ -100,8 +106,14 @@ def columns_of(sample: list[str]) -> Table | None:
         with suppress(csv.Error):
             rows = list(csv.reader(sample, delimiter=delimiter, skipinitialspace=True))
             if table := _by_header(rows, delimiter) or _by_values(rows, delimiter):
-                return table
+                return table._replace(is_url_encoded=table.path == 1 and _is_s3_inventory(sample))
     return None
+
+
+def _is_s3_inventory(sample: list[str]) -> bool:
+    matches = [_S3_INVENTORY.match(line) for line in sample if line.strip()]
+    buckets = {it and it["bucket"] for it in matches}
+    return len(buckets) == 1 and all(it and not hasher(it) for it in buckets)
 
 
 def _by_header(rows: list[list[str]], delimiter: str) -> Table | None:
