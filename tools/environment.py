@@ -58,7 +58,9 @@ def install(folder: Path, groups: list[str]) -> None:
             sys.exit(f"Pipfile.lock has no group {group!r}.")
         listing = folder / f"{group}.txt"
         listing.write_text(requirements(lock[group]))
-        pip_install(group, listing.read_text(), "--requirement", listing)
+        # Most of the development tools' modules are never imported.
+        compiling = "--no-compile" if group == "develop" else "--compile"
+        pip_install(group, listing.read_text(), compiling, "--requirement", listing)
     pip_install("project", (PROJECT / "pyproject.toml").read_text(), "--editable", PROJECT)
 
 

@@ -80,6 +80,8 @@ def main(name: str, arguments: list[str]) -> int:
 
 
 def _run(name: str, arguments: list[str]) -> None:
+    # Loading Django, and an import, make many small objects and hardly any garbage in cycles.
+    gc.set_threshold(20_000)
     _set_up_django(arguments)
     from premis_event_service.standalone import migrating  # Its imports need the settings.
 
@@ -103,9 +105,7 @@ def _run(name: str, arguments: list[str]) -> None:
         settings.SECRET_KEY = str(settings.SECRET_KEY)  # Read or make the key, and so its folder.
     if standalone and needs_store:
         migrating.prepare_store()
-    # An import makes millions of small tuples, and no cycles for the collector to find.
     gc.freeze()
-    gc.set_threshold(20_000)
     with migrating.lock() if standalone and name == "migrate" else contextlib.nullcontext():
         command.run_from_argv([PROGRAM, name, *arguments])
 

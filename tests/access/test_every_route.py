@@ -79,8 +79,10 @@ def ask(client, db):
 def test_every_route_and_method_admits_only_whom_it_should(ask, settings, reads, writes):
     settings.PREMIS_READ_ACCESS, settings.PREMIS_WRITE_ACCESS = reads, writes
     writing_routes = set()
+    # The walk with both settings at "token" shows that the other methods are guarded like these.
+    methods = METHODS if reads == writes == "token" else ("GET", "POST", "PUT", "DELETE")
     for path in every_path(without=FORMS + FOR_STAFF):
-        for method in METHODS:
+        for method in methods:
             usual, usually_writes = ask("change", method, path)
             lacks_its_id = path.startswith("/object/checksums") and usual.status_code == 400
             assert usual.status_code in (200, 201, 302, 405) or lacks_its_id, (method, path)

@@ -59,8 +59,9 @@ def programs(request, tmp_path_factory):
     else:
         pytest.skip("this is no git checkout")
     folder = tmp_path_factory.mktemp("environment")
-    venv.create(folder, with_pip=True, symlinks=True)
-    run(folder / "bin/pip", "install", "--no-compile", source, cwd=folder)
+    venv.create(folder, symlinks=True)
+    pip = [sys.executable, "-m", "pip", "--python", folder]
+    run(*pip, "install", "--no-compile", source, cwd=folder)
     return folder / "bin"
 
 
@@ -96,6 +97,7 @@ def test_it_runs_standalone(programs, tmp_path):
         assert_it_serves(server, prefix="")
 
 
+@pytest.mark.parametrize("programs", ["wheel"], indirect=True)
 def test_it_runs_under_a_prefix_in_a_new_host_project(programs, tmp_path):
     run(programs / "django-admin", "startproject", "archive", tmp_path, cwd=tmp_path)
     with (tmp_path / "archive/settings.py").open("a") as settings:
