@@ -21,8 +21,11 @@ from .records import Term
 from .store import mysql_tables
 from .vocabulary import RESULTS, Vocabulary
 
+#: Our commands run only the checks with this tag. Django's own would load every view.
+TAG = "premis_event_service"
 
-@checks.register()
+
+@checks.register(TAG)
 def check_time_zones(**kwargs: Any) -> list[checks.CheckMessage]:
     problems: list[checks.CheckMessage] = []
     for name in ("PREMIS_ASSUMED_TIME_ZONE", "PREMIS_DATABASE_TIME_ZONE"):
@@ -40,7 +43,7 @@ def check_time_zones(**kwargs: Any) -> list[checks.CheckMessage]:
     return problems
 
 
-@checks.register()
+@checks.register(TAG)
 def check_spellings(**kwargs: Any) -> list[checks.CheckMessage]:
     meanings = {
         "PREMIS_KIND_SPELLINGS": (
@@ -66,7 +69,7 @@ def check_spellings(**kwargs: Any) -> list[checks.CheckMessage]:
     return problems
 
 
-@checks.register(checks.Tags.security)
+@checks.register(TAG, checks.Tags.security)
 def check_access(**kwargs: Any) -> list[checks.CheckMessage]:
     problems: list[checks.CheckMessage] = [
         checks.Error(
@@ -92,7 +95,7 @@ def check_access(**kwargs: Any) -> list[checks.CheckMessage]:
     return problems
 
 
-@checks.register()
+@checks.register(TAG)
 def check_limits(**kwargs: Any) -> list[checks.CheckMessage]:
     return [
         checks.Error(
@@ -105,7 +108,7 @@ def check_limits(**kwargs: Any) -> list[checks.CheckMessage]:
     ]
 
 
-@checks.register()
+@checks.register(TAG)
 def check_site_url(**kwargs: Any) -> list[checks.CheckMessage]:
     url = settings.PREMIS_SITE_URL
     if url in ("", None) or _is_site_url(url):
@@ -127,7 +130,7 @@ def _is_site_url(url: Any) -> bool:
         return False
 
 
-@checks.register()
+@checks.register(TAG)
 def check_column_zone(**kwargs: Any) -> list[checks.CheckMessage]:
     """Stop ``migrate`` if the columns' zone is in doubt: times adopted wrongly stay wrong."""
     connection, zone = connections[sql.alias()], settings.PREMIS_DATABASE_TIME_ZONE
@@ -145,7 +148,7 @@ def check_column_zone(**kwargs: Any) -> list[checks.CheckMessage]:
     ]
 
 
-@checks.register(checks.Tags.database)
+@checks.register(TAG, checks.Tags.database)
 def check_tables(databases: Any = None, **kwargs: Any) -> list[checks.CheckMessage]:
     using = sql.alias()
     try:
@@ -166,7 +169,7 @@ def check_tables(databases: Any = None, **kwargs: Any) -> list[checks.CheckMessa
     ]
 
 
-@checks.register(checks.Tags.models)
+@checks.register(TAG, checks.Tags.models)
 def check_indexes(**kwargs: Any) -> list[checks.CheckMessage]:
     """Report a table that no index owns: it would not be filled, verified, rebuilt or purged."""
     owned = [model for index in indexes.INDEXES for model in index.models]
@@ -182,7 +185,7 @@ def check_indexes(**kwargs: Any) -> list[checks.CheckMessage]:
     ]
 
 
-@checks.register(checks.Tags.database)
+@checks.register(TAG, checks.Tags.database)
 def check_sqlite_version(databases: Any = None, **kwargs: Any) -> list[checks.CheckMessage]:
     """Warn of SQLite's "WAL-reset bug", which can lose a commit. Our own engine avoids it."""
     using, version = sql.alias(), sqlite3.sqlite_version_info

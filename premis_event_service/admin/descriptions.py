@@ -12,11 +12,11 @@ from django.utils.html import format_html_join
 from ..errors import Invalid
 from ..forms.admin.descriptions import DescriptionForm
 from ..models.objects import Description
+from ..presentation import Paths
 from ..records import MAX_NAME_LENGTH, ObjectRecord
 from ..reports import object_search
 from ..reports.object_search import ObjectSearch
 from ..store import describing, mysql_limits
-from ..views.links import Paths
 from .saving import SavingAdmin, author_of
 
 _EDITED = ("name", "within")

@@ -20,8 +20,8 @@ from django.views.decorators.csrf import csrf_exempt
 
 from .. import store
 from ..errors import Exists, Invalid
+from ..forms import drafts
 from ..forms.admin.merging import MergingForm
-from ..views import drafts
 
 logger = logging.getLogger("premis_event_service")
 

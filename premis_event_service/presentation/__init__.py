@@ -1,5 +1,6 @@
-"""Stored events and agents as they are served (``stored``), and as pages word them."""
+"""Stored events and agents as they are served (``stored``), and as pages word and link them."""
 
+from .paths import Paths, path_builder
 from .stored import (
     XML_TYPE,
     LazyModels,
@@ -11,7 +12,6 @@ from .stored import (
     event_entry,
     event_json,
     original_type,
-    path_builder,
     search_json_entry,
     stored_agents,
 )
@@ -19,6 +19,7 @@ from .stored import (
 __all__ = [
     "XML_TYPE",
     "LazyModels",
+    "Paths",
     "Urls",
     "agent_entry",
     "agent_json",

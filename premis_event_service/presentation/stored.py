@@ -14,7 +14,7 @@ from django.http import HttpRequest
 from django.urls import reverse
 
 from .. import atom, dates, ledger, premis, settings
-from ..common import identifiers, instants
+from ..common import instants
 from ..ledger import StoredAgent, StoredEvent, sql
 from ..models import Agent, Event
 from ..premis.copies import copies_of
@@ -22,18 +22,9 @@ from ..premis.resolutions import resolved_by
 from ..records import AgentRecord, Link, Term
 from ..store import columns, rows
 from ..store.times import ColumnClock
+from .paths import path_builder
 
 XML_TYPE = "application/xml"
-
-
-def path_builder(route: str) -> Callable[[str], str]:
-    """Return a function that gives a route's path for an identifier.
-
-    The route is reversed once for all the rows of a list. Unlike ``reverse``, the function also
-    quotes the slashes around ``..``, which a browser would resolve.
-    """
-    before, _, after = reverse(route, args=["IDENTIFIER"]).rpartition("IDENTIFIER")
-    return lambda identifier: before + identifiers.in_path(identifier) + after
 
 
 class Urls:

@@ -12,9 +12,9 @@ from django.http import HttpRequest, HttpResponseBase
 from django.template.response import TemplateResponse
 
 from premis_event_service import settings
+from premis_event_service.forms import drafts
 from premis_event_service.forms.accounts import LoginForm, PasswordForm
 from premis_event_service.models import SiteDetails
-from premis_event_service.views import drafts
 
 LOGIN_TEMPLATE = "premis_accounts/login.html"
 

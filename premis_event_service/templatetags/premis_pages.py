@@ -13,11 +13,11 @@ from django.urls import NoReverseMatch, reverse
 from django.utils.html import format_html
 
 from .. import auth, settings, vocabulary
+from ..forms import drafts
 from ..models import SiteDetails
 from ..premis.versions import KEPT
 from ..presentation import wording
 from ..records import Term
-from ..views import drafts
 from ..views.fragments import render_fragment
 from ..views.permissions import staff_may, user_may
 

@@ -1,57 +1,16 @@
-"""Links between pages."""
+"""Links from one page of a list to another."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import cached_property
 from typing import Any, NamedTuple
-from urllib.parse import quote, urlencode
+from urllib.parse import urlencode
 
 from django.core.paginator import Paginator
-from django.urls import reverse
 
 from ..forms.parameters import ParameterForm
-from ..presentation import path_builder
 from ..search.pagination import Page
 
 _PAGING = ("page", "start", "cursor", "after")
-
-
-class Paths:
-    """Builds the paths of events, agents and objects, reversing each route once for a page."""
-
-    def event(self, identifier: str) -> str:
-        return self._event(identifier)
-
-    def agent(self, identifier: str) -> str:
-        return self._agent(identifier)
-
-    def object(self, identifier: str, max_age_days: int | None = None) -> str:
-        path = f"{self._objects}?id={quote(identifier, safe='/:')}"
-        return path if max_age_days is None else f"{path}&max_age_days={max_age_days}"
-
-    def objects(self, **parameters: Any) -> str:
-        given = {name: value for name, value in parameters.items() if value is not None}
-        return f"{self._objects}?{urlencode(given, safe='/:')}"
-
-    def search(self, **parameters: Any) -> str:
-        return f"{self._search}?{urlencode(parameters, safe='/:')}"
-
-    @cached_property
-    def _event(self) -> Callable[[str], str]:
-        return path_builder("event-detail")
-
-    @cached_property
-    def _agent(self) -> Callable[[str], str]:
-        return path_builder("agent-detail")
-
-    @cached_property
-    def _objects(self) -> str:
-        return reverse("object-history")
-
-    @cached_property
-    def _search(self) -> str:
-        return reverse("event-search")
 
 
 class Query:

@@ -8,8 +8,8 @@ from django import shortcuts
 from django.http import HttpRequest, HttpResponse
 
 from .. import settings
+from ..forms import drafts
 from ..forms.parameters import ParameterForm
-from . import drafts
 
 #: The entry of the menu under which each template stands.
 _SECTIONS = {

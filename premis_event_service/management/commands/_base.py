@@ -9,6 +9,7 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError, CommandParser
 
+from premis_event_service import checks
 from premis_event_service.common import progress
 from premis_event_service.errors import PremisError
 
@@ -16,6 +17,7 @@ from premis_event_service.errors import PremisError
 class LedgerCommand(BaseCommand):
     """Ends with a refusal's sentence and exit status 1, not with a traceback."""
 
+    requires_system_checks = [checks.TAG]
     verbosity = 1
 
     def execute(self, *args: Any, **options: Any) -> Any:

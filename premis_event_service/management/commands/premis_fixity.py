@@ -3,7 +3,7 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError, CommandParser
 
-from premis_event_service import settings
+from premis_event_service import checks, settings
 from premis_event_service.common import instants
 from premis_event_service.common.progress import counted
 from premis_event_service.errors import Invalid, quoted
@@ -23,6 +23,7 @@ _ROWS = 200
 
 class Command(BaseCommand):
     help = "Print the fixity report. Exits with 1 if any object needs attention."
+    requires_system_checks = [checks.TAG]
     creates_store = False
 
     def add_arguments(self, parser: CommandParser) -> None:

@@ -4,6 +4,7 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError, CommandParser
 from django.db import Error as DatabaseError
 
+from premis_event_service import checks
 from premis_event_service.common.progress import counted
 from premis_event_service.errors import Invalid, PremisError
 from premis_event_service.reports import failures, notifying
@@ -28,6 +29,7 @@ class Command(BaseCommand):
         "Send new failures by mail or to a webhook. Each open failure goes once to each "
         "destination. Exits with 2 if something could not be sent, which then goes next time."
     )
+    requires_system_checks = [checks.TAG]
     creates_store = False
 
     def create_parser(self, prog_name: str, subcommand: str, **kwargs: Any) -> CommandParser:

@@ -9,8 +9,8 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 
 from ... import auth
+from ...forms.drafts import keeping_drafts
 from ..base import READING, allow, guarded, logger
-from ..drafts import keeping_drafts
 from ..permissions import user_may
 from ..refusals import to_login, unread
 from ..rendering import render

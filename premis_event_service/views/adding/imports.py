@@ -13,12 +13,13 @@ from ...errors import NotFound
 from ...forms.uploads import OptionsForm
 from ...importing.undoing import Undo
 from ...ledger.subjects.imports import UNDONE
+from ...presentation import Paths
 from ...presentation.wording import Words
 from ...reports.imports import ImportList, ImportRow, rows_of
 from ...reports.listing import Page
 from ...store import imports
 from ..base import READING, allow, logger
-from ..links import Paths, Query
+from ..links import Query
 from ..permissions import user_may
 from ..rendering import not_found, render
 from ..reports.list_views import ListViews

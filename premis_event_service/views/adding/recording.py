@@ -9,12 +9,12 @@ from django.views.decorators.csrf import csrf_protect
 
 from ... import auth, ledger, store
 from ...errors import Exists, PremisError
+from ...forms import drafts
 from ...forms.actions import ActionForm
+from ...presentation import Paths
 from ...reports.fixity import FixityReport
 from ...store.recording import Arrival, Prepared
-from .. import drafts
 from ..base import logger
-from ..links import Paths
 from ..objects import object_rows
 from ..rendering import render
 from .access import adding_page

@@ -11,9 +11,9 @@ from django.views.decorators.csrf import csrf_protect
 
 from ... import auth, settings
 from ...common import temporary
+from ...forms import drafts
 from ...forms.uploads import FileForm, OptionsForm
 from ...sources import known_formats
-from .. import drafts
 from ..api.bodies import announced_length, in_words
 from ..base import logger
 from ..permissions import user_may

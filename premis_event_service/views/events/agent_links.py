@@ -10,10 +10,10 @@ from ...documents.links import is_global
 from ...forms.actions import is_a_users_link
 from ...indexes import agent_urls
 from ...ledger import StoredAgent, StoredEvent
+from ...presentation import Paths
 from ...records import Link
 from ...search import agents_known_as
 from ...store.columns import AGENT_IDENTIFIER_TYPE
-from ..links import Paths
 
 
 class Credit(NamedTuple):

@@ -11,13 +11,14 @@ from ...ledger import StoredAgent
 from ...ledger.subjects.imports import created_by
 from ...models import Agent
 from ...premis.copies import copies_of
+from ...presentation import Paths
 from ...presentation.wording import Words
 from ...search import Search, events_by_ordinal, pagination
 from ...search.object_lookups import object_names
 from ...store import rows
 from .. import responses
 from ..base import page_view
-from ..links import Paths, Query, pager
+from ..links import Query, pager
 from ..objects.reasons import notice_about
 from ..permissions import staff_may
 from ..rendering import not_found, past_the_end, refused, render

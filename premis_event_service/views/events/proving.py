@@ -9,13 +9,13 @@ from ... import auth, settings
 from ...audit.proving import prove
 from ...audit.versions import versions_of
 from ...errors import Invalid, NotFound, TooLarge, no_such
+from ...forms import drafts
 from ...forms.proofs import ProofForm
 from ...ledger import Damaged
-from .. import drafts
+from ...presentation import Paths
 from ..api import bodies
 from ..api.ledger import login_for_proofs, proof_download
 from ..base import READING, allow, guarded
-from ..links import Paths
 from ..refusals import unread
 from ..rendering import not_found, render
 

@@ -16,11 +16,11 @@ from django.utils.safestring import SafeString
 
 from ...common import fulltext
 from ...ledger import StoredEvent
+from ...presentation import Paths
 from ...presentation.wording import DateLabel, OutcomeLabel, Words
 from ...records import Term
 from ...search.object_lookups import object_names
 from ..fragments import render_fragment
-from ..links import Paths
 from .snippets import Passage, passages
 
 OBJECTS_IN_A_ROW = 3

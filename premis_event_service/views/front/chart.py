@@ -8,9 +8,9 @@ from typing import NamedTuple
 from ... import settings
 from ...ledger.damage import require_numbers
 from ...models.indexes import UNDATED
+from ...presentation import Paths
 from ...search import Search
 from ...vocabulary import RESULTS
-from ..links import Paths
 
 MONTHS_SHOWN = 24
 

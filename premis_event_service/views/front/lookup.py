@@ -13,12 +13,12 @@ from ...indexes import agent_urls
 from ...indexes.agent_names import agents_named, agents_with_words
 from ...ledger import StoredAgent, sql
 from ...models.objects import KnownObject
+from ...presentation import Paths
 from ...reports import object_search
 from ...reports.object_search import ObjectSearch
 from ...search import Search, agents_known_as, events_by_ordinal
 from ...search.object_lookups import starting_with
 from ..events import refinements, rows
-from ..links import Paths
 from ..objects import object_rows
 
 #: How many objects, and how many events, are offered for some words.

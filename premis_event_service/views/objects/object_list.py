@@ -13,13 +13,13 @@ from ...forms.lists import ListForm
 from ...forms.objects import DescriptionFeedForm, HistoryForm
 from ...ledger import sql
 from ...models.objects import Description
-from ...presentation import Urls
+from ...presentation import Paths, Urls
 from ...reports import holdings, object_search
 from ...reports.listing import TOP, Page
 from ...reports.object_search import ObjectSearch
 from ...search.object_lookups import object_names
 from ..base import READING, allow, api_view
-from ..links import Paths, Query
+from ..links import Query
 from ..rendering import refused
 from ..reports.list_views import ROWS_PER_JSON_PAGE, ListViews
 from ..responses import xml_response

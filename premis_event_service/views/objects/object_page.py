@@ -14,12 +14,12 @@ from ...forms.parameters import MAX_COUNT, ignored_names
 from ...indexes.descriptions import identifiers_of
 from ...ledger import sql
 from ...models.objects import KnownObject
-from ...presentation import wording
+from ...presentation import Paths, wording
 from ...reports import object_search
 from ...reports.fixity import FixityReport
 from ...reports.object_search import ObjectSearch
 from ...search import Search, pagination
-from ..links import Paths, Query, pager
+from ..links import Query, pager
 from ..rendering import past_the_end, render
 from ..reports import failure_notes
 from . import object_rows

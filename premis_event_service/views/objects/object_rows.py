@@ -8,13 +8,13 @@ from typing import NamedTuple
 from ... import vocabulary
 from ...ledger import sql
 from ...models.objects import Description, KnownObject, Standing
+from ...presentation import Paths
 from ...presentation.wording import StatusLabel, status_label
 from ...reports import object_search
 from ...reports.fixity import FixityReport
 from ...search import relatives
 from ...search.object_lookups import object_names, object_numbers
 from ...store.describing import MOST_LEVELS
-from ..links import Paths
 from .histories import Histories
 
 #: The most sources, and the most derivatives, on an object's page.

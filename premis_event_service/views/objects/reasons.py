@@ -14,11 +14,11 @@ from ...indexes.event_effects import DELETIONS, Contents, is_doubtful
 from ...indexes.known_objects import copies_in, failures_in
 from ...ledger import StoredEvent
 from ...models.objects import KnownObject, Standing
+from ...presentation import Paths
 from ...presentation.wording import STATUSES, DateLabel, Words
 from ...reports.fixity import STATUSES as WORST_FIRST
 from ...reports.fixity import CopyRow, ReportRow
 from ...search import events_by_ordinal
-from ..links import Paths
 
 #: The most pairs of copies that a page compares.
 _MOST_PAIRS = 6

@@ -9,12 +9,12 @@ from ...indexes.known_objects import failures_in
 from ...ledger import StoredEvent
 from ...models.objects import KnownObject
 from ...premis.copies import copies_of
+from ...presentation import Paths
 from ...presentation.wording import DateLabel, OutcomeLabel, Words, role
 from ...records import EventRecord, Link, Term
 from ...search import events_by_ordinal
 from ..events.agent_links import Credit, Credits
 from ..events.rows import OBJECTS_IN_A_ROW, OUTCOMES_IN_A_ROW, ObjectLink, add_names, object_link
-from ..links import Paths
 from .reasons import notice_about
 
 #: Notes are whole until a page has this many characters of them.

@@ -15,13 +15,13 @@ from ...ledger import StoredEvent, sql
 from ...models.failures import FailedCopy
 from ...models.objects import KnownObject
 from ...premis.resolutions import RESOLUTION_TYPE, resolved_by
+from ...presentation import Paths
 from ...presentation.wording import Words
 from ...reports import failures
 from ...reports.failures import FailureSearch
 from ...reports.failures.resolving import resolutions_of
 from ...reports.failures.rows import how_resolved
 from ..events.rows import OBJECTS_IN_A_ROW
-from ..links import Paths
 from ..permissions import user_may
 from .failure_table import failure_table
 

@@ -7,11 +7,11 @@ from typing import TypedDict
 
 from django.utils.text import Truncator
 
+from ...presentation import Paths
 from ...presentation.wording import DateLabel, Words
 from ...reports.failures import FailureRow
 from ...reports.failures.reasons import shortened
 from ..events.rows import ObjectLink
-from ..links import Paths
 
 #: Each state's label, the CSS class of its mark, and what it means.
 STATE_LABELS = {

@@ -8,11 +8,11 @@ from typing import TypedDict
 
 from django.utils.safestring import SafeString
 
+from ...presentation import Paths
 from ...presentation.wording import DateLabel, OutcomeLabel, StatusLabel, Words, status_label
 from ...records import Term
 from ...reports import fixity
 from ..events.rows import date_html, escaped, outcomes_html
-from ..links import Paths
 from .check_dates import check_dates
 
 COPIES_IN_A_ROW = 6

@@ -7,11 +7,12 @@ from typing import Any
 
 from ... import settings
 from ...common import instants
+from ...presentation import Paths
 from ...presentation.wording import STATUSES
 from ...reports.fixity import FixityReport
 from ...reports.holdings import GROUPINGS, Holdings, HoldingsRow
 from ...reports.listing import Page
-from ..links import Paths, Query
+from ..links import Query
 from ..objects import object_rows
 from .list_views import ListViews
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
+from ...presentation import Paths
 from ...presentation.wording import RESULT_LABELS, Words
 from ...reports import failures
 from ...reports.failures.rows import LONGEST_REASON
 from ...reports.period import RESULTS, PeriodReport
 from ...search.menus import KIND_LABELS
-from ..links import Paths
 from .failure_table import STATE_LABELS, FailureTableRow, failure_table
 from .holdings import holdings_table
 

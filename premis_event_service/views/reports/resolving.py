@@ -12,18 +12,19 @@ from django.views.decorators.csrf import csrf_protect
 
 from ... import auth, ledger, store
 from ...errors import NotFound, PremisError
+from ...forms import drafts
 from ...forms.lists import ListForm
 from ...forms.parameters import ignored_names
 from ...forms.resolving import ResolveForm, fingerprint
+from ...presentation import Paths
 from ...reports import failures
 from ...reports.failures import FailureSearch
 from ...reports.failures.resolving import add_resolution, has_answer, resolve
 from ...search.menus import KIND_LABELS
-from .. import drafts
 from ..adding.access import adding_page
 from ..base import logger
 from ..events.rows import OBJECTS_IN_A_ROW
-from ..links import Paths, Query
+from ..links import Query
 from ..rendering import not_found, refused, render
 from . import failure_notes
 from .failure_table import failure_table
