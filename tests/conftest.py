@@ -59,7 +59,9 @@ def cases():
 
 @pytest.fixture(scope="session")
 def chromium_path():
-    found = shutil.which("chromium") or shutil.which("chromium-browser")
+    # The first is Chromium without its windows, which takes a third less time.
+    names = ("chromium-headless-shell", "chromium", "chromium-browser")
+    found = next(filter(None, map(shutil.which, names)), None)
     if not found:
         pytest.skip("Chromium is not on PATH")
     return found

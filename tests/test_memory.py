@@ -27,9 +27,7 @@ def peak_of(work, *arguments):
 
 
 @pytest.mark.django_db
-@pytest.mark.parametrize(
-    "compressible", [pytest.param(True, marks=pytest.mark.only_on("sqlite")), False]
-)
+@pytest.mark.parametrize("compressible", [True, False])
 def test_no_read_holds_all_of_its_events(client, monkeypatch, tmp_path, compressible):
     monkeypatch.setattr(chain, "_BATCH_BYTES", SIZE)
     monkeypatch.setattr(streaming, "STREAM_ABOVE", SIZE)

@@ -26,7 +26,8 @@ def objects_of(identifier):
 class Writers(contextlib.AbstractContextManager):
     """Clients that post new events until the block ends, and note each answer."""
 
-    def __init__(self, server, clients=8):
+    def __init__(self, server, clients=8, pause=0):
+        self.pause = pause
         self.server, self.numbers, self.done = server, itertools.count(1), threading.Event()
         self.acknowledged, self.statuses = [], set()
         self.pool = ThreadPoolExecutor(clients)
@@ -49,8 +50,7 @@ class Writers(contextlib.AbstractContextManager):
             self.statuses.add(status)
             if status == 201:
                 self.acknowledged.append(name)
-            else:
-                time.sleep(0.3)
+            time.sleep(self.pause if status == 201 else 0.3)
 
     def get_going(self):
         target = len(self.acknowledged) + 10
@@ -109,7 +109,7 @@ def test_verify_raises_no_alarm_while_events_are_added_replaced_and_removed(
             assert name[-1] > "7" or server.request("DELETE", path).ok
 
     with ThreadPoolExecutor(1) as pool:
-        with Writers(server, 2) as writers:
+        with Writers(server, 2, pause=0.04) as writers:
             writers.get_going()
             churning = pool.submit(churn, writers)
             before = server.store.run("verify").stdout

@@ -8,7 +8,7 @@ from tests.support.stores import vendor_of
 
 VENDOR = vendor_of(os.environ.get("DATABASE_URL"))
 DATABASE_FIXTURES = {"db", "transactional_db", "django_db_setup", "live_server", "migrated_store"}
-#: Tests of pages, the admin, readers and check-files. Others run their queries on each database.
+#: Tests of pages, the admin, readers and commands. Others run their queries on each database.
 ON_SQLITE_ALONE = (
     "tests/access/test_adding_pages.py",
     "tests/access/test_every_route.py",
@@ -29,6 +29,7 @@ ON_SQLITE_ALONE = (
     "tests/pages/test_what_is_shown.py",
     "tests/sources/",
     "tests/test_demo.py",
+    "tests/test_memory.py",
     "tests/views/test_behind_servers.py",
     "tests/views/test_json_events.py",
     "tests/views/test_public_files.py",

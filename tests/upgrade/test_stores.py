@@ -18,9 +18,7 @@ CORRECTED, DELETED, PURGED = map(uuid_of, (1, 2, 3))
 HOST = {"Host": "localhost"}
 TOKEN_NEEDED = {"PREMIS_WRITE_ACCESS": "token"}
 
-SEARCHES = [
-    "",
-    "count=20&page=2",
+FILTERS_AND_ORDERS = [
     "kind=fix",
     "result=failure",
     "type=ingest",
@@ -34,6 +32,7 @@ SEARCHES = [
     *(f"orderby={name}" for name in ("-event_date_time", "event_added", "event_identifier")),
     *(f"orderby={name}" for name in ("event_type", "-event_outcome")),
 ]
+SEARCHES = ["", "count=20&page=2", *(f"{query}&count=30" for query in FILTERS_AND_ORDERS)]
 PAGED_FEEDS = [
     "/APP/event/?count=20",
     "/APP/event/?count=20&orderby=-ordinal",

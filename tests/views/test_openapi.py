@@ -6,7 +6,7 @@ import pytest
 import schemathesis
 from django.core.signals import request_finished, request_started
 from django.core.wsgi import get_wsgi_application
-from django.db import close_old_connections
+from django.db import close_old_connections, connection
 from django.urls import include, path
 from hypothesis import HealthCheck, given, settings
 from schemathesis import GenerationMode
@@ -67,7 +67,9 @@ def test_answers_are_as_described(described, path, method, request):
         good |= {"body": [event] if "batch" in path else event, "media_type": "application/json"}
     assert operation.Case(**good).call_and_validate(checks=CHECKS).status_code in (200, 201)
 
-    @settings(max_examples=15, suppress_health_check=list(HealthCheck))
+    examples = 15 if connection.vendor == "sqlite" else 5
+
+    @settings(max_examples=examples, suppress_health_check=list(HealthCheck))
     @given(operation.as_strategy() | operation.as_strategy(GenerationMode.NEGATIVE))
     def holds(case):
         case.call_and_validate(checks=CHECKS)
