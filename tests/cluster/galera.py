@@ -65,7 +65,7 @@ class Node(MariaDB):
         return [
             super().serve_command()[0],
             f"--defaults-file={file}",
-            f"--datadir={self.data}",
+            *self.folders,
             f"--socket={self.folder}/socket",
             f"--port={self.port}",
             *["--wsrep-new-cluster"] * founding,

@@ -73,12 +73,17 @@ class MariaDB(DatabaseServer):
     def url(self):
         return f"mysql://root@127.0.0.1:{self.port}/premis"
 
+    @property
+    def folders(self):
+        """A server that starts deletes the temporary tables in its tmpdir, also another's."""
+        return [f"--datadir={self.data}", f"--tmpdir={self.folder}"]
+
     def initialise_command(self):
         (self.folder / "init.sql").write_text("CREATE DATABASE IF NOT EXISTS premis;\n")
         return [
             program("mariadb-install-db"),
             "--no-defaults",
-            f"--datadir={self.data}",
+            *self.folders,
             "--auth-root-authentication-method=normal",
             "--skip-test-db",
         ]
@@ -87,7 +92,7 @@ class MariaDB(DatabaseServer):
         return [
             program("mariadbd"),
             "--no-defaults",
-            f"--datadir={self.data}",
+            *self.folders,
             f"--socket={self.folder}/socket",
             f"--init-file={self.folder}/init.sql",
             "--bind-address=127.0.0.1",
