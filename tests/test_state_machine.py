@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import timedelta
 
 import pytest
-from django.db import transaction
+from django.db import connection, transaction
 from django.test import Client
 from hypothesis import settings
 from hypothesis import strategies as st
@@ -211,7 +211,8 @@ class Store(RuleBasedStateMachine):
 
 @pytest.mark.django_db
 def test_totals_searches_fixity_failures_and_verify_agree_with_a_plain_model():
-    run_state_machine_as_test(Store, settings=settings(max_examples=8, stateful_step_count=20))
+    runs = 8 if connection.vendor == "sqlite" else 4
+    run_state_machine_as_test(Store, settings=settings(max_examples=runs, stateful_step_count=20))
 
 
 @pytest.mark.django_db

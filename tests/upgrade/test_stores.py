@@ -317,7 +317,7 @@ def test_the_store_verifies_against_the_old_checkpoint(old, today):
     assert f"{size} that the checkpoint saw" in report
 
 
-def test_the_releases_dumpdata_carries_the_ledger_to_another_database(old, make_store, serve):
+def test_the_releases_dumpdata_carries_the_ledger(old, make_store, serve):
     store = make_store()
     store.run("loaddata", "--ignorenonexistent", old.dump)
     store.run("migrate")
