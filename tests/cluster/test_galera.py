@@ -115,7 +115,10 @@ def assert_whole_on_every_node(nodes, through, expected):
         assert sorted(json.loads(line)["identifier"] for line in lines) == sorted(expected)
         checkpoint = json.loads(store.run("checkpoint").stdout)
         checkpoints.add((checkpoint["size"], checkpoint["hash"]))
-    assert [size for size, _ in checkpoints] == [len(expected)]
+    ((imports_own,),) = nodes[0].sql(
+        "SELECT COUNT(*) FROM premis.premis_event_service_ledgerentry WHERE subject = 'import'"
+    )
+    assert [size for size, _ in checkpoints] == [len(expected) + imports_own]
 
 
 def assert_no_conflict_reached_a_client(servers):
