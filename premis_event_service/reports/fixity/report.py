@@ -61,6 +61,15 @@ def _within(package: str, report: FixityReport) -> Q:
     return object_lookups.within(package, report.using) | itself
 
 
+MAX_AGE_FILTER = Filter(
+    name="max_age_days",
+    field=DaysField(label="Days until overdue"),
+    help="a check older than this is overdue (default: PREMIS_FIXITY_MAX_AGE_DAYS)",
+    in_filename="{value}-days",
+    metavar="N",
+)
+
+
 class FixityReport(Listing[ReportRow]):
     """The report as of one instant, so that nothing turns overdue between a count and its rows."""
 
@@ -81,13 +90,7 @@ class FixityReport(Listing[ReportRow]):
             in_filename="{value}",
             metavar="STATUS",
         ),
-        Filter(
-            name="max_age_days",
-            field=DaysField(label="Days until overdue"),
-            help="a check older than this is overdue (default: PREMIS_FIXITY_MAX_AGE_DAYS)",
-            in_filename="{value}-days",
-            metavar="N",
-        ),
+        MAX_AGE_FILTER,
         Filter(
             name="min_copies",
             field=forms.IntegerField(

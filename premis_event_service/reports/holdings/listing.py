@@ -16,7 +16,7 @@ from ...models.failures import Failure
 from ..columns import COUNT, TEXT_OR_NULL, Column, served, text_from, with_meaning
 from ..figures import Figure
 from ..filters import Filter, OneOfField
-from ..fixity import STATUSES, DaysField, FixityReport
+from ..fixity import MAX_AGE_FILTER, STATUSES, FixityReport
 from ..listing import TOP, Cursor, Listing
 from ..package_field import PackageField
 from .by_collection import ByCollection
@@ -99,13 +99,7 @@ class Holdings(Listing[HoldingsRow]):
             help="only this package or collection, by its identifier or its name",
             metavar="ID",
         ),
-        Filter(
-            name="max_age_days",
-            field=DaysField(label="Days until overdue"),
-            help="a check older than this is overdue (default: PREMIS_FIXITY_MAX_AGE_DAYS)",
-            in_filename="{value}-days",
-            metavar="N",
-        ),
+        MAX_AGE_FILTER,
     )
     summary = (
         Column("by", text_from(GROUPINGS), lambda it: it.values["by"]),
