@@ -148,7 +148,7 @@ def _time(run: Run, client: Client, target: Target, case: Case) -> None:
 
 
 def _check_package(run: Run, client: Client, server, files: int) -> None:
-    check = Event(0, "c" * 32, events.FIXITY, events.SUCCESS, events.END, (), _LARGE, 2)
+    check = Event(0, "c" * 32, events.FIXITY, events.SUCCESS, int(time.time()), (), _LARGE, 2)
     began = time.perf_counter()
     response = server.post("/APP/event/", events.xml(check))
     seconds = time.perf_counter() - began
