@@ -98,9 +98,11 @@ class Plan:
         moved: dict[str, set[KnownPlace]] = defaultdict(set)
         for visit in self._visits:
             ending = visit.found.place[len(visit.found.scope.place) :]
-            for former in self._places_left_by(visit):
-                if ending and former.place.endswith(ending):
-                    moved[former.place.removesuffix(ending)].add(former)
+            if not ending:
+                continue
+            for known in self._expected.of(visit.object):
+                if known.place.endswith(ending) and self._has_left(visit, known):
+                    moved[known.place.removesuffix(ending)].add(known)
         for folder, left in moved.items():
             inside = (it for it in self._expected.inside(folder) if it not in left)
             rest = [it for it in inside if it.is_expected and it not in self.settled]
@@ -108,15 +110,13 @@ class Plan:
                 for known in filter(is_gone, rest):
                     self._scope_of.setdefault(known, Scope(as_path(folder), folder))
 
-    def _places_left_by(self, visit: Visit) -> list[KnownPlace]:
-        """Return the places outside PATH that a package was moved from, or copied and deleted."""
-        outside = [it for it in self._expected.of(visit.object) if it not in self._scope_of]
-        return [
-            it
-            for it in outside
-            if it == visit.former
-            or (it.is_expected and it.host == socket.gethostname() and is_gone(it))
-        ]
+    def _has_left(self, visit: Visit, known: KnownPlace) -> bool:
+        """Return whether a package was moved, or copied and deleted, from a place outside PATH."""
+        if known in self._scope_of:
+            return False
+        if known == visit.former:
+            return True
+        return known.is_expected and known.host == socket.gethostname() and is_gone(known)
 
     def _settle_unclaimed_places(self) -> list[KnownPlace]:
         """Deal with the expected places that no package has claimed. Return those that are gone."""
